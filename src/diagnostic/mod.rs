@@ -1,0 +1,139 @@
+//! What fqlc tells users about their files: a stable code, a place and a next step.
+
+mod source;
+
+use std::sync::Arc;
+
+pub use source::{Source, Span};
+
+use crate::limits::LimitExceeded;
+
+/// How much a diagnostic matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Severity {
+    /// Worth knowing; nothing is wrong.
+    Note,
+    /// Probably a mistake; the results stand.
+    Warning,
+    /// A limit was reached or a question stays open.
+    Undecided,
+    /// Something is wrong.
+    Error,
+}
+
+/// A kind of diagnostic. Each layer declares its own, and lists them in a `CODES` slice.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Code {
+    /// The stable name, in kebab case.
+    pub name: &'static str,
+    pub severity: Severity,
+    /// Markdown for `fqlc explain`. Its first sentence is the summary.
+    pub explanation: &'static str,
+}
+
+pub static LIMIT: Code = Code {
+    name: "limit",
+    severity: Severity::Undecided,
+    explanation: "fqlc reached one of its limits and stopped without an answer. \
+        The message names the limit, and the flag and the key in `fqlc.toml` that raise it.",
+};
+
+/// A safe rewrite of the diagnostic's file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix {
+    pub title: String,
+    /// Replacements that do not overlap.
+    pub edits: Vec<(Span, String)>,
+}
+
+/// An error, warning or note about a specification, a program or another file.
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    pub(crate) code: &'static Code,
+    pub(crate) severity: Severity,
+    pub(crate) message: String,
+    /// The file that the spans point into. Stages that see only a tree leave it to their caller.
+    pub(crate) source: Option<Arc<Source>>,
+    /// The main place comes first.
+    pub(crate) labels: Vec<(Span, String)>,
+    pub(crate) notes: Vec<String>,
+    pub(crate) help: Option<String>,
+    pub(crate) fix: Option<Fix>,
+}
+
+/// The result of a step that stops at its first problem.
+pub type Fallible<T> = Result<T, Box<Diagnostic>>;
+
+impl Diagnostic {
+    pub(crate) fn new(code: &'static Code, message: impl Into<String>) -> Self {
+        Self {
+            code,
+            severity: code.severity,
+            message: message.into(),
+            source: None,
+            labels: Vec::new(),
+            notes: Vec::new(),
+            help: None,
+            fix: None,
+        }
+    }
+
+    /// Says that `subject`, such as "this query", ran into a limit, and how to raise it.
+    pub(crate) fn limit(subject: &str, limit: LimitExceeded) -> Self {
+        let diagnostic = Self::new(&LIMIT, format!("{subject} reached {limit}"));
+        match limit.setting() {
+            Some(key) => diagnostic.with_help(format!(
+                "raise it with `--max-{key}`, or with `{key}` under `[limits]` in fqlc.toml"
+            )),
+            None => diagnostic,
+        }
+    }
+
+    /// Adds a place. The first one added is the main one.
+    pub(crate) fn at(mut self, span: Span, label: impl Into<String>) -> Self {
+        self.labels.push((span, label.into()));
+        if let Some(definition) = span.in_macro() {
+            self.labels.push((definition, "from this part of the macro".into()));
+        }
+        self
+    }
+
+    /// Names the file, unless the diagnostic already has one.
+    pub(crate) fn in_source(mut self, source: &Arc<Source>) -> Self {
+        self.source.get_or_insert_with(|| Arc::clone(source));
+        self
+    }
+
+    pub(crate) fn with_note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+
+    pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    pub(crate) fn with_fix(mut self, title: impl Into<String>, edits: Vec<(Span, String)>) -> Self {
+        self.fix = Some(Fix { title: title.into(), edits });
+        self
+    }
+
+    pub(crate) fn span(&self) -> Option<Span> {
+        self.labels.first().map(|(span, _)| *span)
+    }
+}
+
+/// The candidate that `typed` is most likely a slip for.
+pub fn closest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let typed = typed.to_lowercase();
+    let tolerated = typed.chars().count().div_ceil(3).min(4);
+    candidates
+        .into_iter()
+        .filter(|candidate| candidate.len().abs_diff(typed.len()) <= 2 * tolerated)
+        .map(|candidate| (strsim::osa_distance(&typed, &candidate.to_lowercase()), candidate))
+        .filter(|&(distance, _)| distance <= tolerated)
+        .min()
+        .map(|(_, candidate)| candidate)
+}

@@ -1,0 +1,53 @@
+//! Files as diagnostics see them: a name, decoded text and a line index.
+
+use std::ops::Range;
+
+use codespan_reporting::files::{Files, SimpleFile};
+
+/// A range of bytes in a [`Source`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+    /// For text that a macro wrote, its range in the definition; `start..end` is then the use.
+    pub definition: Option<(u32, u32)>,
+}
+
+impl Span {
+    pub fn new(range: Range<usize>) -> Self {
+        Self { start: range.start as u32, end: range.end as u32, definition: None }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    /// The place in a macro's definition that this text came from.
+    pub fn in_macro(self) -> Option<Span> {
+        self.definition.map(|(start, end)| Span { start, end, definition: None })
+    }
+}
+
+/// The text of one file.
+#[derive(Debug)]
+pub struct Source(SimpleFile<String, String>);
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        Self(SimpleFile::new(name.into(), text.into()))
+    }
+
+    pub fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    pub fn text(&self) -> &str {
+        self.0.source()
+    }
+
+    /// The line and the column in characters of a byte offset, both from 1.
+    pub fn line_column(&self, offset: usize) -> (usize, usize) {
+        let location = self.0.location((), offset.min(self.text().len()));
+        location.map_or((1, 1), |at| (at.line_number, at.column_number))
+    }
+}

@@ -1,0 +1,162 @@
+//! The limits that keep every stage within bounds, and the budget that enforces them.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use serde::Deserialize;
+
+/// How much work fqlc does before it gives up and says so.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+#[non_exhaustive]
+pub struct Limits {
+    /// Size of a specification in bytes, also after macro expansion.
+    pub spec_bytes: usize,
+    /// Nesting depth of a specification.
+    pub spec_depth: usize,
+    /// Nesting depth of C.
+    pub c_depth: usize,
+    /// States of one automaton.
+    pub states: usize,
+    /// Goals held in memory.
+    pub goals: usize,
+    /// Seconds to decide one assertion.
+    pub seconds: f64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            spec_bytes: 16 << 20,
+            spec_depth: 256,
+            c_depth: 1_000,
+            states: 1_000_000,
+            goals: 10_000_000,
+            seconds: 10.0,
+        }
+    }
+}
+
+/// The limit that stopped a computation, with its value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum LimitExceeded {
+    SpecBytes(usize),
+    SpecDepth(usize),
+    CDepth(usize),
+    States(usize),
+    Goals(usize),
+    Seconds(f64),
+    /// The caller no longer wants the answer.
+    Cancelled,
+}
+
+impl LimitExceeded {
+    /// The key under `[limits]` in `fqlc.toml`; the flag is `--max-KEY`.
+    pub fn setting(self) -> Option<&'static str> {
+        Some(match self {
+            Self::SpecBytes(_) => "spec-bytes",
+            Self::SpecDepth(_) => "spec-depth",
+            Self::CDepth(_) => "c-depth",
+            Self::States(_) => "states",
+            Self::Goals(_) => "goals",
+            Self::Seconds(_) => "seconds",
+            Self::Cancelled => return None,
+        })
+    }
+}
+
+impl fmt::Display for LimitExceeded {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::SpecBytes(n) => write!(f, "the limit of {n} bytes in a specification"),
+            Self::SpecDepth(n) => write!(f, "the limit of {n} levels of nesting in a specification"),
+            Self::CDepth(n) => write!(f, "the limit of {n} levels of nesting in C"),
+            Self::States(n) => write!(f, "the limit of {n} states in one automaton"),
+            Self::Goals(n) => write!(f, "the limit of {n} goals in memory"),
+            Self::Seconds(n) => write!(f, "the time limit of {n} s"),
+            Self::Cancelled => f.write_str("a request to stop"),
+        }
+    }
+}
+
+/// Words of bookkeeping allowed for each permitted state, so that few but huge states also stop.
+const CELLS_PER_STATE: usize = 48;
+
+/// The limits of one computation, with its deadline and a way to cancel it.
+#[derive(Clone, Debug, Default)]
+pub struct Budget {
+    limits: Limits,
+    deadline: Option<Instant>,
+    cancelled: Arc<AtomicBool>,
+}
+
+impl Budget {
+    pub fn new(limits: Limits) -> Self {
+        Self { limits, ..Self::default() }
+    }
+
+    /// A budget that runs out as soon as `flag` is set.
+    pub fn cancelled_by(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancelled: flag, ..self }
+    }
+
+    /// The same budget, with the time limit counting from now unless it already runs.
+    pub fn timed(&self) -> Self {
+        let allowed = Duration::try_from_secs_f64(self.limits.seconds.max(0.0)).ok();
+        let deadline = allowed.and_then(|allowed| Instant::now().checked_add(allowed));
+        Self { deadline: self.deadline.or(deadline), ..self.clone() }
+    }
+
+    /// The same budget with at most `states` states, for an attempt that may be given up.
+    pub fn with_states(&self, states: usize) -> Self {
+        let mut smaller = self.clone();
+        smaller.limits.states = states.min(self.limits.states);
+        smaller
+    }
+
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// Fails once the time is up or the work is cancelled. Cheap enough for each step of a search.
+    pub fn tick(&self) -> Result<(), LimitExceeded> {
+        if self.cancelled.load(Ordering::Relaxed) {
+            return Err(LimitExceeded::Cancelled);
+        }
+        match self.deadline {
+            Some(deadline) if Instant::now() >= deadline => Err(LimitExceeded::Seconds(self.limits.seconds)),
+            _ => Ok(()),
+        }
+    }
+
+    /// Checks the size of a growing automaton, and now and then the time.
+    pub fn states(&self, count: usize) -> Result<(), LimitExceeded> {
+        if count > self.limits.states.min(u32::MAX as usize / 4) {
+            return Err(LimitExceeded::States(self.limits.states));
+        }
+        if count % 64 == 63 { self.tick() } else { Ok(()) }
+    }
+
+    /// Checks the memory behind an automaton's states: subsets, transitions, matrices.
+    pub fn cells(&self, count: usize) -> Result<(), LimitExceeded> {
+        if count / CELLS_PER_STATE > self.limits.states {
+            return Err(LimitExceeded::States(self.limits.states));
+        }
+        Ok(())
+    }
+
+    /// Checks the number of goals held in memory.
+    pub fn goals(&self, count: usize) -> Result<(), LimitExceeded> {
+        if count > self.limits.goals {
+            return Err(LimitExceeded::Goals(self.limits.goals));
+        }
+        Ok(())
+    }
+}
+
+/// Runs one level of a recursion, on a new piece of stack if this one is nearly used up.
+pub fn with_stack<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 4 << 20, level)
+}

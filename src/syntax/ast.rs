@@ -1,0 +1,198 @@
+//! The tree of a specification, after macro expansion.
+//!
+//! Filters, languages and goal sets share one expression type. Lowering tells them apart, and
+//! can then say what was meant. Chains are flat, so a tree is no deeper than its nesting.
+
+use crate::diagnostic::Span;
+
+#[derive(Clone, Debug, Default)]
+pub struct Spec {
+    pub statements: Vec<Statement>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub kind: StatementKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum StatementKind {
+    Query(Query),
+    Alphabet(Vec<Name>),
+    Let {
+        name: Name,
+        value: Expr,
+    },
+    Assert(Assertion),
+    /// `add sourcecode`; each define is `X` or `X=v`.
+    AddSource {
+        defines: Vec<String>,
+        path: Name,
+    },
+    /// `set entry f`, or the `init(f())` of a property file, whose query follows.
+    SetEntry(Name),
+    SetLimitCount(u64),
+    Quit,
+    /// A script command that has no effect on goals.
+    NoEffect,
+}
+
+#[derive(Clone, Debug)]
+pub struct Query {
+    pub scope: Option<Expr>,
+    pub cover: Anchored,
+    pub passing: Option<Anchored>,
+}
+
+/// An expression with its optional `^` and `$`.
+#[derive(Clone, Debug)]
+pub struct Anchored {
+    pub at_start: bool,
+    pub expr: Expr,
+    pub at_end: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Assertion {
+    pub negated: bool,
+    pub relation: Relation,
+    pub left: Expr,
+    pub right: Expr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    Member,
+    Subset,
+    Equal,
+}
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    /// A letter or a `let` name.
+    Name(String),
+    /// `ID` or `Σ`.
+    AllEdges,
+    /// `EPS` or `ε`.
+    Epsilon,
+    /// `NONE` or `∅`.
+    Nothing,
+    Selector(Selector),
+    /// The C text between the braces.
+    Predicate(String),
+    Quoted(Box<Expr>),
+    Parenthesized(Box<Expr>),
+    /// `&`
+    And(Vec<Expr>),
+    /// `|`
+    Or(Vec<Expr>),
+    /// `.`, juxtaposition and `->`. Joint `i` stands between parts `i` and `i + 1`.
+    Sequence {
+        parts: Vec<Expr>,
+        joints: Vec<Joint>,
+    },
+    /// `+`
+    Sum(Vec<Expr>),
+    Repeat {
+        body: Box<Expr>,
+        repetition: Repetition,
+        operator: Span,
+    },
+    /// The parser has checked the number of arguments.
+    Apply {
+        operator: Operator,
+        arguments: Vec<Expr>,
+    },
+    Paths {
+        filter: Box<Expr>,
+        bound: u64,
+    },
+    /// Stands for text that the parser has already reported.
+    Error,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Joint {
+    pub is_arrow: bool,
+    /// Empty for juxtaposition.
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Repetition {
+    Star,
+    AtLeast(u64),
+    Exactly(u64),
+    AtMost(u64),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Edges,
+    Nodes,
+    Not,
+    Complement,
+    Compose,
+    EnclosingScopes,
+    Pred,
+    Union,
+    Intersect,
+    SetMinus,
+    SymDiff,
+    EachStar,
+    EachComplement,
+    EachUnion,
+    EachIntersect,
+    EachSetMinus,
+    CrossUnion,
+    CrossIntersect,
+    CrossSetMinus,
+}
+
+/// A filter that starts with `@`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Selector {
+    File(String),
+    Func(String),
+    Line(u64),
+    Column(u64),
+    Label(String),
+    Call(String),
+    Calls,
+    Entry(String),
+    Exit(String),
+    ConditionEdge,
+    DecisionEdge,
+    ConditionGraph,
+    BasicBlockEntry,
+    Def(String),
+    Use(String),
+    StmtType(Vec<StatementType>),
+    Expr(String),
+    Regexp(String),
+    /// `@EDGE(main#3)`, or `@EDGE('any text')`.
+    Edge(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum StatementType {
+    If,
+    For,
+    While,
+    Switch,
+    Conditional,
+    Assert,
+}

@@ -1,0 +1,16 @@
+//! Shared by the unit tests.
+
+use proptest::test_runner::{Config, RngSeed};
+
+/// Property tests draw the same cases on every run, unless `PROPTEST_RNG_SEED` and
+/// `PROPTEST_CASES` ask for a longer hunt.
+pub fn seeded(cases: u32) -> Config {
+    let from_environment = Config::default();
+    let is_set = |name| std::env::var_os(name).is_some();
+    Config {
+        cases: if is_set("PROPTEST_CASES") { from_environment.cases } else { cases },
+        rng_seed: if is_set("PROPTEST_RNG_SEED") { from_environment.rng_seed } else { RngSeed::Fixed(2013) },
+        failure_persistence: None,
+        ..from_environment
+    }
+}
