@@ -1,1 +1,236 @@
-//! The control-flow graph of a program, and its filters.
+//! The control flow of a program, and the filters that pick edges from it.
+//!
+//! A [`Program`] is one graph for all functions. It comes from C, from a graph file or from an
+//! alphabet, and nothing after loading depends on which.
+//!
+//! A run is a path of the graph in which returns match calls, apart from these jumps. They have no
+//! edges, since there would be one for each site and target:
+//!
+//! - after an [`EdgeKind::IndirectCall`] or an [`EdgeKind::ExternalCall`], functions whose address
+//!   is taken run from their first node to their last;
+//! - an external call may go on behind any [`Tags::SETJMP`] edge of an active function;
+//! - [`Function`] and [`Concurrency`] say which functions start without a call;
+//! - [`Unordered`] operands may run in any order.
+
+mod c;
+mod codes;
+mod draft;
+mod filters;
+mod flow;
+mod graph_file;
+mod index;
+mod load;
+mod model;
+mod paths;
+mod tags;
+
+use std::path::PathBuf;
+
+pub use codes::CODES;
+pub use filters::SelectError;
+pub use graph_file::EdgeRecord;
+pub use load::{ProgramOptions, load};
+pub use model::{
+    Concurrency, Edge, EdgeId, EdgeKind, Function, FunctionId, NodeId, Operand, Place, Unordered,
+};
+pub use paths::{PathDag, PathState, PathStep};
+pub use tags::Tags;
+
+use crate::automata::RangeSet;
+use draft::{Draft, Role};
+use index::Index;
+
+/// An interprocedural control-flow graph. Edges are dense and numbered in source order.
+#[derive(Debug)]
+pub struct Program {
+    graph: Draft,
+    index: Index,
+}
+
+impl Program {
+    /// One node with a loop for each letter.
+    pub fn from_alphabet(names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        let mut graph = Draft { node_count: 1, start: Some(NodeId(0)), ..Draft::default() };
+        for name in names {
+            let text = graph.store(name.as_ref());
+            let edge = graph.push(Edge { text, ..Edge::between(NodeId(0), NodeId(0)) });
+            graph.note(edge, Role::Letter, text);
+        }
+        graph.finish()
+    }
+
+    /// The program that a TOML graph file describes.
+    #[cfg(test)]
+    pub fn from_toml(text: &str) -> Self {
+        graph_file::read("test.toml", text.into(), graph_file::Syntax::Toml).expect("a valid graph").finish()
+    }
+
+    pub fn edge_count(&self) -> u32 {
+        self.graph.edges.len() as u32
+    }
+
+    pub fn node_count(&self) -> u32 {
+        self.graph.node_count
+    }
+
+    pub fn all_edges(&self) -> RangeSet {
+        RangeSet::range(0..self.edge_count())
+    }
+
+    pub fn edge(&self, id: EdgeId) -> &Edge {
+        &self.graph.edges[id.index()]
+    }
+
+    pub fn edges(&self) -> impl ExactSizeIterator<Item = (EdgeId, &Edge)> + Clone {
+        self.graph.edges.iter().enumerate().map(|(id, edge)| (EdgeId(id as u32), edge))
+    }
+
+    /// The edges that leave `node`, ascending. The last node of a function has every return edge.
+    pub fn out_edges(&self, node: NodeId) -> &[EdgeId] {
+        self.index.leaving(&self.graph).of(node)
+    }
+
+    /// The edges that enter `node`, ascending.
+    pub fn in_edges(&self, node: NodeId) -> &[EdgeId] {
+        self.index.entering(&self.graph).of(node)
+    }
+
+    /// What a graph file calls the node, if not by its number.
+    pub fn node_name(&self, node: NodeId) -> Option<&str> {
+        self.graph.node_names.get(node.index()).map(String::as_str)
+    }
+
+    /// The source text as the user wrote it, on one line and without comments.
+    pub fn edge_text(&self, id: EdgeId) -> &str {
+        self.graph.text(self.edge(id).text)
+    }
+
+    pub fn edge_file(&self, id: EdgeId) -> Option<&str> {
+        self.edge(id).file.map(|file| self.graph.files[file as usize].as_str())
+    }
+
+    pub fn edge_function(&self, id: EdgeId) -> Option<&str> {
+        self.edge(id).function.map(|function| self.function(function).name.as_str())
+    }
+
+    /// For people: `true`, `false`, `case 3`, `default`, `entry`, `return`.
+    pub fn edge_outcome(&self, id: EdgeId) -> Option<&str> {
+        Some(self.graph.text(self.edge(id).outcome)).filter(|outcome| !outcome.is_empty())
+    }
+
+    /// The name of the function that a direct or external call calls.
+    pub fn edge_callee(&self, id: EdgeId) -> Option<&str> {
+        self.graph.names_of(id, Role::Callee).next()
+    }
+
+    /// The unique name that `@EDGE` takes: `main#3`, `util.c/init#3`, or a number outside functions.
+    pub fn edge_name(&self, id: EdgeId) -> String {
+        if let Some(given) = self.graph.names_of(id, Role::Reference).next() {
+            return given.into();
+        }
+        match self.edge(id).function.map(|function| self.function(function)) {
+            Some(function) => {
+                let earlier =
+                    function.edges.runs().iter().map(|&(start, end)| end.min(id.0).saturating_sub(start));
+                format!("{}#{}", function.unique_name(), earlier.sum::<u32>())
+            }
+            None => id.0.to_string(),
+        }
+    }
+
+    /// The edges whose `name` is `letter`.
+    pub fn letter(&self, letter: &str) -> Option<RangeSet> {
+        self.named(Role::Letter, letter).cloned()
+    }
+
+    /// The edge's letter, if it means this edge alone.
+    pub fn edge_letter(&self, id: EdgeId) -> Option<&str> {
+        let is_unique =
+            |letter: &&str| self.named(Role::Letter, letter).is_some_and(|edges| edges.len() == 1);
+        self.graph.names_of(id, Role::Letter).next().filter(is_unique)
+    }
+
+    pub fn letters(&self) -> impl Iterator<Item = &str> {
+        self.names(Role::Letter)
+    }
+
+    pub fn label_names(&self) -> impl Iterator<Item = &str> {
+        self.names(Role::Label)
+    }
+
+    /// The functions that are called by name, external ones included.
+    pub fn callee_names(&self) -> impl Iterator<Item = &str> {
+        self.names(Role::Callee)
+    }
+
+    pub fn function(&self, id: FunctionId) -> &Function {
+        &self.graph.functions[id.index()]
+    }
+
+    pub fn functions(&self) -> impl ExactSizeIterator<Item = (FunctionId, &Function)> + Clone {
+        self.graph.functions.iter().enumerate().map(|(id, function)| (FunctionId(id as u32), function))
+    }
+
+    /// The functions of that name, or the one of that qualified name.
+    pub fn functions_named(&self, name: &str) -> &[FunctionId] {
+        self.index.functions(&self.graph).get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// The names of the defined functions, each once, in source order.
+    pub fn function_names(&self) -> impl Iterator<Item = &str> {
+        let firsts = self.functions().filter(|(id, function)| self.functions_named(&function.name)[0] == *id);
+        firsts.map(|(_, function)| function.name.as_str())
+    }
+
+    /// Where the first function of that name is defined.
+    pub fn function_place(&self, name: &str) -> Option<Place<'_>> {
+        let function = self.function(*self.functions_named(name).first()?);
+        let file = &self.graph.files[function.file? as usize];
+        Some(Place { file, line: function.line, column: function.column })
+    }
+
+    /// All variables and parameters that the user's code declares, reads or writes, sorted.
+    pub fn variable_names(&self) -> impl Iterator<Item = &str> {
+        self.graph.variables.iter().map(String::as_str)
+    }
+
+    /// Whether a predicate can mean something by `name`: a variable, function, enumerator, type or macro.
+    pub fn has_identifier(&self, name: &str) -> bool {
+        self.graph.variables.contains(name)
+            || self.graph.identifiers.contains(name)
+            || !self.functions_named(name).is_empty()
+    }
+
+    /// The files that hold edges.
+    pub fn file_names(&self) -> impl Iterator<Item = &str> {
+        self.graph.files.iter().map(String::as_str)
+    }
+
+    /// Every file that was read, headers included.
+    pub fn input_files(&self) -> &[PathBuf] {
+        &self.graph.input_files
+    }
+
+    /// Where a run starts, after any constructors. `None` for a library, whose run is any sequence
+    /// of calls to functions that are not static.
+    pub fn start(&self) -> Option<NodeId> {
+        self.graph.start
+    }
+
+    pub fn concurrency(&self) -> Concurrency {
+        self.graph.concurrency
+    }
+
+    /// The expressions whose operands have edges and no fixed order. Inner ones come first.
+    pub fn unordered(&self) -> &[Unordered] {
+        &self.graph.unordered
+    }
+
+    fn named(&self, role: Role, name: &str) -> Option<&RangeSet> {
+        self.index.named(&self.graph, role).get(name)
+    }
+
+    fn names(&self, role: Role) -> impl Iterator<Item = &str> {
+        self.index.named(&self.graph, role).keys().map(String::as_str)
+    }
+}

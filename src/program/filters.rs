@@ -1,0 +1,216 @@
+//! What each `@` filter selects.
+
+use std::fmt;
+
+use regex::Regex;
+
+use super::draft::Role;
+use super::{Edge, EdgeId, Function, Program, Tags};
+use crate::automata::RangeSet;
+use crate::diagnostic::closest;
+use crate::syntax::ast::{Selector, StatementType};
+
+/// Why a filter has no meaning for a program.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum SelectError {
+    /// `is_external` if the program calls it but does not define it.
+    UnknownFunction {
+        name: String,
+        suggestion: Option<String>,
+        is_external: bool,
+    },
+    BadRegex {
+        reason: String,
+    },
+    UnknownEdge {
+        name: String,
+    },
+}
+
+impl fmt::Display for SelectError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::UnknownFunction { name, .. } => write!(f, "the program defines no function `{name}`"),
+            Self::BadRegex { reason } => write!(f, "this is not a regular expression: {reason}"),
+            Self::UnknownEdge { name } => write!(f, "the program has no edge `{name}`"),
+        }
+    }
+}
+
+impl Program {
+    pub fn select(&self, selector: &Selector) -> Result<RangeSet, SelectError> {
+        let named = |role, name| self.named(role, name).cloned().unwrap_or_default();
+        Ok(match selector {
+            Selector::File(path) => {
+                let files = self.index.files(&self.graph).iter();
+                let matching =
+                    files.filter(|(file, _)| ends_with_path(&self.graph.files[**file as usize], path));
+                RangeSet::union_of(matching.map(|(_, edges)| edges))
+            }
+            Selector::Func(name) => RangeSet::union_of(self.defined(name)?.map(|function| &function.edges)),
+            Selector::Line(line) => {
+                let line = u32::try_from(*line).ok().filter(|&line| line > 0);
+                line.and_then(|line| self.index.lines(&self.graph).get(&line)).cloned().unwrap_or_default()
+            }
+            Selector::Column(column) => {
+                self.edges_where(|edge| *column > 0 && u64::from(edge.column) == *column)
+            }
+            Selector::Label(name) => named(Role::Label, name),
+            Selector::Call(name) => named(Role::Callee, name),
+            Selector::Def(name) => named(Role::Def, name),
+            Selector::Use(name) => named(Role::Use, name),
+            Selector::Entry(name) => self.tagged_among(
+                self.defined(name)?.flat_map(|function| self.out_edges(function.entry)),
+                Tags::ENTRY,
+            ),
+            Selector::Exit(name) => {
+                let edges = self.defined(name)?.flat_map(|function| function.edges.iter());
+                edges.filter(|&edge| self.edge(EdgeId(edge)).tags.contains(Tags::EXIT)).collect()
+            }
+            Selector::Calls => self.tagged(Tags::CALL),
+            Selector::ConditionEdge => self.tagged(Tags::CONDITION),
+            Selector::DecisionEdge => self.tagged(Tags::DECISION),
+            Selector::ConditionGraph => self.tagged(Tags::CONDITION_GRAPH),
+            Selector::BasicBlockEntry => self.tagged(Tags::BLOCK_ENTRY),
+            Selector::StmtType(types) => {
+                self.tagged(types.iter().fold(Tags::NONE, |tags, &kind| tags | tag_of(kind)))
+            }
+            Selector::Expr(wanted) => self.edges_with_text(|text| same_code(text, wanted)),
+            Selector::Regexp(pattern) => {
+                let regex = Regex::new(pattern).map_err(|error| {
+                    let message = error.to_string();
+                    let reason = message.lines().last().unwrap_or_default().trim_start_matches("error: ");
+                    SelectError::BadRegex { reason: reason.into() }
+                })?;
+                self.edges_with_text(|text| regex.is_match(text))
+            }
+            Selector::Edge(name) => {
+                self.edges_called(name).ok_or_else(|| SelectError::UnknownEdge { name: name.clone() })?
+            }
+        })
+    }
+
+    /// The name that was probably meant in a filter that matches nothing.
+    pub fn suggest(&self, selector: &Selector) -> Option<String> {
+        let (typed, suggestion) = match selector {
+            Selector::Func(name) | Selector::Entry(name) | Selector::Exit(name) => {
+                (name, closest(name, self.function_names()))
+            }
+            Selector::Call(name) => (name, closest(name, self.callee_names().chain(self.function_names()))),
+            Selector::Label(name) => (name, closest(name, self.label_names())),
+            Selector::Def(name) | Selector::Use(name) => (name, closest(name, self.variable_names())),
+            Selector::File(path) => {
+                let base_names = self.file_names().filter_map(|file| components(file).next());
+                (path, closest(components(path).next()?, base_names))
+            }
+            _ => return None,
+        };
+        suggestion.filter(|suggestion| suggestion != typed).map(str::to_owned)
+    }
+
+    /// The edges that have any of `tags`.
+    pub fn tagged(&self, tags: Tags) -> RangeSet {
+        self.edges_where(|edge| edge.tags.intersects(tags))
+    }
+
+    /// All edges in the blocks that directly hold `edges`. Without blocks, a function is one.
+    pub fn enclosing_scopes(&self, edges: &RangeSet) -> RangeSet {
+        let blocks = self.index.innermost_blocks(&self.graph);
+        let mut runs = Vec::new();
+        let mut seen = vec![false; self.graph.functions.len()];
+        for edge in edges.iter() {
+            match (blocks[edge as usize], self.edge(EdgeId(edge)).function) {
+                (Some(block), _) => {
+                    let block = &self.graph.blocks[block as usize];
+                    runs.push((block.start, block.end));
+                }
+                (None, Some(function)) if std::mem::replace(&mut seen[function.index()], true) => {}
+                (None, Some(function)) => runs.extend(self.function(function).edges.runs()),
+                (None, None) => return self.all_edges(),
+            }
+        }
+        RangeSet::from_runs(runs)
+    }
+
+    /// The nodes that `edges` touch.
+    pub fn nodes_of(&self, edges: &RangeSet) -> RangeSet {
+        edges.iter().map(|edge| self.edge(EdgeId(edge))).flat_map(|edge| [edge.from.0, edge.to.0]).collect()
+    }
+
+    fn defined(&self, name: &str) -> Result<impl Iterator<Item = &Function>, SelectError> {
+        match self.functions_named(name) {
+            [] => Err(SelectError::UnknownFunction {
+                name: name.into(),
+                suggestion: closest(name, self.function_names()).map(str::to_owned),
+                is_external: self.named(Role::Callee, name).is_some(),
+            }),
+            functions => Ok(functions.iter().map(|&function| self.function(function))),
+        }
+    }
+
+    fn edges_where(&self, wanted: impl Fn(&Edge) -> bool) -> RangeSet {
+        self.edges().filter(|(_, edge)| wanted(edge)).map(|(id, _)| id.0).collect()
+    }
+
+    fn edges_with_text(&self, wanted: impl Fn(&str) -> bool) -> RangeSet {
+        self.edges_where(|edge| wanted(self.graph.text(edge.text)))
+    }
+
+    fn tagged_among<'a>(&self, edges: impl Iterator<Item = &'a EdgeId>, tags: Tags) -> RangeSet {
+        edges.filter(|&&edge| self.edge(edge).tags.contains(tags)).map(|edge| edge.0).collect()
+    }
+
+    /// The inverse of [`Program::edge_name`], which also takes an edge's number or its letter.
+    fn edges_called(&self, name: &str) -> Option<RangeSet> {
+        let within_function = || {
+            let (function, ordinal) = name.rsplit_once('#')?;
+            let mut candidates = self.functions_named(function).iter().map(|&id| self.function(id));
+            let function = candidates.find(|candidate| candidate.unique_name() == function)?;
+            let mut ordinal: u32 = ordinal.parse().ok()?;
+            function.edges.runs().iter().find_map(|&(start, end)| {
+                let found = (ordinal < end - start).then(|| start + ordinal);
+                ordinal = ordinal.saturating_sub(end - start);
+                found
+            })
+        };
+        let by_number = || name.parse().ok().filter(|&edge| edge < self.edge_count());
+        let given = self.named(Role::Reference, name).cloned();
+        given
+            .or_else(|| within_function().or_else(by_number).map(RangeSet::single))
+            .or_else(|| self.letter(name))
+    }
+}
+
+fn tag_of(statement: StatementType) -> Tags {
+    match statement {
+        StatementType::If => Tags::IF,
+        StatementType::For => Tags::FOR,
+        StatementType::While => Tags::WHILE,
+        StatementType::Switch => Tags::SWITCH,
+        StatementType::Conditional => Tags::CONDITIONAL,
+        StatementType::Assert => Tags::ASSERT,
+    }
+}
+
+/// From the last to the first.
+fn components(path: &str) -> impl Iterator<Item = &str> {
+    path.rsplit(['/', '\\']).filter(|part| !matches!(*part, "" | "."))
+}
+
+/// A file that was named by a relative path also matches by the folders above it.
+fn ends_with_path(file: &str, wanted: &str) -> bool {
+    let ends = |file: &str| {
+        let mut parts = components(file);
+        components(wanted).all(|part| parts.next() == Some(part))
+    };
+    let in_full = || std::path::absolute(file).is_ok_and(|full| ends(&full.to_string_lossy()));
+    components(wanted).next().is_some() && (ends(file) || in_full())
+}
+
+/// Equal apart from white space and a closing semicolon.
+fn same_code(left: &str, right: &str) -> bool {
+    fn significant(code: &str) -> impl Iterator<Item = char> {
+        code.trim_end().trim_end_matches(';').chars().filter(|c| !c.is_whitespace())
+    }
+    significant(left).eq(significant(right))
+}

@@ -1,0 +1,20 @@
+//! Graph files: a whole [`Program`](super::Program) as JSON or TOML.
+//!
+//! One set of records serves reading, writing and the schema. All that `fqlc graph` writes beyond
+//! `from` and `to` is optional, so a state machine can be written by hand.
+
+mod locate;
+mod read;
+mod records;
+mod write;
+
+pub use read::read;
+pub use records::EdgeRecord;
+
+const VERSION: u32 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Syntax {
+    Json,
+    Toml,
+}

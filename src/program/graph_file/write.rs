@@ -1,0 +1,148 @@
+//! Writes a program as a graph file, with one line for each edge so that `grep` and `diff` work.
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use serde::Serialize;
+
+use super::VERSION;
+use super::records::{EdgeRecord, FunctionRecord, GraphRecord, Key, KindRecord, OperandRecord};
+use crate::program::draft::Role;
+use crate::program::{EdgeId, EdgeKind, Function, NodeId, Operand, Program};
+
+impl Program {
+    pub fn edge_record(&self, id: EdgeId) -> EdgeRecord {
+        let edge = self.edge(id);
+        let names = |role| self.graph.names_of(id, role).map(str::to_owned);
+        EdgeRecord {
+            id: Some(id.0.into()),
+            reference: Some(self.edge_name(id)),
+            name: names(Role::Letter).next(),
+            from: self.node_key(edge.from),
+            to: self.node_key(edge.to),
+            function: self.edge_function(id).map(str::to_owned),
+            qualifier: edge.function.and_then(|function| self.function(function).qualifier.clone()),
+            file: self.edge_file(id).map(str::to_owned),
+            line: known(edge.line),
+            column: known(edge.column),
+            text: self.edge_text(id).into(),
+            outcome: self.edge_outcome(id).map(str::to_owned),
+            tags: edge.tags.names().map(str::to_owned).chain(names(Role::Tag)).collect(),
+            kind: match edge.kind {
+                EdgeKind::Step => KindRecord::Step,
+                EdgeKind::Call { .. } => KindRecord::Call,
+                EdgeKind::IndirectCall { .. } => KindRecord::IndirectCall,
+                EdgeKind::ExternalCall => KindRecord::ExternalCall,
+                EdgeKind::Return { .. } => KindRecord::Return,
+            },
+            callee: names(Role::Callee).next(),
+            return_edge: edge.kind.return_edge().map(|edge| edge.0.into()),
+            defs: names(Role::Def).collect(),
+            uses: names(Role::Use).collect(),
+            labels: names(Role::Label).collect(),
+        }
+    }
+
+    pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        let (head, functions) = self.head();
+        let head = serde_json::to_string(&head)?;
+        out.write_all(head.trim_end_matches(",\"edges\":[]}").as_bytes())?;
+        write_json_list(out, "functions", functions.into_iter())?;
+        write_json_list(out, "edges", self.edge_records())?;
+        out.write_all(b"}\n")
+    }
+
+    pub fn write_toml(&self, out: &mut dyn Write) -> io::Result<()> {
+        let (head, functions) = self.head();
+        for (key, value) in toml::Table::try_from(head).map_err(io::Error::other)? {
+            if key != "edges" || self.edge_count() == 0 {
+                writeln!(out, "{key} = {value}")?;
+            }
+        }
+        write_toml_tables(out, "functions", functions.into_iter())?;
+        write_toml_tables(out, "edges", self.edge_records())
+    }
+
+    fn edge_records(&self) -> impl Iterator<Item = EdgeRecord> {
+        self.edges().map(|(id, _)| self.edge_record(id))
+    }
+
+    /// All but the edges, which are written one at a time.
+    fn head(&self) -> (GraphRecord, Vec<FunctionRecord>) {
+        let ends = |edges: &Range<u32>| [edges.start.into(), (edges.end - 1).into()];
+        let operand = |operand: &Operand| OperandRecord {
+            from: self.node_key(operand.from),
+            to: self.node_key(operand.to),
+            edges: ends(&operand.edges),
+        };
+        let head = GraphRecord {
+            version: Some(VERSION),
+            start: self.start().map(|node| self.node_key(node)),
+            library: self.start().is_none(),
+            threads: self.concurrency().threads,
+            signals: self.concurrency().signals,
+            variables: self.graph.variables.iter().cloned().collect(),
+            identifiers: self.graph.identifiers.iter().cloned().collect(),
+            blocks: self.graph.blocks.iter().map(ends).collect(),
+            unordered: self
+                .unordered()
+                .iter()
+                .map(|group| group.operands.iter().map(operand).collect())
+                .collect(),
+            ..GraphRecord::default()
+        };
+        (head, self.functions().map(|(_, function)| self.function_record(function)).collect())
+    }
+
+    fn function_record(&self, function: &Function) -> FunctionRecord {
+        FunctionRecord {
+            name: function.name.clone(),
+            qualifier: function.qualifier.clone(),
+            file: function.file.map(|file| self.graph.files[file as usize].clone()),
+            line: known(function.line),
+            column: known(function.column),
+            entry: self.node_key(function.entry),
+            exit: function.exit.map(|node| self.node_key(node)),
+            is_static: function.is_static,
+            address_taken: function.address_taken,
+            constructor: function.constructor,
+            destructor: function.destructor,
+            cleanup: function.cleanup,
+        }
+    }
+
+    fn node_key(&self, node: NodeId) -> Key {
+        self.node_name(node).map_or(node.0.into(), |name| Key::Name(name.into()))
+    }
+}
+
+fn known(position: u32) -> Option<u32> {
+    (position > 0).then_some(position)
+}
+
+fn write_json_list(
+    out: &mut dyn Write,
+    key: &str,
+    items: impl Iterator<Item = impl Serialize>,
+) -> io::Result<()> {
+    write!(out, ",\n\"{key}\":[")?;
+    let mut line = Vec::new();
+    for (position, item) in items.enumerate() {
+        line.clear();
+        line.extend_from_slice(if position == 0 { b"\n" } else { b",\n" });
+        serde_json::to_writer(&mut line, &item)?;
+        out.write_all(&line)?;
+    }
+    out.write_all(b"\n]")
+}
+
+fn write_toml_tables(
+    out: &mut dyn Write,
+    key: &str,
+    items: impl Iterator<Item = impl Serialize>,
+) -> io::Result<()> {
+    for item in items {
+        write!(out, "\n[[{key}]]\n{}", toml::to_string(&item).map_err(io::Error::other)?)?;
+    }
+    Ok(())
+}

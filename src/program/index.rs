@@ -1,0 +1,115 @@
+//! Look-up tables over a finished graph. Each is built on first use, since most specifications
+//! need few of them and some make a great many look-ups.
+
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
+use super::draft::{Draft, Role};
+use super::{Edge, EdgeId, FunctionId, NodeId};
+use crate::automata::RangeSet;
+
+/// The edges at each node.
+#[derive(Debug)]
+pub struct Adjacency {
+    starts: Vec<u32>,
+    edges: Vec<EdgeId>,
+}
+
+impl Adjacency {
+    fn new(graph: &Draft, end: fn(&Edge) -> NodeId) -> Self {
+        let mut starts = vec![0; graph.node_count as usize + 1];
+        for edge in &graph.edges {
+            starts[end(edge).index()] += 1;
+        }
+        for node in 1..starts.len() {
+            starts[node] += starts[node - 1];
+        }
+        let mut edges = vec![EdgeId(0); graph.edges.len()];
+        for (id, edge) in graph.edges.iter().enumerate().rev() {
+            let slot = &mut starts[end(edge).index()];
+            *slot -= 1;
+            edges[*slot as usize] = EdgeId(id as u32);
+        }
+        Self { starts, edges }
+    }
+
+    pub fn of(&self, node: NodeId) -> &[EdgeId] {
+        &self.edges[self.starts[node.index()] as usize..self.starts[node.index() + 1] as usize]
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Index {
+    leaving: OnceLock<Adjacency>,
+    entering: OnceLock<Adjacency>,
+    functions: OnceLock<FxHashMap<String, Vec<FunctionId>>>,
+    named: [OnceLock<BTreeMap<String, RangeSet>>; Role::COUNT],
+    lines: OnceLock<FxHashMap<u32, RangeSet>>,
+    files: OnceLock<FxHashMap<u32, RangeSet>>,
+    innermost_blocks: OnceLock<Vec<Option<u32>>>,
+}
+
+impl Index {
+    pub fn leaving(&self, graph: &Draft) -> &Adjacency {
+        self.leaving.get_or_init(|| Adjacency::new(graph, |edge| edge.from))
+    }
+
+    pub fn entering(&self, graph: &Draft) -> &Adjacency {
+        self.entering.get_or_init(|| Adjacency::new(graph, |edge| edge.to))
+    }
+
+    /// By plain and by qualified name.
+    pub fn functions(&self, graph: &Draft) -> &FxHashMap<String, Vec<FunctionId>> {
+        self.functions.get_or_init(|| {
+            let mut by_name = FxHashMap::<_, Vec<_>>::default();
+            for (id, function) in graph.functions.iter().enumerate() {
+                let qualified = function.qualifier.is_some().then(|| function.unique_name());
+                for name in qualified.into_iter().chain([function.name.clone()]) {
+                    by_name.entry(name).or_default().push(FunctionId(id as u32));
+                }
+            }
+            by_name
+        })
+    }
+
+    pub fn named(&self, graph: &Draft, role: Role) -> &BTreeMap<String, RangeSet> {
+        self.named[role as usize].get_or_init(|| {
+            let mentions = graph.mentions.iter().filter(|mention| mention.role == role);
+            let groups = group(mentions.map(|mention| (graph.text(mention.name), mention.edge.0)));
+            groups.into_iter().map(|(name, edges)| (name.to_owned(), edges)).collect()
+        })
+    }
+
+    pub fn lines(&self, graph: &Draft) -> &FxHashMap<u32, RangeSet> {
+        self.lines.get_or_init(|| group(graph.edges.iter().map(|edge| edge.line).zip(0..)))
+    }
+
+    pub fn files(&self, graph: &Draft) -> &FxHashMap<u32, RangeSet> {
+        let placed = graph.edges.iter().zip(0..).filter_map(|(edge, id)| Some((edge.file?, id)));
+        self.files.get_or_init(|| group(placed))
+    }
+
+    /// For each edge, the block that holds it directly.
+    pub fn innermost_blocks(&self, graph: &Draft) -> &[Option<u32>] {
+        self.innermost_blocks.get_or_init(|| {
+            let mut waiting = graph.blocks.iter().zip(0..).peekable();
+            let mut open = Vec::new();
+            let innermost = |edge| {
+                open.extend(std::iter::from_fn(|| waiting.next_if(|(block, _)| block.start <= edge)));
+                while open.pop_if(|(block, _)| block.end <= edge).is_some() {}
+                open.last().map(|&(_, number)| number)
+            };
+            (0..graph.edges.len() as u32).map(innermost).collect()
+        })
+    }
+}
+
+fn group<K: Eq + std::hash::Hash>(pairs: impl Iterator<Item = (K, u32)>) -> FxHashMap<K, RangeSet> {
+    let mut groups = FxHashMap::<K, Vec<u32>>::default();
+    for (key, edge) in pairs {
+        groups.entry(key).or_default().push(edge);
+    }
+    groups.into_iter().map(|(key, edges)| (key, edges.into_iter().collect())).collect()
+}

@@ -1,0 +1,183 @@
+//! Edges, functions, and what else a sound analysis must know about a run.
+
+use std::ops::Range;
+
+use super::Tags;
+use super::draft::Text;
+use crate::automata::RangeSet;
+
+macro_rules! id {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+
+id! {
+    /// An edge, which is also a letter of Σ.
+    EdgeId
+}
+id! {
+    /// A point between edges.
+    NodeId
+}
+id! {
+    /// A function with a body.
+    FunctionId
+}
+
+/// One step of a run.
+#[derive(Clone, Copy, Debug)]
+pub struct Edge {
+    pub from: NodeId,
+    pub to: NodeId,
+    pub kind: EdgeKind,
+    pub tags: Tags,
+    /// Call and return edges belong to the caller.
+    pub function: Option<FunctionId>,
+    /// From 1, or 0 where a graph file gives none.
+    pub line: u32,
+    /// In characters from 1, or 0 where a graph file gives none.
+    pub column: u32,
+    pub(super) file: Option<u32>,
+    pub(super) text: Text,
+    pub(super) outcome: Text,
+}
+
+impl Edge {
+    pub(super) fn between(from: NodeId, to: NodeId) -> Self {
+        let (text, outcome) = Default::default();
+        let (kind, tags) = (EdgeKind::Step, Tags::NONE);
+        Self { from, to, kind, tags, function: None, line: 0, column: 0, file: None, text, outcome }
+    }
+}
+
+/// How an edge moves between functions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EdgeKind {
+    /// Stays in its function. A computed goto is a step to one node of its function, from which a
+    /// step leads to each label whose address is taken.
+    Step,
+    /// Goes to the first node of `callee`. A call of a `noreturn` function has no return edge.
+    Call { callee: FunctionId, return_edge: Option<EdgeId> },
+    /// A call through a pointer. It goes to a node that only `return_edge` leaves. While the run
+    /// waits there, one function whose address is taken runs, or an external function does, with
+    /// all that [`EdgeKind::ExternalCall`] allows.
+    IndirectCall { return_edge: EdgeId },
+    /// Calls a function without a body, and goes to the point behind the call: a dead end if the
+    /// function is `noreturn`. After this edge and before the next of the caller, any number of
+    /// functions whose address is taken may run, and control may jump behind a [`Tags::SETJMP`]
+    /// edge. A compiler built-in that can do neither is a [`EdgeKind::Step`] tagged as a call.
+    ExternalCall,
+    /// Is taken only to end `call`. It leaves the callee's last node, or the waiting node of an
+    /// indirect call.
+    Return { call: EdgeId },
+}
+
+impl EdgeKind {
+    /// The edge that ends this call.
+    pub fn return_edge(self) -> Option<EdgeId> {
+        match self {
+            Self::Call { return_edge, .. } => return_edge,
+            Self::IndirectCall { return_edge } => Some(return_edge),
+            Self::Step | Self::ExternalCall | Self::Return { .. } => None,
+        }
+    }
+}
+
+/// A function with a body.
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub name: String,
+    /// Tells functions of one name apart: the trailing path of the file that was compiled.
+    pub qualifier: Option<String>,
+    /// Contiguous in C.
+    pub edges: RangeSet,
+    /// The first node. In C only the `@ENTRY` edge leaves it, and only calls enter it.
+    pub entry: NodeId,
+    /// The last node. The `@EXIT` edges enter it and only return edges leave it.
+    pub exit: Option<NodeId>,
+    pub is_static: bool,
+    /// Pointers and external code may call it. Having been passed to `atexit`, it may also run
+    /// after the entry function returns.
+    pub address_taken: bool,
+    /// Runs before the entry function, in any order with other constructors.
+    pub constructor: bool,
+    /// Runs after the entry function returns, or within an external call such as `exit`.
+    pub destructor: bool,
+    /// Named by a `cleanup` attribute. It may run, whole, between any two edges.
+    pub cleanup: bool,
+    pub line: u32,
+    pub column: u32,
+    pub(super) file: Option<u32>,
+}
+
+impl Function {
+    pub(super) fn new(name: String, entry: NodeId) -> Self {
+        Self {
+            name,
+            qualifier: None,
+            edges: RangeSet::default(),
+            entry,
+            exit: None,
+            is_static: false,
+            address_taken: false,
+            constructor: false,
+            destructor: false,
+            cleanup: false,
+            line: 0,
+            column: 0,
+            file: None,
+        }
+    }
+
+    /// `init`, or `util.c/init` where several functions have that name.
+    pub fn unique_name(&self) -> String {
+        match &self.qualifier {
+            Some(qualifier) => format!("{qualifier}/{}", self.name),
+            None => self.name.clone(),
+        }
+    }
+}
+
+/// Whether functions whose address is taken can start without a call. Both are true as soon as the
+/// program mentions a library function that can bring it about.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Concurrency {
+    /// They may run as threads or coroutines, their edges interleaved with all others.
+    pub threads: bool,
+    /// They may run as signal handlers between any two edges, and leave by `longjmp` or `exit`.
+    pub signals: bool,
+}
+
+/// Two or more operands that the graph chains left to right, although a compiler may evaluate them
+/// in any order. It may also interleave their edges, but never the bodies of functions they call.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Unordered {
+    pub operands: Vec<Operand>,
+}
+
+/// The part of the graph that evaluates one operand.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Operand {
+    pub from: NodeId,
+    /// Where the next operand starts.
+    pub to: NodeId,
+    /// Its edges, with its call and return edges but not the callees'.
+    pub edges: Range<u32>,
+}
+
+/// A place in a source file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Place<'a> {
+    pub file: &'a str,
+    pub line: u32,
+    pub column: u32,
+}

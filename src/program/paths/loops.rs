@@ -1,0 +1,230 @@
+//! Which visit counts can stop a path, and for how long they matter.
+//!
+//! A node outside loops is visited at most once for each visit of its function's first node, and a
+//! node in a loop with one way in at most once for each visit of that loop's head. So only first
+//! nodes, loop heads and the nodes of loops with several ways in need counting.
+
+use fixedbitset::FixedBitSet;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
+
+use super::scope::Scope;
+use crate::automata::RangeSet;
+use crate::limits::{Budget, LimitExceeded};
+use crate::program::{EdgeId, EdgeKind, FunctionId, NodeId};
+
+/// Whose calls lead to a node.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Owner {
+    Nobody,
+    Function(FunctionId),
+    /// Reached in more than one way, so no other count bounds its own.
+    Shared,
+}
+
+pub struct Loops {
+    counted: FixedBitSet,
+    cyclic: FixedBitSet,
+    components: Vec<u32>,
+    owners: Vec<Owner>,
+    /// For each node, the functions that a path can enter before it leaves the node's function.
+    callable: Vec<RangeSet>,
+}
+
+type Successors = Vec<Vec<u32>>;
+
+impl Loops {
+    pub fn new(scope: &Scope, budget: &Budget) -> Result<Self, LimitExceeded> {
+        let program = scope.program;
+        let nodes = program.node_count() as usize;
+        let mut successors: Successors = vec![Vec::new(); nodes];
+        let mut callees = vec![Vec::new(); nodes];
+        let mut pointer_sites = Vec::new();
+        for id in scope.filter.iter().map(EdgeId) {
+            let edge = program.edge(id);
+            successors[edge.from.index()].extend(scope.next_node(id).map(|node| node.0));
+            match edge.kind {
+                EdgeKind::Call { callee, .. } if scope.holds(callee) => {
+                    callees[edge.from.index()].push(callee)
+                }
+                EdgeKind::IndirectCall { .. } => pointer_sites.push(edge.from),
+                _ => {}
+            }
+        }
+        // One more node stands for all that pointers reach.
+        callees.push(if pointer_sites.is_empty() { Vec::new() } else { scope.pointer_targets.clone() });
+        let mut loops = Self {
+            counted: FixedBitSet::with_capacity(nodes),
+            cyclic: FixedBitSet::with_capacity(nodes),
+            components: vec![0; nodes],
+            owners: vec![Owner::Nobody; nodes],
+            callable: vec![RangeSet::default(); nodes + 1],
+        };
+        let resumed = scope.lone_returns.iter().map(|&edge| program.edge(edge).to);
+        let starts: Vec<NodeId> = scope.starts.iter().copied().chain(resumed).collect();
+        let entered: RangeSet = callees.iter().flatten().map(|function| function.0).collect();
+        let entries: Vec<_> =
+            entered.iter().map(FunctionId).map(|id| (id, program.function(id).entry)).collect();
+        loops.find_owners(&successors, &entries, &starts);
+        loops.find_heads(
+            &successors,
+            starts.into_iter().chain(entries.iter().map(|entry| entry.1)),
+            budget,
+        )?;
+
+        successors.push(Vec::new());
+        for (next, callees) in successors.iter_mut().zip(&callees) {
+            next.extend(callees.iter().map(|&callee| program.function(callee).entry.0));
+        }
+        for site in pointer_sites {
+            successors[site.index()].push(nodes as u32);
+        }
+        if !entered.is_empty() {
+            loops.find_callable(&successors, &callees, budget)?;
+        }
+        Ok(loops)
+    }
+
+    fn find_owners(&mut self, successors: &Successors, entries: &[(FunctionId, NodeId)], starts: &[NodeId]) {
+        for &(function, entry) in entries {
+            self.counted.insert(entry.index());
+            let mut waiting = vec![entry.0];
+            while let Some(node) = waiting.pop() {
+                let owner = &mut self.owners[node as usize];
+                *owner = match *owner {
+                    Owner::Nobody => Owner::Function(function),
+                    Owner::Function(other) if other != function => Owner::Shared,
+                    _ => continue,
+                };
+                waiting.extend(&successors[node as usize]);
+            }
+        }
+        let first_nodes: RangeSet = entries.iter().map(|(_, entry)| entry.0).collect();
+        let mut waiting: Vec<u32> =
+            starts.iter().map(|node| node.0).filter(|&n| !first_nodes.contains(n)).collect();
+        let mut seen = FixedBitSet::with_capacity(successors.len());
+        while let Some(node) = waiting.pop() {
+            if !seen.put(node as usize) {
+                if self.owners[node as usize] != Owner::Nobody {
+                    self.owners[node as usize] = Owner::Shared;
+                }
+                waiting.extend(&successors[node as usize]);
+            }
+        }
+        self.counted.extend((0..successors.len()).filter(|&node| self.owners[node] == Owner::Shared));
+    }
+
+    fn find_heads(
+        &mut self,
+        successors: &Successors,
+        starts: impl Iterator<Item = NodeId>,
+        budget: &Budget,
+    ) -> Result<(), LimitExceeded> {
+        let mut predecessors = vec![Vec::new(); successors.len()];
+        for (node, next) in successors.iter().enumerate() {
+            next.iter().for_each(|&next| predecessors[next as usize].push(node as u32));
+        }
+        starts.for_each(|start| predecessors[start.index()].push(u32::MAX));
+        let is_loop = |nodes: &Vec<u32>| nodes.len() > 1 || successors[nodes[0] as usize].contains(&nodes[0]);
+        let mut waiting = components(successors, &(0..successors.len() as u32).collect::<Vec<_>>());
+        for (number, component) in waiting.iter().enumerate() {
+            component.iter().for_each(|&node| self.components[node as usize] = number as u32);
+        }
+        waiting.retain(is_loop);
+        self.cyclic.extend(waiting.iter().flatten().map(|&node| node as usize));
+        while let Some(mut nodes) = waiting.pop() {
+            budget.tick()?;
+            nodes.sort_unstable();
+            let is_outside = |node: &u32| nodes.binary_search(node).is_err();
+            let heads: Vec<u32> = nodes
+                .iter()
+                .copied()
+                .filter(|&node| predecessors[node as usize].iter().any(is_outside))
+                .collect();
+            if let [head] = heads[..] {
+                self.counted.insert(head as usize);
+                nodes.retain(|&node| node != head);
+                waiting.extend(components(successors, &nodes).into_iter().filter(is_loop));
+            } else {
+                let is_join = |node: &usize| predecessors[*node].len() > 1;
+                self.counted.extend(nodes.iter().map(|&node| node as usize).filter(is_join));
+            }
+        }
+        Ok(())
+    }
+
+    fn find_callable(
+        &mut self,
+        successors: &Successors,
+        callees: &[Vec<FunctionId>],
+        budget: &Budget,
+    ) -> Result<(), LimitExceeded> {
+        let mut cells = 0;
+        for component in components(successors, &(0..successors.len() as u32).collect::<Vec<_>>()) {
+            let direct =
+                component.iter().flat_map(|&node| &callees[node as usize]).map(|function| function.0);
+            let later = component.iter().flat_map(|&node| &successors[node as usize]);
+            let all =
+                later.fold(direct.collect(), |all, &next| shared_union(&self.callable[next as usize], &all));
+            if component.iter().any(|&node| !callees[node as usize].is_empty()) {
+                cells += all.runs().len();
+                budget.cells(cells)?;
+            }
+            component.iter().for_each(|&node| self.callable[node as usize] = all.clone());
+        }
+        Ok(())
+    }
+
+    pub fn is_counted(&self, node: NodeId) -> bool {
+        self.counted.contains(node.index())
+    }
+
+    pub fn is_cyclic(&self, node: NodeId) -> bool {
+        self.cyclic.contains(node.index())
+    }
+
+    /// The same for nodes that reach each other without a call or a return.
+    pub fn component(&self, node: NodeId) -> u32 {
+        self.components[node.index()]
+    }
+
+    pub fn callable(&self, node: NodeId) -> &RangeSet {
+        &self.callable[node.index()]
+    }
+
+    /// Whether a call to one of `functions` may lead to `node`.
+    pub fn is_entered_by(&self, node: NodeId, functions: &RangeSet) -> bool {
+        match self.owners[node.index()] {
+            Owner::Nobody => false,
+            Owner::Function(function) => functions.contains(function.0),
+            Owner::Shared => true,
+        }
+    }
+}
+
+/// A union that reuses the memory of an operand where it can.
+pub fn shared_union(left: &RangeSet, right: &RangeSet) -> RangeSet {
+    if right.is_subset(left) {
+        left.clone()
+    } else if left.is_subset(right) {
+        right.clone()
+    } else {
+        left.union(right)
+    }
+}
+
+/// The strongly connected components among `nodes`, each after those that it reaches.
+fn components(successors: &Successors, nodes: &[u32]) -> Vec<Vec<u32>> {
+    let mut graph = DiGraph::<u32, ()>::with_capacity(nodes.len(), nodes.len());
+    let numbers: FxHashMap<u32, NodeIndex> = nodes.iter().map(|&node| (node, graph.add_node(node))).collect();
+    for node in nodes {
+        for next in successors[*node as usize].iter().filter_map(|next| numbers.get(next)) {
+            graph.add_edge(numbers[node], *next, ());
+        }
+    }
+    kosaraju_scc(&graph)
+        .into_iter()
+        .map(|component| component.into_iter().map(|node| graph[node]).collect())
+        .collect()
+}
