@@ -3,7 +3,9 @@
 mod automata;
 mod diagnostic;
 mod limits;
+mod lint;
 mod program;
+mod settings;
 mod syntax;
 #[cfg(test)]
 mod testing;

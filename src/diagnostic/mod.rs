@@ -1,9 +1,13 @@
 //! What fqlc tells users about their files: a stable code, a place and a next step.
 
+mod excerpt;
+pub mod render;
+mod snippet;
 mod source;
 
 use std::sync::Arc;
 
+pub use excerpt::{excerpt, is_unprintable, printable};
 pub use source::{Source, Span};
 
 use crate::limits::LimitExceeded;
@@ -39,12 +43,14 @@ pub static LIMIT: Code = Code {
         The message names the limit, and the flag and the key in `fqlc.toml` that raise it.",
 };
 
-/// A safe rewrite of the diagnostic's file.
+/// A rewrite of the diagnostic's file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fix {
     pub title: String,
     /// Replacements that do not overlap.
     pub edits: Vec<(Span, String)>,
+    /// A safe fix keeps the meaning, so `check --fix` applies it. Editors offer guesses too.
+    pub is_safe: bool,
 }
 
 /// An error, warning or note about a specification, a program or another file.
@@ -116,13 +122,27 @@ impl Diagnostic {
     }
 
     pub(crate) fn with_fix(mut self, title: impl Into<String>, edits: Vec<(Span, String)>) -> Self {
-        self.fix = Some(Fix { title: title.into(), edits });
+        self.fix = Some(Fix { title: title.into(), edits, is_safe: true });
+        self
+    }
+
+    /// Offers `meant` in place of `span`, unless a macro wrote that. It is a guess, so the user must pick it.
+    pub(crate) fn with_suggestion(mut self, span: Span, meant: &str) -> Self {
+        if span.definition.is_none() {
+            let title = format!("Change to `{}`", excerpt(meant.trim()));
+            self.fix = Some(Fix { title, edits: vec![(span, meant.to_owned())], is_safe: false });
+        }
         self
     }
 
     pub(crate) fn span(&self) -> Option<Span> {
         self.labels.first().map(|(span, _)| *span)
     }
+}
+
+/// `help`, or a better one if a slip is likely.
+pub fn did_you_mean(meant: Option<&str>, help: &str) -> String {
+    meant.map_or_else(|| help.to_owned(), |meant| format!("did you mean `{meant}`?"))
 }
 
 /// The candidate that `typed` is most likely a slip for.

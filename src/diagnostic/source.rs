@@ -22,6 +22,31 @@ impl Span {
         self.start as usize..self.end as usize
     }
 
+    /// The smallest span that holds both. It points into a macro if both come from one use of it.
+    pub fn to(self, other: Span) -> Span {
+        let is_same_use = (self.start, self.end) == (other.start, other.end);
+        let definition =
+            self.definition.zip(other.definition).filter(|_| is_same_use).map(|(first, last)| {
+                // The two may lie in different macros.
+                if (first.0..first.0 + 120).contains(&last.0) {
+                    (first.0, last.1.max(first.1))
+                } else {
+                    first
+                }
+            });
+        Span { start: self.start.min(other.start), end: self.end.max(other.end), definition }
+    }
+
+    /// The empty span at this one's start.
+    pub fn collapsed(self) -> Span {
+        Span { end: self.start, definition: self.definition.map(|(start, _)| (start, start)), ..self }
+    }
+
+    /// The same range, without the place in a macro's definition.
+    pub fn outside_macro(self) -> Span {
+        Span { definition: None, ..self }
+    }
+
     /// The place in a macro's definition that this text came from.
     pub fn in_macro(self) -> Option<Span> {
         self.definition.map(|(start, end)| Span { start, end, definition: None })
@@ -43,6 +68,10 @@ impl Source {
 
     pub fn text(&self) -> &str {
         self.0.source()
+    }
+
+    pub(super) fn file(&self) -> &SimpleFile<String, String> {
+        &self.0
     }
 
     /// The line and the column in characters of a byte offset, both from 1.

@@ -4,6 +4,7 @@
 //! can then say what was meant. Chains are flat, so a tree is no deeper than its nesting.
 
 use crate::diagnostic::Span;
+use crate::limits::with_stack;
 
 #[derive(Clone, Debug, Default)]
 pub struct Spec {
@@ -120,8 +121,65 @@ pub enum ExprKind {
         filter: Box<Expr>,
         bound: u64,
     },
+    /// `NODES(f, from)` and `NODES(f, to)`: the nodes that `f`'s edges leave or enter.
+    Endpoints {
+        filter: Box<Expr>,
+        end: Endpoint,
+    },
     /// Stands for text that the parser has already reported.
     Error,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Endpoint {
+    From,
+    To,
+}
+
+impl Expr {
+    /// The expressions directly inside this one, in the order written.
+    pub fn children(&self) -> &[Expr] {
+        use ExprKind::*;
+        match &self.kind {
+            Name(_) | AllEdges | Epsilon | Nothing | Selector(_) | Predicate(_) | Error => &[],
+            And(parts) | Or(parts) | Sum(parts) | Sequence { parts, .. } | Apply { arguments: parts, .. } => {
+                parts
+            }
+            Quoted(inner) | Parenthesized(inner) | Repeat { body: inner, .. } => std::slice::from_ref(inner),
+            Paths { filter, .. } | Endpoints { filter, .. } => std::slice::from_ref(filter),
+        }
+    }
+
+    /// This expression and all inside it, each before its parts.
+    pub fn descendants(&self) -> impl Iterator<Item = &Expr> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || pending.pop().inspect(|next| pending.extend(next.children().iter().rev())))
+    }
+}
+
+/// Users may raise the nesting limit beyond what one stack holds.
+impl Drop for Expr {
+    fn drop(&mut self) {
+        if !self.children().is_empty() {
+            let kind = std::mem::replace(&mut self.kind, ExprKind::Error);
+            with_stack(|| drop(kind));
+        }
+    }
+}
+
+impl Statement {
+    /// The statement's outermost expressions, in the order written.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let expressions = match &self.kind {
+            StatementKind::Query(Query { scope, cover, passing }) => {
+                [scope.as_ref(), Some(&cover.expr), passing.as_ref().map(|passing| &passing.expr)]
+            }
+            StatementKind::Let { value, .. } => [Some(value), None, None],
+            StatementKind::Assert(Assertion { left, right, .. }) => [Some(left), Some(right), None],
+            _ => [None; 3],
+        };
+        expressions.into_iter().flatten()
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

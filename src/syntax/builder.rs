@@ -1,0 +1,174 @@
+//! The grammar's actions: they turn ranges of tokens into nodes, and check what a grammar checks badly.
+
+use std::convert::Infallible;
+
+use super::ast::{Endpoint, Expr, ExprKind, Name, Operator, Repetition, StatementKind};
+use super::codes::{ARGUMENTS, NO_EFFECT, SYNTAX};
+use super::token::{Kind, Spellings, Token};
+use super::{Errors, c_text, counted, mistakes, quoting, selector, vocabulary};
+use crate::diagnostic::{Diagnostic, Fallible, Span};
+
+pub type ParseError = lalrpop_util::ParseError<usize, Kind, Infallible>;
+
+/// Builds one statement.
+pub struct Builder<'a> {
+    tokens: &'a [Token],
+    spellings: &'a Spellings<'a>,
+    errors: &'a mut Errors,
+    /// After one mistake, most that the parser finds in a statement are its echoes.
+    is_broken: bool,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(tokens: &'a [Token], spellings: &'a Spellings<'a>, errors: &'a mut Errors) -> Self {
+        Self {
+            tokens,
+            spellings,
+            errors,
+            is_broken: tokens.iter().any(|token| token.lexed == Kind::Reported),
+        }
+    }
+
+    pub fn span(&self, start: usize, end: usize) -> Span {
+        let at = |index: usize| self.tokens[index.min(self.tokens.len() - 1)].span;
+        if start < end { at(start).to(at(end - 1)) } else { at(start).collapsed() }
+    }
+
+    pub fn node(&self, start: usize, end: usize, kind: ExprKind) -> Expr {
+        Expr { kind, span: self.span(start, end) }
+    }
+
+    /// The only part, or a node of all parts.
+    pub fn chain(&self, start: usize, end: usize, parts: Vec<Expr>, kind: fn(Vec<Expr>) -> ExprKind) -> Expr {
+        match <[Expr; 1]>::try_from(parts) {
+            Ok([only]) => only,
+            Err(parts) => self.node(start, end, kind(parts)),
+        }
+    }
+
+    pub fn repeat(
+        &self,
+        start: usize,
+        middle: usize,
+        end: usize,
+        body: Expr,
+        times: Option<Repetition>,
+    ) -> Expr {
+        let operator = self.span(middle, end);
+        let repeat = |repetition| ExprKind::Repeat { body: Box::new(body), repetition, operator };
+        self.node(start, end, times.map_or(ExprKind::Error, repeat))
+    }
+
+    fn spelling(&self, at: usize) -> &'a str {
+        self.spellings.of(&self.tokens[at])
+    }
+
+    fn report<T>(&mut self, result: Fallible<T>) -> Option<T> {
+        result.map_err(|error| self.errors.push(*error)).ok()
+    }
+
+    pub fn name(&self, at: usize) -> Name {
+        Name { text: self.spelling(at).to_owned(), span: self.tokens[at].span }
+    }
+
+    pub fn text(&mut self, at: usize) -> Name {
+        let span = self.tokens[at].span;
+        let text = quoting::unquote(self.spelling(at)).ok_or_else(|| super::bad_escape(span).into());
+        Name { text: self.report(text).unwrap_or_default(), span }
+    }
+
+    pub fn number(&mut self, at: usize) -> Option<u64> {
+        self.report(super::number(self.spelling(at), self.tokens[at].span))
+    }
+
+    pub fn define(&self, at: usize, value: Option<String>) -> String {
+        let name = self.spelling(at)["-D".len()..].trim();
+        value.map_or_else(|| name.to_owned(), |value| format!("{name}={value}"))
+    }
+
+    pub fn no_effect(&mut self, start: usize, end: usize) -> StatementKind {
+        let note = Diagnostic::new(&NO_EFFECT, "this command has no effect on goals")
+            .at(self.span(start, end), "only FShell acts on it")
+            .with_help("remove it, unless FShell runs this script too");
+        self.errors.push(note);
+        StatementKind::NoEffect
+    }
+
+    pub fn predicate(&mut self, at: usize) -> ExprKind {
+        let braced = self.spelling(at);
+        let inside = c_text::straightened(&braced[1..braced.len() - 1]);
+        // A macro may have written a brace, a quote or a comment that a printed goal could not hold.
+        let tidy = c_text::tidy_predicate(&inside);
+        let problem = match c_text::closing_brace(&format!("{tidy}}}")) {
+            _ if tidy.is_empty() => "this predicate is empty",
+            Some(end) if end > tidy.len() => return ExprKind::Predicate(inside),
+            _ => "this predicate has a brace or a quote that is not closed",
+        };
+        let error = Diagnostic::new(&SYNTAX, problem).at(self.tokens[at].span, "here");
+        self.errors.push(error.with_help("write a C expression between the braces, as in `{ x > 0 }`"));
+        ExprKind::Error
+    }
+
+    pub fn selector(&mut self, start: usize, end: usize) -> ExprKind {
+        let arguments = self.tokens.get(start + 2..end - 1).unwrap_or_default();
+        if arguments.iter().any(|token| token.lexed == Kind::Reported) {
+            return ExprKind::Error;
+        }
+        let selector = selector::read(&self.tokens[start], arguments, self.span(start, end), self.spellings);
+        self.report(selector).map_or(ExprKind::Error, ExprKind::Selector)
+    }
+
+    pub fn apply(&mut self, start: usize, end: usize, mut arguments: Vec<Expr>) -> ExprKind {
+        let Some(&(operator, ref word)) = vocabulary::operator(self.spelling(start)) else {
+            return ExprKind::Error;
+        };
+        let expected = 1 + word.usage.matches(',').count();
+        if arguments.len() == expected {
+            return ExprKind::Apply { operator, arguments };
+        }
+        let error = if let (Operator::Nodes, [_, end]) = (operator, &arguments[..]) {
+            if let Some(end) = endpoint(end) {
+                return ExprKind::Endpoints { filter: Box::new(arguments.swap_remove(0)), end };
+            }
+            Diagnostic::new(&ARGUMENTS, "the second argument of `NODES` is `from` or `to`")
+                .at(end.span, "found this")
+                .with_help("leave it out to get the nodes at both ends of the edges")
+        } else {
+            let (name, expected) = (word.name(), counted(expected, "argument"));
+            Diagnostic::new(&ARGUMENTS, format!("`{name}` takes {expected}, not {}", arguments.len()))
+                .at(self.span(start, end), "here")
+                .with_help(format!("write it as in `{}`", word.usage))
+        };
+        if !self.is_broken {
+            self.errors.push(error);
+        }
+        ExprKind::Error
+    }
+
+    /// Reports a mistake that the parser met.
+    pub fn recovered(&mut self, error: ParseError) -> ExprKind {
+        let (at, expected) = match error {
+            ParseError::UnrecognizedToken { token: (at, ..), expected } => (at, expected),
+            ParseError::UnrecognizedEof { expected, .. } => (self.tokens.len(), expected),
+            ParseError::ExtraToken { token: (at, ..) } | ParseError::InvalidToken { location: at } => {
+                (at, Vec::new())
+            }
+        };
+        let lacks_operand = at > 0 && self.tokens[at - 1].kind.is_infix();
+        if self.errors.is_full() {
+            self.errors.overflow();
+        } else if !self.is_broken || lacks_operand {
+            self.errors.push(mistakes::describe(self.tokens, at, &expected, self.spellings));
+        }
+        self.is_broken = true;
+        ExprKind::Error
+    }
+}
+
+fn endpoint(argument: &Expr) -> Option<Endpoint> {
+    match &argument.kind {
+        ExprKind::Name(name) if name.eq_ignore_ascii_case("from") => Some(Endpoint::From),
+        ExprKind::Name(name) if name.eq_ignore_ascii_case("to") => Some(Endpoint::To),
+        _ => None,
+    }
+}

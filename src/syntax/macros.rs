@@ -1,0 +1,379 @@
+//! FShell's macros, which work as C's do, and reach into predicates.
+//!
+//! A token from a macro's body takes the span of the outermost use and remembers its own place in
+//! the definition. Everything that expansion writes counts towards the size limit, so macros that
+//! double stop early even if they write nothing in the end.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::ast::Name;
+use super::codes::MACRO;
+use super::token::{Kind, Spellings, Token};
+use super::{Errors, c_text, counted};
+use crate::diagnostic::{Diagnostic, Fallible, Span, excerpt};
+use crate::limits::{LimitExceeded, Limits, with_stack};
+
+/// A `#define`, for editors and lints.
+#[derive(Clone, Debug)]
+pub struct Macro {
+    pub name: Name,
+    pub parameters: Option<Vec<Name>>,
+    /// The whole definition.
+    pub span: Span,
+    /// Where its name is written to use it, in order.
+    pub uses: Vec<Span>,
+}
+
+struct Definition {
+    index: usize,
+    /// The position of each parameter; `None` for a macro without parentheses.
+    parameters: Option<FxHashMap<String, usize>>,
+    body: Vec<Token>,
+}
+
+struct Expander<'a, 'b> {
+    spellings: &'b mut Spellings<'a>,
+    errors: &'b mut Errors,
+    limits: &'b Limits,
+    macros: Vec<Macro>,
+    defined: FxHashMap<String, Rc<Definition>>,
+    /// The macros being expanded, which do not expand again inside themselves.
+    active: Vec<usize>,
+    depth: usize,
+    size: usize,
+}
+
+/// Takes out the definitions and expands their uses. Fails only at a limit.
+pub fn expand(
+    mut tokens: Vec<Token>,
+    spellings: &mut Spellings,
+    limits: &Limits,
+    errors: &mut Errors,
+) -> Fallible<(Vec<Token>, Vec<Macro>)> {
+    tokens.retain(|token| !token.kind.is_trivia());
+    if tokens.iter().all(|token| token.kind != Kind::Directive) {
+        return Ok((tokens, Vec::new()));
+    }
+    let (size, macros, defined) = (spellings.file.len(), Vec::new(), FxHashMap::default());
+    let mut expander =
+        Expander { spellings, errors, limits, macros, defined, active: Vec::new(), depth: 0, size };
+    let (mut rest, mut output) = (&tokens[..], Vec::new());
+    while !rest.is_empty() {
+        let (plain, after) = split_before(rest, 0, |token| token.kind == Kind::Directive);
+        expander.expand(plain, &mut output)?;
+        let (directive, after) = split_before(after, 1, |token| token.starts_line);
+        expander.directive(directive);
+        rest = after;
+    }
+    for Macro { uses, .. } in &mut expander.macros {
+        uses.sort_unstable_by_key(|span| span.start);
+        uses.dedup();
+    }
+    Ok((output, expander.macros))
+}
+
+fn split_before(tokens: &[Token], skip: usize, test: impl Fn(&Token) -> bool) -> (&[Token], &[Token]) {
+    tokens.split_at(tokens.iter().skip(skip).position(test).map_or(tokens.len(), |at| at + skip))
+}
+
+impl Expander<'_, '_> {
+    fn name(&self, token: &Token) -> Name {
+        Name { text: self.spellings.of(token).to_owned(), span: token.span }
+    }
+
+    fn directive(&mut self, line: &[Token]) {
+        let [hash, rest @ ..] = line else { return };
+        if !self.spellings.of(hash)[1..].trim().eq_ignore_ascii_case("define") {
+            let error = Diagnostic::new(&MACRO, "`#` starts only a `#define`")
+                .at(hash.span, "not understood")
+                .with_help("write `#define NAME …` for a macro, or start a comment with `//`");
+            return self.errors.push(error);
+        }
+        let span = hash.span.to(rest.last().unwrap_or(hash).span);
+        let malformed = |message, span| {
+            Diagnostic::new(&MACRO, message)
+                .at(span, "here")
+                .with_help("write `#define NAME …` or `#define NAME(x, y) …`")
+        };
+        let Some((name, rest)) = rest.split_first().filter(|(name, _)| name.kind == Kind::Word) else {
+            return self.errors.push(malformed("this macro has no name", span));
+        };
+        let (parameters, body) = match rest {
+            [open, rest @ ..] if open.kind == Kind::Open && !open.follows_space => {
+                let (list, after) = split_before(rest, 0, |token| token.kind == Kind::Close);
+                let (Some(names), [_, body @ ..]) = (self.parameters(list), after) else {
+                    let message = "a macro's parameters are different names, with commas between them";
+                    return self
+                        .errors
+                        .push(malformed(message, open.span.to(list.last().unwrap_or(open).span)));
+                };
+                (Some(names), body)
+            }
+            _ => (None, rest),
+        };
+        let positions =
+            parameters.as_ref().map(|names| names.iter().map(|n| n.text.clone()).zip(0..).collect());
+        let definition = Definition { index: self.macros.len(), parameters: positions, body: body.to_vec() };
+        let name = self.name(name);
+        self.defined.insert(name.text.clone(), Rc::new(definition));
+        self.macros.push(Macro { name, parameters, span, uses: Vec::new() });
+    }
+
+    fn parameters(&self, list: &[Token]) -> Option<Vec<Name>> {
+        if list.is_empty() {
+            return Some(Vec::new());
+        }
+        let mut seen = rustc_hash::FxHashSet::default();
+        list.split(|token| token.kind == Kind::Comma)
+            .map(|part| match part {
+                [name] if name.kind == Kind::Word && seen.insert(self.spellings.of(name)) => {
+                    Some(self.name(name))
+                }
+                _ => None,
+            })
+            .collect()
+    }
+
+    fn charge(&mut self, bytes: usize, at: Span) -> Fallible<()> {
+        self.size += bytes;
+        if self.size > super::size_limit(self.limits) {
+            let limit = LimitExceeded::SpecBytes(super::size_limit(self.limits));
+            return Err(Diagnostic::limit("expanding this macro", limit)
+                .at(at.outside_macro(), "used here")
+                .into());
+        }
+        Ok(())
+    }
+
+    /// Expands `input`, one level further in.
+    fn descend(&mut self, input: &[Token], output: &mut Vec<Token>, at: Span) -> Fallible<()> {
+        if self.depth >= self.limits.spec_depth {
+            let limit = LimitExceeded::SpecDepth(self.limits.spec_depth);
+            return Err(Diagnostic::limit("expanding this macro", limit).at(at, "used here").into());
+        }
+        self.depth += 1;
+        with_stack(|| self.expand(input, output))?;
+        self.depth -= 1;
+        Ok(())
+    }
+
+    fn expand(&mut self, mut input: &[Token], output: &mut Vec<Token>) -> Fallible<()> {
+        while let [first, rest @ ..] = input {
+            input = rest;
+            let mut next = Some(*first);
+            while let Some(token) = next.take() {
+                let written = output.len();
+                // An expansion may end in the name of a macro whose arguments follow it.
+                if self.step(token, &mut input, output)? && output.len() > written && starts_call(input) {
+                    next = output.pop();
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes `token` or its expansion, and says whether it was a macro.
+    fn step(&mut self, mut token: Token, input: &mut &[Token], output: &mut Vec<Token>) -> Fallible<bool> {
+        if token.kind == Kind::Predicate && !token.is_final && !self.defined.is_empty() {
+            let mut expanded = Vec::new();
+            self.expand(&self.inside_predicate(&token), &mut expanded)?;
+            token = Token { is_final: true, ..self.predicate_of(&expanded, token) };
+        }
+        let is_candidate = token.kind == Kind::Word && !token.is_final;
+        let definition = is_candidate.then(|| self.defined.get(self.spellings.of(&token)).cloned()).flatten();
+        token.is_final |= definition.as_ref().is_some_and(|found| self.active.contains(&found.index));
+        let Some(definition) =
+            definition.filter(|found| !token.is_final && (found.parameters.is_none() || starts_call(input)))
+        else {
+            output.push(token);
+            return Ok(false);
+        };
+        self.record_use(definition.index, &token);
+        let mut site = token.span.outside_macro();
+        let mut arguments = Vec::new();
+        if let Some(parameters) = &definition.parameters {
+            let (written, length) = split_arguments(input);
+            site = site.to(input[length - 1].span).outside_macro();
+            *input = &input[length..];
+            let Some(written) = self.check_arguments(written, parameters.len(), definition.index, site)
+            else {
+                output.push(Token::new(Kind::Reported, site));
+                return Ok(false);
+            };
+            for argument in written {
+                let mut expanded = Vec::new();
+                self.descend(argument, &mut expanded, site)?;
+                arguments.push(expanded);
+            }
+        }
+        let mut body = self.substitute(&definition, &arguments, site)?;
+        if let Some(first) = body.first_mut() {
+            (first.follows_space, first.starts_line) = (token.follows_space, token.starts_line);
+        }
+        self.active.push(definition.index);
+        self.descend(&body, output, site)?;
+        self.active.pop();
+        Ok(true)
+    }
+
+    fn record_use(&mut self, index: usize, token: &Token) {
+        let written = token.span.in_macro().unwrap_or(token.span);
+        let Macro { name, uses, .. } = &mut self.macros[index];
+        let is_recent = uses.iter().rev().take(4).any(|&known| known == written);
+        if !is_recent && self.spellings.file.get(written.range()) == Some(&name.text) {
+            uses.push(written);
+        }
+    }
+
+    fn check_arguments<'t>(
+        &mut self,
+        written: Option<Vec<&'t [Token]>>,
+        expected: usize,
+        index: usize,
+        site: Span,
+    ) -> Option<Vec<&'t [Token]>> {
+        let name = &self.macros[index].name;
+        let (problem, help) = match written {
+            Some(written) if expected == 0 && matches!(written[..], [[]]) => return Some(Vec::new()),
+            Some(written) if written.len() == expected => return Some(written),
+            Some(written) => (
+                format!("takes {}, not {}", counted(expected, "argument"), written.len()),
+                "give one argument for each parameter",
+            ),
+            None => ("has no `)` after its arguments".to_owned(), "add the missing `)`"),
+        };
+        let error = Diagnostic::new(&MACRO, format!("the macro `{}` {problem}", excerpt(&name.text)));
+        self.errors.push(error.at(site, "used here").at(name.span, "defined here").with_help(help));
+        None
+    }
+
+    /// The body of a macro used at `site`, with arguments in place of parameters.
+    fn substitute(
+        &mut self,
+        definition: &Definition,
+        arguments: &[Vec<Token>],
+        site: Span,
+    ) -> Fallible<Vec<Token>> {
+        let placed = |token: &Token| Token { span: Span { definition: Some(token.text), ..site }, ..*token };
+        let mut body = Vec::with_capacity(definition.body.len());
+        for mut token in definition.body.iter().map(placed) {
+            if token.kind == Kind::Predicate && !arguments.is_empty() {
+                let mut inside = Vec::new();
+                for part in self.inside_predicate(&token) {
+                    self.write(part, definition, arguments, site, &mut inside)?;
+                }
+                token = self.predicate_of(&inside, token);
+            }
+            self.write(token, definition, arguments, site, &mut body)?;
+        }
+        Ok(body)
+    }
+
+    fn write(
+        &mut self,
+        token: Token,
+        definition: &Definition,
+        arguments: &[Vec<Token>],
+        site: Span,
+        output: &mut Vec<Token>,
+    ) -> Fallible<()> {
+        let position = definition.parameters.as_ref().and_then(|names| names.get(self.spellings.of(&token)));
+        let tokens = position.map_or(std::slice::from_ref(&token), |&position| &arguments[position]);
+        self.charge(
+            1 + tokens.iter().map(|token| (token.text.1 - token.text.0) as usize).sum::<usize>(),
+            site,
+        )?;
+        output.extend(tokens.iter().enumerate().map(|(index, part)| Token {
+            follows_space: if index == 0 { token.follows_space } else { part.follows_space },
+            starts_line: false,
+            ..*part
+        }));
+        Ok(())
+    }
+
+    /// The C tokens between a predicate's braces.
+    fn inside_predicate(&self, predicate: &Token) -> Vec<Token> {
+        let offset = predicate.text.0 + 1;
+        let inside = self.spellings.get((offset, predicate.text.1 - 1));
+        let is_in_file = (offset as usize) < self.spellings.file.len();
+        let mut end = 0;
+        let tokens = c_text::tokens(inside).map(|range| {
+            let kind = match &inside[range.clone()] {
+                "(" => Kind::Open,
+                ")" => Kind::Close,
+                "," => Kind::Comma,
+                text if text.starts_with(c_text::is_word_start) => Kind::Word,
+                _ => Kind::Stray,
+            };
+            let text = (offset + range.start as u32, offset + range.end as u32);
+            let span = match predicate.span.definition {
+                _ if !is_in_file => predicate.span,
+                Some(_) => Span { definition: Some(text), ..predicate.span },
+                None => Span::new(text.0 as usize..text.1 as usize),
+            };
+            let follows_space = std::mem::replace(&mut end, range.end) < range.start;
+            Token { text, follows_space, ..Token::new(kind, span) }
+        });
+        tokens.collect()
+    }
+
+    /// `original` with `inside` between its braces.
+    fn predicate_of(&mut self, inside: &[Token], original: Token) -> Token {
+        let before = self.inside_predicate(&original);
+        if before.iter().map(|token| token.text).eq(inside.iter().map(|token| token.text)) {
+            return original;
+        }
+        let mut text = String::from("{");
+        for (index, token) in inside.iter().enumerate() {
+            if let Some(previous) = inside[..index].last() {
+                text.push_str(self.gap(previous, token));
+            }
+            text.push_str(self.spellings.of(token));
+        }
+        Token { text: self.spellings.add(&(text + "}")), ..original }
+    }
+
+    /// What to write between two tokens: what stood there, or a space if they would grow together.
+    fn gap(&self, left: &Token, right: &Token) -> &str {
+        let between = self.spellings.get((left.text.1, right.text.0));
+        if left.text.1 == right.text.0 || (!between.is_empty() && between.bytes().all(|byte| byte == b' ')) {
+            return between;
+        }
+        let is_separator = |token: &Token| matches!(token.kind, Kind::Open | Kind::Close | Kind::Comma);
+        let is_apart = is_separator(left)
+            || is_separator(right)
+            || (left.kind == Kind::Word) != (right.kind == Kind::Word);
+        let is_number = |token: &Token| self.spellings.of(token).starts_with(|c: char| c.is_ascii_digit());
+        let could_join = !is_apart
+            || (is_number(left) && right.kind == Kind::Word)
+            || (is_number(right) && left.kind == Kind::Word);
+        if right.follows_space || could_join { " " } else { "" }
+    }
+}
+
+fn starts_call(input: &[Token]) -> bool {
+    input.first().is_some_and(|token| token.kind == Kind::Open)
+}
+
+/// The arguments after the `(` that starts `input`, unless its `)` is missing, and the tokens that they take up.
+fn split_arguments(input: &[Token]) -> (Option<Vec<&[Token]>>, usize) {
+    let (mut arguments, mut start, mut depth) = (Vec::new(), 1, 0_usize);
+    for (at, token) in input.iter().enumerate() {
+        match token.kind {
+            Kind::Open => depth += 1,
+            Kind::Close if depth > 1 => depth -= 1,
+            Kind::Close | Kind::Comma if depth == 1 => {
+                arguments.push(&input[start..at]);
+                start = at + 1;
+                if token.kind == Kind::Close {
+                    return (Some(arguments), start);
+                }
+            }
+            Kind::Semicolon => return (None, at),
+            _ => {}
+        }
+    }
+    (None, input.len())
+}

@@ -1,0 +1,192 @@
+//! Reads and prints the filters that start with `@`.
+
+use std::fmt;
+
+use super::ast::{Selector, StatementType};
+use super::codes::{ARGUMENTS, UNKNOWN_FILTER};
+use super::quoting::{quote, unquote};
+use super::token::{Kind, Spellings, Token};
+use super::vocabulary::{self, FILTERS, Word, is_word};
+use crate::diagnostic::{Diagnostic, Fallible, Span, closest, did_you_mean, excerpt};
+
+pub const STATEMENT_TYPES: [(&str, StatementType); 6] = [
+    ("if", StatementType::If),
+    ("for", StatementType::For),
+    ("while", StatementType::While),
+    ("switch", StatementType::Switch),
+    ("?:", StatementType::Conditional),
+    ("assert", StatementType::Assert),
+];
+
+/// Reads a filter's name and what stands between its parentheses.
+pub fn read(head: &Token, arguments: &[Token], span: Span, spellings: &Spellings) -> Fallible<Selector> {
+    let name = spellings.of(head);
+    if is_number(&name[1..]) {
+        return super::number(&name[1..], span).map(Selector::Line);
+    }
+    let word = vocabulary::filter(name).ok_or_else(|| unknown(name, head.span))?;
+    let reader = Reader { word, arguments, span, spellings };
+    Ok(match word.name() {
+        "@BASICBLOCKENTRY" => Selector::BasicBlockEntry,
+        "@CONDITIONEDGE" => Selector::ConditionEdge,
+        "@DECISIONEDGE" => Selector::DecisionEdge,
+        "@CONDITIONGRAPH" => Selector::ConditionGraph,
+        "@CALLS" => Selector::Calls,
+        "@STMTTYPE" => Selector::StmtType(reader.statement_types()?),
+        "@FILE" => Selector::File(reader.text("a file name in single quotes")?),
+        "@EXPR" => Selector::Expr(reader.text("source text in single quotes")?),
+        "@REGEXP" => Selector::Regexp(reader.text("a regular expression in single quotes")?),
+        "@LINE" => Selector::Line(reader.number()?),
+        "@COLUMN" => Selector::Column(reader.number()?),
+        "@FUNC" => Selector::Func(reader.name("the name of a function")?),
+        "@CALL" => Selector::Call(reader.name("the name of a function")?),
+        "@ENTRY" => Selector::Entry(reader.name("the name of a function")?),
+        "@EXIT" => Selector::Exit(reader.name("the name of a function")?),
+        "@LABEL" => Selector::Label(reader.name("the name of a label")?),
+        "@DEF" => Selector::Def(reader.name("the name of a variable")?),
+        "@USE" => Selector::Use(reader.name("the name of a variable")?),
+        _ => Selector::Edge(reader.one(&[Kind::Word, Kind::EdgeName, Kind::Number], "the name of an edge")?),
+    })
+}
+
+fn is_number(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+fn unknown(name: &str, span: Span) -> Diagnostic {
+    let operator =
+        vocabulary::expression_words().map(Word::name).find(|word| word.eq_ignore_ascii_case(&name[1..]));
+    let completion = || {
+        let upper = name.to_ascii_uppercase();
+        let is_related =
+            |known: &&str| name.len() > 3 && (known.starts_with(&upper) || upper.starts_with(known));
+        FILTERS.iter().map(Word::name).find(is_related)
+    };
+    let meant = operator.or_else(|| closest(name, FILTERS.iter().map(Word::name))).or_else(completion);
+    let error = Diagnostic::new(&UNKNOWN_FILTER, format!("there is no filter `{}`", excerpt(name)))
+        .at(span, "unknown filter")
+        .with_help(did_you_mean(
+            meant,
+            "common filters are `@BASICBLOCKENTRY`, `@CONDITIONEDGE`, `@FUNC(f)` and `@CALL(f)`",
+        ));
+    match meant {
+        Some(meant) => error.with_suggestion(span, meant),
+        None => error,
+    }
+}
+
+struct Reader<'a> {
+    word: &'static Word,
+    arguments: &'a [Token],
+    span: Span,
+    spellings: &'a Spellings<'a>,
+}
+
+impl Reader<'_> {
+    fn wrong(&self, expected: &str) -> Diagnostic {
+        let written = self.arguments.first().zip(self.arguments.last());
+        Diagnostic::new(&ARGUMENTS, format!("`{}` takes {expected}", self.word.name()))
+            .at(
+                written.map_or(self.span, |(first, last)| first.span.to(last.span)),
+                if written.is_some() { "found this" } else { "it has none" },
+            )
+            .with_help(format!("write it as in `{}`", self.word.usage))
+    }
+
+    /// The only argument: a token of one of these kinds, or quoted text.
+    fn one(&self, kinds: &[Kind], expected: &str) -> Fallible<String> {
+        match self.arguments {
+            [only] if only.lexed == Kind::Text => {
+                unquote(self.spellings.of(only)).ok_or_else(|| super::bad_escape(only.span).into())
+            }
+            [only] if kinds.contains(&only.lexed) => Ok(self.spellings.of(only).to_owned()),
+            _ => Err(self.wrong(expected).into()),
+        }
+    }
+
+    fn name(&self, expected: &str) -> Fallible<String> {
+        // C allows `$` in names, which is an anchor anywhere else.
+        let is_part = |token: &Token| matches!(token.lexed, Kind::Word | Kind::Dollar | Kind::Number);
+        if let [first, rest @ ..] = self.arguments
+            && matches!(first.lexed, Kind::Word | Kind::Dollar)
+            && rest.iter().all(|token| is_part(token) && !token.follows_space)
+        {
+            return Ok(self.spelling(self.arguments));
+        }
+        self.one(&[], expected)
+    }
+
+    fn text(&self, expected: &str) -> Fallible<String> {
+        self.one(&[], expected).map_err(|error| match self.arguments {
+            [open, .., close] if open.lexed == Kind::Quote && close.lexed == Kind::Quote => {
+                let content = self.spellings.get((open.text.1, close.text.0));
+                error.with_suggestion(open.span.to(close.span), &quote(content)).into()
+            }
+            _ => error,
+        })
+    }
+
+    fn number(&self) -> Fallible<u64> {
+        match self.arguments {
+            [only] if only.lexed == Kind::Number => super::number(self.spellings.of(only), only.span),
+            _ => Err(self.wrong("a number").into()),
+        }
+    }
+
+    fn spelling(&self, tokens: &[Token]) -> String {
+        tokens.iter().map(|token| self.spellings.of(token)).collect()
+    }
+
+    fn statement_types(&self) -> Fallible<Vec<StatementType>> {
+        let read = |tokens: &[Token]| {
+            let text = self.spelling(tokens);
+            let found = STATEMENT_TYPES.iter().find(|(name, _)| name.eq_ignore_ascii_case(&text));
+            found.map(|&(_, kind)| kind).ok_or_else(|| {
+                let error = self.wrong("a list of `if`, `for`, `while`, `switch`, `?:` and `assert`");
+                Box::new(match closest(&text, STATEMENT_TYPES.map(|(name, _)| name)) {
+                    Some(meant) => error.with_help(did_you_mean(Some(meant), "")),
+                    None => error,
+                })
+            })
+        };
+        self.arguments.split(|token| token.lexed == Kind::Comma).map(read).collect()
+    }
+}
+
+/// The canonical text, which parses back to the same selector.
+impl fmt::Display for Selector {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut named = |filter: &str, name: &str, is_bare: bool| {
+            if is_bare { write!(f, "@{filter}({name})") } else { write!(f, "@{filter}({})", quote(name)) }
+        };
+        match self {
+            Self::File(path) => named("FILE", path, false),
+            Self::Expr(text) => named("EXPR", text, false),
+            Self::Regexp(pattern) => named("REGEXP", pattern, false),
+            Self::Func(name) => named("FUNC", name, is_word(name)),
+            Self::Label(name) => named("LABEL", name, is_word(name)),
+            Self::Call(name) => named("CALL", name, is_word(name)),
+            Self::Entry(name) => named("ENTRY", name, is_word(name)),
+            Self::Exit(name) => named("EXIT", name, is_word(name)),
+            Self::Def(name) => named("DEF", name, is_word(name)),
+            Self::Use(name) => named("USE", name, is_word(name)),
+            Self::Edge(name) => {
+                let is_numbered =
+                    name.split_once('#').is_some_and(|(word, number)| is_word(word) && is_number(number));
+                named("EDGE", name, is_numbered || is_word(name) || is_number(name))
+            }
+            Self::Line(line) => write!(f, "@LINE({line})"),
+            Self::Column(column) => write!(f, "@COLUMN({column})"),
+            Self::Calls => f.write_str("@CALLS"),
+            Self::ConditionEdge => f.write_str("@CONDITIONEDGE"),
+            Self::DecisionEdge => f.write_str("@DECISIONEDGE"),
+            Self::ConditionGraph => f.write_str("@CONDITIONGRAPH"),
+            Self::BasicBlockEntry => f.write_str("@BASICBLOCKENTRY"),
+            Self::StmtType(kinds) => {
+                let name =
+                    |kind| STATEMENT_TYPES.iter().find(|(_, known)| known == kind).map(|&(name, _)| name);
+                write!(f, "@STMTTYPE({})", kinds.iter().filter_map(name).collect::<Vec<_>>().join(", "))
+            }
+        }
+    }
+}
