@@ -3,14 +3,41 @@
 //! Edges are numbered in source order, so a function, a file and "all but this edge" are each one
 //! or two runs however large the program is.
 
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Range;
 use std::sync::Arc;
 
-/// An immutable set of numbers that is cheap to clone.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct RangeSet {
-    /// Half-open, ascending, and neither empty nor touching.
-    runs: Arc<[(u32, u32)]>,
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+/// An immutable set of numbers that is cheap to clone, to hash and to measure.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct RangeSet(Runs);
+
+/// The runs are half-open, ascending, and neither empty nor touching.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+enum Runs {
+    #[default]
+    None,
+    One((u32, u32)),
+    Many(Arc<ManyRuns>),
+}
+
+#[derive(Debug, PartialEq, Eq)]
+struct ManyRuns {
+    hash: u64,
+    len: usize,
+    runs: Box<[(u32, u32)]>,
+}
+
+impl Hash for RangeSet {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match &self.0 {
+            Runs::None => state.write_u8(0),
+            Runs::One(run) => run.hash(state),
+            Runs::Many(many) => state.write_u64(many.hash),
+        }
+    }
 }
 
 impl RangeSet {
@@ -19,13 +46,26 @@ impl RangeSet {
     }
 
     pub fn range(range: Range<u32>) -> Self {
-        if range.is_empty() { Self::default() } else { Self { runs: Arc::new([(range.start, range.end)]) } }
+        Self(if range.is_empty() { Runs::None } else { Runs::One((range.start, range.end)) })
+    }
+
+    /// Wraps runs that already are in order and apart.
+    fn from_tidy(runs: &[(u32, u32)]) -> Self {
+        Self(match runs {
+            [] => Runs::None,
+            [run] => Runs::One(*run),
+            _ => Runs::Many(Arc::new(ManyRuns {
+                hash: FxBuildHasher.hash_one(runs),
+                len: runs.iter().map(|(start, end)| (end - start) as usize).sum(),
+                runs: runs.into(),
+            })),
+        })
     }
 
     /// The union of half-open runs, given in any order.
     pub fn from_runs(mut runs: Vec<(u32, u32)>) -> Self {
         runs.retain(|(start, end)| start < end);
-        runs.sort_unstable();
+        runs.sort();
         runs.dedup_by(|next, kept| {
             let touches = next.0 <= kept.1;
             if touches {
@@ -33,7 +73,7 @@ impl RangeSet {
             }
             touches
         });
-        Self { runs: runs.into() }
+        Self::from_tidy(&runs)
     }
 
     pub fn union_of<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Self {
@@ -41,19 +81,27 @@ impl RangeSet {
     }
 
     pub fn runs(&self) -> &[(u32, u32)] {
-        &self.runs
+        match &self.0 {
+            Runs::None => &[],
+            Runs::One(run) => std::slice::from_ref(run),
+            Runs::Many(many) => &many.runs,
+        }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.runs.is_empty()
+        self.runs().is_empty()
     }
 
     pub fn len(&self) -> usize {
-        self.runs.iter().map(|(start, end)| (end - start) as usize).sum()
+        match &self.0 {
+            Runs::None => 0,
+            Runs::One((start, end)) => (end - start) as usize,
+            Runs::Many(many) => many.len,
+        }
     }
 
     pub fn first(&self) -> Option<u32> {
-        self.runs.first().map(|run| run.0)
+        self.runs().first().map(|run| run.0)
     }
 
     /// The least member that is at least `from`.
@@ -61,12 +109,23 @@ impl RangeSet {
         self.runs_after(from).first().map(|run| run.0.max(from))
     }
 
+    /// The member of a set that has exactly one.
+    pub fn only(&self) -> Option<u32> {
+        self.first().filter(|_| self.len() == 1)
+    }
+
+    /// The set with `by` added to each member, wrapping.
+    pub fn shifted(&self, by: u32) -> Self {
+        let moved = self.runs().iter().map(|run| (run.0.wrapping_add(by), run.1.wrapping_add(by)));
+        Self::from_runs(moved.collect())
+    }
+
     pub fn contains(&self, member: u32) -> bool {
         self.first_from(member) == Some(member)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = u32> + Clone + '_ {
-        self.runs.iter().flat_map(|&(start, end)| start..end)
+        self.runs().iter().flat_map(|&(start, end)| start..end)
     }
 
     pub fn union(&self, other: &Self) -> Self {
@@ -74,7 +133,10 @@ impl RangeSet {
     }
 
     pub fn intersection(&self, other: &Self) -> Self {
-        Self { runs: self.overlaps(other).collect() }
+        if self.is_subset_of_one_run(other) {
+            return self.clone();
+        }
+        Self::from_tidy(&self.overlaps(other).collect::<SmallVec<[_; 8]>>())
     }
 
     pub fn intersects(&self, other: &Self) -> bool {
@@ -82,7 +144,7 @@ impl RangeSet {
     }
 
     pub fn difference(&self, other: &Self) -> Self {
-        let mut runs = Vec::new();
+        let mut runs = SmallVec::<[_; 8]>::new();
         for &(mut start, end) in self.runs() {
             for hole in other.runs_after(start).iter().take_while(|hole| hole.0 < end) {
                 if start < hole.0 {
@@ -94,25 +156,31 @@ impl RangeSet {
                 runs.push((start, end));
             }
         }
-        Self { runs: runs.into() }
+        Self::from_tidy(&runs)
     }
 
     pub fn is_subset(&self, other: &Self) -> bool {
         let covered = |&(start, end): &(u32, u32)| {
             other.runs_after(start).first().is_some_and(|run| run.0 <= start && end <= run.1)
         };
-        self.runs.iter().all(covered)
+        self.runs().iter().all(covered)
+    }
+
+    fn is_subset_of_one_run(&self, other: &Self) -> bool {
+        let hull = self.runs().first().zip(self.runs().last());
+        hull.is_none_or(|(first, last)| Self::range(first.0..last.1).is_subset(other))
     }
 
     /// The runs that end after `member`.
     fn runs_after(&self, member: u32) -> &[(u32, u32)] {
-        &self.runs[self.runs.partition_point(|run| run.1 <= member)..]
+        &self.runs()[self.runs().partition_point(|run| run.1 <= member)..]
     }
 
     /// Searches the longer set for each run of the shorter, so one edge against a filter is cheap.
     fn overlaps<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (u32, u32)> + 'a {
-        let (short, long) = if self.runs.len() <= other.runs.len() { (self, other) } else { (other, self) };
-        short.runs.iter().flat_map(move |&(start, end)| {
+        let (short, long) =
+            if self.runs().len() <= other.runs().len() { (self, other) } else { (other, self) };
+        short.runs().iter().flat_map(move |&(start, end)| {
             let meeting = long.runs_after(start).iter().take_while(move |run| run.0 < end);
             meeting.map(move |run| (run.0.max(start), run.1.min(end)))
         })

@@ -1,0 +1,69 @@
+//! The subset construction, and the worklist that all such explorations share.
+
+use std::hash::Hash;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::minimize::minimize;
+use super::{Classes, Closure, Dfa, Limited, Nfa, StateId, split};
+use crate::limits::Budget;
+
+/// Numbers keys as they are found, and hands each out once, in that order.
+pub struct Numbering<K> {
+    keys: IndexSet<K, FxBuildHasher>,
+    handed_out: usize,
+}
+
+impl<K: Clone + Eq + Hash> Numbering<K> {
+    pub fn starting_at(start: K) -> Self {
+        Self { keys: IndexSet::from_iter([start]), handed_out: 0 }
+    }
+
+    pub fn number(&mut self, key: K) -> StateId {
+        self.keys.insert_full(key).0 as StateId
+    }
+
+    /// The state of `nfa` that stands for `key`, added if it is new.
+    pub fn state_in(&mut self, nfa: &mut Nfa, key: K, budget: &Budget) -> Limited<StateId> {
+        let state = self.number(key);
+        nfa.grow_to(state, budget)?;
+        Ok(state)
+    }
+
+    pub fn next_unexplored(&mut self) -> Option<(StateId, K)> {
+        let key = self.keys.get_index(self.handed_out)?.clone();
+        self.handed_out += 1;
+        Some((self.handed_out as StateId - 1, key))
+    }
+}
+
+impl Nfa {
+    pub fn to_dfa(&self, budget: &Budget) -> Limited<Dfa> {
+        Ok(Dfa(match Classes::worthwhile(&[self]) {
+            Some(classes) => classes.expand(&minimize(&subsets(&classes.compress(self), budget)?, budget)?),
+            None => minimize(&subsets(self, budget)?, budget)?,
+        }))
+    }
+}
+
+fn subsets(nfa: &Nfa, budget: &Budget) -> Limited<Nfa> {
+    let mut closure = Closure::new(nfa);
+    let mut found = Numbering::starting_at(closure.of([0]));
+    let mut result = Nfa::default();
+    let mut cells = 0;
+    let mut moves = Vec::new();
+    while let Some((from, subset)) = found.next_unexplored() {
+        result[from].accepting = nfa.any_accepts(&subset);
+        moves.clear();
+        moves.extend(subset.iter().flat_map(|&state| &nfa[state].moves));
+        for piece in split(moves.iter().map(|(label, _)| label), budget)? {
+            let targets = closure.of(piece.holders.iter().map(|&holder| moves[holder as usize].1));
+            cells += targets.len() + 6;
+            budget.cells(cells)?;
+            let to = found.state_in(&mut result, targets, budget)?;
+            result.add_move(from, piece.letters, to);
+        }
+    }
+    Ok(result)
+}

@@ -1,0 +1,198 @@
+//! Regular expressions with Boolean operators and zero-width tests.
+
+use std::sync::{Arc, OnceLock};
+
+use super::{RangeSet, Recognizer, StateId};
+
+/// An opaque condition on the state between two letters.
+#[derive(Clone, Debug, Eq)]
+pub struct Predicate {
+    /// What makes two predicates the same.
+    pub key: Arc<str>,
+    pub text: Arc<str>,
+}
+
+impl PartialEq for Predicate {
+    fn eq(&self, other: &Self) -> bool {
+        self.key == other.key
+    }
+}
+
+impl std::hash::Hash for Predicate {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.key.hash(state);
+    }
+}
+
+/// A question about the state between two letters. A state is at exactly one node.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Test {
+    Nodes { inside: RangeSet, all: RangeSet },
+    Predicate { predicate: Predicate, holds: bool },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BooleanOperator {
+    Intersection,
+    Difference,
+    SymmetricDifference,
+}
+
+/// An automaton whose moves are patterns, for a language with no short expression.
+#[derive(Debug, Default)]
+pub struct PatternGraph {
+    pub accepting: Vec<bool>,
+    pub moves: Vec<(StateId, Pattern, StateId)>,
+}
+
+#[derive(Debug)]
+pub enum Shape {
+    Letters(RangeSet),
+    Test(Test),
+    /// Of no parts, the empty word.
+    Concat(Vec<Pattern>),
+    /// Of no parts, the empty language.
+    Union(Vec<Pattern>),
+    Repeat {
+        body: Pattern,
+        min: u64,
+        max: Option<u64>,
+    },
+    Boolean(BooleanOperator, [Pattern; 2]),
+    Graph(PatternGraph),
+}
+
+/// An immutable expression that is cheap to clone.
+#[derive(Clone, Debug)]
+pub struct Pattern(Arc<Node>);
+
+#[derive(Debug)]
+struct Node {
+    shape: Shape,
+    name: Option<Arc<str>>,
+    size: usize,
+    depth: usize,
+    has_tests: bool,
+    recognizer: OnceLock<Arc<Recognizer>>,
+}
+
+impl Pattern {
+    /// A pattern that is shown as `name`, if there is one.
+    pub fn named(shape: Shape, name: Option<Arc<str>>) -> Self {
+        let parts: &[Pattern] = match &shape {
+            Shape::Concat(parts) | Shape::Union(parts) => parts,
+            Shape::Boolean(_, operands) => operands,
+            Shape::Repeat { body, .. } => std::slice::from_ref(body),
+            Shape::Letters(_) | Shape::Test(_) | Shape::Graph(_) => &[],
+        };
+        let own_size = match (&name, &shape) {
+            (Some(name), _) => name.len(),
+            (None, Shape::Test(Test::Predicate { predicate, .. })) => predicate.text.len(),
+            _ => 1,
+        };
+        let has_tests = match &shape {
+            Shape::Test(_) => true,
+            Shape::Graph(graph) => graph.moves.iter().any(|(_, label, _)| label.has_tests()),
+            _ => parts.iter().any(Self::has_tests),
+        };
+        Self(Arc::new(Node {
+            size: parts.iter().fold(own_size, |size, part| size.saturating_add(part.size())),
+            depth: parts.iter().map(|part| part.depth() + 1).max().unwrap_or(0),
+            has_tests,
+            shape,
+            name,
+            recognizer: OnceLock::new(),
+        }))
+    }
+
+    pub fn new(shape: Shape) -> Self {
+        Self::named(shape, None)
+    }
+
+    pub fn epsilon() -> Self {
+        Self::new(Shape::Concat(Vec::new()))
+    }
+
+    pub fn nothing() -> Self {
+        Self::new(Shape::Union(Vec::new()))
+    }
+
+    pub fn letters(letters: RangeSet) -> Self {
+        Self::new(Shape::Letters(letters))
+    }
+
+    pub fn test(test: Test) -> Self {
+        Self::new(Shape::Test(test))
+    }
+
+    pub fn concat(parts: impl IntoIterator<Item = Self>) -> Self {
+        Self::flattened(parts, Shape::Concat, |shape| {
+            if let Shape::Concat(parts) = shape { Some(parts) } else { None }
+        })
+    }
+
+    pub fn union(parts: impl IntoIterator<Item = Self>) -> Self {
+        Self::flattened(
+            parts,
+            Shape::Union,
+            |shape| if let Shape::Union(parts) = shape { Some(parts) } else { None },
+        )
+    }
+
+    fn flattened(
+        parts: impl IntoIterator<Item = Self>,
+        join: fn(Vec<Self>) -> Shape,
+        inner_parts: fn(&Shape) -> Option<&Vec<Self>>,
+    ) -> Self {
+        // Copying a long list into each of its users would take quadratic space.
+        const LONGEST_COPIED: usize = 256;
+        let mut flat = Vec::new();
+        for part in parts {
+            match inner_parts(part.shape()) {
+                Some(inner) if inner.len() <= LONGEST_COPIED => flat.extend_from_slice(inner),
+                _ => flat.push(part),
+            }
+        }
+        match <[Self; 1]>::try_from(flat) {
+            Ok([only]) => only,
+            Err(flat) => Self::new(join(flat)),
+        }
+    }
+
+    pub fn repeat(self, min: u64, max: Option<u64>) -> Self {
+        Self::new(Shape::Repeat { body: self, min, max })
+    }
+
+    pub fn star(self) -> Self {
+        self.repeat(0, None)
+    }
+
+    pub fn boolean(operator: BooleanOperator, left: Self, right: Self) -> Self {
+        Self::new(Shape::Boolean(operator, [left, right]))
+    }
+
+    pub fn shape(&self) -> &Shape {
+        &self.0.shape
+    }
+
+    pub fn name(&self) -> Option<&str> {
+        self.0.name.as_deref()
+    }
+
+    /// About the length of the pattern as text, with shared parts written out each time.
+    pub fn size(&self) -> usize {
+        self.0.size
+    }
+
+    pub fn depth(&self) -> usize {
+        self.0.depth
+    }
+
+    pub fn has_tests(&self) -> bool {
+        self.0.has_tests
+    }
+
+    pub(super) fn cache(&self) -> &OnceLock<Arc<Recognizer>> {
+        &self.0.recognizer
+    }
+}

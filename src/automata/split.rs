@@ -1,0 +1,58 @@
+//! Cuts overlapping sets into the pieces on which they all agree.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Limited, RangeSet};
+use crate::limits::Budget;
+
+/// Letters that lie in exactly the same sets.
+pub struct Piece {
+    pub letters: RangeSet,
+    /// The positions of those sets, ascending.
+    pub holders: SmallVec<[u32; 4]>,
+}
+
+/// The pieces of the union of `sets`, ordered by their least letters.
+pub fn split<'a>(sets: impl IntoIterator<Item = &'a RangeSet>, budget: &Budget) -> Limited<Vec<Piece>> {
+    let sets: SmallVec<[&RangeSet; 8]> = sets.into_iter().collect();
+    if let Some(&first) = sets.first()
+        && !first.is_empty()
+        && sets.iter().all(|&set| set == first)
+    {
+        return Ok(vec![Piece { letters: first.clone(), holders: (0..sets.len() as u32).collect() }]);
+    }
+
+    let mut borders = Vec::new();
+    for (position, set) in (0u32..).zip(&sets) {
+        borders.extend(set.runs().iter().flat_map(|&(start, end)| [(start, position), (end, position)]));
+        budget.cells(borders.len())?;
+    }
+    borders.sort_unstable();
+
+    let mut active = SmallVec::<[u32; 4]>::new();
+    let mut numbers = FxHashMap::<SmallVec<[u32; 4]>, usize>::default();
+    let mut found = Vec::<(Vec<(u32, u32)>, SmallVec<[u32; 4]>)>::new();
+    let mut cells = 0;
+    for pair in borders.windows(2) {
+        let ((start, position), (end, _)) = (pair[0], pair[1]);
+        match active.binary_search(&position) {
+            Ok(at) => drop(active.remove(at)),
+            Err(at) => active.insert(at, position),
+        }
+        if start == end || active.is_empty() {
+            continue;
+        }
+        cells += active.len();
+        budget.cells(cells)?;
+        let number = *numbers.entry(active.clone()).or_insert(found.len());
+        if number == found.len() {
+            found.push((Vec::new(), active.clone()));
+        }
+        found[number].0.push((start, end));
+    }
+    Ok(found
+        .into_iter()
+        .map(|(runs, holders)| Piece { letters: RangeSet::from_runs(runs), holders })
+        .collect())
+}

@@ -1,0 +1,130 @@
+use std::collections::BTreeSet;
+
+use proptest::prelude::*;
+
+use super::model::{self, Model, patterns};
+use super::*;
+use crate::limits::{Budget, LimitExceeded};
+use crate::testing::seeded;
+
+fn simulate(recognizer: &Recognizer, run: &[(usize, u32)], last: usize) -> bool {
+    let settle = |mut states: BTreeSet<StateId>, atom| loop {
+        let moves = states.iter().flat_map(|&state| recognizer.moves(state));
+        let free = moves.filter(|(label, _)| match label {
+            Label::Letters(_) => false,
+            Label::Test(test) => model::passes(test, atom),
+            Label::Empty => true,
+        });
+        let more: BTreeSet<_> = free.map(|(_, to)| to).collect();
+        if more.is_subset(&states) {
+            return states;
+        }
+        states.extend(more);
+    };
+    let reached = run.iter().fold(BTreeSet::from([0]), |states, &(atom, letter)| {
+        let moves = settle(states, atom).into_iter().flat_map(|state| recognizer.moves(state));
+        moves
+            .filter(|(label, _)| matches!(label, Label::Letters(set) if set.contains(letter)))
+            .map(|m| m.1)
+            .collect()
+    });
+    settle(reached, last).into_iter().any(|state| recognizer.is_accepting(state))
+}
+
+fn dfa_of(pattern: &Pattern) -> Dfa {
+    let budget = Budget::default();
+    pattern.recognizer(&budget).unwrap().as_plain().unwrap().to_dfa(&budget).unwrap()
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn recognizers_accept_what_the_model_does(pattern in patterns(true), runs in proptest::collection::vec(model::runs(), 30)) {
+        let (budget, expected) = (Budget::default(), Model::of(&pattern));
+        let recognizer = pattern.recognizer(&budget).unwrap();
+        let simplified = recognizer.simplified(&budget).unwrap();
+        for (run, last) in runs {
+            prop_assert_eq!(simulate(&recognizer, &run, last), expected.accepts(&run, last));
+            prop_assert_eq!(simulate(&simplified, &run, last), expected.accepts(&run, last));
+        }
+        prop_assert_eq!(recognizer.least_word(&budget).unwrap().map(|word| word.len()), expected.shortest());
+    }
+
+    #[test]
+    fn equal_languages_and_no_others_share_a_number(list in proptest::collection::vec(patterns(true), 8)) {
+        let mut languages = Languages::default();
+        let ids: Vec<_> = list.iter().map(|p| languages.identify(p.clone(), &Budget::default()).unwrap()).collect();
+        let models: Vec<_> = list.iter().map(Model::of).collect();
+        for (i, j) in (0..list.len()).flat_map(|i| (0..i).map(move |j| (i, j))) {
+            prop_assert_eq!(ids[i] == ids[j], models[i] == models[j]);
+        }
+    }
+
+    #[test]
+    fn a_difference_is_real_and_shortest(left in patterns(true), right in patterns(true)) {
+        let (a, b) = (Model::of(&left), Model::of(&right));
+        let Some(found) = difference(&left, &right, &Budget::default()).unwrap() else {
+            prop_assert_eq!(a, b);
+            return Ok(());
+        };
+        let (mut run, mut atom) = (Vec::new(), 0);
+        for step in &found.run {
+            match step {
+                RunStep::State { node, values } => atom = model::atom_of(*node, values),
+                RunStep::Letter(letter) => run.push((atom, *letter)),
+            }
+        }
+        prop_assert_eq!((a.accepts(&run, atom), b.accepts(&run, atom)), (found.is_in_left, !found.is_in_left));
+        prop_assert_eq!(Some(run.len()), a.combine(&b, |x, y| x != y).shortest());
+    }
+
+    #[test]
+    fn eliminating_states_keeps_the_language(pattern in patterns(false)) {
+        let again = dfa_of(&pattern).to_pattern(|label| Pattern::letters(label.clone()), &Budget::default()).unwrap();
+        prop_assert_eq!(Model::of(&again), Model::of(&pattern));
+    }
+
+    #[test]
+    fn scattered_letters_change_nothing(left in patterns(false), right in patterns(false)) {
+        let budget = Budget::default();
+        let scatter = |dfa: &Dfa| dfa.relabelled(|set| (0..20).flat_map(|k| set.iter().map(move |x| x + 10 * k)).collect());
+        let (a, b) = (dfa_of(&left), dfa_of(&right));
+        let scattered = scatter(&a).minus(&scatter(&b), &budget).unwrap().to_dfa(&budget).unwrap();
+        prop_assert_eq!(&*scattered, &scatter(&a.minus(&b, &budget).unwrap()));
+        prop_assert_eq!(scatter(&a).word_outside(&scatter(&b), &budget), a.word_outside(&b, &budget));
+    }
+}
+
+/// `prefix . a . (a+b)==n`, whose minimal automaton has 2ⁿ⁺¹ states.
+fn nth_from_the_end(prefix: Pattern, n: u64) -> Pattern {
+    let either = Pattern::letters(RangeSet::range(0..2));
+    Pattern::concat([prefix, Pattern::letters(RangeSet::single(0)), either.repeat(n, Some(n))])
+}
+
+#[test]
+fn large_languages_are_compared_without_determinising() {
+    let [a, b] = [0, 1].map(|letter| Pattern::letters(RangeSet::single(letter)));
+    let plain = Pattern::union([a.clone(), b.clone()]).star();
+    let nested = Pattern::concat([a.clone().star(), b.star()]).star();
+    let everything = Pattern::union([plain.clone(), nth_from_the_end(plain.clone(), 40)]);
+    let spellings = [
+        nth_from_the_end(plain.clone(), 200),
+        nth_from_the_end(nested, 200),
+        nth_from_the_end(a.star(), 200),
+        everything,
+        plain,
+    ];
+    let mut languages = Languages::default();
+    let ids = spellings.map(|pattern| languages.identify(pattern, &Budget::default()).unwrap().0);
+    assert_eq!(ids, [0, 0, 1, 2, 2]);
+}
+
+#[test]
+fn a_huge_complement_stops_at_the_limit() {
+    let anything = Pattern::letters(RangeSet::range(0..2)).star();
+    let complement =
+        Pattern::boolean(BooleanOperator::Difference, anything.clone(), nth_from_the_end(anything, 40));
+    let outcome = complement.recognizer(&Budget::default().with_states(500));
+    assert_eq!(outcome.err(), Some(LimitExceeded::States(500)));
+}
