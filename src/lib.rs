@@ -5,6 +5,7 @@ mod diagnostic;
 mod limits;
 mod lint;
 mod program;
+mod rsrl;
 mod settings;
 mod syntax;
 #[cfg(test)]

@@ -1,0 +1,166 @@
+//! Respells words so that equal goals, and only those, become equal words.
+//!
+//! Call an edge a *separator* if the quoted expressions never match it, or cannot tell it from some
+//! edge that the two words being compared do not name. A word is then u₀ x₁ u₁ … xₙ uₙ, with
+//! separators xᵢ and *gaps* uᵢ. Take any run of the goal and swap each other edge that looks like a
+//! separator for its unnamed twin: the run stays in the goal, and the xᵢ are the only separators
+//! left in it. So two goals that are not empty are equal exactly when they have the same
+//! separators and, between them, gaps with the same languages.
+//!
+//! Separators stay sets, and only the gaps are listed. `C -> C + C . C` has two gaps however many
+//! conditions the program has.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::{Comparer, Respelling};
+use crate::automata::{Classes, Dfa, LanguageId, Limited, Numbering, Pattern, RangeSet, StateId};
+use crate::limits::Budget;
+use crate::rsrl::{Substitution, Symbol, Word};
+
+/// The language of a known language followed by some symbols.
+pub type Known = FxHashMap<(Option<LanguageId>, SmallVec<[Symbol; 4]>), LanguageId>;
+
+pub fn separators(sets: &[&Dfa], phi: &Substitution, budget: &Budget) -> Limited<RangeSet> {
+    let named = RangeSet::union_of(&sets.iter().map(|words| words.letters()).collect::<Vec<_>>());
+    let mut quoted = FxHashSet::default();
+    for symbol in phi.postponed_among(&named).iter() {
+        quoted.extend(phi.pattern(symbol).recognizer(budget)?.letter_sets());
+    }
+    let (edges, matched) = (phi.edges(), RangeSet::union_of(&quoted));
+    let named_by_two = 2 * sets.iter().map(|words| most_edges_in_a_word(words, &edges)).max().unwrap_or(0);
+    let classes = Classes::induced_by(quoted.iter().chain([&edges]));
+    let has_twins = |class: &&RangeSet| {
+        class.len() > named_by_two || !class.is_subset(&named) || !class.intersects(&matched)
+    };
+    Ok(RangeSet::union_of(classes.members().iter().filter(has_twins)).intersection(&edges))
+}
+
+fn most_edges_in_a_word(words: &Dfa, edges: &RangeSet) -> usize {
+    let mut most = vec![0; words.size()];
+    for &state in words.topological_order().iter().flatten().rev() {
+        let ahead = words[state]
+            .moves
+            .iter()
+            .map(|(label, next)| most[*next as usize] + usize::from(label.intersects(edges)));
+        most[state as usize] = ahead.max().unwrap_or(0);
+    }
+    most[0]
+}
+
+/// A state of the respelling: a state of K before a gap or after one, or the end of the empty goal.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Place {
+    BeforeGap(StateId),
+    AfterGap(StateId),
+    AfterEmptyGoal,
+}
+
+/// The start of a gap, whose first `settled` symbols have the language `language`.
+struct Stretch {
+    state: StateId,
+    word: Word,
+    settled: usize,
+    language: Option<LanguageId>,
+}
+
+impl Comparer<'_> {
+    /// In the result, languages of gaps and separators alternate.
+    pub(super) fn respell_gaps(&mut self, words: &Dfa, separators: &RangeSet) -> Limited<Respelling> {
+        let outer = words.relabelled(|label| label.intersection(separators));
+        let inner = words.relabelled(|label| label.difference(separators));
+        let mut places = Numbering::starting_at(Place::BeforeGap(0));
+        let mut respelling = Respelling::default();
+        let mut empty_gap = None;
+        let mut cells = 0;
+        while let Some((from, place)) = places.next_unexplored() {
+            let start = match place {
+                Place::BeforeGap(start) => start,
+                Place::AfterEmptyGoal => continue,
+                Place::AfterGap(state) => {
+                    respelling.nfa[from].accepting = words[state].accepting;
+                    for (label, next) in &outer[state].moves {
+                        let to =
+                            places.state_in(&mut respelling.nfa, Place::BeforeGap(*next), self.budget)?;
+                        respelling.nfa.add_move(from, label.clone(), to);
+                    }
+                    continue;
+                }
+            };
+            let mut seen = FxHashSet::default();
+            let mut queue =
+                VecDeque::from([Stretch { state: start, word: Word::new(), settled: 0, language: None }]);
+            while let Some(mut stretch) = queue.pop_front() {
+                let state = stretch.state;
+                let ends_gap = words[state].accepting || !outer[state].moves.is_empty();
+                let onward: usize = inner[state].moves.iter().map(|(label, _)| label.len()).sum();
+                cells += (onward + 1) * (stretch.word.len() / 2 + 16);
+                self.budget.cells(cells)?;
+                // Where words fan out, stretches with the same language need to be followed only once.
+                if ends_gap || onward > 1 {
+                    let language = self.language_after(stretch.language, &stretch.word[stretch.settled..])?;
+                    (stretch.language, stretch.settled) = (Some(language), stretch.word.len());
+                    if self.languages.is_empty(language) {
+                        empty_gap.get_or_insert((language, start, stretch));
+                        continue;
+                    }
+                    if !seen.insert((state, language)) {
+                        continue;
+                    }
+                    if ends_gap {
+                        let to = places.state_in(&mut respelling.nfa, Place::AfterGap(state), self.budget)?;
+                        respelling.replace(from, language.0, stretch.word.clone(), to);
+                    }
+                }
+                for (label, next) in &inner[state].moves {
+                    let longer = |symbol| Stretch {
+                        state: *next,
+                        word: [&stretch.word[..], &[symbol]].concat(),
+                        ..stretch
+                    };
+                    queue.extend(label.iter().map(longer));
+                }
+            }
+        }
+        if let Some((language, start, gap)) = empty_gap {
+            self.has_met_the_empty_goal = true;
+            let end = places.state_in(&mut respelling.nfa, Place::AfterEmptyGoal, self.budget)?;
+            respelling.nfa[end].accepting = true;
+            respelling.replace(0, language.0, word_through(words, start, &gap), end);
+        }
+        Ok(respelling)
+    }
+
+    pub(super) fn language_after(
+        &mut self,
+        before: Option<LanguageId>,
+        symbols: &[Symbol],
+    ) -> Limited<LanguageId> {
+        let key = (before, SmallVec::from(symbols));
+        if let Some(&known) = self.gaps.get(&key) {
+            return Ok(known);
+        }
+        let before = before.map(|language| self.languages.pattern(language).clone());
+        let pattern =
+            Pattern::concat(before.into_iter().chain(symbols.iter().map(|&symbol| self.phi.pattern(symbol))));
+        let language = self.languages.identify(pattern, self.budget)?;
+        self.gaps.insert(key, language);
+        Ok(language)
+    }
+}
+
+/// Some word of `words` in which `gap` follows the state `start`.
+fn word_through(words: &Dfa, start: StateId, gap: &Stretch) -> Word {
+    let mut before = (**words).clone();
+    (0..words.size() as StateId).for_each(|state| before[state].accepting = state == start);
+    let mut word = before.least_word().unwrap_or_default();
+    word.extend(&gap.word);
+    let mut state = &words[gap.state];
+    while let Some((label, next)) = state.moves.first().filter(|_| !state.accepting) {
+        word.extend(label.first());
+        state = &words[*next];
+    }
+    word
+}

@@ -1,0 +1,207 @@
+//! Telling goals apart by their least words.
+//!
+//! The least word of a language, shortest first and then alphabetical, respects concatenation:
+//! least(L·M) = least(L)·least(M). So replacing each symbol by its least word maps all of K to the
+//! least words of its goals at once, and words whose images differ are different goals.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::automata::{Dfa, Limited, Nfa, Numbering, RangeSet, StateId, Test, split};
+use crate::limits::Budget;
+use crate::rsrl::{Substitution, Symbol};
+
+/// The image of the symbol for ∅: a letter that no language has.
+const NO_WORD: u32 = u32::MAX - 1;
+
+pub struct LeastWords<'a> {
+    phi: &'a Substitution,
+    budget: &'a Budget,
+    of_postponed: FxHashMap<Symbol, Arc<[u32]>>,
+    /// The symbols that are their own image: edges, and nodes where nothing else tests nodes.
+    /// Other nodes have the empty word.
+    kept: RangeSet,
+}
+
+impl<'a> LeastWords<'a> {
+    /// `None` if tests can meet and contradict each other, for then least words do not concatenate.
+    pub fn of(sets: &[&Dfa], phi: &'a Substitution, budget: &'a Budget) -> Limited<Option<Self>> {
+        let symbols = RangeSet::union_of(&sets.iter().map(|words| words.letters()).collect::<Vec<_>>());
+        let mut of_postponed = FxHashMap::default();
+        let (mut with_predicates, mut with_nodes, mut predicates) =
+            (Vec::new(), Vec::new(), FxHashSet::default());
+        for symbol in phi.postponed_among(&symbols).iter() {
+            of_postponed
+                .insert(symbol, phi.least_word(symbol, budget)?.unwrap_or_else(|| Arc::new([NO_WORD])));
+            for test in phi.pattern(symbol).recognizer(budget)?.tests() {
+                match test {
+                    Test::Nodes { inside, all } if inside == all => {}
+                    Test::Nodes { .. } => with_nodes.push(symbol),
+                    Test::Predicate { .. } => {
+                        with_predicates.push(symbol);
+                        predicates.insert(test.clone());
+                    }
+                }
+            }
+        }
+        let bare_nodes = phi.node_symbols(&phi.nodes_among(&symbols));
+        let bare_nodes = if phi.nodes().len() > 1 { bare_nodes } else { RangeSet::default() };
+        let kept = if with_nodes.is_empty() { phi.edges().union(&bare_nodes) } else { phi.edges() };
+        let least = Self { phi, budget, of_postponed, kept };
+
+        let with_nodes = bare_nodes.union(&with_nodes.into_iter().collect());
+        let opposed = if Test::never_conflict(&predicates) {
+            RangeSet::default()
+        } else {
+            with_predicates.into_iter().collect()
+        };
+        let may_conflict =
+            sets.iter().any(|words| least.can_meet(words, &with_nodes) || least.can_meet(words, &opposed));
+        Ok((!may_conflict).then_some(least))
+    }
+
+    /// Whether some word has two of `testers` with nothing between them that must read an edge.
+    fn can_meet(&self, words: &Dfa, testers: &RangeSet) -> bool {
+        let moves = || words.states().flat_map(|(_, state)| &state.moves);
+        let mut pending: Vec<StateId> =
+            moves().filter(|(label, _)| label.intersects(testers)).map(|m| m.1).collect();
+        let mut seen = FxHashSet::default();
+        while let Some(state) = pending.pop() {
+            for (label, next) in words[state].moves.iter().filter(|_| !seen.contains(&state)) {
+                if label.intersects(testers) {
+                    return true;
+                }
+                let is_nullable = |symbol| self.of_postponed[&symbol].is_empty();
+                if !self.phi.nodes_among(label).is_empty()
+                    || self.phi.postponed_among(label).iter().any(is_nullable)
+                {
+                    pending.push(*next);
+                }
+            }
+            seen.insert(state);
+        }
+        false
+    }
+
+    /// The symbols of `label` that are not their own image, each with its image.
+    fn replaced(&self, label: &RangeSet) -> Vec<(RangeSet, &[u32])> {
+        let postponed = self.phi.postponed_among(label);
+        let erased = self.phi.node_symbols(&self.phi.nodes_among(label)).difference(&self.kept);
+        let images =
+            postponed.iter().map(|symbol| (RangeSet::single(symbol), &self.of_postponed[&symbol][..]));
+        images.chain((!erased.is_empty()).then_some((erased, &[][..]))).collect()
+    }
+
+    /// An automaton for the images, with at least two runs for an image that several words have.
+    /// The states of `words` keep their numbers.
+    fn image(&self, words: &Dfa) -> Limited<Nfa> {
+        let mut image = words.relabelled(|label| label.intersection(&self.kept));
+        for (from, state) in words.states() {
+            for (label, to) in &state.moves {
+                for (symbols, word) in self.replaced(label) {
+                    for _ in 0..symbols.len().min(2) {
+                        image.add_word(from, word, *to, self.budget)?;
+                    }
+                }
+            }
+        }
+        Ok(image)
+    }
+
+    /// The words that share their image with another word.
+    pub fn words_that_collide(&self, words: &Dfa) -> Limited<Dfa> {
+        if words.labels().all(|label| label.is_subset(&self.kept)) {
+            return Ok(Dfa::default());
+        }
+        let mut ranks = vec![0; words.size()];
+        for (rank, &state) in words.topological_order().iter().flatten().enumerate() {
+            ranks[state as usize] = rank;
+        }
+        let ambiguous = ambiguous_words(&self.image(words)?, &ranks, self.budget)?;
+        self.preimage(words, &ambiguous)
+    }
+
+    /// The images that both sets have.
+    pub fn shared_by(&self, left: &Dfa, right: &Dfa) -> Limited<Dfa> {
+        if left.is_empty() {
+            return Ok(Dfa::default());
+        }
+        self.image(left)?
+            .to_dfa(self.budget)?
+            .intersection(&self.image(right)?.to_dfa(self.budget)?, self.budget)
+    }
+
+    /// The words whose images are among `images`.
+    pub fn preimage(&self, words: &Dfa, images: &Dfa) -> Limited<Dfa> {
+        if images.is_empty() {
+            return Ok(Dfa::default());
+        }
+        let mut found = Numbering::starting_at((0, 0));
+        let mut result = Nfa::default();
+        while let Some((from, (state, seen))) = found.next_unexplored() {
+            result[from].accepting = words[state].accepting && images[seen].accepting;
+            for (label, next) in &words[state].moves {
+                let own = label.intersection(&self.kept);
+                let read = images[seen]
+                    .moves
+                    .iter()
+                    .map(|(letters, after)| (own.intersection(letters), Some(*after)));
+                let skipped = self.replaced(label).into_iter().map(|(symbols, word)| {
+                    (symbols, word.iter().try_fold(seen, |at, &letter| images.step(at, letter)))
+                });
+                for (symbols, after) in read.chain(skipped) {
+                    if let Some(after) = after.filter(|_| !symbols.is_empty()) {
+                        let to = found.state_in(&mut result, (*next, after), self.budget)?;
+                        result.add_move(from, symbols, to);
+                    }
+                }
+                self.budget.tick()?;
+            }
+        }
+        result.to_dfa(self.budget)
+    }
+}
+
+/// The words with more than one accepting run: a subset construction that counts up to two.
+/// Empty moves lead only to states of a higher rank.
+fn ambiguous_words(nfa: &Nfa, ranks: &[usize], budget: &Budget) -> Limited<Dfa> {
+    let close = |seeds: &mut dyn Iterator<Item = (StateId, u8)>| {
+        let mut pending = BTreeMap::<(usize, StateId), u8>::new();
+        let offer = |pending: &mut BTreeMap<_, u8>, state: StateId, runs: u8| {
+            let known = pending.entry((ranks.get(state as usize).copied().unwrap_or(0), state)).or_default();
+            *known = (*known + runs).min(2);
+        };
+        seeds.for_each(|(state, runs)| offer(&mut pending, state, runs));
+        let mut reached = Vec::new();
+        while let Some(((_, state), runs)) = pending.pop_first() {
+            nfa[state].empty_moves.iter().for_each(|&next| offer(&mut pending, next, runs));
+            if nfa[state].accepting || !nfa[state].moves.is_empty() {
+                reached.push((state, runs));
+            }
+        }
+        reached
+    };
+    let mut found = Numbering::starting_at(close(&mut [(0, 1)].into_iter()));
+    let mut result = Nfa::default();
+    let mut cells = 0;
+    while let Some((from, reached)) = found.next_unexplored() {
+        let accepted = reached.iter().filter(|(state, _)| nfa[*state].accepting);
+        result[from].accepting = accepted.map(|&(_, runs)| usize::from(runs)).sum::<usize>() > 1;
+        let moves: Vec<_> = reached
+            .iter()
+            .flat_map(|&(state, runs)| nfa[state].moves.iter().map(move |m| (m, runs)))
+            .collect();
+        for piece in split(moves.iter().map(|((label, _), _)| label), budget)? {
+            let targets = close(
+                &mut piece.holders.iter().map(|&holder| moves[holder as usize]).map(|(m, runs)| (m.1, runs)),
+            );
+            cells += 2 * targets.len() + 6;
+            budget.cells(cells)?;
+            let to = found.state_in(&mut result, targets, budget)?;
+            result.add_move(from, piece.letters, to);
+        }
+    }
+    result.to_dfa(budget)
+}

@@ -1,0 +1,89 @@
+//! The distinct goals of a set that may be starred, shortest words of K first.
+//!
+//! Two prefixes that reach the same state of K with the same language have the same goals ahead,
+//! so only the first is extended. When no prefix is left, the set is shown to have no more goals.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashSet;
+
+use super::{GoalSet, Word};
+use crate::automata::{LanguageId, Languages, Limited, Pattern, StateId};
+use crate::limits::Budget;
+
+/// A prefix of a word of K. The derived order is that of the first words that they lead to.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Prefix {
+    shortest_completion: usize,
+    word: Word,
+    /// The state before the last symbol, the move that reads it, and the language so far.
+    last_step: Option<(StateId, usize, LanguageId)>,
+}
+
+pub struct Explorer {
+    set: GoalSet,
+    distances: Vec<Option<u32>>,
+    /// Holds one symbol of each move at a time, so a filter of any size costs one entry.
+    queue: BinaryHeap<Reverse<Prefix>>,
+    languages: Languages,
+    extended: FxHashSet<(StateId, LanguageId)>,
+    listed: FxHashSet<LanguageId>,
+    cells: usize,
+}
+
+impl Explorer {
+    pub fn new(set: &GoalSet) -> Self {
+        let root = Prefix { shortest_completion: 0, word: Word::new(), last_step: None };
+        Self {
+            set: set.clone(),
+            distances: set.words().distances_to_end(),
+            queue: BinaryHeap::from([Reverse(root)]),
+            languages: Languages::default(),
+            extended: FxHashSet::default(),
+            listed: FxHashSet::default(),
+            cells: 0,
+        }
+    }
+
+    /// The next new goal, or `None` if there provably is none.
+    pub fn next_goal(&mut self, budget: &Budget) -> Limited<Option<Word>> {
+        let set = self.set.clone();
+        let words = set.words();
+        while let Some(Reverse(prefix)) = self.queue.pop() {
+            let (state, pattern) = match prefix.last_step.zip(prefix.word.split_last()) {
+                None => (0, Pattern::epsilon()),
+                Some(((from, position, before), (&symbol, stem))) => {
+                    self.enqueue(stem, (from, position, before), symbol + 1);
+                    let pattern =
+                        Pattern::concat([self.languages.pattern(before).clone(), set.phi().pattern(symbol)]);
+                    (words[from].moves[position].1, pattern)
+                }
+            };
+            let language = self.languages.identify(pattern, budget)?;
+            if !self.extended.insert((state, language)) {
+                continue;
+            }
+            for position in 0..words[state].moves.len() {
+                self.enqueue(&prefix.word, (state, position, language), 0);
+            }
+            budget.cells(self.cells)?;
+            if words[state].accepting && self.listed.insert(language) {
+                budget.goals(self.listed.len())?;
+                return Ok(Some(prefix.word));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Queues `stem` followed by the least symbol of a move that is at least `from`.
+    fn enqueue(&mut self, stem: &[u32], step: (StateId, usize, LanguageId), from: u32) {
+        let (label, target) = &self.set.words()[step.0].moves[step.1];
+        if let Some((symbol, distance)) = label.first_from(from).zip(self.distances[*target as usize]) {
+            let word = [stem, &[symbol]].concat();
+            self.cells += word.len() / 2 + 8;
+            let shortest_completion = word.len() + distance as usize;
+            self.queue.push(Reverse(Prefix { shortest_completion, word, last_step: Some(step) }));
+        }
+    }
+}

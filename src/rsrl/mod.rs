@@ -1,0 +1,23 @@
+//! Rational sets of regular languages, (K, φ). Knows only automata.
+//!
+//! K is a minimal automaton over the symbols Δ, and φ gives each symbol a language over Σ. The
+//! goals are the languages φ(w) for w in K. Different words can be the same goal; `compare` finds
+//! out which, and everything that counts, lists or decides rests on it.
+
+mod algebra;
+mod compare;
+mod decide;
+mod explore;
+mod goal_set;
+mod listing;
+pub mod membership;
+mod substitution;
+#[cfg(test)]
+mod tests;
+
+pub use algebra::{LanguageOperator, Refusal};
+pub use decide::{Decision, Evidence, Side, Undecided};
+pub use explore::Explorer;
+pub use goal_set::GoalSet;
+pub use listing::{Cursor, Listing};
+pub use substitution::{Meaning, Substitution, Symbol, Word};

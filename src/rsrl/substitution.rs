@@ -1,0 +1,148 @@
+//! The symbols Δ and their languages, φ.
+//!
+//! Every edge and every node is a symbol from the start, so a filter of any size is one set of
+//! symbols. Postponed expressions are added after them as they are met.
+
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
+
+use rustc_hash::FxHashMap;
+
+use crate::automata::{Limited, Pattern, RangeSet, Test};
+use crate::limits::Budget;
+
+/// A letter of K. The symbol of an edge has the edge's number.
+pub type Symbol = u32;
+pub type Word = Vec<Symbol>;
+
+/// What a symbol stands for.
+pub enum Meaning {
+    Edge(u32),
+    Node(u32),
+    Postponed(Pattern),
+}
+
+/// One φ serves all goal sets of a specification, so combining them never renames a symbol.
+#[derive(Debug)]
+pub struct Substitution {
+    edge_count: u32,
+    nodes: RangeSet,
+    first_postponed: Symbol,
+    postponed: RwLock<Table>,
+}
+
+#[derive(Debug, Default)]
+struct Table {
+    entries: Vec<(Pattern, OnceLock<Option<Arc<[u32]>>>)>,
+    by_spelling: FxHashMap<String, Symbol>,
+}
+
+impl Substitution {
+    pub fn new(edge_count: u32, nodes: RangeSet) -> Arc<Self> {
+        let first_postponed = edge_count + nodes.runs().last().map_or(0, |run| run.1);
+        Arc::new(Self { edge_count, nodes, first_postponed, postponed: RwLock::default() })
+    }
+
+    /// Σ, which is also the set of the edges' symbols.
+    pub fn edges(&self) -> RangeSet {
+        RangeSet::range(0..self.edge_count)
+    }
+
+    /// The nodes that a run can be at.
+    pub fn nodes(&self) -> &RangeSet {
+        &self.nodes
+    }
+
+    pub fn node_symbols(&self, nodes: &RangeSet) -> RangeSet {
+        nodes.shifted(self.edge_count)
+    }
+
+    pub fn edges_among(&self, symbols: &RangeSet) -> RangeSet {
+        symbols.intersection(&self.edges())
+    }
+
+    /// The nodes whose symbols are among `symbols`.
+    pub fn nodes_among(&self, symbols: &RangeSet) -> RangeSet {
+        let own = symbols.intersection(&RangeSet::range(self.edge_count..self.first_postponed));
+        own.shifted(self.edge_count.wrapping_neg())
+    }
+
+    pub fn postponed_among(&self, symbols: &RangeSet) -> RangeSet {
+        symbols.intersection(&RangeSet::range(self.first_postponed..u32::MAX))
+    }
+
+    /// A new symbol for `pattern`.
+    pub fn add(&self, pattern: Pattern) -> Symbol {
+        self.add_to(&mut self.postponed.write().unwrap_or_else(PoisonError::into_inner), pattern)
+    }
+
+    /// The symbol of the pattern that is written `spelling`.
+    pub fn intern(&self, spelling: String, pattern: Pattern) -> Symbol {
+        let table = &mut *self.postponed.write().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&known) = table.by_spelling.get(&spelling) {
+            return known;
+        }
+        let symbol = self.add_to(table, pattern);
+        table.by_spelling.insert(spelling, symbol);
+        symbol
+    }
+
+    fn add_to(&self, table: &mut Table, pattern: Pattern) -> Symbol {
+        table.entries.push((pattern, OnceLock::new()));
+        self.first_postponed + table.entries.len() as u32 - 1
+    }
+
+    pub fn meaning(&self, symbol: Symbol) -> Meaning {
+        if let Some(position) = symbol.checked_sub(self.first_postponed) {
+            let table = self.postponed.read().unwrap_or_else(PoisonError::into_inner);
+            return Meaning::Postponed(table.entries[position as usize].0.clone());
+        }
+        symbol.checked_sub(self.edge_count).map_or(Meaning::Edge(symbol), Meaning::Node)
+    }
+
+    /// The test that a run is at one of the nodes `inside`.
+    pub fn node_test(&self, inside: RangeSet) -> Test {
+        Test::Nodes { inside, all: self.nodes.clone() }
+    }
+
+    /// φ(δ)
+    pub fn pattern(&self, symbol: Symbol) -> Pattern {
+        match self.meaning(symbol) {
+            Meaning::Edge(edge) => Pattern::letters(RangeSet::single(edge)),
+            Meaning::Node(node) => Pattern::test(self.node_test(RangeSet::single(node))),
+            Meaning::Postponed(pattern) => pattern,
+        }
+    }
+
+    /// φ(w)
+    pub fn language(&self, word: &[Symbol]) -> Pattern {
+        Pattern::concat(word.iter().map(|&symbol| self.pattern(symbol)))
+    }
+
+    /// The union of the languages of `symbols`.
+    pub fn union_of(&self, symbols: &RangeSet) -> Pattern {
+        let edges = Some(self.edges_among(symbols)).filter(|edges| !edges.is_empty()).map(Pattern::letters);
+        let nodes = Some(self.nodes_among(symbols)).filter(|nodes| !nodes.is_empty());
+        let nodes = nodes.map(|nodes| Pattern::test(self.node_test(nodes)));
+        let postponed = self.postponed_among(symbols);
+        Pattern::union(
+            edges.into_iter().chain(nodes).chain(postponed.iter().map(|symbol| self.pattern(symbol))),
+        )
+    }
+
+    pub fn has_tests(&self, symbols: &RangeSet) -> bool {
+        !self.nodes_among(symbols).is_empty()
+            || self.postponed_among(symbols).iter().any(|symbol| self.pattern(symbol).has_tests())
+    }
+
+    /// The least word of a postponed symbol's language, tests aside; `None` if it is empty.
+    pub fn least_word(&self, symbol: Symbol, budget: &Budget) -> Limited<Option<Arc<[u32]>>> {
+        let table = self.postponed.read().unwrap_or_else(PoisonError::into_inner);
+        let (pattern, cache) = &table.entries[(symbol - self.first_postponed) as usize];
+        if let Some(known) = cache.get() {
+            return Ok(known.clone());
+        }
+        budget.tick()?;
+        let least = pattern.recognizer(budget)?.least_word(budget)?.map(Arc::from);
+        Ok(cache.get_or_init(|| least).clone())
+    }
+}

@@ -1,0 +1,204 @@
+//! Goal sets against the naive model: a set of minimal automata.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+use proptest::prelude::*;
+
+use super::*;
+use crate::automata::model::{self, LETTERS, Model, NODES};
+use crate::automata::{BooleanOperator, Pattern, RangeSet};
+use crate::limits::Budget;
+use crate::testing::seeded;
+
+#[derive(Clone, Debug)]
+enum Set {
+    Edges(RangeSet),
+    Nodes,
+    /// One of a few patterns that the whole case shares, so that words collide often.
+    Quoted(usize),
+    Product(Box<Set>, Box<Set>),
+    Union(Box<Set>, Box<Set>),
+    AtMostOnce(Box<Set>),
+}
+
+struct Case {
+    phi: Arc<Substitution>,
+    quoted: Vec<Pattern>,
+    budget: Budget,
+}
+
+impl Case {
+    fn new(mut quoted: Vec<Pattern>) -> Self {
+        quoted.push(Pattern::letters(RangeSet::range(0..LETTERS)).star());
+        Self { phi: Substitution::new(LETTERS, RangeSet::range(0..NODES)), quoted, budget: Budget::default() }
+    }
+
+    fn real(&self, set: &Set) -> GoalSet {
+        let (phi, budget) = (&self.phi, &self.budget);
+        match set {
+            Set::Edges(edges) => GoalSet::of_symbols(edges.clone(), phi),
+            Set::Nodes => GoalSet::of_symbols(phi.node_symbols(phi.nodes()), phi),
+            Set::Quoted(i) => GoalSet::of_symbol(phi.intern(i.to_string(), self.quoted[*i].clone()), phi),
+            Set::Product(a, b) => GoalSet::product(&[self.real(a), self.real(b)], phi, budget).unwrap(),
+            Set::Union(a, b) => GoalSet::union(&[self.real(a), self.real(b)], phi, budget).unwrap(),
+            Set::AtMostOnce(a) => self.real(a).repeated(0, Some(1), budget).unwrap(),
+        }
+    }
+
+    fn naive(&self, set: &Set) -> BTreeSet<Model> {
+        match set {
+            Set::Edges(edges) => edges.iter().map(|edge| self.model(&[edge])).collect(),
+            Set::Nodes => (0..NODES).map(|node| self.model(&[LETTERS + node])).collect(),
+            Set::Quoted(i) => [Model::of(&self.quoted[*i])].into(),
+            Set::Product(a, b) => pairs(&self.naive(a), &self.naive(b), Model::then),
+            Set::Union(a, b) => &self.naive(a) | &self.naive(b),
+            Set::AtMostOnce(a) => &self.naive(a) | &[Model::epsilon()].into(),
+        }
+    }
+
+    fn model(&self, word: &[Symbol]) -> Model {
+        Model::of(&self.phi.language(word))
+    }
+
+    /// The listed goals, checked to be distinct and as many as counted.
+    fn goals(&self, set: &GoalSet) -> BTreeSet<Model> {
+        let listing = set.listing(&self.budget).unwrap().unwrap();
+        let goals: BTreeSet<Model> = listing.iter().map(|word| self.model(&word)).collect();
+        assert_eq!(listing.iter().count(), goals.len());
+        assert_eq!(*listing.count(), BigUint::from(goals.len()));
+        assert_eq!(listing.has_empty_goal(), goals.contains(&Model::nothing()));
+        goals
+    }
+}
+
+fn pairs(
+    left: &BTreeSet<Model>,
+    right: &BTreeSet<Model>,
+    join: impl Fn(&Model, &Model) -> Model,
+) -> BTreeSet<Model> {
+    left.iter().flat_map(|a| right.iter().map(|b| join(a, b))).collect()
+}
+
+fn sets(with_tests: bool, depth: u32) -> BoxedStrategy<Set> {
+    let leaf = prop_oneof![
+        6 => model::letter_sets().prop_map(Set::Edges),
+        8 => (0..4usize).prop_map(Set::Quoted),
+        1 => Just(if with_tests { Set::Nodes } else { Set::Quoted(3) }),
+    ];
+    leaf.prop_recursive(depth, 10, 2, |inner| {
+        let inner = inner.prop_map(Box::new);
+        prop_oneof![
+            4 => (inner.clone(), inner.clone()).prop_map(|(a, b)| Set::Product(a, b)),
+            4 => (inner.clone(), inner.clone()).prop_map(|(a, b)| Set::Union(a, b)),
+            1 => inner.prop_map(Set::AtMostOnce),
+        ]
+    })
+    .boxed()
+}
+
+fn cases(depth: u32) -> impl Strategy<Value = (Vec<Pattern>, Set, Set)> {
+    any::<bool>().prop_flat_map(move |tests| {
+        (proptest::collection::vec(model::patterns(tests), 3), sets(tests, depth), sets(tests, depth))
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn listing_has_each_goal_once_in_order((quoted, a, b) in cases(3)) {
+        let (case, set) = (Case::new(quoted), Set::Union(a.into(), b.into()));
+        let real = case.real(&set);
+        prop_assert_eq!(case.goals(&real), case.naive(&set));
+
+        let listing = real.listing(&case.budget).unwrap().unwrap();
+        let words: Vec<Word> = listing.iter().collect();
+        prop_assert!(words.is_sorted());
+        for index in 0..=words.len() {
+            let rest: Vec<Word> = listing.starting_at(&index.into()).collect();
+            prop_assert_eq!(&rest[..], &words[index..]);
+        }
+    }
+
+    #[test]
+    fn exploring_finds_the_same_goals_shortest_first((quoted, set, _) in cases(3)) {
+        let case = Case::new(quoted);
+        let mut explorer = Explorer::new(&case.real(&set));
+        let words: Vec<Word> = std::iter::from_fn(|| explorer.next_goal(&case.budget).unwrap()).collect();
+        prop_assert!(words.is_sorted_by_key(|word| (word.len(), word)));
+        let expected = case.naive(&set);
+        prop_assert_eq!(words.len(), expected.len());
+        prop_assert_eq!(words.iter().map(|word| case.model(word)).collect::<BTreeSet<_>>(), expected);
+    }
+
+    #[test]
+    fn set_operators_and_decisions_agree_with_the_model((quoted, a, b) in cases(3)) {
+        let case = Case::new(quoted);
+        let budget = &case.budget;
+        let (x, y, p, q) = (case.real(&a), case.real(&b), case.naive(&a), case.naive(&b));
+        prop_assert_eq!(case.goals(&x.intersection(&y, budget).unwrap()), &p & &q);
+        prop_assert_eq!(case.goals(&x.minus(&y, budget).unwrap()), &p - &q);
+        prop_assert_eq!(case.goals(&x.symmetric_difference(&y, budget).unwrap()), &p ^ &q);
+        prop_assert_eq!(x.is_subset(&y, budget).unwrap().holds(), p.is_subset(&q));
+        match x.equals(&y, budget).unwrap().evidence {
+            Evidence::Missing { side, goal, .. } => {
+                let goal = case.model(&goal);
+                prop_assert_eq!((p.contains(&goal), q.contains(&goal)), (side == Side::Left, side == Side::Right));
+            }
+            _ => prop_assert_eq!(&p, &q),
+        }
+        for word in x.listing(budget).unwrap().unwrap().iter().take(3) {
+            match y.contains(&word, budget).unwrap().evidence {
+                Evidence::Member(witness) => prop_assert_eq!(case.model(&witness), case.model(&word)),
+                _ => prop_assert!(!q.contains(&case.model(&word))),
+            }
+        }
+    }
+
+    #[test]
+    fn the_laws_of_sets_hold((quoted, a, b) in cases(3), c in sets(false, 2)) {
+        let case = Case::new(quoted);
+        let (phi, budget) = (&case.phi, &case.budget);
+        let (a, b, c) = (case.real(&a), case.real(&b), case.real(&c));
+        let or = |x: &GoalSet, y: &GoalSet| GoalSet::union(&[x.clone(), y.clone()], phi, budget).unwrap();
+        let then = |x: &GoalSet, y: &GoalSet| GoalSet::product(&[x.clone(), y.clone()], phi, budget).unwrap();
+        let and = |x: &GoalSet, y: &GoalSet| x.intersection(y, budget).unwrap();
+        let minus = |x: &GoalSet, y: &GoalSet| x.minus(y, budget).unwrap();
+        let laws = [
+            (and(&a, &b), and(&b, &a)),
+            (and(&a, &or(&b, &c)), or(&and(&a, &b), &and(&a, &c))),
+            (minus(&a, &or(&b, &c)), and(&minus(&a, &b), &minus(&a, &c))),
+            (or(&minus(&a, &b), &and(&b, &a)), a.clone()),
+            (a.symmetric_difference(&b, budget).unwrap(), minus(&or(&a, &b), &and(&a, &b))),
+            (then(&c, &or(&and(&b, &a), &a)), then(&c, &a)),
+        ];
+        for (number, (left, right)) in laws.iter().enumerate() {
+            prop_assert!(left.equals(right, budget).unwrap().holds(), "law {}", number);
+        }
+    }
+
+    #[test]
+    fn pointwise_and_cartesian_operators_agree_with_the_model((quoted, a, b) in cases(1)) {
+        let case = Case::new(quoted);
+        let budget = &case.budget;
+        let (x, y, p, q) = (case.real(&a), case.real(&b), case.naive(&a), case.naive(&b));
+        prop_assert_eq!(case.goals(&x.pointwise(Pattern::star, budget).unwrap()), p.iter().map(Model::star).collect());
+        let complement = |goal| Pattern::boolean(BooleanOperator::Difference, case.quoted[3].clone(), goal);
+        let complements = p.iter().map(|goal| goal.combine(goal, |inside, _| !inside)).collect();
+        prop_assert_eq!(case.goals(&x.pointwise(complement, budget).unwrap()), complements);
+
+        let operators: [(_, fn(bool, bool) -> bool); 3] = [
+            (LanguageOperator::Union, |a, b| a || b),
+            (LanguageOperator::Intersection, |a, b| a && b),
+            (LanguageOperator::Difference, |a, b| a && !b),
+        ];
+        for (operator, keep) in operators {
+            let join = |a: &Model, b: &Model| a.combine(b, keep);
+            prop_assert_eq!(case.goals(&x.cartesian(operator, &y, budget).unwrap()), pairs(&p, &q, join));
+            let each = x.pointwise_with(operator, &case.quoted[0], budget).unwrap();
+            prop_assert_eq!(case.goals(&each), pairs(&p, &[Model::of(&case.quoted[0])].into(), join));
+        }
+    }
+}
