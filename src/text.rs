@@ -28,3 +28,47 @@ pub fn decode(bytes: &[u8]) -> String {
     let (encoding, mark) = detect(bytes);
     encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned()
 }
+
+/// `text` in the encoding of the file that held `original`, with its byte-order mark.
+///
+/// Gives nothing if a rewrite would lose something: the original is malformed, or `text` does not fit.
+pub fn encode_like(original: &[u8], text: &str) -> Option<Vec<u8>> {
+    let (encoding, mark) = detect(original);
+    encoding.decode_without_bom_handling_and_without_replacement(&original[mark..])?;
+    let mut bytes = original[..mark].to_vec();
+    if encoding == UTF_16LE {
+        bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes));
+    } else if encoding == UTF_16BE {
+        bytes.extend(text.encode_utf16().flat_map(u16::to_be_bytes));
+    } else {
+        bytes.extend(encoding.encode(text).0.iter());
+    }
+    (decode(&bytes) == text).then_some(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_encoding_is_read_and_written_back() {
+        let files: [&[u8]; 6] = [
+            b"a \xc3\xa9",
+            b"\xef\xbb\xbfa \xc3\xa9",
+            b"a \xe9",
+            b"\xff\xfea\0 \0\xe9\0",
+            b"a\0 \0\xe9\0",
+            b"\xfe\xff\0a\0 \0\xe9",
+        ];
+        for bytes in files {
+            assert_eq!(decode(bytes), "a é");
+            assert_eq!(encode_like(bytes, "a é").unwrap(), bytes);
+        }
+    }
+
+    #[test]
+    fn a_rewrite_that_would_lose_something_is_refused() {
+        assert_eq!(encode_like(b"\xef\xbb\xbf\xff", "a"), None);
+        assert_eq!(encode_like(b"\xe9", "Σ"), None);
+    }
+}

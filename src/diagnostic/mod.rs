@@ -53,6 +53,18 @@ pub struct Fix {
     pub is_safe: bool,
 }
 
+/// `text` with these replacements, which must not overlap.
+pub fn apply_edits<'a>(text: &str, edits: impl IntoIterator<Item = &'a (Span, String)>) -> String {
+    let mut edits: Vec<_> = edits.into_iter().collect();
+    edits.sort_by_key(|(span, _)| (span.start, span.end));
+    let (mut result, mut end) = (String::new(), 0);
+    for (span, replacement) in edits {
+        result.extend([&text[end..span.start as usize], replacement]);
+        end = span.end as usize;
+    }
+    result + &text[end..]
+}
+
 /// An error, warning or note about a specification, a program or another file.
 #[derive(Clone, Debug)]
 pub struct Diagnostic {

@@ -160,10 +160,8 @@ fn text_from_a_macro_points_at_its_use_and_its_definition() {
 fn pasted_characters_are_read_as_meant_and_fixed() {
     let text = "cover\u{a0}“a∗” → @FILE(‘f.c’) {c == ‘}’}";
     reads(text, &["[>. [quote [Star a]] @FILE('f.c') {c == '}'}]"]);
-    let mut fixed = text.to_owned();
-    for (span, meant) in parsed(text).diagnostics[0].fix.as_ref().unwrap().edits.iter().rev() {
-        fixed.replace_range(span.range(), meant);
-    }
+    let fixed =
+        crate::diagnostic::apply_edits(text, &parsed(text).diagnostics[0].fix.as_ref().unwrap().edits);
     assert_eq!(fixed, "cover \"a*\" -> @FILE('f.c') {c == '}'}");
 }
 
