@@ -11,11 +11,11 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 /// An immutable set of numbers that is cheap to clone, to hash and to measure.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct RangeSet(Runs);
 
 /// The runs are half-open, ascending, and neither empty nor touching.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 enum Runs {
     #[default]
     None,
@@ -23,7 +23,7 @@ enum Runs {
     Many(Arc<ManyRuns>),
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct ManyRuns {
     hash: u64,
     len: usize,
