@@ -4,8 +4,10 @@ mod automata;
 mod diagnostic;
 mod limits;
 mod lint;
+mod lower;
 mod program;
 mod rsrl;
+mod session;
 mod settings;
 mod syntax;
 #[cfg(test)]

@@ -58,8 +58,17 @@ impl Dfa {
     }
 
     pub fn union<'a>(parts: impl IntoIterator<Item = &'a Self>, budget: &Budget) -> Limited<Self> {
+        // Minimising now and then keeps a long sum of like terms under the limit.
+        const SMALLEST_BATCH: usize = 1 << 16;
         let (mut nfa, end) = Nfa::with_end();
+        let mut batch = SMALLEST_BATCH;
         for part in parts {
+            if nfa.size() > batch {
+                let so_far = nfa.to_dfa(budget)?;
+                nfa = Nfa::with_end().0;
+                nfa.splice(0, &so_far, end, budget)?;
+                batch = SMALLEST_BATCH + 2 * nfa.size();
+            }
             nfa.splice(0, part, end, budget)?;
         }
         nfa.to_dfa(budget)

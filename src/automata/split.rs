@@ -1,10 +1,14 @@
 //! Cuts overlapping sets into the pieces on which they all agree.
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::{Limited, RangeSet};
 use crate::limits::Budget;
+
+/// With more sets than this, it pays to look for copies among them first.
+const FEW: usize = 8;
 
 /// Letters that lie in exactly the same sets.
 pub struct Piece {
@@ -23,8 +27,26 @@ pub fn split<'a>(sets: impl IntoIterator<Item = &'a RangeSet>, budget: &Budget) 
         return Ok(vec![Piece { letters: first.clone(), holders: (0..sets.len() as u32).collect() }]);
     }
 
+    if sets.len() <= FEW {
+        return sweep(&sets, budget);
+    }
+
+    let mut copies = IndexMap::<&RangeSet, SmallVec<[u32; 2]>, FxBuildHasher>::default();
+    (0..).zip(&sets).for_each(|(position, &set)| copies.entry(set).or_default().push(position));
+    let mut pieces = sweep(&copies.keys().copied().collect::<Vec<_>>(), budget)?;
+    let mut cells = 0;
+    for piece in &mut pieces {
+        piece.holders = piece.holders.iter().flat_map(|&holder| &copies[holder as usize]).copied().collect();
+        piece.holders.sort_unstable();
+        cells += piece.holders.len();
+        budget.cells(cells)?;
+    }
+    Ok(pieces)
+}
+
+fn sweep(sets: &[&RangeSet], budget: &Budget) -> Limited<Vec<Piece>> {
     let mut borders = Vec::new();
-    for (position, set) in (0u32..).zip(&sets) {
+    for (position, set) in (0u32..).zip(sets) {
         borders.extend(set.runs().iter().flat_map(|&(start, end)| [(start, position), (end, position)]));
         budget.cells(borders.len())?;
     }

@@ -103,10 +103,19 @@ impl GoalSet {
     }
 
     /// Replaces each goal by `change` of it.
-    pub fn pointwise(&self, change: impl Fn(Pattern) -> Pattern, budget: &Budget) -> Result<Self, Refusal> {
+    fn pointwise(&self, change: impl Fn(Pattern) -> Pattern, budget: &Budget) -> Result<Self, Refusal> {
         let goals = self.listing(budget)?.ok_or(Refusal::NotRational(Side::Left))?;
         let count = goals.count_to_hold(budget)?;
         self.of_new_symbols(count, goals.iter().map(|word| change(self.phi().language(&word))), budget)
+    }
+
+    pub fn pointwise_star(&self, budget: &Budget) -> Result<Self, Refusal> {
+        self.pointwise(Pattern::star, budget)
+    }
+
+    pub fn pointwise_complement(&self, budget: &Budget) -> Result<Self, Refusal> {
+        let anything = Pattern::letters(self.phi().edges()).star();
+        self.pointwise(|goal| LanguageOperator::Difference.apply(anything.clone(), goal), budget)
     }
 
     pub fn pointwise_with(

@@ -8,7 +8,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::automata::model::{self, LETTERS, Model, NODES};
-use crate::automata::{BooleanOperator, Pattern, RangeSet};
+use crate::automata::{Pattern, RangeSet};
 use crate::limits::Budget;
 use crate::testing::seeded;
 
@@ -184,10 +184,9 @@ proptest! {
         let case = Case::new(quoted);
         let budget = &case.budget;
         let (x, y, p, q) = (case.real(&a), case.real(&b), case.naive(&a), case.naive(&b));
-        prop_assert_eq!(case.goals(&x.pointwise(Pattern::star, budget).unwrap()), p.iter().map(Model::star).collect());
-        let complement = |goal| Pattern::boolean(BooleanOperator::Difference, case.quoted[3].clone(), goal);
+        prop_assert_eq!(case.goals(&x.pointwise_star(budget).unwrap()), p.iter().map(Model::star).collect());
         let complements = p.iter().map(|goal| goal.combine(goal, |inside, _| !inside)).collect();
-        prop_assert_eq!(case.goals(&x.pointwise(complement, budget).unwrap()), complements);
+        prop_assert_eq!(case.goals(&x.pointwise_complement(budget).unwrap()), complements);
 
         let operators: [(_, fn(bool, bool) -> bool); 3] = [
             (LanguageOperator::Union, |a, b| a || b),

@@ -1,0 +1,100 @@
+//! Puts the evidence for a decision into words.
+
+use super::Lowerer;
+use super::codes::UNDECIDED;
+use crate::automata::RunStep;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::rsrl::membership::NonMember;
+use crate::rsrl::{Evidence, Side, Undecided};
+use crate::syntax::ast::Relation;
+
+/// The edges of a goal whose places are shown beside it.
+const PLACES_SHOWN: usize = 4;
+
+pub fn undecided(why: Undecided, subject: &str, span: Span) -> Diagnostic {
+    let (reason, help) = match why {
+        Undecided::Limit(limit) => return Diagnostic::limit(subject, limit).at(span, "not decided"),
+        Undecided::TestsUnderStar => (
+            "membership in a starred set is decided only without predicates and `NODES`",
+            "bound the star, as in `A <= 3`, or remove the tests",
+        ),
+        Undecided::StarsOnBothSides => (
+            "inclusion between two starred sets is an open problem, and no counterexample was found",
+            "bound the star on the smaller side, as in `A <= 3`",
+        ),
+    };
+    Diagnostic::new(&UNDECIDED, format!("{subject} cannot be decided: {reason}"))
+        .at(span, "not decided")
+        .with_help(help)
+}
+
+impl Lowerer<'_> {
+    /// The witness as FQL, and sentences for a person.
+    pub(super) fn explain(&self, evidence: &Evidence, relation: Relation) -> (Option<String>, Vec<String>) {
+        let printer = self.printer();
+        let (side, goal, nearest, reason) = match evidence {
+            Evidence::Included if relation == Relation::Equal => {
+                return (None, vec!["both sides have the same goals".into()]);
+            }
+            Evidence::Included => {
+                return (None, vec!["the right side has every goal of the left side".into()]);
+            }
+            Evidence::Member(word) => {
+                let goal = printer.word(word);
+                return (Some(goal.clone()), vec![format!("it is the goal {}", shortened(&goal))]);
+            }
+            Evidence::Missing { side, goal, nearest, reason } => (side, goal, nearest, reason),
+        };
+
+        let (own, other) = if *side == Side::Left { ("left", "right") } else { ("right", "left") };
+        let (mut reasons, mut witness) = (Vec::new(), None);
+        let (subject, holder) = match relation {
+            Relation::Member => ("the language", "the set".to_owned()),
+            _ => {
+                let text = witness.insert(printer.word(goal));
+                reasons.push(format!("only the {own} side has the goal {}", shortened(text)));
+                let edges = goal.iter().filter(|&&symbol| symbol < self.program.edge_count());
+                let places = edges.filter_map(|&edge| {
+                    Some(format!("{} is {}", printer.edge(edge), printer.describe(edge)?))
+                });
+                reasons.extend(places.take(PLACES_SHOWN));
+                ("that goal", format!("the {other} side"))
+            }
+        };
+        if let Some((near, difference)) = nearest {
+            reasons.push(format!("the nearest goal of {holder} is {}", shortened(&printer.word(near))));
+            let matcher = if difference.is_in_left { subject } else { "the nearest goal" };
+            let run = shortened(&printer.run(&difference.run));
+            reasons
+                .push(format!("a shortest run that tells them apart is {run}, which only {matcher} matches"));
+        }
+        reasons.extend(reason.iter().map(|reason| match reason {
+            NonMember::NoGoalFits => format!("no goal of {holder} fits inside {subject}"),
+            NonMember::Uncovered(word) => {
+                let run = printer.run(&word.iter().map(|&edge| RunStep::Letter(edge)).collect::<Vec<_>>());
+                format!(
+                    "{subject} has the word {}, and no goal of {holder} that fits inside it does",
+                    shortened(&run)
+                )
+            }
+            NonMember::NeverReached => {
+                format!("the goals of {holder} approach {subject}, but none reaches it")
+            }
+        }));
+        if reasons.is_empty() {
+            reasons.push(format!("no goal of {holder} is {subject}"));
+        }
+        (witness, reasons)
+    }
+}
+
+/// The FQL in backquotes, without its middle if it is very long.
+fn shortened(fql: &str) -> String {
+    const KEPT_AT_EACH_END: usize = 300;
+    if fql.len() <= 3 * KEPT_AT_EACH_END {
+        return format!("`{fql}`");
+    }
+    let (head, tail) =
+        (fql.floor_char_boundary(KEPT_AT_EACH_END), fql.ceil_char_boundary(fql.len() - KEPT_AT_EACH_END));
+    format!("`{} … {}`", &fql[..head], &fql[tail..])
+}

@@ -1,0 +1,261 @@
+//! Expressions as sets of edges.
+
+use std::sync::Arc;
+
+use super::codes::{BAD_REGEXP, NOT_A_FILTER, NOT_RATIONAL, UNKNOWN_EDGE, UNKNOWN_FUNCTION};
+use super::language::predicate_test;
+use super::{Lowerer, all};
+use crate::automata::{Pattern, Predicate, RangeSet, Shape};
+use crate::diagnostic::{Diagnostic, Span, did_you_mean, excerpt};
+use crate::limits::with_stack;
+use crate::program::SelectError;
+use crate::syntax::ast::{Expr, ExprKind, Operator, Selector};
+
+/// Names that double can make a filter's text far longer than a list of its edges.
+const LONGEST_TEXT: usize = 1 << 14;
+
+#[derive(Clone)]
+pub struct Filter {
+    pub edges: RangeSet,
+    /// From `PRED`: each of these edges is two goals, one for each value of the predicate.
+    pub splits: Vec<(Predicate, RangeSet)>,
+    /// As FQL without names.
+    text: Option<Arc<str>>,
+    /// Whether the text has a `&` or `|` outside all parentheses.
+    is_chain: bool,
+}
+
+impl Filter {
+    fn new(edges: RangeSet, text: Option<String>) -> Self {
+        let text = text.filter(|text| text.len() <= LONGEST_TEXT).map(Arc::from);
+        Self { edges, splits: Vec::new(), text, is_chain: false }
+    }
+
+    /// Keeps the splits of `parts` on those of their edges that are left.
+    fn splitting_like<'f>(mut self, parts: impl IntoIterator<Item = &'f Self>) -> Self {
+        for (predicate, edges) in parts.into_iter().flat_map(|part| &part.splits) {
+            self.split(predicate.clone(), edges.intersection(&self.edges));
+        }
+        self
+    }
+
+    fn split(&mut self, predicate: Predicate, edges: RangeSet) {
+        match self.splits.iter_mut().find(|(known, _)| *known == predicate) {
+            Some((_, known)) => *known = known.union(&edges),
+            None => self.splits.push((predicate, edges)),
+        }
+    }
+
+    pub fn within(&self, scope: &Self) -> Self {
+        Self::new(self.edges.intersection(&scope.edges), None).splitting_like([scope, self])
+    }
+
+    fn operand_text(&self) -> Option<Arc<str>> {
+        self.text.clone().map(|text| if self.is_chain { format!("({text})").into() } else { text })
+    }
+
+    /// Any one of the edges.
+    pub fn pattern(&self) -> Pattern {
+        Pattern::named(Shape::Letters(self.edges.clone()), self.operand_text())
+    }
+}
+
+fn joined(texts: impl Iterator<Item = Option<Arc<str>>>, separator: &str) -> Option<String> {
+    let mut whole = String::new();
+    for text in texts {
+        whole.extend([if whole.is_empty() { "" } else { separator }, &text?]);
+        if whole.len() > LONGEST_TEXT {
+            return None;
+        }
+    }
+    Some(whole)
+}
+
+fn intersection(parts: &[Filter], all: RangeSet) -> RangeSet {
+    parts.iter().fold(all, |edges, part| part.edges.intersection(&edges))
+}
+
+fn union(parts: &[Filter]) -> RangeSet {
+    RangeSet::union_of(parts.iter().map(|part| &part.edges).collect::<rustc_hash::FxHashSet<_>>())
+}
+
+impl<'a> Lowerer<'a> {
+    /// Whether `expr` is meant as a set of edges. It may still have errors.
+    pub(super) fn is_filter(&mut self, expr: &Expr) -> bool {
+        use Operator::*;
+        match &expr.kind {
+            ExprKind::Name(_) => self.definition_of(expr).is_none_or(|definition| {
+                self.names.filter(definition).is_some()
+                    || self.lowered.definitions[definition].goals.is_none()
+            }),
+            ExprKind::AllEdges
+            | ExprKind::Selector(_)
+            | ExprKind::And(_)
+            | ExprKind::Or(_)
+            | ExprKind::Error => true,
+            ExprKind::Parenthesized(inner) => with_stack(|| self.is_filter(inner)),
+            ExprKind::Apply {
+                operator: Edges | Not | Complement | Compose | EnclosingScopes | Pred, ..
+            } => true,
+            ExprKind::Apply { operator: Union | Intersect | SetMinus, arguments } => {
+                with_stack(|| arguments.iter().all(|argument| self.is_filter(argument)))
+            }
+            _ => false,
+        }
+    }
+
+    /// Lowers an operand of `user`, which takes only filters.
+    pub(super) fn filter_for(&mut self, user: &str, expr: &'a Expr) -> Option<Filter> {
+        if self.is_filter(expr) {
+            return self.filter(expr);
+        }
+        let mut inner = expr;
+        while let ExprKind::Parenthesized(inside) = &inner.kind {
+            inner = inside;
+        }
+        let (found, help) = match &inner.kind {
+            ExprKind::Sum(_) => ("a sum", "join filters with `|` instead of `+`"),
+            ExprKind::Quoted(_) => {
+                ("a quoted expression", "remove the quotes, or use `SETMINUS` or `INTERSECT` inside them")
+            }
+            ExprKind::Predicate(_) => {
+                ("a predicate", "put it before an edge with `.`, as in `{x > 0} . @CALL(f)`")
+            }
+            ExprKind::Name(_) => {
+                ("a goal set", "define it with `|` and `&` alone, or use `SETMINUS` or `INTERSECT`")
+            }
+            _ => (
+                "not a set of edges",
+                "use a filter such as `@FUNC(f)`; `SETMINUS` and `INTERSECT` take any expression",
+            ),
+        };
+        let error = Diagnostic::new(&NOT_A_FILTER, format!("`{user}` takes only filters"));
+        self.fail(error.at(expr.span, format!("this is {found}")).with_help(help))
+    }
+
+    /// Lowers an expression that [`Self::is_filter`].
+    pub(super) fn filter(&mut self, expr: &'a Expr) -> Option<Filter> {
+        let mut filter = with_stack(|| self.untraced_filter(expr))?;
+        if !self.has_program {
+            self.needs_program.get_or_insert(expr.span);
+            filter.edges = self.program.all_edges();
+        }
+        self.lowered.trace.filters.record(expr, &filter.edges);
+        Some(filter)
+    }
+
+    fn untraced_filter(&mut self, expr: &'a Expr) -> Option<Filter> {
+        let all_edges = self.program.all_edges();
+        match &expr.kind {
+            ExprKind::Name(name) => match (self.definition_of(expr), self.program.letter(name)) {
+                (Some(definition), _) => self.names.filter(definition).cloned(),
+                (None, Some(edges)) => Some(Filter::new(edges, Some(name.clone()))),
+                (None, None) => self.unknown_name(name, expr),
+            },
+            ExprKind::AllEdges => Some(Filter::new(all_edges, Some("ID".into()))),
+            ExprKind::Selector(selector) => {
+                Some(Filter::new(self.select(selector, expr.span)?, Some(selector.to_string())))
+            }
+            ExprKind::Parenthesized(inner) => self.filter(inner),
+            ExprKind::And(parts) | ExprKind::Or(parts) => {
+                let is_and = matches!(expr.kind, ExprKind::And(_));
+                let operator = if is_and { " & " } else { " | " };
+                let parts = all(parts.iter().map(|part| self.filter_for(operator.trim(), part)))?;
+                let edges = if is_and { intersection(&parts, all_edges) } else { union(&parts) };
+                let filter = Filter::new(edges, joined(parts.iter().map(Filter::operand_text), operator));
+                Some(Filter { is_chain: true, ..filter }.splitting_like(&parts))
+            }
+            ExprKind::Apply { operator: Operator::Pred, arguments } => self.split_by_predicate(arguments),
+            ExprKind::Apply { operator: Operator::Complement, arguments }
+                if !self.is_filter(&arguments[0]) =>
+            {
+                self.fail(complement_of_a_set(expr.span))
+            }
+            ExprKind::Apply { operator, arguments } => {
+                let parts = all(arguments.iter().map(|argument| self.filter_for(operator.name(), argument)))?;
+                let first = &parts[0].edges;
+                let (edges, split_like) = match operator {
+                    Operator::Not | Operator::Complement => (all_edges.difference(first), &parts[..0]),
+                    Operator::EnclosingScopes => (self.program.enclosing_scopes(first), &parts[..]),
+                    Operator::SetMinus => (first.difference(&union(&parts[1..])), &parts[..1]),
+                    Operator::Union => (union(&parts), &parts[..]),
+                    _ => (intersection(&parts, all_edges), &parts[..]),
+                };
+                let text = joined(parts.iter().map(|part| part.text.clone()), ", ");
+                Some(
+                    Filter::new(edges, text.map(|text| format!("{}({text})", operator.name())))
+                        .splitting_like(split_like),
+                )
+            }
+            _ => None,
+        }
+    }
+
+    fn split_by_predicate(&mut self, arguments: &'a [Expr]) -> Option<Filter> {
+        let filter = self.filter_for("PRED", &arguments[0]);
+        let text = match &arguments[1].kind {
+            ExprKind::Predicate(text) => text,
+            ExprKind::Error => return None,
+            _ => {
+                let error = Diagnostic::new(&NOT_A_FILTER, "`PRED` takes a filter and a predicate");
+                let help = "write a C expression in braces, as in `PRED(@CALL(f), {x > 0})`";
+                return self.fail(error.at(arguments[1].span, "this is not a predicate").with_help(help));
+            }
+        };
+        let mut filter = filter?;
+        filter.split(predicate_test(text).0, filter.edges.clone());
+        Some(filter)
+    }
+
+    fn select(&mut self, selector: &'a Selector, span: Span) -> Option<RangeSet> {
+        if let Some(known) = self.selected.get(selector) {
+            return Some(known.clone());
+        }
+        if !self.can_report() && self.lowered.diagnostics.iter().any(|known| known.code == &UNKNOWN_FUNCTION)
+        {
+            return None;
+        }
+        let problem = match self.program.select(selector) {
+            Ok(edges) => return Some(self.selected.entry(selector).or_insert(edges).clone()),
+            Err(problem) => problem,
+        };
+        let error = |code, label| Diagnostic::new(code, problem.to_string()).at(span, label);
+        let error = match &problem {
+            SelectError::BadRegex { .. } => error(&BAD_REGEXP, "in this filter").with_help(
+                "put `\\` before a character such as `(` or `*` to match it, or use `@EXPR` for plain text",
+            ),
+            _ if !self.has_program => return Some(RangeSet::default()),
+            SelectError::UnknownEdge { .. } => error(&UNKNOWN_EDGE, "no such edge")
+                .with_help("`fqlc graph` shows the name of each edge as `ref`"),
+            SelectError::UnknownFunction { name, is_external: true, .. } => {
+                error(&UNKNOWN_FUNCTION, "it is only called").with_help(format!(
+                    "use `@CALL({})` for the calls to it, or add the file that defines it",
+                    excerpt(name)
+                ))
+            }
+            SelectError::UnknownFunction { suggestion, .. } => {
+                let help =
+                    did_you_mean(suggestion.as_deref(), "check the name, or add the file that defines it");
+                let error = error(&UNKNOWN_FUNCTION, "no such function").with_help(help);
+                let corrected = suggestion.clone().map(|meant| match selector {
+                    Selector::Entry(_) => Selector::Entry(meant),
+                    Selector::Exit(_) => Selector::Exit(meant),
+                    _ => Selector::Func(meant),
+                });
+                corrected
+                    .into_iter()
+                    .fold(error, |error, meant| error.with_suggestion(span, &meant.to_string()))
+            }
+        };
+        self.fail(error)
+    }
+}
+
+fn complement_of_a_set(span: Span) -> Diagnostic {
+    Diagnostic::new(&NOT_RATIONAL, "the complement of a goal set is never a rational set")
+        .at(span, "this would be all other languages, uncountably many")
+        .with_help(
+            "use `SETMINUS(B, A)` for the goals of B that A lacks, `EACH_COMPLEMENT(A)` to complement each goal, \
+             or `SETMINUS(ID*, P)` inside quotes",
+        )
+}

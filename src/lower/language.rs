@@ -1,0 +1,180 @@
+//! Expressions as single languages: inside quotes, and in `passing`.
+
+use super::codes::NOT_A_LANGUAGE;
+use super::{Lowerer, all};
+use crate::automata::{BooleanOperator, Pattern, PatternGraph, Predicate, RangeSet, Shape, Test};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::limits::with_stack;
+use crate::program::{EdgeId, PathStep};
+use crate::rsrl::GoalSet;
+use crate::syntax::ast::{Endpoint, Expr, ExprKind, Operator, Repetition};
+use crate::syntax::{c_text, predicate_key, tidy_predicate};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reading {
+    Quoted,
+    /// The expression is a goal set, and its language is all that its goals have. Products, sums
+    /// and repetitions read the same either way; the operators that compare goals do not.
+    UnionOfGoals,
+}
+
+/// The predicate that `text` tests, and the value it asks for: `!(p)` is the opposite of `p`.
+pub fn predicate_test(text: &str) -> (Predicate, bool) {
+    let spans: Vec<_> = c_text::tokens(text).collect();
+    let token = |position: usize| &text[spans[position].clone()];
+    let mut open = Vec::new();
+    let mut closes_at = vec![None; spans.len()];
+    for position in 0..spans.len() {
+        match token(position) {
+            "(" => open.push(position),
+            ")" => open.pop().into_iter().for_each(|opening| closes_at[opening] = Some(position)),
+            _ => {}
+        }
+    }
+    let (mut inner, mut holds) = (0..spans.len(), true);
+    while inner.len() > 3 && token(inner.start) == "!" && closes_at[inner.start + 1] == Some(inner.end - 1) {
+        (inner, holds) = (inner.start + 2..inner.end - 1, !holds);
+    }
+    let text =
+        if inner.is_empty() { text } else { &text[spans[inner.start].start..spans[inner.end - 1].end] };
+    (Predicate { key: predicate_key(text).into(), text: tidy_predicate(text).into() }, holds)
+}
+
+pub fn bounds(repetition: Repetition) -> (u64, Option<u64>) {
+    match repetition {
+        Repetition::Star => (0, None),
+        Repetition::AtLeast(n) => (n, None),
+        Repetition::Exactly(n) => (n, Some(n)),
+        Repetition::AtMost(n) => (0, Some(n)),
+    }
+}
+
+impl<'a> Lowerer<'a> {
+    /// A whole quoted expression. Its automaton is built here, where a limit still has a place.
+    pub(super) fn postponed(&mut self, expr: &'a Expr) -> Option<Pattern> {
+        let pattern = self.language(expr, Reading::Quoted)?;
+        let built = pattern.check_extent(&self.budget).and_then(|()| pattern.recognizer(&self.budget));
+        self.within_limits(built, expr.span).map(|_| pattern)
+    }
+
+    pub(super) fn language(&mut self, expr: &'a Expr, reading: Reading) -> Option<Pattern> {
+        let pattern = with_stack(|| self.untraced_language(expr, reading))?;
+        if reading == Reading::Quoted {
+            self.lowered.trace.languages.record(expr, &pattern);
+        }
+        Some(pattern)
+    }
+
+    fn untraced_language(&mut self, expr: &'a Expr, reading: Reading) -> Option<Pattern> {
+        if self.is_filter(expr) {
+            return Some(self.filter(expr)?.pattern());
+        }
+        let mut each = |parts: &'a [Expr]| all(parts.iter().map(|part| self.language(part, reading)));
+        match &expr.kind {
+            ExprKind::Epsilon => Some(Pattern::epsilon()),
+            ExprKind::Nothing => Some(Pattern::nothing()),
+            ExprKind::Predicate(text) => {
+                let (predicate, holds) = predicate_test(text);
+                Some(Pattern::test(Test::Predicate { predicate, holds }))
+            }
+            ExprKind::Parenthesized(inner) => self.language(inner, reading),
+            ExprKind::Quoted(inner) => self.language(inner, Reading::Quoted),
+            ExprKind::Sum(parts) | ExprKind::Apply { operator: Operator::Union, arguments: parts } => {
+                each(parts).map(Pattern::union)
+            }
+            ExprKind::Sequence { parts, joints } => {
+                let parts = each(parts)?;
+                Some(Pattern::concat(self.with_arrows(parts, joints, |this| this.anything())))
+            }
+            ExprKind::Repeat { body, repetition, .. } => {
+                let (min, max) = bounds(*repetition);
+                Some(self.language(body, reading)?.repeat(min, max))
+            }
+            ExprKind::Apply { operator: Operator::Nodes, arguments } => self.node_test(&arguments[0], None),
+            ExprKind::Endpoints { filter, end } => self.node_test(filter, Some(*end)),
+            ExprKind::Paths { filter, bound } => self.any_path(filter, *bound, expr.span),
+            ExprKind::Apply { .. } if reading == Reading::UnionOfGoals => {
+                let goals = self.in_scope(None, |this| this.set(expr))?;
+                self.flatten(&goals, expr.span)
+            }
+            ExprKind::Apply { operator, arguments } => {
+                let operator = match operator {
+                    Operator::Intersect => BooleanOperator::Intersection,
+                    Operator::SetMinus => BooleanOperator::Difference,
+                    Operator::SymDiff => BooleanOperator::SymmetricDifference,
+                    _ => return self.fail(set_operator_in_quotes(*operator, expr.span)),
+                };
+                each(arguments)?.into_iter().reduce(|left, right| Pattern::boolean(operator, left, right))
+            }
+            _ => {
+                let definition = self.definition_of(expr)?;
+                self.union_of_goals(definition)
+            }
+        }
+    }
+
+    /// `ID*`
+    pub(super) fn anything(&self) -> Pattern {
+        Pattern::letters(self.program.all_edges()).star()
+    }
+
+    /// The union of the goals of a set.
+    pub(super) fn flatten(&mut self, goals: &GoalSet, span: Span) -> Option<Pattern> {
+        let pattern = goals.words().to_pattern(|symbols| goals.phi().union_of(symbols), &self.budget);
+        self.within_limits(pattern, span)
+    }
+
+    /// The nodes that `edges` leave, enter, or with no `end` touch at all.
+    pub(super) fn nodes_at(&self, edges: &RangeSet, end: Option<Endpoint>) -> RangeSet {
+        let edges_of = || edges.iter().map(|edge| self.program.edge(EdgeId(edge)));
+        match end {
+            Some(Endpoint::From) => edges_of().map(|edge| edge.from.0).collect(),
+            Some(Endpoint::To) => edges_of().map(|edge| edge.to.0).collect(),
+            None => self.program.nodes_of(edges),
+        }
+    }
+
+    fn node_test(&mut self, filter: &'a Expr, end: Option<Endpoint>) -> Option<Pattern> {
+        let filter = self.filter_for("NODES", filter)?;
+        let test = self.phi().node_test(self.nodes_at(&filter.edges, end));
+        let end = end.map_or("", |end| if end == Endpoint::From { ", from" } else { ", to" });
+        let name = format!("NODES({}{end})", self.printer().filter(&filter.pattern()));
+        Some(Pattern::named(Shape::Test(test), Some(name.into())))
+    }
+
+    /// What a path runs through while it steps over a call.
+    pub(super) fn gap(&self, avoided: &RangeSet) -> Pattern {
+        Pattern::letters(self.program.all_edges().difference(avoided)).star()
+    }
+
+    fn any_path(&mut self, filter: &'a Expr, bound: u64, span: Span) -> Option<Pattern> {
+        let filter = self.filter_for("PATHS", filter)?;
+        if !self.has_program {
+            return Some(filter.pattern());
+        }
+        let paths = self.within_limits(self.program.paths(&filter.edges, bound, &self.budget), span)?;
+        let mut graph = PatternGraph::default();
+        for (from, state) in (0..).zip(&paths.states) {
+            graph.accepting.push(state.accepting);
+            graph.moves.extend(state.steps.iter().map(|(step, to)| match step {
+                PathStep::Edge(edge) => (from, Pattern::letters(RangeSet::single(edge.0)), *to),
+                PathStep::Gap(avoided) => (from, self.gap(avoided), *to),
+            }));
+        }
+        let name = format!("PATHS({}, {bound})", self.printer().filter(&filter.pattern()));
+        Some(Pattern::named(Shape::Graph(graph), Some(name.into())))
+    }
+}
+
+fn set_operator_in_quotes(operator: Operator, span: Span) -> Diagnostic {
+    let on_languages = match operator {
+        Operator::EachStar => "`P*`",
+        Operator::EachComplement => "`SETMINUS(ID*, P)`",
+        Operator::EachUnion | Operator::CrossUnion => "`P + Q`",
+        Operator::EachIntersect | Operator::CrossIntersect => "`INTERSECT(P, Q)`",
+        _ => "`SETMINUS(P, Q)`",
+    };
+    Diagnostic::new(&NOT_A_LANGUAGE, format!("`{}` works on goal sets, not on one language", operator.name()))
+        .at(span, "inside quotes and in `passing`, an expression is one language")
+        .with_help(format!("write {on_languages} here, or move the operator outside the quotes"))
+}

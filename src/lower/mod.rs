@@ -1,0 +1,169 @@
+//! Tree and program to queries and assertions.
+//!
+//! One expression means a set of edges (`filter`), one language (`language`) or a goal set (`set`),
+//! depending on where it stands. A part that fails is reported and becomes `None`, and its
+//! neighbours are still lowered, so one run shows every mistake and none twice.
+
+mod assertion;
+mod codes;
+mod evidence;
+mod filter;
+mod language;
+mod names;
+mod operators;
+mod print;
+mod query;
+mod set;
+mod trace;
+
+use std::sync::Arc;
+
+pub use assertion::{Outcome, Verdict};
+pub use codes::{ALPHABET, CODES, ENTRY, NO_PROGRAM};
+pub use print::Printer;
+pub use query::{Extent, Query};
+use rustc_hash::{FxHashMap, FxHashSet};
+pub use trace::Trace;
+
+use crate::automata::{Limited, RangeSet};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::limits::Budget;
+use crate::program::{NodeId, Program};
+use crate::rsrl::{GoalSet, Substitution};
+use crate::syntax::ast::{Name, Selector, Statement, StatementKind};
+
+/// Diagnostics past this number are not worth reading, and suggestions for them cost time.
+const MOST_DIAGNOSTICS: usize = 100;
+
+/// What a specification means. Statements with errors are left out, but for their diagnostics.
+pub struct Lowered {
+    pub phi: Arc<Substitution>,
+    pub queries: Vec<Query>,
+    pub definitions: Vec<Definition>,
+    /// One for each assertion, in file order.
+    pub outcomes: Vec<Outcome>,
+    pub trace: Trace,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// A `let`.
+#[derive(Clone)]
+pub struct Definition {
+    pub name: Name,
+    /// The position of its statement in the specification.
+    pub statement: usize,
+    /// `None` after an error.
+    pub goals: Option<GoalSet>,
+    /// Where it uses a filter although there is no program. Its goals then mean nothing.
+    pub needs_program: Option<Span>,
+}
+
+/// What the filters of a specification select from.
+#[derive(Clone, Copy)]
+pub enum Subject<'a> {
+    Program(&'a Program),
+    /// There is no program. Every filter is the one edge of this stand-in, which is enough to
+    /// check names, kinds and stars.
+    StandIn(&'a Program),
+}
+
+struct Lowerer<'a> {
+    program: &'a Program,
+    has_program: bool,
+    /// Runs out with the time of the current statement.
+    budget: Budget,
+    lowered: Lowered,
+    names: names::Names<'a>,
+    selected: FxHashMap<&'a Selector, RangeSet>,
+    /// The `in` clause around the expression being lowered.
+    scope: Option<filter::Filter>,
+    needs_program: Option<Span>,
+    reported: FxHashSet<(&'static str, Option<Span>)>,
+}
+
+pub fn lower(statements: &[Statement], subject: Subject, budget: &Budget) -> Lowered {
+    let (Subject::Program(program) | Subject::StandIn(program)) = subject;
+    let is_touched = |&node: &u32| {
+        !(program.out_edges(NodeId(node)).is_empty() && program.in_edges(NodeId(node)).is_empty())
+    };
+    let phi = Substitution::new(program.edge_count(), (0..program.node_count()).filter(is_touched).collect());
+    let mut lowerer = Lowerer {
+        program,
+        has_program: matches!(subject, Subject::Program(_)),
+        budget: budget.clone(),
+        lowered: Lowered {
+            phi,
+            queries: Vec::new(),
+            definitions: Vec::new(),
+            outcomes: Vec::new(),
+            trace: Trace::default(),
+            diagnostics: Vec::new(),
+        },
+        names: names::Names::new(statements),
+        selected: FxHashMap::default(),
+        scope: None,
+        needs_program: None,
+        reported: FxHashSet::default(),
+    };
+    for (position, statement) in statements.iter().enumerate() {
+        if budget.tick().is_err() {
+            break;
+        }
+        lowerer.budget = budget.timed();
+        lowerer.needs_program = None;
+        match &statement.kind {
+            StatementKind::Query(query) => {
+                let query = lowerer.query(query, position, statement.span);
+                lowerer.lowered.queries.extend(query);
+            }
+            StatementKind::Let { name, value } => lowerer.define(name, value, position),
+            StatementKind::Assert(assertion) => {
+                let outcome = lowerer.assertion(assertion, statement.span);
+                lowerer.lowered.outcomes.push(outcome);
+            }
+            _ => {}
+        }
+    }
+    lowerer.lowered
+}
+
+impl Lowerer<'_> {
+    fn phi(&self) -> &Arc<Substitution> {
+        &self.lowered.phi
+    }
+
+    fn printer(&self) -> Printer<'_> {
+        Printer::new(self.program, self.phi())
+    }
+
+    fn can_report(&self) -> bool {
+        self.lowered.diagnostics.len() < MOST_DIAGNOSTICS
+    }
+
+    /// A `let` is lowered again for each `in` clause, but its problems are reported once.
+    fn report(&mut self, diagnostic: Diagnostic) {
+        let is_worst_yet =
+            || self.lowered.diagnostics.iter().all(|known| known.severity < diagnostic.severity);
+        if (self.can_report() || is_worst_yet())
+            && self.reported.insert((diagnostic.code.name, diagnostic.span()))
+        {
+            self.lowered.diagnostics.push(diagnostic);
+        }
+    }
+
+    fn fail<T>(&mut self, diagnostic: Diagnostic) -> Option<T> {
+        self.report(diagnostic);
+        None
+    }
+
+    /// The result, or a report that the expression at `span` reached a limit.
+    fn within_limits<T>(&mut self, result: Limited<T>, span: Span) -> Option<T> {
+        result.map_err(|limit| self.report(Diagnostic::limit("this expression", limit).at(span, "here"))).ok()
+    }
+}
+
+/// All the results, or `None` if one is; unlike `collect`, it evaluates every one.
+fn all<T>(results: impl Iterator<Item = Option<T>>) -> Option<Vec<T>> {
+    let results: Vec<_> = results.collect();
+    results.into_iter().collect()
+}

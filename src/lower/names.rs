@@ -1,0 +1,145 @@
+//! `let` names and letters.
+
+use rustc_hash::FxHashMap;
+
+use super::codes::UNKNOWN_NAME;
+use super::filter::Filter;
+use super::language::Reading;
+use super::{Definition, Lowerer};
+use crate::automata::Pattern;
+use crate::diagnostic::{Diagnostic, closest, excerpt};
+use crate::rsrl::GoalSet;
+use crate::syntax::ast::{Expr, ExprKind, Name, Statement, StatementKind};
+use crate::syntax::{closest_keyword, vocabulary};
+
+pub struct Names<'a> {
+    statements: &'a [Statement],
+    latest: FxHashMap<&'a str, usize>,
+    /// In step with the definitions.
+    bindings: Vec<Binding<'a>>,
+    /// The meanings under the current `in` clause.
+    scoped: FxHashMap<usize, Option<GoalSet>>,
+    is_replaying: bool,
+}
+
+struct Binding<'a> {
+    value: &'a Expr,
+    filter: Option<Filter>,
+    union_of_goals: Option<Option<Pattern>>,
+}
+
+impl<'a> Names<'a> {
+    pub fn new(statements: &'a [Statement]) -> Self {
+        let (latest, bindings, scoped) = Default::default();
+        Self { statements, latest, bindings, scoped, is_replaying: false }
+    }
+
+    pub fn value(&self, definition: usize) -> &'a Expr {
+        self.bindings[definition].value
+    }
+
+    pub fn filter(&self, definition: usize) -> Option<&Filter> {
+        self.bindings[definition].filter.as_ref()
+    }
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn define(&mut self, name: &'a Name, value: &'a Expr, statement: usize) {
+        let goals = self.set(value);
+        let filter = if goals.is_some() && self.is_filter(value) { self.filter(value) } else { None };
+        self.names.latest.insert(&name.text, self.names.bindings.len());
+        self.names.bindings.push(Binding { value, filter, union_of_goals: None });
+        let needs_program = self.needs_program;
+        self.lowered.definitions.push(Definition { name: name.clone(), statement, goals, needs_program });
+    }
+
+    /// The definition that `expr` names, if it is a `let` name.
+    pub(super) fn definition_of(&mut self, expr: &Expr) -> Option<usize> {
+        let ExprKind::Name(name) = &expr.kind else { return None };
+        let definition = match self.names.is_replaying {
+            true => self.lowered.trace.definition(expr)?,
+            false => *self.names.latest.get(name.as_str())?,
+        };
+        self.lowered.trace.definitions.record(expr, &definition);
+        self.needs_program = self.needs_program.or(self.lowered.definitions[definition].needs_program);
+        Some(definition)
+    }
+
+    /// Runs `lower` with every unquoted filter, also those behind names, narrowed to `scope`.
+    pub(super) fn in_scope<T>(&mut self, scope: Option<Filter>, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = (std::mem::replace(&mut self.scope, scope), std::mem::take(&mut self.names.scoped));
+        let result = lower(self);
+        (self.scope, self.names.scoped) = outer;
+        result
+    }
+
+    /// Runs `lower` on a tree that has been lowered before. Its names keep the meaning they had.
+    pub(super) fn replaying<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let was_replaying = std::mem::replace(&mut self.names.is_replaying, true);
+        let result = lower(self);
+        self.names.is_replaying = was_replaying;
+        result
+    }
+
+    pub(super) fn goals_of(&mut self, definition: usize) -> Option<GoalSet> {
+        let as_defined = self.lowered.definitions[definition].goals.clone()?;
+        if self.scope.is_none() {
+            return Some(as_defined);
+        }
+        if let Some(known) = self.names.scoped.get(&definition) {
+            return known.clone();
+        }
+        let scoped = self.replaying(|this| this.set(this.names.value(definition)));
+        self.names.scoped.insert(definition, scoped.clone());
+        scoped
+    }
+
+    /// What a name means inside quotes.
+    pub(super) fn union_of_goals(&mut self, definition: usize) -> Option<Pattern> {
+        let goals = self.lowered.definitions[definition].goals.clone()?;
+        if let Some(known) = &self.names.bindings[definition].union_of_goals {
+            return known.clone();
+        }
+        // The definition as written reads best, but its minimal automaton may be far smaller.
+        let as_written =
+            self.replaying(|this| this.language(this.names.value(definition), Reading::UnionOfGoals));
+        let union = as_written.and_then(|pattern| match pattern.check_extent(&self.budget) {
+            Ok(()) => Some(pattern),
+            Err(_) => self.flatten(&goals, self.names.value(definition).span),
+        });
+        self.names.bindings[definition].union_of_goals = Some(union.clone());
+        union
+    }
+
+    pub(super) fn unknown_name<T>(&mut self, name: &str, expr: &Expr) -> Option<T> {
+        let error = Diagnostic::new(&UNKNOWN_NAME, format!("`{}` is not defined", excerpt(name)));
+        let error = error.at(expr.span, "neither a letter nor a `let` name");
+        if !self.can_report() {
+            return self.fail(error);
+        }
+        let later = self.names.statements.iter().find_map(|statement| match &statement.kind {
+            StatementKind::Let { name: defined, .. } if defined.text == name => Some(defined.span),
+            _ => None,
+        });
+        if let Some(later) = later {
+            return self
+                .fail(error.at(later, "defined here").with_help("a name can be used only below its `let`"));
+        }
+        let known =
+            self.names.latest.keys().copied().chain(self.program.letters().filter(|_| self.has_program));
+        // Any two single characters are one slip apart, which says nothing.
+        let is_telling = |meant: &&str| name.chars().count() > 1 || meant.eq_ignore_ascii_case(name);
+        let meant = match vocabulary::filter(&format!("@{name}")) {
+            Some(filter) => Some(filter.name().to_owned()),
+            None if !self.program.functions_named(name).is_empty() => Some(format!("@FUNC({name})")),
+            None => {
+                closest(name, known).or_else(|| closest_keyword(name)).filter(is_telling).map(str::to_owned)
+            }
+        };
+        self.fail(match meant {
+            Some(meant) => error.with_help(format!("did you mean `{meant}`?")).with_suggestion(expr.span, &meant),
+            None if self.has_program => error.with_help("define it above with `let`, or add it to the `alphabet`"),
+            None => error.with_help("define it above with `let`, declare it in an `alphabet`, or give the graph file that names it"),
+        })
+    }
+}

@@ -1,0 +1,87 @@
+//! The operators of the closure table, and the reasons when one refuses.
+
+use super::Lowerer;
+use super::codes::{NOT_A_LANGUAGE, NOT_RATIONAL};
+use super::evidence::undecided;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::rsrl::{GoalSet, LanguageOperator, Refusal, Side, Word};
+use crate::syntax::ast::{Expr, ExprKind, Operator};
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn set_operator(
+        &mut self,
+        operator: Operator,
+        arguments: &'a [Expr],
+        span: Span,
+    ) -> Option<GoalSet> {
+        use Operator::*;
+        let sets = self.sets(arguments)?;
+        let (left, right) = (sets.first()?, sets.last()?);
+        let on_languages = match operator {
+            EachUnion | CrossUnion => LanguageOperator::Union,
+            EachIntersect | CrossIntersect => LanguageOperator::Intersection,
+            _ => LanguageOperator::Difference,
+        };
+        let result = match operator {
+            Intersect => left.intersection(right, &self.budget),
+            SetMinus => left.minus(right, &self.budget),
+            SymDiff => left.symmetric_difference(right, &self.budget),
+            EachStar => left.pointwise_star(&self.budget),
+            EachComplement => left.pointwise_complement(&self.budget),
+            EachUnion | EachIntersect | EachSetMinus => {
+                let word = self.the_one_goal(right, operator.name(), arguments.last()?.span)?;
+                left.pointwise_with(on_languages, &self.phi().language(&word), &self.budget)
+            }
+            _ => left.cartesian(on_languages, right, &self.budget),
+        };
+        result.map_err(|refusal| self.report(self.refusal(refusal, operator, arguments, span))).ok()
+    }
+
+    /// The word of an operand of `user` that has to be a single language.
+    pub(super) fn the_one_goal(&mut self, set: &GoalSet, user: &str, span: Span) -> Option<Word> {
+        set.words().only_word().or_else(|| {
+            let error = Diagnostic::new(&NOT_A_LANGUAGE, format!("`{user}` takes one language here"));
+            let for_sets = user.strip_prefix("EACH").map_or("subset".into(), |rest| format!("CROSS{rest}"));
+            let help = format!("put it in quotes, or use `{for_sets}` for a set of goals");
+            self.fail(error.at(span, "this is a set of goals").with_help(help))
+        })
+    }
+
+    fn refusal(&self, refusal: Refusal, operator: Operator, arguments: &'a [Expr], span: Span) -> Diagnostic {
+        let name = operator.name();
+        let (side, message, alternative) = match refusal {
+            Refusal::Undecided(why) => return undecided(why, "this expression", span),
+            Refusal::NotRational(side) => {
+                (side, format!("`{name}` of a starred set is in general not a rational set"), "")
+            }
+            Refusal::NotKnownRational(side) => {
+                let (subject, alternative) = match operator {
+                    Operator::Intersect => ("of two starred sets", "; one starred side is fine"),
+                    Operator::SetMinus => ("with a starred left side", "; the right side may be starred"),
+                    _ => ("of a starred set", "; `SETMINUS` allows a star on its right"),
+                };
+                (side, format!("it is not known whether `{name}` {subject} is a rational set"), alternative)
+            }
+        };
+        let operand = &arguments[usize::from(side == Side::Right).min(arguments.len() - 1)];
+        let star = self.unquoted_star(operand).map_or(operand.span, |(_, star)| star);
+        Diagnostic::new(&NOT_RATIONAL, message)
+            .at(span, "this needs a finite set of goals")
+            .at(star, "this repeats without bound")
+            .with_help(format!("bound the star, as in `A <= 3`, or move it inside quotes{alternative}"))
+    }
+
+    /// The repetition that makes the goal set of `expr` infinite, and the place of its operator.
+    pub(super) fn unquoted_star(&self, mut expr: &'a Expr) -> Option<(&'a Expr, Span)> {
+        let trace = &self.lowered.trace;
+        loop {
+            let is_starred = |part: &&Expr| trace.set(part).is_some_and(|set| !set.is_star_free());
+            expr = match (&expr.kind, trace.definition(expr), expr.children().iter().find(is_starred)) {
+                (_, Some(definition), _) => self.names.value(definition),
+                (_, _, Some(part)) => part,
+                (ExprKind::Repeat { operator, .. }, ..) => return Some((expr, *operator)),
+                _ => return None,
+            };
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! Queries: the `in` clause, the anchors and `passing`.
+
+use std::sync::Arc;
+
+use super::Lowerer;
+use super::codes::INFINITE_GOALS;
+use super::language::Reading;
+use crate::automata::{Pattern, RangeSet, Shape};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::rsrl::{GoalSet, Listing};
+use crate::syntax::ast::{self, Anchored};
+
+#[derive(Clone)]
+pub struct Query {
+    /// The position of its statement in the specification.
+    pub statement: usize,
+    pub span: Span,
+    /// With the `"ID*"` that a missing anchor stands for.
+    pub goals: GoalSet,
+    /// The pattern that a whole run must match, with its `ID*` likewise.
+    pub passing: Option<Pattern>,
+    pub extent: Extent,
+    /// Where it needs edges although there is no program. Its goals then mean nothing.
+    pub needs_program: Option<Span>,
+}
+
+#[derive(Clone)]
+pub enum Extent {
+    Finite(Arc<Listing>),
+    /// With the error for whoever needs all the goals.
+    Starred(Box<Diagnostic>),
+    /// Finite, but the goals depend on a program that is not there.
+    Unknown,
+}
+
+impl Query {
+    /// The distinct goals, if they are known and finitely many.
+    pub fn listing(&self) -> Option<&Arc<Listing>> {
+        if let Extent::Finite(listing) = &self.extent { Some(listing) } else { None }
+    }
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn query(&mut self, query: &'a ast::Query, statement: usize, span: Span) -> Option<Query> {
+        let scope = query.scope.as_ref().map(|scope| self.filter_for("in", scope));
+        let cover = self.in_scope(scope.clone().flatten(), |this| this.set(&query.cover.expr));
+        let passing = query.passing.as_ref().map(|passing| self.passing(passing));
+        if matches!(scope, Some(None)) || matches!(passing, Some(None)) {
+            return None;
+        }
+        let (cover, passing) = (cover?, passing.flatten());
+
+        let goals = self.anchor(&cover, &query.cover)?;
+        let clauses = || std::iter::once(&query.cover).chain(&query.passing);
+        let is_open = !self.has_program && clauses().any(|clause| !(clause.at_start && clause.at_end));
+        let needs_program = self.needs_program.or(is_open.then_some(query.cover.expr.span));
+        let extent = match needs_program {
+            _ if !goals.is_star_free() => Extent::Starred(self.infinite_goals(&query.cover.expr).into()),
+            Some(_) => Extent::Unknown,
+            None => match goals.listing(&self.budget) {
+                Ok(listing) => Extent::Finite(listing?),
+                Err(limit) => {
+                    let error = Diagnostic::limit("telling this query's goals apart", limit);
+                    return self.fail(error.at(query.cover.expr.span, "in these goals"));
+                }
+            },
+        };
+        Some(Query { statement, span, goals, passing, extent, needs_program })
+    }
+
+    fn passing(&mut self, passing: &'a Anchored) -> Option<Pattern> {
+        let pattern = self.postponed(&passing.expr)?;
+        let unless = |is_anchored: bool| (!is_anchored).then(|| self.anything());
+        Some(Pattern::concat(
+            [unless(passing.at_start), Some(pattern), unless(passing.at_end)].into_iter().flatten(),
+        ))
+    }
+
+    /// Adds `"ID*"` at each end that has no anchor, unless every goal has it there already.
+    fn anchor(&mut self, cover: &GoalSet, clause: &Anchored) -> Option<GoalSet> {
+        let words = cover.words();
+        let allows_anything = |label: &RangeSet| {
+            label.iter().all(|symbol| match cover.phi().pattern(symbol).shape() {
+                Shape::Repeat { body, min: 0, max: None } => {
+                    matches!(body.shape(), Shape::Letters(edges) if *edges == self.program.all_edges())
+                }
+                _ => false,
+            })
+        };
+        let mut last_moves =
+            words.states().flat_map(|(_, state)| &state.moves).filter(|(_, to)| words[*to].accepting);
+        let starts_open =
+            !words[0].accepting && words[0].moves.iter().all(|(label, _)| allows_anything(label));
+        let ends_open = !words[0].accepting && last_moves.all(|(label, _)| allows_anything(label));
+        let unless = |is_settled: bool| (!is_settled).then(|| self.one_goal(self.anything()));
+        let parts =
+            [unless(clause.at_start || starts_open), Some(cover.clone()), unless(clause.at_end || ends_open)];
+        let parts: Vec<_> = parts.into_iter().flatten().collect();
+        self.within_limits(GoalSet::product(&parts, self.phi(), &self.budget), clause.expr.span)
+    }
+
+    fn infinite_goals(&mut self, cover: &'a ast::Expr) -> Diagnostic {
+        const LONGEST_SUGGESTION: usize = 200;
+        let error = Diagnostic::new(&INFINITE_GOALS, "this query multiplies out into infinitely many goals")
+            .with_note("`compile --limit N` lists the first N distinct goals of a starred set");
+        let Some((repeat, star)) = self.unquoted_star(cover) else {
+            return error.at(cover.span, "in these goals").with_help("put the starred part in quotes");
+        };
+        let mut error = error.at(star, "outside quotes, this makes a goal for every number of repetitions");
+        if !cover.span.range().contains(&repeat.span.range().start) {
+            error = error.at(cover.span, "in these goals");
+        }
+        let quoted = self.replaying(|this| this.language(repeat, Reading::UnionOfGoals));
+        match quoted.filter(|pattern| pattern.size() < LONGEST_SUGGESTION) {
+            Some(pattern) => {
+                let quoted = format!("\"{}\"", self.printer().pattern(&pattern));
+                let help = format!("to allow any number of them in one goal, quote it: {quoted}");
+                error.with_help(help).with_suggestion(repeat.span, &quoted)
+            }
+            None => {
+                error.with_help("to allow any number of them in one goal, put the starred part in quotes")
+            }
+        }
+    }
+}

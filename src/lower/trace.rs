@@ -1,0 +1,58 @@
+//! What each part of the tree meant, for lints and editors.
+//!
+//! An expression is known by its address, so the tree must stay where it was when it was lowered.
+//! The parts of a `let` keep their meaning as defined, without any `in` clause.
+
+use rustc_hash::FxHashMap;
+
+use crate::automata::{Pattern, RangeSet};
+use crate::rsrl::GoalSet;
+use crate::syntax::ast::Expr;
+
+#[derive(Default)]
+pub struct Trace {
+    pub(super) filters: ByExpr<RangeSet>,
+    pub(super) languages: ByExpr<Pattern>,
+    pub(super) sets: ByExpr<GoalSet>,
+    pub(super) definitions: ByExpr<usize>,
+}
+
+impl Trace {
+    /// The edges of a filter or of a part of one, before any `in` clause narrows them.
+    pub fn filter(&self, expr: &Expr) -> Option<&RangeSet> {
+        self.filters.get(expr)
+    }
+
+    /// The language of an expression inside quotes or in a `passing` clause.
+    pub fn language(&self, expr: &Expr) -> Option<&Pattern> {
+        self.languages.get(expr)
+    }
+
+    /// The goals of an expression outside quotes.
+    pub fn set(&self, expr: &Expr) -> Option<&GoalSet> {
+        self.sets.get(expr)
+    }
+
+    /// The position among the definitions of the `let` that a name refers to.
+    pub fn definition(&self, name: &Expr) -> Option<usize> {
+        self.definitions.get(name).copied()
+    }
+}
+
+pub(super) struct ByExpr<T>(FxHashMap<usize, T>);
+
+impl<T> Default for ByExpr<T> {
+    fn default() -> Self {
+        Self(FxHashMap::default())
+    }
+}
+
+impl<T: Clone> ByExpr<T> {
+    fn get(&self, expr: &Expr) -> Option<&T> {
+        self.0.get(&std::ptr::from_ref(expr).addr())
+    }
+
+    pub fn record(&mut self, expr: &Expr, meaning: &T) {
+        self.0.entry(std::ptr::from_ref(expr).addr()).or_insert_with(|| meaning.clone());
+    }
+}
