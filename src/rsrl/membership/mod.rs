@@ -1,8 +1,44 @@
-//! Whether a language is one of the goals of a set that may be starred.
+//! Whether a language R is one of the goals of a set that may be starred.
+//!
+//! K is cut down to the words whose goals fit inside R (`rewriting`) and start as R does
+//! (`strata`). What is left falls into finitely many languages with 1-word summaries, in which one
+//! word does the work of any finite number: by `union_free` and `unfold` when it is small, else by
+//! `chains`. `basiccheck` settles each of them at once, by the `limitedness` of a `distance`
+//! automaton. `bounded` serves where R has no small automaton, or tests are involved.
 
-use super::{Explorer, GoalSet, Undecided, Word};
-use crate::automata::{Pattern, difference};
-use crate::limits::Budget;
+mod basiccheck;
+mod bounded;
+mod chains;
+mod components;
+mod distance;
+mod images;
+mod limitedness;
+mod matrix;
+mod rewriting;
+mod strata;
+#[cfg(test)]
+mod tests;
+mod unfold;
+mod union_free;
+mod witness;
+
+use basiccheck::{BasicCheck, Verdict};
+use images::Images;
+use rewriting::maximal_rewriting;
+use strata::stratum;
+use unfold::Unfold;
+use witness::Referee;
+
+use super::{GoalSet, Undecided, Word};
+use crate::automata::{Dfa, Limited, Nfa, Pattern};
+use crate::limits::{Budget, LimitExceeded};
+
+/// Building an automaton of this size takes about as long as a bounded search of all goals.
+const MODERATE_STATES: usize = 30_000;
+/// The most moves, one for each symbol, of an automaton that is turned into an expression.
+const CHEAP_MOVES: usize = 6;
+/// The most symbols that unfolding may write before chains take over.
+const CHEAP_UNFOLDING: usize = 200;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Membership {
@@ -15,7 +51,8 @@ pub enum Membership {
 pub enum NonMember {
     /// Every goal has a word outside the language.
     NoGoalFits,
-    /// These edges are a word of the language that no fitting goal has.
+    /// These edges are a shortest word of the language that no fitting goal has. With tests, they
+    /// are the edges of such a run.
     Uncovered(Vec<u32>),
     /// The fitting goals together make up the language, but none does alone.
     NeverReached,
@@ -28,18 +65,146 @@ pub struct Stage {
     pub size: String,
 }
 
+impl Stage {
+    fn of_automaton(name: &'static str, automaton: &Nfa) -> Self {
+        Self::counting(name, automaton.size(), "state")
+    }
+
+    fn counting(name: &'static str, count: usize, unit: &str) -> Self {
+        Self { name, size: format!("{count} {unit}{}", if count == 1 { "" } else { "s" }) }
+    }
+}
+
+/// Decides whether `target` is a goal of `set`, and notes in `stages` what that took.
 pub fn decide(
     target: &Pattern,
     set: &GoalSet,
     budget: &Budget,
-    _stages: &mut Vec<Stage>,
+    stages: &mut Vec<Stage>,
 ) -> Result<Membership, Undecided> {
-    let mut explorer = Explorer::new(set);
-    for _ in 0..100 {
-        let Some(word) = explorer.next_goal(budget)? else { break };
-        if difference(target, &set.phi().language(&word), budget)?.is_none() {
+    let recognizer = target.recognizer(budget)?;
+    let plain = recognizer.as_plain().filter(|_| !set.has_tests());
+    // Each search is tried before the target is given a larger automaton.
+    let mut automaton = plain.map(|plain| determinized_if_small(plain, budget)).transpose()?.flatten();
+    if automaton.is_none() {
+        if let Some(word) = bounded::search_stratum(target, set, budget, stages)? {
+            return Ok(Membership::Member(word));
+        }
+        let attempt = plain.map(|plain| unless_too_large(plain.to_dfa(&budget.with_states(MODERATE_STATES))));
+        automaton = attempt.transpose()?.flatten();
+    }
+    let automaton = match automaton {
+        Some(automaton) => automaton,
+        None => match bounded::search_all(target, set, budget, stages)? {
+            Some(answer) => return Ok(answer),
+            None => plain.ok_or(Undecided::TestsUnderStar)?.to_dfa(budget)?,
+        },
+    };
+    stages.push(Stage::of_automaton("automaton of the language", &automaton));
+    Ok(match full_procedure(&automaton, set, budget, stages)? {
+        Membership::Member(word) => {
+            let referee = Referee { target, target_automaton: &automaton, set };
+            let word = referee.confirm_and_shorten(word, budget)?;
+            stages.push(Stage::counting("witness", word.len(), "symbol"));
+            Membership::Member(word)
+        }
+        absent => absent,
+    })
+}
+
+/// The paper's Algorithm 1.
+fn full_procedure(
+    target: &Dfa,
+    set: &GoalSet,
+    budget: &Budget,
+    stages: &mut Vec<Stage>,
+) -> Limited<Membership> {
+    let images = Images::new(set, budget)?;
+    let empty_goal = images.word_of_empty_goal(set.words(), budget)?;
+    let Some(least) = target.least_word() else {
+        return Ok(empty_goal.map_or(Membership::NonMember(NonMember::NoGoalFits), Membership::Member));
+    };
+    let fitting = maximal_rewriting(target, set.words(), &images, budget)?;
+    stages.push(Stage::of_automaton("maximal rewriting", &fitting));
+    if fitting.is_empty() && empty_goal.is_none() {
+        return Ok(Membership::NonMember(NonMember::NoGoalFits));
+    }
+
+    let stratum = stratum(&fitting, &least, set.phi(), budget)?;
+    stages.push(Stage::of_automaton("stratum", &stratum));
+    if !stratum.is_empty() {
+        let mut check = BasicCheck::new(target, &images, budget);
+        let cheap = cheap_expression(&fitting, &stratum, budget)?;
+        let unfolded = cheap.map(|words| {
+            let allowance = budget.with_states(CHEAP_UNFOLDING);
+            unless_too_large(search_union_free(&words, least.len(), &mut check, &allowance, stages))
+        });
+        let found = match unfolded.transpose()?.flatten() {
+            Some(found) => found,
+            None => chains::search(&stratum, &mut check, stages)?,
+        };
+        stages.extend(check.stages());
+        if let Some(word) = found {
             return Ok(Membership::Member(word));
         }
     }
-    Err(Undecided::StarsOnBothSides)
+
+    let mut all_fitting = images.of_automaton(&fitting, budget)?;
+    all_fitting.add_empty_move(0, Images::state_for(0));
+    stages.push(Stage::of_automaton("union of the fitting goals", &all_fitting));
+    let uncovered = target.word_outside(&all_fitting, budget)?;
+    Ok(Membership::NonMember(uncovered.map_or(NonMember::NeverReached, NonMember::Uncovered)))
+}
+
+/// An expression for the `fitting` words over the symbols of `stratum`, if it is sure to be short.
+fn cheap_expression(fitting: &Dfa, stratum: &Dfa, budget: &Budget) -> Limited<Option<Pattern>> {
+    let symbols = stratum.letters();
+    let words = fitting.relabelled(|label| label.intersection(&symbols)).to_dfa(budget)?;
+    if words.labels().map(|label| label.len()).sum::<usize>() > CHEAP_MOVES {
+        return Ok(None);
+    }
+    // The limits on a specification's text, which this expression is not, must not end the search.
+    words.to_pattern(|label| Pattern::letters(label.clone()), &Budget::default()).map(Some)
+}
+
+/// The paper's Algorithm 3, with each language checked as it comes.
+fn search_union_free(
+    words: &Pattern,
+    min_length: usize,
+    check: &mut BasicCheck,
+    allowance: &Budget,
+    stages: &mut Vec<Stage>,
+) -> Limited<Option<Word>> {
+    let mut languages = Unfold::new(union_free::decompose(words), check.images, min_length);
+    let mut found = None;
+    while found.is_none()
+        && let Some(language) = languages.next_summarizable(allowance)?
+    {
+        if let Verdict::Reached(word) = check.run(&language)? {
+            found = Some(word);
+        }
+    }
+    stages.extend(languages.stages());
+    Ok(found)
+}
+
+/// Turns running out of states into `None`, for an attempt that has an alternative.
+fn unless_too_large<T>(attempt: Limited<T>) -> Limited<Option<T>> {
+    match attempt {
+        Err(LimitExceeded::States(_)) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
+fn determinized_if_small(automaton: &Nfa, budget: &Budget) -> Limited<Option<Dfa>> {
+    unless_too_large(automaton.to_dfa(&budget.with_states(1_000 + 4 * automaton.size())))
+}
+
+/// The minimal automaton of the same language, unless that is much larger.
+fn reduced(automaton: Nfa, budget: &Budget) -> Limited<Nfa> {
+    let minimal = determinized_if_small(&automaton, budget)?;
+    Ok(match minimal {
+        Some(minimal) if minimal.size() <= 2 * automaton.size() => Nfa::clone(&minimal),
+        _ => automaton,
+    })
 }

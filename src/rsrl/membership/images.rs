@@ -1,0 +1,160 @@
+//! φ as plain automata: of a symbol, of a word, and of a whole language over Δ.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use crate::automata::{Dfa, Limited, Nfa, RangeSet, StateId};
+use crate::limits::Budget;
+use crate::rsrl::{GoalSet, Substitution, Symbol, Word};
+
+/// Postponed symbols with the same automaton are of one kind, and act alike everywhere.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Kind(usize);
+
+struct Measures {
+    min_length: usize,
+    cells: usize,
+}
+
+/// The languages of the symbols of a set without tests.
+pub struct Images<'a> {
+    pub phi: &'a Substitution,
+    /// Every state of these can still accept, and none has an empty move.
+    automata: IndexSet<Nfa, FxBuildHasher>,
+    measures: Vec<Measures>,
+    /// Edges and symbols for the empty language have no entry.
+    kinds: FxHashMap<Symbol, Kind>,
+    empty: RangeSet,
+}
+
+impl<'a> Images<'a> {
+    pub fn new(set: &'a GoalSet, budget: &Budget) -> Limited<Self> {
+        let phi = set.phi();
+        let (mut automata, mut measures) = (IndexSet::default(), Vec::new());
+        let (mut kinds, mut empty) = (FxHashMap::default(), Vec::new());
+        let mut cells = 0;
+        for symbol in phi.postponed_among(&set.words().letters()).iter() {
+            let Some(least) = phi.least_word(symbol, budget)? else {
+                empty.push(symbol);
+                continue;
+            };
+            budget.tick()?;
+            let recognizer = phi.pattern(symbol).recognizer(budget)?.simplified(budget)?;
+            let automaton = recognizer.as_plain().expect("the set has no tests");
+            let (kind, is_new) = automata.insert_full(automaton.clone());
+            if is_new {
+                measures.push(Measures { min_length: least.len(), cells: cells_of(automaton) });
+                cells += cells_of(automaton);
+                budget.cells(cells)?;
+            }
+            kinds.insert(symbol, Kind(kind));
+        }
+        Ok(Self { phi, automata, measures, kinds, empty: empty.into_iter().collect() })
+    }
+
+    /// The state of [`Self::of_automaton`] that stands for `state`.
+    pub fn state_for(state: StateId) -> StateId {
+        state + 1
+    }
+
+    /// The first symbol of each kind among `symbols`.
+    pub fn kinds_among(&self, symbols: &RangeSet) -> Vec<(Symbol, Kind)> {
+        let mut seen = FxHashSet::default();
+        let postponed = self.phi.postponed_among(symbols);
+        let kinds = postponed.iter().filter_map(|symbol| Some((symbol, *self.kinds.get(&symbol)?)));
+        kinds.filter(|&(_, kind)| seen.insert(kind)).collect()
+    }
+
+    pub fn of_kind(&self, kind: Kind) -> &Nfa {
+        &self.automata[kind.0]
+    }
+
+    /// The length of the shortest word of a symbol whose language has one.
+    pub fn min_length(&self, symbol: Symbol) -> usize {
+        self.kinds.get(&symbol).map_or(1, |kind| self.measures[kind.0].min_length)
+    }
+
+    /// About the memory that a copy of the symbol's automaton takes.
+    pub fn cells_of_symbol(&self, symbol: Symbol) -> usize {
+        self.kinds.get(&symbol).map_or(6, |kind| self.measures[kind.0].cells)
+    }
+
+    pub fn is_nullable(&self, symbol: Symbol) -> bool {
+        self.min_length(symbol) == 0
+    }
+
+    /// A shortest one of `words` that is the goal ∅.
+    pub fn word_of_empty_goal(&self, words: &Dfa, budget: &Budget) -> Limited<Option<Word>> {
+        if self.empty.is_empty() {
+            return Ok(None);
+        }
+        let (mut with_empty_symbol, end) = Nfa::with_end();
+        with_empty_symbol.add_move(0, words.letters(), 0);
+        with_empty_symbol.add_move(0, self.empty.clone(), end);
+        with_empty_symbol.add_move(end, words.letters(), end);
+        Ok(with_empty_symbol.intersection(words, budget)?.least_word())
+    }
+
+    /// Adds paths from `from` that read φ(`symbol`), and returns the new state in which they end.
+    pub fn append(&self, nfa: &mut Nfa, from: StateId, symbol: Symbol, budget: &Budget) -> Limited<StateId> {
+        let to = nfa.add_state(budget)?;
+        match self.kinds.get(&symbol) {
+            Some(&kind) => nfa.splice(from, self.of_kind(kind), to, budget)?,
+            None => nfa.add_move(from, self.phi.edges_among(&RangeSet::single(symbol)), to),
+        }
+        Ok(to)
+    }
+
+    pub fn of_word(&self, word: &[Symbol], budget: &Budget) -> Limited<Nfa> {
+        budget.cells(word.iter().map(|&symbol| self.cells_of_symbol(symbol)).sum())?;
+        let mut nfa = Nfa::default();
+        let end = word.iter().try_fold(0, |at, &symbol| self.append(&mut nfa, at, symbol, budget))?;
+        nfa[end].accepting = true;
+        Ok(nfa)
+    }
+
+    /// The union of the languages of some postponed `symbols`.
+    pub fn of_any(&self, symbols: &RangeSet, budget: &Budget) -> Limited<Nfa> {
+        let (mut nfa, end) = Nfa::with_end();
+        for (_, kind) in self.kinds_among(symbols) {
+            nfa.splice(0, self.of_kind(kind), end, budget)?;
+        }
+        Ok(nfa)
+    }
+
+    /// `words` with each symbol replaced by its language. The start is left for the caller to connect.
+    pub fn of_automaton(&self, words: &Dfa, budget: &Budget) -> Limited<Nfa> {
+        let mut nfa = Nfa::default();
+        nfa.grow_to(words.size() as StateId, budget)?;
+        // Moves that end alike share one copy of their language.
+        let mut copies = FxHashMap::default();
+        let mut cells = 0;
+        for (id, state) in words.states() {
+            budget.tick()?;
+            let from = Self::state_for(id);
+            nfa[from].accepting = state.accepting;
+            for (label, next) in &state.moves {
+                let to = Self::state_for(*next);
+                nfa.add_move(from, self.phi.edges_among(label), to);
+                for (_, kind) in self.kinds_among(label) {
+                    let fresh = nfa.size() as StateId;
+                    let entry = *copies.entry((kind, to)).or_insert(fresh);
+                    if entry == fresh {
+                        nfa.add_state(budget)?;
+                        nfa.splice(entry, self.of_kind(kind), to, budget)?;
+                        cells += cells_of(self.of_kind(kind));
+                    }
+                    nfa.add_empty_move(from, entry);
+                    cells += 1;
+                    budget.cells(cells)?;
+                }
+            }
+        }
+        Ok(nfa)
+    }
+}
+
+/// About the memory that an automaton takes, in the budget's cells.
+pub fn cells_of(automaton: &Nfa) -> usize {
+    automaton.states().map(|(_, state)| 24 + 6 * state.moves.len() + state.empty_moves.len()).sum()
+}

@@ -1,0 +1,37 @@
+//! Strata: the words of K whose goals begin as the target does.
+//!
+//! The paper compares the lengths of shortest words. The least words themselves multiply just as
+//! well, and comparing them is finer: it leaves one edge of a filter at each position.
+
+use crate::automata::{Dfa, Limited, Nfa, Numbering, RangeSet};
+use crate::limits::Budget;
+use crate::rsrl::Substitution;
+
+/// Those of `words` whose symbols' least words make up `least`.
+///
+/// Every symbol on a cycle of the result has the empty word in its language.
+pub fn stratum(words: &Dfa, least: &[u32], phi: &Substitution, budget: &Budget) -> Limited<Dfa> {
+    let mut found = Numbering::starting_at((0, 0));
+    let mut result = Nfa::default();
+    let mut cells = 0;
+    while let Some((from, (state, position))) = found.next_unexplored() {
+        budget.tick()?;
+        let rest = &least[position..];
+        result[from].accepting = words[state].accepting && rest.is_empty();
+        for (label, next) in &words[state].moves {
+            let mut steps = vec![(phi.node_symbols(&phi.nodes_among(label)), 0)];
+            steps.extend(rest.first().map(|&edge| (label.intersection(&RangeSet::single(edge)), 1)));
+            for symbol in phi.postponed_among(label).iter() {
+                let own = phi.least_word(symbol, budget)?.filter(|own| rest.starts_with(own));
+                steps.extend(own.map(|own| (RangeSet::single(symbol), own.len())));
+            }
+            for (symbols, length) in steps.into_iter().filter(|(symbols, _)| !symbols.is_empty()) {
+                cells += 6;
+                budget.cells(cells)?;
+                let to = found.state_in(&mut result, (*next, position + length), budget)?;
+                result.add_move(from, symbols, to);
+            }
+        }
+    }
+    result.to_dfa(budget)
+}

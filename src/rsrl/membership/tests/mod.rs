@@ -1,0 +1,42 @@
+//! Membership against known answers, a naive enumeration of goals, and itself by another route.
+
+mod callers;
+mod known;
+mod limitedness;
+mod notation;
+mod properties;
+
+use std::collections::{HashSet, VecDeque};
+
+use crate::automata::Dfa;
+use crate::limits::Budget;
+use crate::rsrl::GoalSet;
+
+/// The first goals of a set as minimal automata, and whether those are all.
+fn naive_goals(set: &GoalSet, most_prefixes: usize) -> (HashSet<Dfa>, bool) {
+    let (mut seen, mut goals) = (HashSet::new(), HashSet::new());
+    let mut queue = VecDeque::from([(0, Dfa::epsilon())]);
+    while let Some((state, language)) = queue.pop_front() {
+        if !seen.insert((state, language.clone())) {
+            continue;
+        }
+        if seen.len() > most_prefixes {
+            return (goals, false);
+        }
+        for (label, next) in &set.words()[state].moves {
+            for symbol in label.iter() {
+                let factor = notation::automaton(&set.phi().pattern(symbol));
+                queue.push_back((*next, Dfa::concat([&language, &factor], &Budget::default()).unwrap()));
+            }
+        }
+        if set.words()[state].accepting {
+            goals.insert(language);
+        }
+    }
+    (goals, true)
+}
+
+fn goal_of(set: &GoalSet, word: &[u32]) -> Dfa {
+    assert!(set.words().accepts(word));
+    notation::automaton(&set.phi().language(word))
+}
