@@ -1,10 +1,11 @@
 //! The one analysis of a specification, which the command line, the server and the library share.
 
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::diagnostic::{Diagnostic, Severity, Source};
-use crate::limits::Budget;
+use crate::diagnostic::{Diagnostic, Severity, Source, Span};
+use crate::limits::{Budget, Limits};
 use crate::lower::{self, ALPHABET, ENTRY, Extent, Lowered, NO_PROGRAM, Printer, Subject};
 use crate::program::{self, Program, ProgramOptions};
 use crate::settings::Settings;
@@ -20,6 +21,14 @@ pub struct Input {
     pub settings: Settings,
     /// From the command line; these win over the specification and the settings.
     pub flags: ProgramOptions,
+}
+
+/// Reads a specification. An endless one is cut off well past the size that the parser refuses.
+pub fn read_source(name: &str, reader: impl Read, limits: &Limits) -> io::Result<Source> {
+    let mut bytes = Vec::new();
+    // UTF-16 takes up to twice the room of the text that it decodes to.
+    reader.take((limits.spec_bytes as u64).saturating_add(8).saturating_mul(2)).read_to_end(&mut bytes)?;
+    Ok(Source::new(name, crate::text::decode(&bytes)))
 }
 
 /// What the caller will do with the queries.
@@ -146,6 +155,10 @@ impl Analysis {
     /// Whether every query has its goals and every assertion holds.
     pub fn is_sound(&self) -> bool {
         self.severity() < Some(Severity::Undecided)
+    }
+
+    pub fn line_of(&self, span: Span) -> usize {
+        self.source.line_column(span.start as usize).0
     }
 
     pub fn printer(&self) -> Printer<'_> {

@@ -20,7 +20,7 @@ pub struct Filter {
     /// From `PRED`: each of these edges is two goals, one for each value of the predicate.
     pub splits: Vec<(Predicate, RangeSet)>,
     /// As FQL without names.
-    text: Option<Arc<str>>,
+    pub text: Option<Arc<str>>,
     /// Whether the text has a `&` or `|` outside all parentheses.
     is_chain: bool,
 }
@@ -47,7 +47,9 @@ impl Filter {
     }
 
     pub fn within(&self, scope: &Self) -> Self {
-        Self::new(self.edges.intersection(&scope.edges), None).splitting_like([scope, self])
+        let text = joined([self, scope].map(Self::operand_text).into_iter(), " & ");
+        Self { is_chain: true, ..Self::new(self.edges.intersection(&scope.edges), text) }
+            .splitting_like([scope, self])
     }
 
     fn operand_text(&self) -> Option<Arc<str>> {

@@ -43,6 +43,8 @@ pub struct Lowered {
     /// One for each assertion, in file order.
     pub outcomes: Vec<Outcome>,
     pub trace: Trace,
+    /// How the sets of edges in K were written.
+    pub filter_texts: FxHashMap<RangeSet, Arc<str>>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -97,6 +99,7 @@ pub fn lower(statements: &[Statement], subject: Subject, budget: &Budget) -> Low
             definitions: Vec::new(),
             outcomes: Vec::new(),
             trace: Trace::default(),
+            filter_texts: FxHashMap::default(),
             diagnostics: Vec::new(),
         },
         names: names::Names::new(statements),

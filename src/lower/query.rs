@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Lowerer;
 use super::codes::INFINITE_GOALS;
 use super::language::Reading;
-use crate::automata::{Pattern, RangeSet, Shape};
+use crate::automata::{Dfa, Pattern, RangeSet};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::rsrl::{GoalSet, Listing};
 use crate::syntax::ast::{self, Anchored};
@@ -34,6 +34,11 @@ pub enum Extent {
 }
 
 impl Query {
+    /// K, with one word for each goal unless the set is starred.
+    pub fn words(&self) -> &Dfa {
+        self.listing().map_or(self.goals.words(), |listing| listing.words())
+    }
+
     /// The distinct goals, if they are known and finitely many.
     pub fn listing(&self) -> Option<&Arc<Listing>> {
         if let Extent::Finite(listing) = &self.extent { Some(listing) } else { None }
@@ -79,14 +84,7 @@ impl<'a> Lowerer<'a> {
     /// Adds `"ID*"` at each end that has no anchor, unless every goal has it there already.
     fn anchor(&mut self, cover: &GoalSet, clause: &Anchored) -> Option<GoalSet> {
         let words = cover.words();
-        let allows_anything = |label: &RangeSet| {
-            label.iter().all(|symbol| match cover.phi().pattern(symbol).shape() {
-                Shape::Repeat { body, min: 0, max: None } => {
-                    matches!(body.shape(), Shape::Letters(edges) if *edges == self.program.all_edges())
-                }
-                _ => false,
-            })
-        };
+        let allows_anything = |label: &RangeSet| label.iter().all(|symbol| cover.phi().is_anything(symbol));
         let mut last_moves =
             words.states().flat_map(|(_, state)| &state.moves).filter(|(_, to)| words[*to].accepting);
         let starts_open =

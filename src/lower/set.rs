@@ -27,7 +27,11 @@ impl<'a> Lowerer<'a> {
     fn untraced_set(&mut self, expr: &'a Expr) -> Option<GoalSet> {
         if self.is_filter(expr) {
             let filter = self.filter(expr)?;
-            return self.within_limits(self.goal_for_each_edge(&self.scoped(filter)), expr.span);
+            let filter = self.scoped(filter);
+            if let Some(text) = filter.text.clone().filter(|_| filter.edges.len() > 1) {
+                self.lowered.filter_texts.entry(filter.edges.clone()).or_insert(text);
+            }
+            return self.within_limits(self.goal_for_each_edge(&filter), expr.span);
         }
         let result = match &expr.kind {
             ExprKind::Epsilon => Ok(GoalSet::new(Dfa::epsilon(), self.phi())),

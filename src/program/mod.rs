@@ -28,7 +28,7 @@ use std::path::PathBuf;
 
 pub use codes::CODES;
 pub use filters::SelectError;
-pub use graph_file::EdgeRecord;
+pub use graph_file::{EdgeRecord, Key};
 pub use load::{ProgramOptions, load};
 pub use model::{
     Concurrency, Edge, EdgeId, EdgeKind, Function, FunctionId, NodeId, Operand, Place, Unordered,

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::{GoalSet, Word};
 use crate::automata::{LanguageId, Languages, Limited, Pattern, StateId};
-use crate::limits::Budget;
+use crate::limits::{Budget, LimitExceeded};
 
 /// A prefix of a word of K. The derived order is that of the first words that they lead to.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -19,6 +19,13 @@ struct Prefix {
     word: Word,
     /// The state before the last symbol, the move that reads it, and the language so far.
     last_step: Option<(StateId, usize, LanguageId)>,
+}
+
+pub struct FirstGoals {
+    pub goals: Vec<Word>,
+    /// Whether the set was shown to have no others.
+    pub is_complete: bool,
+    pub stopped_by: Option<LimitExceeded>,
 }
 
 pub struct Explorer {
@@ -44,6 +51,19 @@ impl Explorer {
             listed: FxHashSet::default(),
             cells: 0,
         }
+    }
+
+    /// Up to `wanted` goals. Each may take the time limit, so a long list is not cut for its length.
+    pub fn first_goals(mut self, wanted: usize, budget: &Budget) -> FirstGoals {
+        let mut found = FirstGoals { goals: Vec::new(), is_complete: false, stopped_by: None };
+        while found.goals.len() < wanted && !found.is_complete && found.stopped_by.is_none() {
+            match self.next_goal(&budget.timed()) {
+                Ok(Some(goal)) => found.goals.push(goal),
+                Ok(None) => found.is_complete = true,
+                Err(limit) => found.stopped_by = Some(limit),
+            }
+        }
+        found
     }
 
     /// The next new goal, or `None` if there provably is none.

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
 
-use crate::automata::{Limited, Pattern, RangeSet, Test};
+use crate::automata::{Limited, Pattern, RangeSet, Shape, Test};
 use crate::limits::Budget;
 
 /// A letter of K. The symbol of an edge has the edge's number.
@@ -127,6 +127,13 @@ impl Substitution {
         Pattern::union(
             edges.into_iter().chain(nodes).chain(postponed.iter().map(|symbol| self.pattern(symbol))),
         )
+    }
+
+    /// Whether `symbol` is written `"ID*"`.
+    pub fn is_anything(&self, symbol: Symbol) -> bool {
+        let Meaning::Postponed(pattern) = self.meaning(symbol) else { return false };
+        let Shape::Repeat { body, min: 0, max: None } = pattern.shape() else { return false };
+        matches!(body.shape(), Shape::Letters(edges) if *edges == self.edges())
     }
 
     pub fn has_tests(&self, symbols: &RangeSet) -> bool {

@@ -9,7 +9,7 @@ mod records;
 mod write;
 
 pub use read::read;
-pub use records::EdgeRecord;
+pub use records::{EdgeRecord, Key};
 
 const VERSION: u32 = 1;
 

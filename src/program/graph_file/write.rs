@@ -111,7 +111,7 @@ impl Program {
         }
     }
 
-    fn node_key(&self, node: NodeId) -> Key {
+    pub fn node_key(&self, node: NodeId) -> Key {
         self.node_name(node).map_or(node.0.into(), |name| Key::Name(name.into()))
     }
 }

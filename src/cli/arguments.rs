@@ -1,0 +1,143 @@
+//! The arguments that several commands share, and the analysis that they ask for.
+
+use std::io;
+use std::mem::ManuallyDrop;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::Args;
+
+use super::terminal::{self, Status};
+use crate::diagnostic::{Fallible, Source};
+use crate::limits::{Budget, Limits};
+use crate::output::file_error;
+use crate::program::ProgramOptions;
+use crate::session::{Analysis, Input, Purpose, read_source};
+use crate::settings::Settings;
+
+#[derive(Args)]
+pub struct Specification {
+    /// A .fql or .prp file, or - for standard input
+    #[arg(value_name = "SPEC", required_unless_present = "expression")]
+    spec: Option<PathBuf>,
+    /// C files, a compile_commands.json, or a graph file
+    #[arg(value_name = "PROGRAM")]
+    programs: Vec<PathBuf>,
+    /// The text of the specification, in place of SPEC
+    #[arg(short, long, value_name = "TEXT")]
+    expression: Option<String>,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Args)]
+pub struct Options {
+    /// Search this folder for headers
+    #[arg(short = 'I', value_name = "DIR", help_heading = "Program")]
+    include: Vec<PathBuf>,
+    /// Define a macro for the C preprocessor
+    #[arg(short = 'D', value_name = "NAME[=VALUE]", help_heading = "Program")]
+    define: Vec<String>,
+    /// The function that runs start in [default: main]
+    #[arg(long, value_name = "FUNCTION", help_heading = "Program")]
+    entry: Option<String>,
+    /// Bytes of a specification, also after macro expansion [default: 16777216]
+    #[arg(long, value_name = "N", help_heading = "Limits", hide_short_help = true)]
+    max_spec_bytes: Option<usize>,
+    /// Levels of nesting in a specification [default: 256]
+    #[arg(long, value_name = "N", help_heading = "Limits", hide_short_help = true)]
+    max_spec_depth: Option<usize>,
+    /// Levels of nesting in C [default: 1000]
+    #[arg(long, value_name = "N", help_heading = "Limits", hide_short_help = true)]
+    max_c_depth: Option<usize>,
+    /// States of one automaton [default: 1000000]
+    #[arg(long, value_name = "N", help_heading = "Limits", hide_short_help = true)]
+    max_states: Option<usize>,
+    /// Goals held in memory [default: 10000000]
+    #[arg(long, value_name = "N", help_heading = "Limits", hide_short_help = true)]
+    max_goals: Option<usize>,
+    /// Seconds to decide one assertion, or to build one goal set [default: 10]
+    #[arg(long, value_name = "N", help_heading = "Limits", hide_short_help = true, value_parser = seconds)]
+    max_seconds: Option<f64>,
+}
+
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|&seconds: &f64| seconds > 0.0).ok_or("expected a number above 0")
+}
+
+impl Options {
+    /// The settings that apply in `folder`, with the limits that flags override.
+    pub fn settings(&self, folder: &Path) -> Fallible<Settings> {
+        let settings = Settings::find(folder)?;
+        let limits = Limits {
+            spec_bytes: self.max_spec_bytes.unwrap_or(settings.limits.spec_bytes),
+            spec_depth: self.max_spec_depth.unwrap_or(settings.limits.spec_depth),
+            c_depth: self.max_c_depth.unwrap_or(settings.limits.c_depth),
+            states: self.max_states.unwrap_or(settings.limits.states),
+            goals: self.max_goals.unwrap_or(settings.limits.goals),
+            seconds: self.max_seconds.unwrap_or(settings.limits.seconds),
+        };
+        Ok(Settings { limits, ..settings })
+    }
+
+    pub fn program(&self, inputs: Vec<PathBuf>) -> ProgramOptions {
+        ProgramOptions {
+            inputs,
+            include_dirs: self.include.clone(),
+            defines: self.define.clone(),
+            file_defines: Vec::new(),
+            entry: self.entry.clone(),
+        }
+    }
+}
+
+impl Specification {
+    /// The specification's file, unless it comes from `-e` or standard input.
+    pub fn path(&self) -> Option<&Path> {
+        self.spec.as_deref().filter(|&path| self.expression.is_none() && path != "-")
+    }
+
+    /// Catches a program in the place of the specification, which would give a screen of errors.
+    pub fn check_usage(&self) -> Result<(), Status> {
+        match self.path().filter(|path| {
+            path.extension()
+                .is_some_and(|ending| ["c", "i", "json", "toml"].iter().any(|known| ending == *known))
+        }) {
+            Some(path) => Err(terminal::wrong_usage(&format!(
+                "`{}` looks like a program; put a .fql file or `-e 'cover …'` before it",
+                crate::diagnostic::printable(&path.to_string_lossy())
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    pub fn input(&self) -> Fallible<Input> {
+        let folder = self.path().and_then(Path::parent).unwrap_or(Path::new("")).to_owned();
+        let settings = self.options.settings(&folder)?;
+        let source = match (&self.expression, self.path()) {
+            (Some(text), _) => Source::new("<expression>", text.as_str()),
+            (None, Some(path)) => std::fs::File::open(path)
+                .and_then(|file| read_source(&path.to_string_lossy(), file, &settings.limits))
+                .map_err(|error| file_error("read", path, &error))?,
+            (None, None) => read_source("<stdin>", io::stdin(), &settings.limits)
+                .map_err(|error| file_error("read", Path::new("standard input"), &error))?,
+        };
+        let displaced = self.spec.iter().filter(|_| self.expression.is_some());
+        let flags = self.options.program(displaced.chain(&self.programs).cloned().collect());
+        Ok(Input { source: Arc::new(source), folder, settings, flags })
+    }
+
+    /// Analyses the specification and reports on it. Fails unless all is well but for warnings.
+    ///
+    /// The analysis is never dropped: the process is about to end, and freeing a large graph is slow.
+    pub fn analyse(&self, purpose: Purpose) -> Result<(ManuallyDrop<Analysis>, Budget), Status> {
+        self.check_usage()?;
+        let input = self.input().map_err(terminal::report_one)?;
+        let budget = Budget::new(input.settings.limits.clone());
+        let analysis = ManuallyDrop::new(Analysis::new(&input, purpose, &budget));
+        match terminal::report(&analysis.diagnostics) {
+            Status::Done => Ok((analysis, budget)),
+            status => Err(status),
+        }
+    }
+}

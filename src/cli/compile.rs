@@ -1,0 +1,71 @@
+//! `fqlc compile`
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use num_bigint::BigUint;
+
+use super::Outcome;
+use super::arguments::Specification;
+use super::terminal::write_result;
+use crate::emit::goal_json::GoalJson;
+use crate::emit::goal_text::GoalText;
+use crate::emit::goals::{self, Shard, Window, write_goals};
+use crate::session::Purpose;
+
+/// List the test goals of a specification
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  fqlc compile spec.fql prog.c
+  fqlc compile -e 'cover @CONDITIONEDGE' src/*.c -Iinclude --format jsonl -o goals.jsonl")]
+pub struct Compile {
+    #[command(flatten)]
+    specification: Specification,
+    /// Text for people, or JSON for test generators
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Write to this file, replacing it only on success
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// List at most N goals of each query; this also allows a star outside quotes
+    #[arg(long, value_name = "N")]
+    limit: Option<BigUint>,
+    /// Skip the first N goals of each query, or of its shard
+    #[arg(long, value_name = "N")]
+    offset: Option<BigUint>,
+    /// List only part I, from 1, of N equal parts of each query
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+enum Format {
+    #[default]
+    Text,
+    Json,
+    Jsonl,
+}
+
+impl Compile {
+    pub fn run(self) -> Outcome {
+        let purpose = match (self.shard, &self.limit) {
+            (Some(_), _) => Purpose::AllGoals,
+            (None, Some(_)) => Purpose::Unbounded,
+            (None, None) => Purpose::Listing,
+        };
+        let (analysis, budget) = self.specification.analyse(purpose)?;
+        let window = Window {
+            shard: self.shard,
+            offset: self.offset.unwrap_or_default(),
+            limit: self.limit.or(analysis.goal_limit().map(BigUint::from)),
+        };
+        write_result(self.output.as_deref(), Some(&analysis.source), |out| {
+            let mut format: Box<dyn goals::Format> = match self.format {
+                Format::Text => Box::new(GoalText::new(out, &analysis)),
+                json => Box::new(GoalJson::new(out, &analysis, json == Format::Jsonl, &budget)?),
+            };
+            write_goals(&analysis, &window, &mut *format, &budget)
+        })
+    }
+}

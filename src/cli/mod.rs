@@ -1,0 +1,72 @@
+//! The command line: the only code beside the server that knows of terminals and exit codes.
+
+mod arguments;
+mod check;
+mod compile;
+mod count;
+mod graph;
+mod rsrl;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use terminal::Status;
+
+/// Compiles FQL test specifications into exact lists of test goals.
+#[derive(Parser)]
+#[command(
+    name = "fqlc",
+    version,
+    after_help = "\
+Examples:
+  fqlc compile spec.fql prog.c
+  fqlc count -e 'cover @CONDITIONEDGE -> @CONDITIONEDGE' prog.c
+
+Exit codes: 0 done, 1 an error or a failed assertion, 2 wrong usage, 3 a limit or an undecided assertion."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Compile(compile::Compile),
+    Count(count::Count),
+    Check(check::Check),
+    Rsrl(rsrl::Rsrl),
+    Graph(graph::Graph),
+    /// Print a script that completes fqlc's commands in a shell
+    #[command(
+        after_help = "Example:\n  fqlc completions bash > ~/.local/share/bash-completion/completions/fqlc"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Runs the `fqlc` command on this process's arguments.
+#[doc(hidden)]
+pub fn run_command_line() -> ExitCode {
+    let (Ok(status) | Err(status)) = match Arguments::parse().command {
+        Command::Compile(command) => command.run(),
+        Command::Count(command) => command.run(),
+        Command::Check(command) => command.run(),
+        Command::Rsrl(command) => command.run(),
+        Command::Graph(command) => command.run(),
+        Command::Completions { shell } => completions(shell),
+    };
+    ExitCode::from(status as u8)
+}
+
+/// How a command ended. Either way everything has been reported; `Err` lets `?` leave early.
+type Outcome = Result<Status, Status>;
+
+fn completions(shell: clap_complete::Shell) -> Outcome {
+    // The generator panics on a closed pipe, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "fqlc", &mut script);
+    terminal::write_result(None, None, |out| Ok(std::io::Write::write_all(out, &script)?))
+}

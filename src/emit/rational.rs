@@ -1,0 +1,177 @@
+//! Queries as rational sets (K, φ): text, JSON, and DOT for K's automaton.
+
+use std::io::Write;
+
+use indexmap::IndexSet;
+use num_bigint::BigUint;
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::dot::quoted;
+use super::goal_text::{describe, write_heading};
+use super::records::{AutomatonRecord, QueryRecord, Ranges, ranges, write_edges};
+use super::{Emitted, Failure, VERSION};
+use crate::automata::{Pattern, RangeSet, Shape};
+use crate::diagnostic::printable;
+use crate::limits::{Budget, Limits};
+use crate::lower::Query;
+use crate::rsrl::Symbol;
+use crate::session::Analysis;
+
+/// Sets of at most this many edges or nodes are written out in K, and larger ones get a name.
+const MOST_INLINE: usize = 8;
+/// Past this length an expression for K is harder to read than its transitions.
+const LONGEST_EXPRESSION: usize = 4_000;
+
+/// A query with its K.
+#[derive(Serialize, JsonSchema)]
+pub struct RationalRecord {
+    #[serde(flatten)]
+    query: QueryRecord,
+    /// The minimal automaton of K. Unless the set is starred, each of its words is a different goal.
+    k: AutomatonRecord<SymbolTransition>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct SymbolTransition {
+    from: u32,
+    to: u32,
+    /// Ranges of symbol ids, each as `[first, last]` with both included.
+    symbols: Ranges,
+}
+
+fn count_of(query: &Query) -> Option<&BigUint> {
+    query.listing().map(|listing| listing.count())
+}
+
+pub fn write_json(analysis: &Analysis, out: &mut impl Write, budget: &Budget) -> Emitted {
+    let records = analysis.lowered.queries.iter().enumerate().map(|(number, query)| {
+        let words = query.words();
+        let moves = words.states().flat_map(|(from, state)| state.moves.iter().map(move |step| (from, step)));
+        let k = AutomatonRecord {
+            states: words.size(),
+            accepting: words.states().filter(|(_, state)| state.accepting).map(|(id, _)| id).collect(),
+            transitions: moves
+                .map(|(from, (label, to))| SymbolTransition { from, to: *to, symbols: ranges(label) })
+                .collect(),
+        };
+        let record =
+            QueryRecord::new(analysis, number, query, count_of(query).map(BigUint::to_string), budget);
+        Ok(RationalRecord { query: record.map_err(Failure::in_query(query.span))?, k })
+    });
+    let records = records.collect::<Emitted<Vec<_>>>()?;
+    write!(out, r#"{{"version":{VERSION},"edges":"#)?;
+    write_edges(&analysis.program, out)?;
+    Ok(writeln!(out, r#","queries":{}}}"#, serde_json::to_string(&records)?)?)
+}
+
+pub fn write_text(analysis: &Analysis, out: &mut impl Write) -> Emitted {
+    let short = Budget::new(Limits { spec_bytes: LONGEST_EXPRESSION, ..Limits::default() });
+    for (number, query) in analysis.lowered.queries.iter().enumerate() {
+        out.write_all(if number == 0 { b"" } else { b"\n" })?;
+        write_heading(out, analysis, query, count_of(query))?;
+        let (words, mut legend) = (query.words(), Legend::new(analysis));
+        let mut spell = |label: &RangeSet| {
+            let terms = legend.terms(label).into_iter();
+            Pattern::union(terms.map(|term| Pattern::named(Shape::Letters(label.clone()), Some(term.into()))))
+        };
+        match words.to_pattern(&mut spell, &short) {
+            Ok(expression) => writeln!(out, "K = {}", analysis.printer().pattern(&expression))?,
+            Err(_) => {
+                writeln!(out, "K = K0")?;
+                for (id, state) in words.states() {
+                    let onward = state.moves.iter().map(|(label, to)| {
+                        Pattern::concat([
+                            spell(label),
+                            Pattern::named(Shape::Letters(label.clone()), Some(format!("K{to}").into())),
+                        ])
+                    });
+                    let alternatives =
+                        Pattern::union(state.accepting.then(Pattern::epsilon).into_iter().chain(onward));
+                    writeln!(out, "K{id} = {}", analysis.printer().pattern(&alternatives))?;
+                }
+            }
+        }
+        legend.lines().try_for_each(|line| writeln!(out, "{line}"))?;
+    }
+    Ok(())
+}
+
+pub fn write_dot(analysis: &Analysis, out: &mut impl Write) -> Emitted {
+    writeln!(out, "digraph K {{\n  rankdir=LR;\n  node [shape=circle];")?;
+    for (number, query) in analysis.lowered.queries.iter().enumerate() {
+        let mut legend = Legend::new(analysis);
+        writeln!(
+            out,
+            "  subgraph cluster_{number} {{\n    q{number} [shape=point];\n    q{number} -> q{number}_0;"
+        )?;
+        for (id, state) in query.words().states() {
+            writeln!(
+                out,
+                "    q{number}_{id} [label={id}{}];",
+                if state.accepting { ", shape=doublecircle" } else { "" }
+            )?;
+            for (label, to) in &state.moves {
+                writeln!(
+                    out,
+                    "    q{number}_{id} -> q{number}_{to} [label={}];",
+                    quoted(&legend.terms(label).join(" + "))
+                )?;
+            }
+        }
+        let place = format!("{}:{}", analysis.source.name(), analysis.line_of(query.span));
+        let caption: Vec<String> = std::iter::once(place).chain(legend.lines()).collect();
+        writeln!(out, "    label={};\n  }}", quoted(&caption.join("\n")))?;
+    }
+    Ok(writeln!(out, "}}")?)
+}
+
+/// Short names for what K's moves carry: δ₁, δ₂, … for postponed expressions, and S₁, S₂, … for
+/// large sets of edges or nodes.
+struct Legend<'a> {
+    analysis: &'a Analysis,
+    postponed: IndexSet<Symbol>,
+    sets: IndexSet<RangeSet>,
+    inline: IndexSet<Symbol>,
+}
+
+impl<'a> Legend<'a> {
+    fn new(analysis: &'a Analysis) -> Self {
+        Self { analysis, postponed: IndexSet::new(), sets: IndexSet::new(), inline: IndexSet::new() }
+    }
+
+    fn terms(&mut self, label: &RangeSet) -> Vec<String> {
+        let printer = self.analysis.printer();
+        let mut terms = Vec::new();
+        for set in [printer.phi.edges_among(label), printer.phi.node_symbols(&printer.phi.nodes_among(label))]
+        {
+            if set.len() > MOST_INLINE {
+                terms.push(format!("S{}", self.sets.insert_full(set).0 + 1));
+            } else {
+                self.inline.extend(set.iter());
+                terms.extend(set.iter().map(|symbol| printable(&printer.symbol(symbol))));
+            }
+        }
+        let postponed = printer.phi.postponed_among(label);
+        terms.extend(postponed.iter().map(|symbol| format!("δ{}", self.postponed.insert_full(symbol).0 + 1)));
+        terms
+    }
+
+    fn lines(&self) -> impl Iterator<Item = String> {
+        let printer = self.analysis.printer();
+        let spelled = move |symbol| printable(&printer.symbol(symbol));
+        let postponed = (1..)
+            .zip(&self.postponed)
+            .map(move |(number, &symbol)| format!("φ(δ{number}) = {}", spelled(symbol)));
+        let sets = (1..).zip(&self.sets).map(move |(number, set)| {
+            let first_few = || set.iter().take(3).map(spelled).collect::<Vec<_>>().join(" + ") + " + …";
+            let text =
+                self.analysis.lowered.filter_texts.get(set).map_or_else(first_few, |text| printable(text));
+            format!("S{number} = {text}  // {} symbols", set.len())
+        });
+        let places = self.inline.iter().map(move |&symbol| (spelled(symbol), describe(printer, symbol)));
+        let places =
+            places.filter(|(name, place)| name != place).map(|(name, place)| format!("// {name} is {place}"));
+        postponed.chain(sets).chain(places)
+    }
+}

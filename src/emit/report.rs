@@ -1,0 +1,68 @@
+//! The result of `check`, as JSON and as lines about its assertions.
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::VERSION;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::printable;
+use crate::diagnostic::render::{self, DiagnosticRecord};
+use crate::lower::{Outcome, Verdict};
+use crate::session::Analysis;
+
+/// The output of `fqlc check --format json`.
+#[derive(Serialize, JsonSchema)]
+pub struct Report {
+    #[schemars(range(min = 1, max = 1))]
+    version: u32,
+    diagnostics: Vec<DiagnosticRecord>,
+    /// In file order.
+    assertions: Vec<AssertionRecord>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct AssertionRecord {
+    /// From 1.
+    line: usize,
+    result: Verdict,
+    /// As FQL: for `member` the goal that equals the language, else a goal that only one side has.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    witness: Option<String>,
+    /// Sentences for people.
+    reasons: Vec<String>,
+}
+
+impl Report {
+    /// `analysis` is missing if the specification or its settings could not be read.
+    pub fn new(diagnostics: &[Diagnostic], analysis: Option<&Analysis>) -> Self {
+        let assertions = analysis.into_iter().flat_map(|analysis| {
+            analysis.lowered.outcomes.iter().map(|outcome| AssertionRecord {
+                line: analysis.line_of(outcome.span),
+                result: outcome.verdict,
+                witness: outcome.witness.clone(),
+                reasons: outcome.reasons.clone(),
+            })
+        });
+        Self {
+            version: VERSION,
+            diagnostics: diagnostics.iter().map(render::record).collect(),
+            assertions: assertions.collect(),
+        }
+    }
+}
+
+/// An assertion's verdict and reasons, and with `stages` what each step of the decision built.
+pub fn outcome_lines(analysis: &Analysis, outcome: &Outcome, stages: bool) -> String {
+    let verdict = match outcome.verdict {
+        Verdict::Holds => "holds",
+        Verdict::Fails => "fails",
+        Verdict::Undecided => "undecided",
+    };
+    let mut lines =
+        format!("{}:{}: {verdict}", printable(analysis.source.name()), analysis.line_of(outcome.span));
+    lines.extend(outcome.reasons.first().map(|reason| format!(": {}", printable(reason))));
+    lines.extend(
+        outcome.stages.iter().filter(|_| stages).map(|stage| format!("\n    {}: {}", stage.name, stage.size)),
+    );
+    lines + "\n"
+}
