@@ -1,25 +1,192 @@
 //! Builds the control-flow graph of C files.
+//!
+//! Each file goes through the system's preprocessor and is split into [`tokens`]. The [`parser`]
+//! reads those while [`origin`] finds where the user wrote them. [`link`] then matches names across
+//! files, and [`build`] makes the edges.
 
-use std::path::Path;
+mod ast;
+mod build;
+mod constant;
+mod hooks;
+mod keywords;
+mod known;
+mod link;
+mod mirror;
+mod options;
+mod origin;
+mod parser;
+mod preprocess;
+mod report;
+mod scanner;
+mod tokens;
 
-use super::ProgramOptions;
-use super::codes::PROGRAM_INPUT;
-use super::draft::Draft;
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+
+pub use options::{UnitOptions, read_database};
+
+use super::codes::{C_SYNTAX, PROGRAM_INPUT};
+use super::draft::{Draft, Role};
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::limits::Budget;
+use ast::{Ast, Meaning};
+use origin::Origins;
+use parser::{Problem, SyntaxError};
+use preprocess::{FileNames, Preprocessed};
+use scanner::Kind;
+use tokens::{DirectiveKind, TokenId, Tokens};
 
-pub struct UnitOptions;
+/// A parsed translation unit.
+struct Unit {
+    options: UnitOptions,
+    names: FileNames,
+    /// The files that it includes, and whether each is a system header.
+    headers: Vec<(PathBuf, bool)>,
+    tokens: Tokens,
+    origins: Origins,
+    ast: Ast,
+}
 
-impl UnitOptions {
-    pub fn for_file(_: &Path, _: &ProgramOptions) -> Self {
-        Self
+pub fn load(options: &[UnitOptions], budget: &Budget) -> Result<Draft, Vec<Diagnostic>> {
+    let units = parse_all(options, budget)?;
+    let linked = link::link(&units).map_err(|error| vec![*error])?;
+    let (mut graph, _) = build::build(&units, linked, false);
+    units.iter().for_each(|unit| unit.list_names(&mut graph));
+    let files =
+        units.iter().flat_map(|unit| unit.headers.iter().map(|(path, _)| path).chain([&unit.options.path]));
+    graph.input_files = files.collect::<BTreeSet<_>>().into_iter().cloned().collect();
+    let accessed = graph.mentions.iter().filter(|mention| matches!(mention.role, Role::Def | Role::Use));
+    let accessed: rustc_hash::FxHashSet<_> = accessed.map(|mention| mention.name).collect();
+    let accessed: Vec<String> = accessed.into_iter().map(|name| graph.text(name).to_owned()).collect();
+    graph.variables.extend(accessed);
+    graph.tag_block_entries();
+    if graph.functions.iter().filter(|function| function.name == "main").count() == 1 {
+        graph.set_entry("main");
+    }
+    Ok(graph)
+}
+
+/// Reports the first mistake of every file.
+fn parse_all(options: &[UnitOptions], budget: &Budget) -> Result<Vec<Unit>, Vec<Diagnostic>> {
+    let mut seen = BTreeSet::new();
+    let distinct: Vec<_> = options
+        .iter()
+        .filter(|unit| seen.insert(unit.path.canonicalize().unwrap_or(unit.path.clone())))
+        .collect();
+    if distinct.is_empty() {
+        return Err(vec![
+            Diagnostic::new(&PROGRAM_INPUT, "no program was named").with_help("name its C files"),
+        ]);
+    }
+    let (mut units, mut errors) = (Vec::new(), Vec::<Diagnostic>::new());
+    for parsed in distinct.into_par_iter().map(|unit| Unit::parse(unit, budget)).collect::<Vec<_>>() {
+        let place =
+            |error: &Diagnostic| (error.span(), error.source.as_ref().map(|source| source.name().to_owned()));
+        match parsed {
+            Ok(unit) => units.push(unit),
+            // A bad header or a missing compiler hits every file alike.
+            Err(error)
+                if errors.iter().any(|old| old.message == error.message && place(old) == place(&error)) => {}
+            Err(error) => errors.push(*error),
+        }
+    }
+    if errors.is_empty() { Ok(units) } else { Err(errors) }
+}
+
+impl Unit {
+    fn parse(options: &UnitOptions, budget: &Budget) -> Fallible<Self> {
+        let preprocessed = preprocess::preprocess(options, budget)?;
+        let headers = preprocessed.headers().collect();
+        let Preprocessed { tokens, names, main } = preprocessed;
+        let (ast, origins) =
+            rayon::join(|| parser::parse(&tokens, budget), || Origins::new(&tokens, &names, main));
+        let unit = Self { options: options.clone(), names, headers, tokens, origins, ast: Ast::default() };
+        match ast {
+            Ok(ast) => Ok(Self { ast, ..unit }),
+            Err(error) => Err(unit.explain(*error).into()),
+        }
+    }
+
+    fn path_of(&self, file: u32) -> PathBuf {
+        self.names.path(&self.origins.files[file as usize])
+    }
+
+    /// `file:line`
+    fn place_of(&self, token: TokenId) -> String {
+        let origin = self.origins.list[token as usize];
+        format!("{}:{}", self.path_of(origin.file).display(), origin.line)
+    }
+
+    fn point_at(&self, diagnostic: Diagnostic, token: TokenId, label: &str) -> Diagnostic {
+        let origin = self.origins.list[token as usize];
+        let written = &self.origins.text[origin.outer.start as usize..origin.outer.end as usize];
+        let stand_in = " ".repeat(origin.column.saturating_sub(1) as usize) + written;
+        report::place(diagnostic, &self.path_of(origin.file), (origin.line, origin.column), &stand_in, label)
+    }
+
+    fn explain(&self, SyntaxError { mut at, problem }: SyntaxError) -> Diagnostic {
+        let text: String =
+            crate::text::decode(self.tokens.text(at)).chars().take(40).flat_map(printable).collect();
+        let message = match (problem, self.tokens.get(at).kind) {
+            (Problem::Limit(limit), _) => {
+                return self.point_at(Diagnostic::limit("this C code", limit), at, "here");
+            }
+            (Problem::Invalid(message), _) => message,
+            (Problem::Expected(_), Kind::Stray) if text.contains(['"', '\'']) => {
+                "this quote is never closed".into()
+            }
+            (Problem::Expected(_), Kind::Stray | Kind::Hash | Kind::HashHash) => {
+                format!("`{text}` has no meaning in C here")
+            }
+            (Problem::Expected(wanted), Kind::End) => format!("expected {wanted}, but the file ends"),
+            (Problem::Expected(wanted), _) => {
+                // A missing semicolon belongs to the line that lacks it.
+                let line = |token: TokenId| self.origins.list[token as usize].line;
+                at -= TokenId::from(wanted == "`;`" && at > 0 && line(at - 1) != line(at));
+                format!("expected {wanted} before `{text}`")
+            }
+        };
+        let diagnostic = Diagnostic::new(&C_SYNTAX, message)
+            .with_help("if your compiler accepts this file, give fqlc the same `-I` and `-D` flags");
+        let origin = self.origins.list[at as usize];
+        let is_expanded = origin.outer.end - origin.outer.start != self.tokens.text(at).len() as u32
+            && self.tokens.get(at).kind != Kind::End;
+        self.point_at(diagnostic, at, if is_expanded { "in what this macro expands to" } else { "here" })
+    }
+
+    /// Adds the names that a predicate can use. Of a system header's, those that are not reserved.
+    fn list_names(&self, graph: &mut Draft) {
+        let mut listed = vec![[false; 2]; self.tokens.names.len()];
+        for declaration in &self.ast.declarations {
+            let is_system = self.tokens.get(declaration.scope.first).in_system_header;
+            let is_variable = matches!(declaration.meaning, Meaning::Variable(_)) && !is_system;
+            let name = self.tokens.name(declaration.symbol);
+            let is_hidden = is_system && (!declaration.is_file_scope || name.starts_with("__"));
+            if !is_hidden
+                && !std::mem::replace(&mut listed[declaration.symbol.index()][usize::from(is_variable)], true)
+            {
+                insert(if is_variable { &mut graph.variables } else { &mut graph.identifiers }, name);
+            }
+        }
+        for directive in
+            self.tokens.directives.iter().filter(|directive| directive.kind == DirectiveKind::Define)
+        {
+            let name = self.tokens.macro_name(directive);
+            if !name.starts_with(b"__") {
+                insert(&mut graph.identifiers, &String::from_utf8_lossy(name));
+            }
+        }
     }
 }
 
-pub fn read_database(_: &Path, _: String, _: &ProgramOptions) -> Fallible<Vec<UnitOptions>> {
-    Ok(vec![UnitOptions])
+fn insert(names: &mut BTreeSet<String>, name: &str) {
+    if !names.contains(name) {
+        names.insert(name.into());
+    }
 }
 
-pub fn load(_: &[UnitOptions], _: &Budget) -> Result<Draft, Vec<Diagnostic>> {
-    Err(vec![Diagnostic::new(&PROGRAM_INPUT, "this build reads only graph files")])
+fn printable(character: char) -> Vec<char> {
+    if character.is_control() { character.escape_default().collect() } else { vec![character] }
 }

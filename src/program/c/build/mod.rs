@@ -1,0 +1,301 @@
+//! Turns the tree of each function into edges.
+//!
+//! The builder stands at a node that no edge leaves yet. Where control goes on without a step, as at
+//! the end of a branch, that node is merged with the target. So the graph has no empty edges.
+
+mod calls;
+mod expressions;
+mod nodes;
+mod statements;
+
+use std::ops::Range;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Unit;
+use super::ast::{Ast, Extent, FunctionDefinition, LabelId, StmtKind};
+use super::hooks::{Hook, HookKind};
+use super::link::{Fate, Linked, Target};
+use super::tokens::Symbol;
+use crate::automata::RangeSet;
+use crate::program::draft::{Draft, Role, Text};
+use crate::program::{Edge, EdgeId, FunctionId, NodeId, Tags};
+use nodes::Nodes;
+use statements::Switch;
+
+/// The hooks of one function's text.
+pub struct FunctionHooks {
+    /// What to add to their edge numbers, for a copy of an `inline` function.
+    pub shift: u32,
+    pub hooks: Vec<Hook>,
+}
+
+/// The graph, and with `wants_hooks` the hooks of each unit.
+pub fn build(units: &[Unit], mut linked: Linked, wants_hooks: bool) -> (Draft, Vec<Vec<FunctionHooks>>) {
+    let functions = std::mem::take(&mut linked.functions);
+    let mut nodes = Nodes::new(2 * functions.len() as u32);
+    let mut graph = Draft { functions, concurrency: linked.concurrency, ..Draft::default() };
+    let mut files = FxHashMap::default();
+    let mut hooks: Vec<Vec<FunctionHooks>> = units.iter().map(|_| Vec::new()).collect();
+    let mut copies = Vec::new();
+    for (number, unit) in units.iter().enumerate() {
+        let mut builder =
+            Builder::new(unit, &linked.targets[number], &mut graph, &mut nodes, &mut files, wants_hooks);
+        for (definition, &fate) in unit.ast.functions.iter().zip(&linked.fates[number]) {
+            match fate {
+                Fate::Kept(id) => {
+                    hooks[number].push(FunctionHooks { shift: 0, hooks: builder.function(id, definition) })
+                }
+                Fate::CopyOf(id) if wants_hooks => copies.push((number, definition, id)),
+                Fate::CopyOf(_) | Fate::Dropped => {}
+            }
+        }
+    }
+    for (number, definition, id) in copies {
+        let original = &graph.functions[id.index()].edges;
+        let mut scratch = Draft { functions: graph.functions.clone(), ..Draft::default() };
+        let (mut nodes, mut files) = (Nodes::new(2 * graph.functions.len() as u32), FxHashMap::default());
+        let mut builder =
+            Builder::new(&units[number], &linked.targets[number], &mut scratch, &mut nodes, &mut files, true);
+        let copied = builder.function(id, definition);
+        if scratch
+            .edges
+            .iter()
+            .map(|edge| edge.line)
+            .eq(original.iter().map(|edge| graph.edges[edge as usize].line))
+        {
+            hooks[number].push(FunctionHooks { shift: original.first().unwrap_or(0), hooks: copied });
+        }
+    }
+    nodes.renumber(&mut graph);
+    (graph, hooks)
+}
+
+/// The fixed words that edges have as their outcome.
+struct Outcomes {
+    yes: Text,
+    no: Text,
+    entry: Text,
+    back: Text,
+    default: Text,
+    passes: Text,
+}
+
+/// What is new to each function.
+#[derive(Default)]
+struct FunctionState {
+    labels: FxHashMap<LabelId, NodeId>,
+    /// The node that computed gotos go to.
+    dispatcher: Option<NodeId>,
+    /// A label that no edge leaves yet.
+    open_label: Option<(Extent, NodeId)>,
+    /// The labels of each labelled node, for the edges that leave it.
+    labelled: FxHashMap<NodeId, Symbol>,
+    breaks: Vec<NodeId>,
+    continues: Vec<NodeId>,
+    switches: Vec<Switch>,
+    returns_void: bool,
+    hooks: Vec<Hook>,
+}
+
+struct Builder<'a> {
+    unit: &'a Unit,
+    ast: &'a Ast,
+    targets: &'a [Target],
+    graph: &'a mut Draft,
+    nodes: &'a mut Nodes,
+    all_files: &'a mut FxHashMap<String, u32>,
+    files: Vec<Option<u32>>,
+    /// Where the unit's text starts among the graph's strings.
+    text_offset: u32,
+    names: Vec<Option<Text>>,
+    outcomes: Outcomes,
+    wants_hooks: bool,
+    function: FunctionId,
+    state: FunctionState,
+    here: NodeId,
+    /// The reads and writes that wait for their edge.
+    effects: Vec<(Role, Symbol)>,
+    /// How many decisions are being evaluated.
+    decisions: u32,
+}
+
+/// The state of the builder before an expression.
+#[derive(Clone, Copy)]
+struct Mark {
+    edges: u32,
+    effects: usize,
+}
+
+impl<'a> Builder<'a> {
+    fn new(
+        unit: &'a Unit,
+        targets: &'a [Target],
+        graph: &'a mut Draft,
+        nodes: &'a mut Nodes,
+        all_files: &'a mut FxHashMap<String, u32>,
+        wants_hooks: bool,
+    ) -> Self {
+        let [yes, no, entry, back, default, passes] =
+            ["true", "false", "entry", "return", "default", "passes"].map(|word| graph.store(word));
+        Self {
+            unit,
+            ast: &unit.ast,
+            targets,
+            text_offset: graph.store(&unit.origins.text).start,
+            graph,
+            nodes,
+            all_files,
+            files: vec![None; unit.origins.files.len()],
+            names: vec![None; unit.tokens.names.len()],
+            outcomes: Outcomes { yes, no, entry, back, default, passes },
+            wants_hooks,
+            function: FunctionId(0),
+            state: FunctionState::default(),
+            here: NodeId(0),
+            effects: Vec::new(),
+            decisions: 0,
+        }
+    }
+
+    fn function(&mut self, id: FunctionId, definition: &FunctionDefinition) -> Vec<Hook> {
+        self.function = id;
+        let dispatcher = definition.has_computed_goto.then(|| self.nodes.fresh());
+        self.state =
+            FunctionState { dispatcher, returns_void: definition.returns_void, ..FunctionState::default() };
+        self.here = self.graph.functions[id.index()].entry;
+        let start = self.mark();
+        self.effects.extend(definition.parameters.iter().map(|&parameter| (Role::Def, parameter)));
+        let entry = self.step(definition.head, Tags::ENTRY, start);
+        self.edge_mut(entry).outcome = self.outcomes.entry;
+        let body = self.ast.stmt(definition.body);
+        if let StmtKind::Block(items) = &body.kind {
+            items.iter().for_each(|&item| self.statement(item));
+        }
+        self.close_label();
+        let end = self.nodes.reaches(self.graph, entry, self.here).then(|| {
+            let exit = self.exit();
+            self.edge(Extent::token(body.extent.last), exit, Tags::EXIT, self.mark())
+        });
+        let edges = self.since(start);
+        self.hook(body.extent, 0..0, || HookKind::Body {
+            entry,
+            end,
+            has_variable_arrays: definition.has_variable_arrays,
+        });
+        self.graph.blocks.push(edges.clone());
+        let Edge { file, line, column, .. } = *self.edge_mut(entry);
+        let function = &mut self.graph.functions[id.index()];
+        (function.edges, function.file, function.line, function.column) =
+            (RangeSet::range(edges), file, line, column);
+        std::mem::take(&mut self.state.hooks)
+    }
+
+    fn exit(&self) -> NodeId {
+        NodeId(2 * self.function.0 + 1)
+    }
+
+    fn mark(&self) -> Mark {
+        Mark { edges: self.graph.edges.len() as u32, effects: self.effects.len() }
+    }
+
+    fn since(&self, mark: Mark) -> Range<u32> {
+        mark.edges..self.graph.edges.len() as u32
+    }
+
+    fn edge_mut(&mut self, id: EdgeId) -> &mut Edge {
+        &mut self.graph.edges[id.index()]
+    }
+
+    fn hook(&mut self, extent: Extent, inner: Range<u32>, kind: impl FnOnce() -> HookKind) {
+        if self.wants_hooks {
+            self.state.hooks.push(Hook { extent, inner, kind: kind() });
+        }
+    }
+
+    fn name(&mut self, symbol: Symbol) -> Text {
+        *self.names[symbol.index()].get_or_insert_with(|| self.graph.store(self.unit.tokens.name(symbol)))
+    }
+
+    fn text(&self, extent: Extent) -> Text {
+        let Text { start, end } = self.unit.origins.text_of(extent.first, extent.last);
+        Text { start: start + self.text_offset, end: end + self.text_offset }
+    }
+
+    fn file(&mut self, file: u32) -> u32 {
+        *self.files[file as usize].get_or_insert_with(|| {
+            let name = self.unit.path_of(file).to_string_lossy().into_owned();
+            *self.all_files.entry(name).or_insert_with_key(|name| {
+                self.graph.files.push(name.clone());
+                self.graph.files.len() as u32 - 1
+            })
+        })
+    }
+
+    /// An edge from here, with the effects since `mark`. The builder stays where it is.
+    fn edge(&mut self, extent: Extent, to: NodeId, tags: Tags, mark: Mark) -> EdgeId {
+        let origin = self.unit.origins.list[extent.first as usize];
+        let tags = if self.decisions > 0 { tags | Tags::CONDITION_GRAPH } else { tags };
+        let (file, text) = (Some(self.file(origin.file)), self.text(extent));
+        let (line, column, function) = (origin.line, origin.column, Some(self.function));
+        let id = self.graph.push(Edge {
+            tags,
+            function,
+            line,
+            column,
+            file,
+            text,
+            ..Edge::between(self.here, to)
+        });
+        let mut seen = FxHashSet::default();
+        for position in mark.effects..self.effects.len() {
+            let (role, symbol) = self.effects[position];
+            let earlier = &self.effects[mark.effects..position];
+            let is_new = match self.effects.len() - mark.effects {
+                ..32 => !earlier.contains(&(role, symbol)),
+                _ => seen.insert((role as u8, symbol)),
+            };
+            if is_new {
+                let name = self.name(symbol);
+                self.graph.note(id, role, name);
+            }
+        }
+        if let Some(&label) = self.state.labelled.get(&self.here) {
+            self.state.open_label = None;
+            let name = self.name(label);
+            self.graph.note(id, Role::Label, name);
+        }
+        id
+    }
+
+    /// Takes an edge to `to`. What follows starts at a node of its own.
+    fn jump(&mut self, extent: Extent, to: NodeId, tags: Tags, mark: Mark) -> EdgeId {
+        let id = self.edge(extent, to, tags, mark);
+        self.effects.truncate(mark.effects);
+        self.here = self.nodes.fresh();
+        id
+    }
+
+    fn step(&mut self, extent: Extent, tags: Tags, mark: Mark) -> EdgeId {
+        let next = self.nodes.fresh();
+        let id = self.edge(extent, next, tags, mark);
+        self.effects.truncate(mark.effects);
+        self.here = next;
+        id
+    }
+
+    /// Goes on at `target`, as the same node.
+    fn flow_into(&mut self, target: NodeId) {
+        self.close_label();
+        self.nodes.merge(self.here, target);
+        self.here = target;
+    }
+
+    /// Gives a label an edge of its own, before its node would be shared with runs that never pass it.
+    fn close_label(&mut self) {
+        if let Some((extent, _)) = self.state.open_label.take_if(|(_, node)| *node == self.here) {
+            let edge = self.step(extent, Tags::NONE, self.mark());
+            self.hook(extent, 0..0, || HookKind::Behind { edge });
+        }
+    }
+}

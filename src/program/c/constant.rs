@@ -1,0 +1,169 @@
+//! The values of expressions made of literals and enumerators. `None` means that the value is
+//! undefined or depends on the target, and a condition on it then keeps both outcomes.
+
+use super::ast::{Base, Shape};
+use super::scanner::{Operator, unescape};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Value {
+    /// Of a type at least as wide as `int`.
+    Integer {
+        value: i128,
+        bits: u8,
+        is_unsigned: bool,
+    },
+    Float(f64),
+    /// The address of a string literal.
+    String,
+}
+
+impl Value {
+    pub fn int(value: impl Into<i128>) -> Self {
+        Self::wrapped(value.into(), 32, false)
+    }
+
+    fn wrapped(value: i128, bits: u8, is_unsigned: bool) -> Self {
+        let spare = 128 - u32::from(bits);
+        let value =
+            if is_unsigned { ((value as u128) << spare >> spare) as i128 } else { value << spare >> spare };
+        if bits < 32 {
+            Self::Integer { value, bits: 32, is_unsigned: false }
+        } else {
+            Self::Integer { value, bits, is_unsigned }
+        }
+    }
+
+    pub fn is_true(self) -> bool {
+        match self {
+            Self::Integer { value, .. } => value != 0,
+            Self::Float(value) => value != 0.0,
+            Self::String => true,
+        }
+    }
+
+    pub fn as_integer(self) -> Option<i128> {
+        if let Self::Integer { value, .. } = self { Some(value) } else { None }
+    }
+
+    /// An enumerator beyond `int` has the type of its enumeration, which is not known yet.
+    pub fn enumerator(value: i128) -> Option<Self> {
+        i32::try_from(value).ok().map(Self::int)
+    }
+
+    pub fn number(text: &[u8], long_bits: u8) -> Option<Self> {
+        if let [digit @ b'0'..=b'9'] = text {
+            return Some(Self::int(digit - b'0'));
+        }
+        let text = std::str::from_utf8(text).ok()?.to_ascii_lowercase().replace('\'', "");
+        let digits = text.trim_end_matches(['u', 'l']);
+        let suffix = &text[digits.len()..];
+        let prefixed = [("0x", 16), ("0b", 2)]
+            .into_iter()
+            .find_map(|(prefix, radix)| Some((digits.strip_prefix(prefix)?, radix)));
+        let (digits, radix) = prefixed.unwrap_or((digits, if digits.starts_with('0') { 8 } else { 10 }));
+        let Ok(value) = u64::from_str_radix(digits, radix) else {
+            let is_float = text.contains(['.', 'e']);
+            return text.trim_end_matches(['f', 'l']).parse().ok().filter(|_| is_float).map(Self::Float);
+        };
+        let least = [32, long_bits, 64][suffix.matches('l').count().min(2)];
+        let types =
+            [(32, false), (32, true), (64, false), (64, true)].into_iter().filter(|&(bits, is_unsigned)| {
+                bits >= least && if suffix.contains('u') { is_unsigned } else { !is_unsigned || radix != 10 }
+            });
+        let mut candidates = types.map(|(bits, is_unsigned)| Self::wrapped(value.into(), bits, is_unsigned));
+        candidates.find(|candidate| candidate.as_integer() == Some(value.into()))
+    }
+
+    pub fn character(text: &[u8]) -> Option<Self> {
+        let inside = text.strip_prefix(b"L").unwrap_or(text).strip_prefix(b"'")?.strip_suffix(b"'")?;
+        match unescape(inside)[..] {
+            [byte] if byte.is_ascii() => Some(Self::int(byte)),
+            _ => None,
+        }
+    }
+
+    pub fn negated(self) -> Option<Self> {
+        match self {
+            Self::Float(value) => Some(Self::Float(-value)),
+            _ => Self::int(0).combine(Operator::Minus, self),
+        }
+    }
+
+    pub fn complemented(self) -> Option<Self> {
+        self.combine(Operator::BitXor, Self::int(-1))
+    }
+
+    pub fn cast(self, shape: Shape) -> Option<Self> {
+        match shape.base {
+            _ if shape.rank > 0 => None,
+            Base::Bool => Some(Self::int(self.is_true())),
+            Base::Char => self.as_integer().filter(|value| (0..128).contains(value)).map(Self::int),
+            Base::Integer { bits, is_unsigned } => Some(Self::wrapped(self.as_integer()?, bits, is_unsigned)),
+            Base::Void | Base::Function | Base::Other => None,
+        }
+    }
+
+    /// `self` in the type that it shares with `other`.
+    pub fn converted_for(self, other: Self) -> Option<Self> {
+        match (self, other) {
+            (
+                Self::Integer { value, bits, is_unsigned },
+                Self::Integer { bits: others, is_unsigned: sign, .. },
+            ) => {
+                let (bits, is_unsigned) = (bits, is_unsigned).max((others, sign));
+                Some(Self::wrapped(value, bits, is_unsigned))
+            }
+            (Self::Integer { value, .. }, Self::Float(_)) => Some(Self::Float(value as f64)),
+            (Self::Float(_), Self::Integer { .. } | Self::Float(_)) | (Self::String, Self::String) => {
+                Some(self)
+            }
+            _ => None,
+        }
+    }
+
+    pub fn combine(self, operator: Operator, right: Self) -> Option<Self> {
+        use Operator::*;
+        match (operator, self) {
+            (And, _) => return Some(Self::int(self.is_true() && right.is_true())),
+            (Or, _) => return Some(Self::int(self.is_true() || right.is_true())),
+            (ShiftLeft | ShiftRight, Self::Integer { value, bits, is_unsigned }) => {
+                let count = right.as_integer().filter(|count| (0..bits.into()).contains(count))?;
+                let shifted = if operator == ShiftLeft { value << count } else { value >> count };
+                return Some(Self::wrapped(shifted, bits, is_unsigned));
+            }
+            _ => {}
+        }
+        let order = match (self.converted_for(right)?, right.converted_for(self)?) {
+            (Self::Integer { value: a, bits, is_unsigned }, Self::Integer { value: b, .. }) => {
+                let value = match operator {
+                    BitOr => a | b,
+                    BitXor => a ^ b,
+                    BitAnd => a & b,
+                    Plus => a + b,
+                    Minus => a - b,
+                    Star => a.wrapping_mul(b),
+                    Divide => a.checked_div(b)?,
+                    Remainder => a.checked_rem(b)?,
+                    _ => return Self::compared(operator, a.cmp(&b)),
+                };
+                return Some(Self::wrapped(value, bits, is_unsigned));
+            }
+            // Rounding differs between float types, so only clearly different values compare.
+            (Self::Float(a), Self::Float(b)) if a as f32 != b as f32 => a.partial_cmp(&b)?,
+            _ => return None,
+        };
+        Self::compared(operator, order)
+    }
+
+    fn compared(operator: Operator, order: std::cmp::Ordering) -> Option<Self> {
+        Some(Self::int(match operator {
+            Operator::Equal => order.is_eq(),
+            Operator::NotEqual => order.is_ne(),
+            Operator::Less => order.is_lt(),
+            Operator::Greater => order.is_gt(),
+            Operator::AtMost => order.is_le(),
+            Operator::AtLeast => order.is_ge(),
+            _ => return None,
+        }))
+    }
+}

@@ -1,0 +1,95 @@
+//! What is known by name about library functions and compiler built-ins.
+
+fn is_among(name: &str, names: &str) -> bool {
+    let name = name.strip_prefix("__builtin_").unwrap_or(name);
+    names.split_ascii_whitespace().any(|known| known == name)
+}
+
+/// Holds even where a program calls these without a declaration.
+pub fn never_returns(name: &str) -> bool {
+    is_longjmp(name)
+        || is_among(name, "exit _exit _Exit quick_exit abort __assert_fail pthread_exit thrd_exit")
+        || matches!(name, "__builtin_trap" | "__builtin_unreachable")
+}
+
+pub fn is_longjmp(name: &str) -> bool {
+    is_among(name, "longjmp _longjmp siglongjmp __longjmp_chk")
+}
+
+pub fn returns_twice(name: &str) -> bool {
+    is_among(name, "setjmp _setjmp sigsetjmp __sigsetjmp vfork getcontext swapcontext")
+}
+
+pub fn starts_threads(name: &str) -> bool {
+    let lower = name.to_ascii_lowercase();
+    let starts =
+        ["create", "begin", "start", "spawn", "new", "pool", "run"].iter().any(|verb| lower.contains(verb));
+    (lower.contains("thread") && starts && !lower.contains("key"))
+        || lower.starts_with("dispatch_")
+        || is_among(
+            name,
+            "thrd_create clone makecontext timer_create mq_notify aio_read aio_write lio_listio uv_queue_work",
+        )
+}
+
+pub fn handles_signals(name: &str) -> bool {
+    is_among(
+        name,
+        "signal sigaction sigset sigvec bsd_signal sysv_signal __sysv_signal ssignal SetConsoleCtrlHandler",
+    )
+}
+
+/// A built-in that runs none of the program's code.
+pub fn is_leaf(name: &str) -> bool {
+    ["__builtin_", "__sync_", "__atomic_", "__c11_atomic_"].iter().any(|prefix| name.starts_with(prefix))
+        && !is_longjmp(name)
+        && !is_among(name, "exit abort apply")
+}
+
+/// A built-in that looks like a call and is an operator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Builtin {
+    /// Evaluates its operands, some of which may be types.
+    Operator,
+    /// Evaluates nothing.
+    Query,
+    Choose,
+}
+
+pub fn builtin(name: &str) -> Option<Builtin> {
+    Some(match name.strip_prefix("__builtin_")? {
+        "expect"
+        | "expect_with_probability"
+        | "assume_aligned"
+        | "unpredictable"
+        | "va_start"
+        | "c23_va_start"
+        | "va_end"
+        | "va_copy"
+        | "va_arg"
+        | "va_arg_pack"
+        | "convertvector"
+        | "bit_cast"
+        | "shufflevector"
+        | "complex" => Builtin::Operator,
+        "constant_p"
+        | "offsetof"
+        | "types_compatible_p"
+        | "object_size"
+        | "dynamic_object_size"
+        | "classify_type"
+        | "has_attribute"
+        | "assume"
+        | "inf"
+        | "inff"
+        | "infl"
+        | "huge_val"
+        | "huge_valf"
+        | "huge_vall"
+        | "nan"
+        | "nanf"
+        | "nanl" => Builtin::Query,
+        "choose_expr" => Builtin::Choose,
+        _ => return None,
+    })
+}

@@ -1,0 +1,240 @@
+//! Decides which function each name means across translation units, as a linker would.
+
+use std::collections::hash_map::Entry;
+use std::path::Component;
+
+use rustc_hash::FxHashMap;
+
+use super::Unit;
+use super::ast::{FunctionDefinition, FunctionFacts};
+use super::known;
+use super::tokens::Symbol;
+use crate::diagnostic::{Diagnostic, Fallible};
+use crate::program::codes::DUPLICATE_FUNCTION;
+use crate::program::{Concurrency, Function, FunctionId, NodeId};
+
+/// What a call by name does.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Target {
+    pub function: Option<FunctionId>,
+    pub noreturn: bool,
+    pub returns_twice: bool,
+}
+
+/// What becomes of a definition.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fate {
+    Kept(FunctionId),
+    /// Another copy of an `inline` function, which the compiler may use in its place.
+    CopyOf(FunctionId),
+    /// A weak definition that gives way.
+    Dropped,
+}
+
+pub struct Linked {
+    /// Function `n` has the nodes `2n` and `2n + 1` as its first and last.
+    pub functions: Vec<Function>,
+    /// By unit and definition.
+    pub fates: Vec<Vec<Fate>>,
+    /// By unit and symbol.
+    pub targets: Vec<Vec<Target>>,
+    pub concurrency: Concurrency,
+}
+
+/// A definition, by unit and position.
+type Site = (usize, usize);
+
+fn facts<'a>(unit: &'a Unit, definition: &FunctionDefinition) -> &'a FunctionFacts {
+    &unit.ast.function_facts[unit.tokens.get(definition.name).symbol.index()]
+}
+
+fn name<'a>(unit: &'a Unit, definition: &FunctionDefinition) -> &'a str {
+    unit.tokens.name(unit.tokens.get(definition.name).symbol)
+}
+
+pub fn link(units: &[Unit]) -> Fallible<Linked> {
+    let exported = exported(units)?;
+    let mut linked = Linked {
+        functions: Vec::new(),
+        fates: Vec::new(),
+        targets: Vec::new(),
+        concurrency: Concurrency::default(),
+    };
+    let mut homes = Vec::new();
+    for (number, unit) in units.iter().enumerate() {
+        let fates = unit.ast.functions.iter().enumerate().map(|(position, definition)| {
+            let (name, is_static) = (name(unit, definition), facts(unit, definition).is_static);
+            if !is_static && !exported[name].contains(&(number, position)) {
+                return Fate::Dropped;
+            }
+            let id = linked.functions.len() as u32;
+            let exit = Some(NodeId(2 * id + 1));
+            linked.functions.push(Function { is_static, exit, ..Function::new(name.into(), NodeId(2 * id)) });
+            homes.push(unit);
+            Fate::Kept(FunctionId(id))
+        });
+        linked.fates.push(fates.collect());
+    }
+    qualify(&mut linked.functions, &homes);
+
+    let kept = |fates: &[Vec<Fate>], (unit, position): Site| match fates[unit][position] {
+        Fate::Kept(id) => Some(id),
+        _ => None,
+    };
+    let mut globals: FxHashMap<&str, Vec<FunctionId>> = FxHashMap::default();
+    for (name, sites) in &exported {
+        globals.insert(name, sites.iter().filter_map(|&site| kept(&linked.fates, site)).collect());
+    }
+    let mut locals = Vec::new();
+    for (unit, fates) in units.iter().zip(&mut linked.fates) {
+        let mut local = FxHashMap::default();
+        for (definition, fate) in unit.ast.functions.iter().zip(fates) {
+            match *fate {
+                Fate::Kept(id) => _ = local.insert(name(unit, definition), id),
+                _ if definition.is_inline => *fate = Fate::CopyOf(globals[name(unit, definition)][0]),
+                _ => {}
+            }
+        }
+        for (name, facts) in unit.tokens.names.iter().zip(&unit.ast.function_facts) {
+            if let Some(&id) = facts.alias.as_deref().and_then(|target| local.get(target))
+                && (facts.is_static || !globals.contains_key(name.as_str()))
+            {
+                local.insert(name, id);
+                if !facts.is_static {
+                    globals.insert(name, vec![id]);
+                    linked.functions[id.index()].is_static = false;
+                }
+            }
+        }
+        locals.push(local);
+    }
+    for (unit, local) in units.iter().zip(&locals) {
+        let targets = (0..unit.tokens.names.len() as u32)
+            .map(|symbol| linked.resolve(unit, Symbol(symbol), local, &globals));
+        let targets = targets.collect::<Fallible<_>>()?;
+        linked.targets.push(targets);
+    }
+    Ok(linked)
+}
+
+impl Linked {
+    fn resolve(
+        &mut self,
+        unit: &Unit,
+        symbol: Symbol,
+        local: &FxHashMap<&str, FunctionId>,
+        globals: &FxHashMap<&str, Vec<FunctionId>>,
+    ) -> Fallible<Target> {
+        let (name, facts) = (unit.tokens.name(symbol), &unit.ast.function_facts[symbol.index()]);
+        if !(facts.is_mentioned || facts.constructor || facts.destructor || facts.cleanup) {
+            return Ok(Target::default());
+        }
+        let function =
+            match (local.get(name), globals.get(name).filter(|_| !facts.is_static).map(Vec::as_slice)) {
+                (Some(&id), _) | (None, Some(&[id])) => Some(id),
+                (None, None) => None,
+                (None, Some(_)) => {
+                    let message = format!(
+                        "`{}` uses `{name}`, which several other files define",
+                        unit.options.path.display()
+                    );
+                    return Err(Diagnostic::new(&DUPLICATE_FUNCTION, message).with_help(ONE_PROGRAM).into());
+                }
+            };
+        if let Some(function) = function.map(|id| &mut self.functions[id.index()]) {
+            function.address_taken |= facts.addresses_taken > 0;
+            function.constructor |= facts.constructor;
+            function.destructor |= facts.destructor;
+            function.cleanup |= facts.cleanup;
+        } else {
+            self.concurrency.threads |= known::starts_threads(name);
+            self.concurrency.signals |= known::handles_signals(name);
+        }
+        let is_external = function.is_none();
+        Ok(Target {
+            function,
+            noreturn: facts.noreturn || (is_external && known::never_returns(name)),
+            returns_twice: facts.returns_twice || (is_external && known::returns_twice(name)),
+        })
+    }
+}
+
+const ONE_PROGRAM: &str = "name only the files of one program, or make one of the definitions `static`";
+
+/// The definitions that stand for each name that is not static. Only a database gives several.
+fn exported(units: &[Unit]) -> Fallible<FxHashMap<&str, Vec<Site>>> {
+    let mut chosen = FxHashMap::<(&str, Option<usize>), (u8, Vec<Site>)>::default();
+    for (number, unit) in units.iter().enumerate() {
+        let mut enclosing_end = 0;
+        for (position, definition) in unit.ast.functions.iter().enumerate() {
+            let is_nested = definition.name < enclosing_end;
+            enclosing_end = enclosing_end.max(unit.ast.stmt(definition.body).extent.last);
+            if is_nested {
+                continue;
+            }
+            let facts = facts(unit, definition);
+            let strength = if facts.weak {
+                0
+            } else if definition.is_inline {
+                1
+            } else {
+                2
+            };
+            let (best, sites) =
+                match chosen.entry((name(unit, definition), facts.is_static.then_some(number))) {
+                    Entry::Vacant(entry) => entry.insert((strength, Vec::new())),
+                    Entry::Occupied(entry) => entry.into_mut(),
+                };
+            match sites.last() {
+                Some(_) if strength > *best => (*best, *sites) = (strength, vec![(number, position)]),
+                Some(_) if strength < 2 && !facts.is_static => {}
+                Some(&(other, earlier)) if other == number || !unit.options.from_database => {
+                    let earlier = units[other].place_of(units[other].ast.functions[earlier].name);
+                    let message = format!("the function `{}` is defined twice", name(unit, definition));
+                    let diagnostic = Diagnostic::new(&DUPLICATE_FUNCTION, message)
+                        .with_note(format!("the first definition is at {earlier}"))
+                        .with_help(ONE_PROGRAM);
+                    return Err(unit.point_at(diagnostic, definition.name, "the second definition").into());
+                }
+                _ => sites.push((number, position)),
+            }
+        }
+    }
+    let shared = chosen.into_iter().filter(|((_, home), _)| home.is_none());
+    Ok(shared.map(|((name, _), (_, sites))| (name, sites)).collect())
+}
+
+/// Tells functions of one name apart by the shortest trailing paths that differ.
+fn qualify(functions: &mut [Function], homes: &[&Unit]) {
+    let mut groups = FxHashMap::<String, Vec<usize>>::default();
+    for (id, function) in functions.iter().enumerate() {
+        groups.entry(function.name.clone()).or_default().push(id);
+    }
+    let trailing = |id: usize, length: usize| {
+        let parts = homes[id].options.path.components().filter(|part| matches!(part, Component::Normal(_)));
+        let parts: Vec<_> = parts.map(|part| part.as_os_str().to_string_lossy()).collect();
+        (parts[parts.len().saturating_sub(length)..].join("/"), length >= parts.len())
+    };
+    for group in groups.values().filter(|group| group.len() > 1) {
+        let mut waiting = group.clone();
+        for length in 1.. {
+            let mut counts = FxHashMap::<String, (usize, usize)>::default();
+            waiting.iter().for_each(|&id| counts.entry(trailing(id, length).0).or_default().0 += 1);
+            let is_exhausted = waiting.iter().all(|&id| trailing(id, length).1);
+            waiting.retain(|&id| {
+                let path = trailing(id, length).0;
+                let (count, seen) = counts.entry(path.clone()).or_default();
+                *seen += 1;
+                let is_settled = *count == 1 || is_exhausted;
+                if is_settled {
+                    // Nested functions of one file can only be numbered.
+                    functions[id].qualifier = Some(if *count == 1 { path } else { format!("{path}/{seen}") });
+                }
+                !is_settled
+            });
+            if waiting.is_empty() {
+                break;
+            }
+        }
+    }
+}

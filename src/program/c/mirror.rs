@@ -1,0 +1,105 @@
+//! Lets the preprocessor read UTF-16, which compilers cannot.
+//!
+//! A temporary folder mirrors the file system from its root. It holds UTF-8 copies of the unit's
+//! files and links to everything else, so each `#include` finds what it would have found.
+
+use std::collections::BTreeSet;
+use std::io::{self, Read};
+use std::path::{Component, Path, PathBuf};
+
+use encoding_rs::{UTF_16BE, UTF_16LE};
+use tempfile::TempDir;
+
+use super::options::{Flag, UnitOptions, tidy};
+use super::origin::read_text;
+
+pub struct Mirror(TempDir);
+
+pub fn is_utf16(bytes: &[u8]) -> bool {
+    [UTF_16LE, UTF_16BE].contains(&crate::text::detect(&bytes[..bytes.len().min(1024)]).0)
+}
+
+pub fn is_utf16_file(path: &Path) -> bool {
+    let mut start = Vec::new();
+    path.is_file()
+        && std::fs::File::open(path).and_then(|file| file.take(1024).read_to_end(&mut start)).is_ok()
+        && is_utf16(&start)
+}
+
+/// The path that a path in the mirror at `root` stands for, relative where it can be.
+pub fn original(root: &Path, path: &Path) -> PathBuf {
+    let Ok(inside) = path.strip_prefix(root) else { return path.into() };
+    let path = Path::new("/").join(inside);
+    let here = std::env::current_dir().unwrap_or_default();
+    path.strip_prefix(here).map_or(path.clone(), Path::to_path_buf)
+}
+
+impl Mirror {
+    /// `None` if the unit reads no UTF-16.
+    pub fn of(unit: &UnitOptions) -> io::Result<Option<Self>> {
+        let files = reachable_files(unit);
+        if !files.iter().any(|file| is_utf16_file(file)) {
+            return Ok(None);
+        }
+        let mirror = Self(TempDir::new()?);
+        let here = std::env::current_dir()?;
+        let folders: BTreeSet<&Path> =
+            files.iter().flat_map(|file| file.ancestors().skip(1)).chain(here.ancestors()).collect();
+        for folder in &folders {
+            std::fs::create_dir_all(mirror.place(folder))?;
+        }
+        for file in files.iter().filter(|file| is_utf16_file(file)) {
+            std::fs::write(mirror.place(file), read_text(file).unwrap_or_default())?;
+        }
+        for entry in folders.iter().filter_map(|folder| folder.read_dir().ok()).flatten().flatten() {
+            let link = mirror.place(&entry.path());
+            if link.symlink_metadata().is_err() {
+                #[cfg(unix)]
+                std::os::unix::fs::symlink(entry.path(), link)?;
+                #[cfg(not(unix))]
+                let _ = std::fs::copy(entry.path(), link);
+            }
+        }
+        Ok(Some(mirror))
+    }
+
+    pub fn root(&self) -> &Path {
+        self.0.path()
+    }
+
+    pub fn place(&self, path: &Path) -> PathBuf {
+        let path = absolute(path);
+        // Only plain names, so that nothing is ever written outside the mirror.
+        let names = path.components().filter(|component| matches!(component, Component::Normal(_)));
+        self.root().join(names.collect::<PathBuf>())
+    }
+}
+
+fn absolute(path: &Path) -> PathBuf {
+    let path = tidy(&std::env::current_dir().unwrap_or_default().join(path));
+    match path.components().any(|component| component == Component::ParentDir) {
+        true => path.canonicalize().unwrap_or(path),
+        false => path,
+    }
+}
+
+/// The unit's file and all that its `#include` lines may name, whatever `#if` says.
+fn reachable_files(unit: &UnitOptions) -> BTreeSet<PathBuf> {
+    let named =
+        unit.flags.iter().filter_map(|flag| if let Flag::Path(_, path) = flag { Some(path) } else { None });
+    let mut waiting: Vec<PathBuf> = named.clone().chain([&unit.path]).cloned().collect();
+    let mut found = BTreeSet::new();
+    while let Some(file) = waiting.pop() {
+        let file = absolute(&file);
+        if !file.is_file() || !found.insert(file.clone()) {
+            continue;
+        }
+        let text = read_text(&file).unwrap_or_default();
+        let directives = text.lines().filter_map(|line| line.trim_start().strip_prefix('#'));
+        for name in directives.filter_map(|directive| directive.split(['"', '<', '>']).nth(1)) {
+            waiting.extend(file.parent().map(|folder| folder.join(name)));
+            waiting.extend(named.clone().map(|folder| folder.join(name)));
+        }
+    }
+    found
+}

@@ -1,0 +1,342 @@
+//! Finds where the user wrote each token of the preprocessor's output.
+//!
+//! That output has lost columns, comments and macro calls, and some of its lines are off. So it is
+//! walked side by side with the source file: equal tokens pair up, and a macro call takes as many
+//! tokens as its expansion has. What cannot be paired keeps the preprocessor's place and text.
+
+mod macros;
+mod source;
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+pub use macros::{Macros, Piece};
+pub use source::{SourceFile, read_text};
+
+use super::preprocess::FileNames;
+use super::scanner::Kind;
+use super::tokens::{Directive, DirectiveKind, FileChange, TokenId, Tokens};
+use crate::program::draft::Text;
+use source::ColumnCounter;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Origin {
+    /// A position in [`Origins::files`].
+    pub file: u32,
+    pub line: u32,
+    pub column: u32,
+    /// The token, or the whole macro call that wrote it.
+    pub outer: Text,
+    /// The same, unless it comes from an argument of that call.
+    pub inner: Text,
+}
+
+#[derive(Default)]
+pub struct Origins {
+    /// One for each token.
+    pub list: Vec<Origin>,
+    /// As the preprocessor names them.
+    pub files: Vec<Vec<u8>>,
+    /// The user's code on one line, without comments.
+    pub text: String,
+    /// The tokens of each expansion of `assert`, ascending.
+    pub assertions: Vec<Range<TokenId>>,
+}
+
+impl Origins {
+    /// `main` is the source of the file that was compiled, if it is at hand.
+    pub fn new(tokens: &Tokens, names: &FileNames, main: Option<SourceFile>) -> Self {
+        let mut walker = Walker {
+            tokens,
+            names,
+            origins: Origins { list: Vec::with_capacity(tokens.list.len()), ..Origins::default() },
+            macros: Macros::with_fuel(100_000 + 200 * tokens.list.len()),
+            file_numbers: FxHashMap::default(),
+            sources: FxHashMap::default(),
+            frame: Frame::default(),
+            outer_frames: Vec::new(),
+            columns: ColumnCounter::default(),
+        };
+        walker.frame.file = walker.file_number(&names.main);
+        walker.sources.extend(main.map(|main| (walker.frame.file, Some(Rc::new(main)))));
+        let mut directives = tokens.directives.iter().peekable();
+        while walker.next() + 1 < tokens.list.len() {
+            while let Some(directive) =
+                directives.next_if(|directive| directive.before as usize <= walker.next())
+            {
+                walker.obey(directive);
+            }
+            walker.step();
+        }
+        let last = walker.origins.list.last().copied();
+        walker.origins.list.push(last.unwrap_or(Origin { line: 1, column: 1, ..Origin::default() }));
+        walker.origins
+    }
+
+    /// What the user wrote for a run of tokens.
+    pub fn text_of(&self, first: TokenId, last: TokenId) -> Text {
+        let origins = &self.list[first as usize..=last as usize];
+        let (first, last) = (origins[0], origins[origins.len() - 1]);
+        if first.outer != last.outer || first.inner == first.outer || last.inner == last.outer {
+            return Text { start: first.outer.start, end: last.outer.end.max(first.outer.start) };
+        }
+        let widen = |text: Text, next: &Origin| Text {
+            start: text.start.min(next.inner.start),
+            end: text.end.max(next.inner.end),
+        };
+        origins.iter().fold(first.inner, widen)
+    }
+}
+
+/// One inclusion of a file.
+#[derive(Default)]
+struct Frame {
+    /// The file that places are reported in, which `#line` can change.
+    file: u32,
+    /// Not looked up until a token needs it.
+    source: Option<Option<Rc<SourceFile>>>,
+    /// The line on disk minus the reported line.
+    line_offset: u32,
+    next_token: usize,
+    next_directive: usize,
+}
+
+struct Walker<'a> {
+    tokens: &'a Tokens,
+    names: &'a FileNames,
+    origins: Origins,
+    macros: Macros<'a>,
+    file_numbers: FxHashMap<&'a [u8], u32>,
+    sources: FxHashMap<u32, Option<Rc<SourceFile>>>,
+    frame: Frame,
+    outer_frames: Vec<Frame>,
+    columns: ColumnCounter,
+}
+
+impl<'a> Walker<'a> {
+    fn next(&self) -> usize {
+        self.origins.list.len()
+    }
+
+    fn file_number(&mut self, name: &'a [u8]) -> u32 {
+        *self.file_numbers.entry(name).or_insert_with(|| {
+            self.origins.files.push(name.to_vec());
+            self.origins.files.len() as u32 - 1
+        })
+    }
+
+    fn source(&mut self) -> Option<Rc<SourceFile>> {
+        let file = self.frame.file;
+        let read = || {
+            Some(Rc::new(SourceFile::new(read_text(&self.names.path(&self.origins.files[file as usize]))?)))
+        };
+        self.frame.source.get_or_insert_with(|| self.sources.entry(file).or_insert_with(read).clone()).clone()
+    }
+
+    fn obey(&mut self, directive: &'a Directive) {
+        match &directive.kind {
+            DirectiveKind::Define => {
+                self.macros.define(self.tokens.macro_name(directive), self.tokens.operand(directive))
+            }
+            DirectiveKind::Undef => self.macros.undefine(self.tokens.macro_name(directive)),
+            DirectiveKind::Marker { line, file, change } => {
+                let file = file.as_ref().map_or(self.frame.file, |name| self.file_number(name));
+                let fresh = Frame { file, ..Frame::default() };
+                match change {
+                    FileChange::Enter => self.outer_frames.push(std::mem::replace(&mut self.frame, fresh)),
+                    FileChange::Leave => {
+                        self.frame =
+                            self.outer_frames.pop().filter(|frame| frame.file == file).unwrap_or(fresh);
+                    }
+                    FileChange::Stay
+                        if !directive.in_system_header && self.follow_line_directive(*line, file) => {}
+                    FileChange::Stay if file != self.frame.file => self.frame = fresh,
+                    FileChange::Stay => {}
+                }
+            }
+            DirectiveKind::Include | DirectiveKind::Pragma => {}
+        }
+    }
+
+    /// Whether a marker comes from a `#line` ahead in the source, before any token that is still due.
+    fn follow_line_directive(&mut self, line: u32, file: u32) -> bool {
+        let is_made_up = |file: u32| self.origins.files[file as usize].starts_with(b"<");
+        if is_made_up(file) || is_made_up(self.frame.file) || self.names.is_preprocessed {
+            return false;
+        }
+        let Some(source) = self.source().filter(|source| source.renumbers) else { return false };
+        let ahead = source.directives.iter().enumerate().skip(self.frame.next_directive);
+        // A marker that only skips lines must not be taken for a distant `#line` of the same number.
+        let is_same_file = file == self.frame.file;
+        let skipped_to = line.wrapping_add(self.frame.line_offset);
+        let here = self.frame.next_token.checked_sub(1).map_or(0, |token| source.tokens[token].line);
+        let mut near = ahead.take_while(|(_, directive)| {
+            !is_same_file
+                || skipped_to < here
+                || directive.next_token <= self.frame.next_token
+                || directive.next_line <= skipped_to
+        });
+        let Some((position, directive)) = near.find(|(_, directive)| directive.renumbers == Some(line))
+        else {
+            return false;
+        };
+        self.frame.file = file;
+        self.frame.line_offset = directive.next_line.wrapping_sub(line);
+        self.frame.next_token = self.frame.next_token.max(directive.next_token);
+        self.frame.next_directive = position + 1;
+        true
+    }
+
+    /// Places at least one token, or passes at least one token of the source.
+    fn step(&mut self) {
+        let token = self.tokens.list[self.next()];
+        let Some(source) = (!token.in_system_header).then(|| self.source()).flatten() else {
+            return self.keep_preprocessed();
+        };
+        let line = token.line.wrapping_add(self.frame.line_offset);
+        while let Some(directive) =
+            source.directives.get(self.frame.next_directive).filter(|d| d.next_line <= line)
+        {
+            self.frame.next_token = self.frame.next_token.max(directive.next_token);
+            self.frame.next_directive += 1;
+        }
+        let at = self.frame.next_token;
+        let Some(written) = source.tokens.get(at) else { return self.keep_preprocessed() };
+        let may_be_macro =
+            written.kind == Kind::Word && self.macros.is_defined(source.spelling(at).as_bytes());
+        if may_be_macro && self.replay_macro(&source, written.line < line) {
+            return;
+        }
+        if written.line < line {
+            self.frame.next_token += 1;
+        } else if self.is_same(&source, at, self.next()) {
+            let text = self.copy(&source, at);
+            self.place(&source, at, text, text);
+            self.frame.next_token += 1;
+        } else if written.kind == Kind::Word && (written.line == line || may_be_macro) {
+            self.guess_macro(&source, line);
+        } else {
+            self.keep_preprocessed();
+        }
+    }
+
+    fn is_same(&self, source: &SourceFile, written: usize, output: usize) -> bool {
+        let (kind, spelling) = (source.tokens[written].kind, source.spelling(written));
+        let output_kind = self.tokens.list[output].kind;
+        // Encodings and spliced lines change the bytes of a token.
+        let may_differ = || !spelling.is_ascii() || spelling.contains('\n');
+        (kind == output_kind && !matches!(kind, Kind::Word | Kind::Number))
+            || spelling.as_bytes() == self.tokens.text(output as TokenId)
+            || (kind == Kind::Word && output_kind.is_word() && may_differ())
+    }
+
+    fn replay_macro(&mut self, source: &SourceFile, must_be_empty: bool) -> bool {
+        let (at, first) = (self.frame.next_token, self.next());
+        let Some((pieces, end)) = self.macros.expand(source.text.as_bytes(), &source.tokens, at) else {
+            return false;
+        };
+        let output = &self.tokens.list[first..self.tokens.list.len() - 1];
+        // `__LINE__` and its kin are words here and literals there.
+        let fits = |(piece, token): (&Piece, &super::tokens::Token)| {
+            piece.kind == token.kind
+                || (piece.kind == Kind::Word && (token.kind.is_word() || piece.text.starts_with(b"__")))
+        };
+        if pieces.len() > output.len()
+            || (must_be_empty && !pieces.is_empty())
+            || !pieces.iter().zip(output).all(fits)
+        {
+            return false;
+        }
+        let mut next = first as TokenId;
+        for run in pieces.chunk_by(|a, b| a.assertion == b.assertion) {
+            let run_tokens = next..next + run.len() as TokenId;
+            next = run_tokens.end;
+            self.origins.assertions.extend(run[0].assertion.map(|_| run_tokens));
+        }
+        let origins: Vec<Range<u32>> = pieces.into_iter().map(|piece| piece.origin).collect();
+        let texts: Vec<Text> = (at..end).map(|token| self.copy(source, token)).collect();
+        let between =
+            |first: usize, end: usize| Text { start: texts[first - at].start, end: texts[end - 1 - at].end };
+        for origin in origins {
+            self.place(source, at, between(at, end), between(origin.start as usize, origin.end as usize));
+        }
+        self.frame.next_token = end;
+        true
+    }
+
+    /// For a macro whose definition is unknown: it wrote all up to the token that follows its call.
+    fn guess_macro(&mut self, source: &SourceFile, line: u32) {
+        let (at, first) = (self.frame.next_token, self.next());
+        let end = source.end_of_call(at);
+        let reported = line.wrapping_sub(self.frame.line_offset);
+        let (mut next, mut depth) = (first, 0);
+        loop {
+            let token = self.tokens.list[next];
+            let resumes =
+                depth <= 0 && next > first && end < source.tokens.len() && self.is_same(source, end, next);
+            if resumes || token.kind == Kind::End || token.line != reported || token.in_system_header {
+                break;
+            }
+            depth += token.kind.nesting();
+            next += 1;
+        }
+        let texts: Vec<Text> = (at..end).map(|token| self.copy(source, token)).collect();
+        let text = Text { start: texts[0].start, end: texts[texts.len() - 1].end };
+        (first..next).for_each(|_| self.place(source, at, text, text));
+        if source.spelling(at) == "assert" {
+            self.origins.assertions.push(first as TokenId..next as TokenId);
+        }
+        self.frame.next_token = end;
+    }
+
+    fn copy(&mut self, source: &SourceFile, token: usize) -> Text {
+        let is_apart = token == 0 || source.tokens[token - 1].end < source.tokens[token].start;
+        match source.spelling(token) {
+            spliced if spliced.contains('\n') => {
+                self.append(is_apart, &spliced.replace("\\\n", "").replace('\n', ""))
+            }
+            spelling => self.append(is_apart, spelling),
+        }
+    }
+
+    fn append(&mut self, is_apart: bool, spelling: &str) -> Text {
+        let text = &mut self.origins.text;
+        if is_apart {
+            text.push(' ');
+        }
+        let start = text.len() as u32;
+        text.push_str(spelling);
+        Text { start, end: text.len() as u32 }
+    }
+
+    fn place(&mut self, source: &SourceFile, written: usize, outer: Text, inner: Text) {
+        let line = source.tokens[written].line.wrapping_sub(self.frame.line_offset);
+        self.origins.list.push(Origin {
+            file: self.frame.file,
+            line,
+            column: source.columns[written],
+            outer,
+            inner,
+        });
+    }
+
+    fn keep_preprocessed(&mut self) {
+        let (tokens, at) = (self.tokens, self.next());
+        let token = tokens.list[at];
+        let is_apart = at == 0 || tokens.list[at - 1].end < token.start;
+        let text = match std::str::from_utf8(tokens.text(at as TokenId)) {
+            Ok(spelling) => self.append(is_apart, spelling),
+            Err(_) => self.append(is_apart, &crate::text::decode(tokens.text(at as TokenId))),
+        };
+        let column = self.columns.column(&tokens.bytes, token.start as usize);
+        self.origins.list.push(Origin {
+            file: self.frame.file,
+            line: token.line,
+            column,
+            outer: text,
+            inner: text,
+        });
+    }
+}

@@ -1,0 +1,340 @@
+//! Splits C text into preprocessing tokens. It reads both the preprocessor's output and the user's
+//! own files, and accepts any bytes: what is no token comes out as [`Kind::Stray`].
+
+use super::keywords::Keyword;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Word,
+    /// Only in preprocessed text; the scanner itself says [`Kind::Word`].
+    Keyword(Keyword),
+    Number,
+    Char,
+    String,
+    OpenParen,
+    CloseParen,
+    OpenBracket,
+    CloseBracket,
+    OpenBrace,
+    CloseBrace,
+    Semicolon,
+    Comma,
+    Colon,
+    Question,
+    Dot,
+    Arrow,
+    Ellipsis,
+    Assign,
+    CompoundAssign,
+    /// `++` or `--`.
+    Step,
+    Bang,
+    Tilde,
+    Operator(Operator),
+    Hash,
+    HashHash,
+    Stray,
+    End,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Or,
+    And,
+    BitOr,
+    BitXor,
+    BitAnd,
+    Equal,
+    NotEqual,
+    Less,
+    Greater,
+    AtMost,
+    AtLeast,
+    ShiftLeft,
+    ShiftRight,
+    Plus,
+    Minus,
+    Star,
+    Divide,
+    Remainder,
+}
+
+impl Kind {
+    /// How the token changes the depth of brackets of all three kinds.
+    pub fn nesting(self) -> isize {
+        match self {
+            Self::OpenParen | Self::OpenBracket | Self::OpenBrace => 1,
+            Self::CloseParen | Self::CloseBracket | Self::CloseBrace => -1,
+            _ => 0,
+        }
+    }
+
+    pub fn is_word(self) -> bool {
+        matches!(self, Self::Word | Self::Keyword(_))
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Lexeme {
+    pub kind: Kind,
+    pub starts_line: bool,
+    pub start: u32,
+    pub end: u32,
+    pub line: u32,
+}
+
+impl Lexeme {
+    pub fn text(self, bytes: &[u8]) -> &[u8] {
+        &bytes[self.start as usize..self.end as usize]
+    }
+}
+
+#[derive(Clone)]
+pub struct Scanner<'a> {
+    bytes: &'a [u8],
+    at: usize,
+    line: u32,
+    starts_line: bool,
+}
+
+static IN_WORD: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = 0;
+    while byte < 256 {
+        table[byte] =
+            byte >= 0x80 || (byte as u8).is_ascii_alphanumeric() || matches!(byte as u8, b'_' | b'$');
+        byte += 1;
+    }
+    table
+};
+
+impl<'a> Scanner<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, at: 0, line: 1, starts_line: true }
+    }
+
+    /// Moves to the end of a directive, and returns that offset.
+    pub fn finish_line(&mut self) -> usize {
+        let rest = &self.bytes[self.at..];
+        let line = &rest[..memchr::memchr(b'\n', rest).unwrap_or(rest.len())];
+        if memchr::memchr2(b'/', b'\\', line).is_none() {
+            self.at += line.len();
+            return self.at;
+        }
+        loop {
+            let end = self.at;
+            self.skip_blanks();
+            if self.starts_line || self.next().is_none() {
+                return end;
+            }
+        }
+    }
+
+    /// The line of the next token, if no blank line comes between, after [`Self::finish_line`].
+    pub fn line_after(&self, end: usize) -> u32 {
+        let passed = memchr::memchr_iter(b'\n', &self.bytes[end..self.at]).count() as u32;
+        self.line - passed + 1
+    }
+
+    fn peek(&self, ahead: usize) -> u8 {
+        self.bytes.get(self.at + ahead).copied().unwrap_or(0)
+    }
+
+    fn skip_blanks(&mut self) {
+        while let Some(&byte) = self.bytes.get(self.at) {
+            match byte {
+                b' ' | b'\t' | b'\r' | 0x0b | 0x0c | 0 => self.at += 1,
+                b'\n' => {
+                    self.at += 1;
+                    self.line += 1;
+                    self.starts_line = true;
+                }
+                b'/' if self.peek(1) == b'*' => {
+                    let rest = &self.bytes[self.at + 2..];
+                    let end =
+                        memchr::memchr_iter(b'/', rest).find(|&slash| slash > 0 && rest[slash - 1] == b'*');
+                    let length = end.map_or(rest.len(), |slash| slash + 1);
+                    self.line += memchr::memchr_iter(b'\n', &rest[..length]).count() as u32;
+                    self.at += 2 + length;
+                }
+                b'/' if self.peek(1) == b'/' => {
+                    while self.at < self.bytes.len() && self.peek(0) != b'\n' {
+                        if !self.skip_splice() {
+                            self.at += 1;
+                        }
+                    }
+                }
+                b'\\' if self.skip_splice() => {}
+                _ => return,
+            }
+        }
+    }
+
+    /// Steps over a backslash that ends its line.
+    fn skip_splice(&mut self) -> bool {
+        if self.peek(0) != b'\\' {
+            return false;
+        }
+        let blanks =
+            self.bytes[self.at + 1..].iter().take_while(|byte| matches!(byte, b' ' | b'\t' | b'\r')).count();
+        let is_splice = self.peek(1 + blanks) == b'\n';
+        if is_splice {
+            self.at += blanks + 2;
+            self.line += 1;
+        }
+        is_splice
+    }
+
+    fn word(&mut self) -> Kind {
+        let start = self.at;
+        loop {
+            self.at += self.bytes[self.at..].iter().take_while(|&&byte| IN_WORD[byte as usize]).count();
+            match (self.peek(0), self.peek(1)) {
+                (b'\\', b'u' | b'U') => self.at += 2,
+                (b'\\', b'\n') if IN_WORD[self.peek(2) as usize] => _ = self.skip_splice(),
+                (b'"' | b'\'', _) if matches!(&self.bytes[start..self.at], b"L" | b"u" | b"U" | b"u8") => {
+                    return self.quoted();
+                }
+                _ => return Kind::Word,
+            }
+        }
+    }
+
+    fn number(&mut self) -> Kind {
+        loop {
+            match (self.peek(0), self.peek(1)) {
+                (b'e' | b'E' | b'p' | b'P', b'+' | b'-') => self.at += 2,
+                (b'\'', next) if next.is_ascii_hexdigit() => self.at += 2,
+                (byte, _) if byte == b'.' || IN_WORD[byte as usize] => self.at += 1,
+                _ => return Kind::Number,
+            }
+        }
+    }
+
+    fn quoted(&mut self) -> Kind {
+        let quote = self.peek(0);
+        self.at += 1;
+        while let Some(&byte) = self.bytes.get(self.at).filter(|&&byte| byte != b'\n') {
+            if !self.skip_splice() {
+                self.at = (self.at + if byte == b'\\' { 2 } else { 1 }).min(self.bytes.len());
+            }
+            if byte == quote {
+                return if quote == b'"' { Kind::String } else { Kind::Char };
+            }
+        }
+        Kind::Stray
+    }
+
+    fn punctuator(&mut self) -> Kind {
+        use Operator::*;
+        let (kind, length) = match (self.peek(0), self.peek(1), self.peek(2)) {
+            (b'(', ..) => (Kind::OpenParen, 1),
+            (b')', ..) => (Kind::CloseParen, 1),
+            (b'[', ..) => (Kind::OpenBracket, 1),
+            (b']', ..) => (Kind::CloseBracket, 1),
+            (b'{', ..) => (Kind::OpenBrace, 1),
+            (b'}', ..) => (Kind::CloseBrace, 1),
+            (b';', ..) => (Kind::Semicolon, 1),
+            (b',', ..) => (Kind::Comma, 1),
+            (b'?', ..) => (Kind::Question, 1),
+            (b'~', ..) => (Kind::Tilde, 1),
+            (b'<', b':', _) => (Kind::OpenBracket, 2),
+            (b':', b'>', _) => (Kind::CloseBracket, 2),
+            (b'<', b'%', _) => (Kind::OpenBrace, 2),
+            (b'%', b'>', _) => (Kind::CloseBrace, 2),
+            (b'%', b':', b'%') if self.peek(3) == b':' => (Kind::HashHash, 4),
+            (b'%', b':', _) => (Kind::Hash, 2),
+            (b'#', b'#', _) => (Kind::HashHash, 2),
+            (b'#', ..) => (Kind::Hash, 1),
+            (b':', ..) => (Kind::Colon, 1),
+            (b'.', b'.', b'.') => (Kind::Ellipsis, 3),
+            (b'.', ..) => (Kind::Dot, 1),
+            (b'-', b'>', _) => (Kind::Arrow, 2),
+            (b'+', b'+', _) | (b'-', b'-', _) => (Kind::Step, 2),
+            (b'<', b'<', b'=') | (b'>', b'>', b'=') => (Kind::CompoundAssign, 3),
+            (b'+' | b'-' | b'*' | b'/' | b'%' | b'&' | b'|' | b'^', b'=', _) => (Kind::CompoundAssign, 2),
+            (b'|', b'|', _) => (Kind::Operator(Or), 2),
+            (b'&', b'&', _) => (Kind::Operator(And), 2),
+            (b'=', b'=', _) => (Kind::Operator(Equal), 2),
+            (b'!', b'=', _) => (Kind::Operator(NotEqual), 2),
+            (b'<', b'=', _) => (Kind::Operator(AtMost), 2),
+            (b'>', b'=', _) => (Kind::Operator(AtLeast), 2),
+            (b'<', b'<', _) => (Kind::Operator(ShiftLeft), 2),
+            (b'>', b'>', _) => (Kind::Operator(ShiftRight), 2),
+            (b'=', ..) => (Kind::Assign, 1),
+            (b'!', ..) => (Kind::Bang, 1),
+            (b'|', ..) => (Kind::Operator(BitOr), 1),
+            (b'^', ..) => (Kind::Operator(BitXor), 1),
+            (b'&', ..) => (Kind::Operator(BitAnd), 1),
+            (b'<', ..) => (Kind::Operator(Less), 1),
+            (b'>', ..) => (Kind::Operator(Greater), 1),
+            (b'+', ..) => (Kind::Operator(Plus), 1),
+            (b'-', ..) => (Kind::Operator(Minus), 1),
+            (b'*', ..) => (Kind::Operator(Star), 1),
+            (b'/', ..) => (Kind::Operator(Divide), 1),
+            (b'%', ..) => (Kind::Operator(Remainder), 1),
+            _ => (Kind::Stray, 1),
+        };
+        self.at += length;
+        kind
+    }
+}
+
+impl Iterator for Scanner<'_> {
+    type Item = Lexeme;
+
+    fn next(&mut self) -> Option<Lexeme> {
+        self.skip_blanks();
+        let (start, line) = (self.at as u32, self.line);
+        let kind = match *self.bytes.get(self.at)? {
+            b'0'..=b'9' => self.number(),
+            byte if IN_WORD[byte as usize] => self.word(),
+            b'.' if self.peek(1).is_ascii_digit() => self.number(),
+            b'\\' if matches!(self.peek(1), b'u' | b'U') => self.word(),
+            b'"' | b'\'' => self.quoted(),
+            _ => self.punctuator(),
+        };
+        Some(Lexeme {
+            kind,
+            starts_line: std::mem::take(&mut self.starts_line),
+            start,
+            end: self.at as u32,
+            line,
+        })
+    }
+}
+
+/// The bytes that the inside of a string or character literal stands for.
+pub fn unescape(literal: &[u8]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut rest = literal;
+    while let Some((&byte, after)) = rest.split_first() {
+        rest = after;
+        if byte != b'\\' || rest.is_empty() {
+            bytes.push(byte);
+            continue;
+        }
+        let (radix, skipped, most) = match rest[0] {
+            b'0'..=b'7' => (8, 0, 3),
+            b'x' => (16, 1, 8),
+            b'u' => (16, 1, 4),
+            b'U' => (16, 1, 8),
+            letter => {
+                let control =
+                    b"abtnvfr".iter().position(|&known| known == letter).map(|index| index as u8 + 7);
+                bytes.push(control.unwrap_or(if letter == b'e' { 27 } else { letter }));
+                rest = &rest[1..];
+                continue;
+            }
+        };
+        let digits = rest[skipped..].iter().take(most).map_while(|&digit| char::from(digit).to_digit(radix));
+        let (length, value) =
+            digits.fold((0, 0), |(length, value), digit| (length + 1, value * radix + digit));
+        match char::from_u32(value).filter(|_| rest[0].eq_ignore_ascii_case(&b'u') || value > 0xff) {
+            Some(character) => bytes.extend(character.encode_utf8(&mut [0; 4]).bytes()),
+            None => bytes.push(value as u8),
+        }
+        rest = &rest[skipped + length..];
+    }
+    bytes
+}
