@@ -1,9 +1,35 @@
 //! A compiler for FQL test specifications.
+//!
+//! A specification says what a test suite must cover. Each of its queries is a [`GoalSet`], and each
+//! [`Goal`] in it is a regular language over the edges of a program's control flow.
+//!
+//! ```
+//! let specification = fqlc::Compiler::new().compile("alphabet a, b, c; cover a -> (b + c)")?;
+//! let goals = specification.queries()[0].goals();
+//! assert_eq!(goals.count()?.to_u128(), Some(2));
+//!
+//! let first = goals.iter()?.next().unwrap();
+//! assert_eq!(first.to_string(), r#""ID*" . a . "ID*" . b . "ID*""#);
+//!
+//! // The run `a c b` covers it. Edges are numbered in source order.
+//! let mut matcher = first.matcher()?;
+//! for edge in [0, 2, 1] {
+//!     matcher.step(edge, |_predicate| false);
+//! }
+//! assert!(matcher.is_match(|_predicate| false));
+//! # Ok::<(), fqlc::Error>(())
+//! ```
+//!
+//! [`Compiler::program`] adds C files or a graph file. The language, the commands and the formats
+//! are described in the `docs` folder of the source.
+
+#![warn(missing_docs)]
 
 mod automata;
 mod cli;
 mod diagnostic;
 mod emit;
+mod library;
 mod limits;
 mod lint;
 mod lower;
@@ -18,3 +44,8 @@ mod testing;
 mod text;
 
 pub use cli::run_command_line;
+pub use diagnostic::Severity;
+pub use library::{
+    Compiler, Count, Diagnostic, Edge, Error, Goal, GoalSet, Goals, Matcher, Query, Specification,
+};
+pub use limits::Limits;

@@ -5,11 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use serde::Deserialize;
-
 /// How much work fqlc does before it gives up and says so.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Limits {
     /// Size of a specification in bytes, also after macro expansion.
@@ -22,7 +19,7 @@ pub struct Limits {
     pub states: usize,
     /// Goals held in memory.
     pub goals: usize,
-    /// Seconds to decide one assertion.
+    /// Seconds to decide one assertion, or to build one goal set.
     pub seconds: f64,
 }
 

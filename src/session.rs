@@ -1,12 +1,14 @@
 //! The one analysis of a specification, which the command line, the server and the library share.
 
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::diagnostic::{Diagnostic, Severity, Source, Span};
+use crate::diagnostic::{Diagnostic, Fallible, Severity, Source, Span};
 use crate::limits::{Budget, Limits};
 use crate::lower::{self, ALPHABET, ENTRY, Extent, Lowered, NO_PROGRAM, Printer, Subject};
+use crate::output::file_error;
 use crate::program::{self, Program, ProgramOptions};
 use crate::settings::Settings;
 use crate::syntax::ast::{Name, Statement, StatementKind};
@@ -23,12 +25,18 @@ pub struct Input {
     pub flags: ProgramOptions,
 }
 
-/// Reads a specification. An endless one is cut off well past the size that the parser refuses.
-pub fn read_source(name: &str, reader: impl Read, limits: &Limits) -> io::Result<Source> {
+/// Reads a specification from a file, or with no `path` from standard input.
+pub fn read_specification(path: Option<&Path>, limits: &Limits) -> Fallible<Source> {
+    let name = path.unwrap_or(Path::new("<stdin>"));
+    // An endless input is cut off past the size that the parser refuses, which UTF-16 can double.
+    let most = (limits.spec_bytes as u64).saturating_add(8).saturating_mul(2);
     let mut bytes = Vec::new();
-    // UTF-16 takes up to twice the room of the text that it decodes to.
-    reader.take((limits.spec_bytes as u64).saturating_add(8).saturating_mul(2)).read_to_end(&mut bytes)?;
-    Ok(Source::new(name, crate::text::decode(&bytes)))
+    let read = match path {
+        Some(path) => File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes)),
+        None => io::stdin().take(most).read_to_end(&mut bytes),
+    };
+    read.map_err(|error| file_error("read", name, &error))?;
+    Ok(Source::new(name.to_string_lossy(), crate::text::decode(&bytes)))
 }
 
 /// What the caller will do with the queries.

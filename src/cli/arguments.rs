@@ -1,6 +1,5 @@
 //! The arguments that several commands share, and the analysis that they ask for.
 
-use std::io;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,9 +9,8 @@ use clap::Args;
 use super::terminal::{self, Status};
 use crate::diagnostic::{Fallible, Source};
 use crate::limits::{Budget, Limits};
-use crate::output::file_error;
 use crate::program::ProgramOptions;
-use crate::session::{Analysis, Input, Purpose, read_source};
+use crate::session::{Analysis, Input, Purpose, read_specification};
 use crate::settings::Settings;
 
 #[derive(Args)]
@@ -114,13 +112,9 @@ impl Specification {
     pub fn input(&self) -> Fallible<Input> {
         let folder = self.path().and_then(Path::parent).unwrap_or(Path::new("")).to_owned();
         let settings = self.options.settings(&folder)?;
-        let source = match (&self.expression, self.path()) {
-            (Some(text), _) => Source::new("<expression>", text.as_str()),
-            (None, Some(path)) => std::fs::File::open(path)
-                .and_then(|file| read_source(&path.to_string_lossy(), file, &settings.limits))
-                .map_err(|error| file_error("read", path, &error))?,
-            (None, None) => read_source("<stdin>", io::stdin(), &settings.limits)
-                .map_err(|error| file_error("read", Path::new("standard input"), &error))?,
+        let source = match &self.expression {
+            Some(text) => Source::new("<expression>", text.as_str()),
+            None => read_specification(self.path(), &settings.limits)?,
         };
         let displaced = self.spec.iter().filter(|_| self.expression.is_some());
         let flags = self.options.program(displaced.chain(&self.programs).cloned().collect());

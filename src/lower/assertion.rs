@@ -1,14 +1,12 @@
 //! Decides assertions.
 
-use rustc_hash::FxHashMap;
-
 use super::Lowerer;
 use super::codes::{ASSERTION_FAILED, UNDECIDED};
 use super::evidence::undecided;
-use crate::automata::{BooleanOperator, Classes, Limited, Pattern, RangeSet, Test, difference};
+use super::node_tests::confirm;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::rsrl::membership::Stage;
-use crate::rsrl::{Evidence, Explorer, GoalSet, Side};
+use crate::rsrl::{Evidence, Side};
 use crate::syntax::ast::{Assertion, Relation};
 
 /// What became of an assertion.
@@ -64,25 +62,11 @@ impl<'a> Lowerer<'a> {
             (_, Relation::Subset) => left.is_subset(&right, &self.budget),
             _ => left.equals(&right, &self.budget),
         };
-        let decision = decision.map_err(|why| self.report(undecided(why, "this assertion", span))).ok()?;
-
-        if let Evidence::Missing { side, goal, .. } = &decision.evidence {
-            let lacking = if *side == Side::Left { &right } else { &left };
-            if !self.within_limits(self.differs_on_the_graph(goal, lacking), span)? {
-                let error = Diagnostic::new(
-                    &UNDECIDED,
-                    "these goals differ only in how their `NODES` tests are spelled",
-                );
-                let note =
-                    "the runs that tell them apart are at a node that the edge beside it does not touch";
-                return self.fail(
-                    error
-                        .at(span, "not decided")
-                        .with_note(note)
-                        .with_help("spell the tests alike on both sides"),
-                );
-            }
-        }
+        let decision =
+            decision.and_then(|decision| confirm(decision, [&left, &right], self.program, &self.budget));
+        let decision = decision
+            .map_err(|why| self.report(undecided(why, "this assertion").at(span, "not decided")))
+            .ok()?;
 
         let (witness, reasons) = self.explain(&decision.evidence, assertion.relation);
         let verdict = if decision.holds() != assertion.negated { Verdict::Holds } else { Verdict::Fails };
@@ -91,61 +75,6 @@ impl<'a> Lowerer<'a> {
             self.report(reasons.iter().fold(error, Diagnostic::with_note));
         }
         Some(Outcome { span, verdict, witness, reasons, stages: decision.stages })
-    }
-
-    /// Languages are compared without a look at the graph, so `NODES(e, from) . e` is not `e`, though
-    /// no real run tells them apart. This checks that the graph allows a run that tells `goal` from
-    /// each goal of `others`.
-    fn differs_on_the_graph(&self, goal: &[u32], others: &GoalSet) -> Limited<bool> {
-        let (phi, budget) = (self.phi(), &self.budget);
-        let goal = phi.language(goal);
-        let mut tested = Vec::new();
-        for pattern in [&goal, &phi.union_of(&others.words().letters())].into_iter().filter(|p| p.has_tests())
-        {
-            tested.extend(self.tested_nodes(pattern)?);
-        }
-        if tested.iter().all(|nodes| nodes == phi.nodes()) {
-            return Ok(true);
-        }
-        let mut explorer = Explorer::new(others);
-        while let Some(other) = explorer.next_goal(budget)? {
-            let either =
-                Pattern::boolean(BooleanOperator::SymmetricDifference, goal.clone(), phi.language(&other));
-            let allowed = self.runs_true_to_the_graph(&self.tested_nodes(&either)?);
-            let telling = Pattern::boolean(BooleanOperator::Intersection, either, allowed);
-            if difference(&telling, &Pattern::nothing(), budget)?.is_none() {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
-    fn tested_nodes(&self, pattern: &Pattern) -> Limited<Vec<RangeSet>> {
-        let recognizer = pattern.recognizer(&self.budget)?;
-        let nodes = recognizer
-            .tests()
-            .filter_map(|test| if let Test::Nodes { inside, .. } = test { Some(inside) } else { None });
-        Ok(nodes.cloned().collect())
-    }
-
-    /// The runs in which each edge lies between its own nodes, as far as the `tested` sets can tell.
-    fn runs_true_to_the_graph(&self, tested: &[RangeSet]) -> Pattern {
-        let classes = Classes::induced_by(tested);
-        let mut class_of = vec![0; self.program.node_count() as usize];
-        for (class, members) in classes.members().iter().enumerate() {
-            members.intersection(self.phi().nodes()).iter().for_each(|node| class_of[node as usize] = class);
-        }
-        let mut between = FxHashMap::<_, Vec<u32>>::default();
-        for (id, edge) in self.program.edges() {
-            between.entry((class_of[edge.from.index()], class_of[edge.to.index()])).or_default().push(id.0);
-        }
-        let at = |class: usize| {
-            Pattern::test(self.phi().node_test(classes.members()[class].intersection(self.phi().nodes())))
-        };
-        let steps = between.into_iter().map(|((from, to), edges)| {
-            Pattern::concat([at(from), Pattern::letters(edges.into_iter().collect()), at(to)])
-        });
-        Pattern::union(steps).star()
     }
 }
 

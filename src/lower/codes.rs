@@ -14,6 +14,7 @@ pub static CODES: &[&Code] = &[
     &ALPHABET,
     &ENTRY,
     &NO_PROGRAM,
+    &UNRELATED,
     &UNUSED_PREDICATE,
     &ASSERTION_FAILED,
     &UNDECIDED,
@@ -88,6 +89,12 @@ pub static NO_PROGRAM: Code = error(
     "Goals are made of edges, and there is no program to take them from. \
      Name C files or a graph file after the specification, in `add sourcecode`, or as `sources` in `fqlc.toml`; \
      or declare an `alphabet`.",
+);
+
+pub static UNRELATED: Code = error(
+    "unrelated-goals",
+    "A program that uses the library combined goals from two compilations. \
+     Each compilation numbers its own edges and symbols, so define both sets in one specification.",
 );
 
 pub static UNUSED_PREDICATE: Code = Code {

@@ -3,7 +3,7 @@
 use super::Lowerer;
 use super::codes::UNDECIDED;
 use crate::automata::RunStep;
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::Diagnostic;
 use crate::rsrl::membership::NonMember;
 use crate::rsrl::{Evidence, Side, Undecided};
 use crate::syntax::ast::Relation;
@@ -11,21 +11,23 @@ use crate::syntax::ast::Relation;
 /// The edges of a goal whose places are shown beside it.
 const PLACES_SHOWN: usize = 4;
 
-pub fn undecided(why: Undecided, subject: &str, span: Span) -> Diagnostic {
+pub fn undecided(why: Undecided, subject: &str) -> Diagnostic {
     let (reason, help) = match why {
-        Undecided::Limit(limit) => return Diagnostic::limit(subject, limit).at(span, "not decided"),
+        Undecided::Limit(limit) => return Diagnostic::limit(subject, limit),
         Undecided::TestsUnderStar => (
             "membership in a starred set is decided only without predicates and `NODES`",
             "bound the star, as in `A <= 3`, or remove the tests",
+        ),
+        Undecided::SpellingOfNodes => (
+            "the goals differ only on runs that are at a node which the edge beside it does not touch",
+            "spell the `NODES` tests alike on both sides",
         ),
         Undecided::StarsOnBothSides => (
             "inclusion between two starred sets is an open problem, and no counterexample was found",
             "bound the star on the smaller side, as in `A <= 3`",
         ),
     };
-    Diagnostic::new(&UNDECIDED, format!("{subject} cannot be decided: {reason}"))
-        .at(span, "not decided")
-        .with_help(help)
+    Diagnostic::new(&UNDECIDED, format!("{subject} cannot be decided: {reason}")).with_help(help)
 }
 
 impl Lowerer<'_> {

@@ -48,27 +48,13 @@ impl<'a> Lowerer<'a> {
     }
 
     fn refusal(&self, refusal: Refusal, operator: Operator, arguments: &'a [Expr], span: Span) -> Diagnostic {
-        let name = operator.name();
-        let (side, message, alternative) = match refusal {
-            Refusal::Undecided(why) => return undecided(why, "this expression", span),
-            Refusal::NotRational(side) => {
-                (side, format!("`{name}` of a starred set is in general not a rational set"), "")
-            }
-            Refusal::NotKnownRational(side) => {
-                let (subject, alternative) = match operator {
-                    Operator::Intersect => ("of two starred sets", "; one starred side is fine"),
-                    Operator::SetMinus => ("with a starred left side", "; the right side may be starred"),
-                    _ => ("of a starred set", "; `SETMINUS` allows a star on its right"),
-                };
-                (side, format!("it is not known whether `{name}` {subject} is a rational set"), alternative)
-            }
+        let error = refused(refusal, operator);
+        let (Refusal::NotRational(side) | Refusal::NotKnownRational(side)) = refusal else {
+            return error.at(span, "here");
         };
         let operand = &arguments[usize::from(side == Side::Right).min(arguments.len() - 1)];
         let star = self.unquoted_star(operand).map_or(operand.span, |(_, star)| star);
-        Diagnostic::new(&NOT_RATIONAL, message)
-            .at(span, "this needs a finite set of goals")
-            .at(star, "this repeats without bound")
-            .with_help(format!("bound the star, as in `A <= 3`, or move it inside quotes{alternative}"))
+        error.at(span, "this needs a finite set of goals").at(star, "this repeats without bound")
     }
 
     /// The repetition that makes the goal set of `expr` infinite, and the place of its operator.
@@ -84,4 +70,21 @@ impl<'a> Lowerer<'a> {
             };
         }
     }
+}
+
+/// Why `operator` has no result, and the nearest thing that has one.
+pub fn refused(refusal: Refusal, operator: Operator) -> Diagnostic {
+    let name = operator.name();
+    let unknown = |subject| format!("it is not known whether `{name}` {subject} is a rational set");
+    let (message, alternative) = match (refusal, operator) {
+        (Refusal::Undecided(why), _) => return undecided(why, &format!("this `{name}`")),
+        (Refusal::NotRational(_), _) => {
+            (format!("`{name}` of a starred set is in general not a rational set"), "")
+        }
+        (_, Operator::Intersect) => (unknown("of two starred sets"), "; one starred side is fine"),
+        (_, Operator::SetMinus) => (unknown("with a starred left side"), "; the right side may be starred"),
+        _ => (unknown("of a starred set"), "; `SETMINUS` allows a star on its right"),
+    };
+    Diagnostic::new(&NOT_RATIONAL, message)
+        .with_help(format!("bound the star, as in `A <= 3`, or move it inside quotes{alternative}"))
 }

@@ -25,6 +25,8 @@ pub enum Undecided {
     TestsUnderStar,
     /// Inclusion between starred sets is an open problem, and no sound argument applied.
     StarsOnBothSides,
+    /// Only runs that no program has tell the goals apart, by their `NODES` tests.
+    SpellingOfNodes,
 }
 
 impl From<LimitExceeded> for Undecided {

@@ -1,0 +1,91 @@
+//! The way in.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Diagnostic, Error, Specification};
+use crate::diagnostic::Source;
+use crate::limits::{Budget, Limits};
+use crate::program::ProgramOptions;
+use crate::session::{Analysis, Input, Purpose, read_specification};
+use crate::settings::Settings;
+
+/// Compiles specifications over a program.
+///
+/// C files go through the preprocessor that `$CC` names, or `cc`.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Compiler {
+    program: ProgramOptions,
+    limits: Option<Limits>,
+}
+
+impl Compiler {
+    /// A compiler with no program, which is enough for a specification with an `alphabet`.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a C file, a `compile_commands.json`, or a graph file.
+    pub fn program(mut self, path: impl Into<PathBuf>) -> Self {
+        self.program.inputs.push(path.into());
+        self
+    }
+
+    /// Adds a folder of headers, like `-I`.
+    pub fn include(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.program.include_dirs.push(folder.into());
+        self
+    }
+
+    /// Defines a macro, `NAME` or `NAME=VALUE`, like `-D`.
+    pub fn define(mut self, definition: impl Into<String>) -> Self {
+        self.program.defines.push(definition.into());
+        self
+    }
+
+    /// Names the function that runs start in.
+    pub fn entry(mut self, function: impl Into<String>) -> Self {
+        self.program.entry = Some(function.into());
+        self
+    }
+
+    /// Sets the limits, for compiling and for all later operations on the result.
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.limits = Some(limits);
+        self
+    }
+
+    /// Compiles the text of a specification. No `fqlc.toml` is read.
+    ///
+    /// A false or undecided assertion is an error. A star outside quotes is not.
+    pub fn compile(&self, text: &str) -> Result<Specification, Error> {
+        self.analyse(Source::new("<text>", text), Path::new(""), self.with_limits(Settings::default()))
+    }
+
+    /// Compiles a `.fql` or `.prp` file, with the `fqlc.toml` in its folder or above.
+    pub fn compile_file(&self, path: impl AsRef<Path>) -> Result<Specification, Error> {
+        let path = path.as_ref();
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let settings = self.with_limits(Settings::find(folder).map_err(|error| Error::of(*error))?);
+        let source = read_specification(Some(path), &settings.limits).map_err(|error| Error::of(*error))?;
+        self.analyse(source, folder, settings)
+    }
+
+    fn with_limits(&self, settings: Settings) -> Settings {
+        Settings { limits: self.limits.clone().unwrap_or(settings.limits), ..settings }
+    }
+
+    fn analyse(&self, source: Source, folder: &Path, settings: Settings) -> Result<Specification, Error> {
+        let budget = Budget::new(settings.limits.clone());
+        let input =
+            Input { source: Arc::new(source), folder: folder.into(), settings, flags: self.program.clone() };
+        let analysis = Analysis::new(&input, Purpose::Unbounded, &budget);
+        let diagnostics = analysis.diagnostics.iter().cloned().map(Diagnostic).collect();
+        if analysis.is_sound() {
+            Ok(Specification::new(&analysis, diagnostics, budget))
+        } else {
+            Err(Error(diagnostics))
+        }
+    }
+}
