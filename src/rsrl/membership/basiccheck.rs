@@ -7,12 +7,13 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Stage;
 use super::distance::{DistanceAutomaton, Outline};
 use super::images::Images;
 use super::limitedness::Limitedness;
 use super::matrix::Work;
+use super::reduction::unless_too_large;
 use super::union_free::{Factor, word_repeating};
-use super::{Stage, unless_too_large};
 use crate::automata::{Dfa, Limited, Nfa};
 use crate::limits::Budget;
 use crate::rsrl::Word;

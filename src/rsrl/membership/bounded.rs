@@ -3,8 +3,9 @@
 //! It never determinises the target, and compares languages with tests exactly. It answers "no"
 //! only after it has seen every goal there is.
 
+use super::reduction::unless_too_large;
 use super::strata::stratum;
-use super::{Membership, NonMember, Stage, unless_too_large};
+use super::{Membership, NonMember, Stage};
 use crate::automata::{Limited, Pattern, RunStep, difference};
 use crate::limits::Budget;
 use crate::rsrl::{Explorer, GoalSet, Word};

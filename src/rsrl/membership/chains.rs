@@ -10,12 +10,13 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Stage;
 use super::basiccheck::{BasicCheck, Verdict};
 use super::components::component_numbers;
 use super::distance::Outline;
 use super::images::{Images, cells_of};
+use super::reduction::{concatenated, reduced};
 use super::union_free::{Factor, UnionFree};
-use super::{Stage, reduced};
 use crate::automata::{Dfa, Limited, Nfa, RangeSet, StateId};
 use crate::limits::Budget;
 use crate::rsrl::{Symbol, Word};
@@ -146,11 +147,7 @@ impl Search<'_, '_> {
         let known = self.forks.last().map_or(0, |fork| fork.length);
         let added = Outline::of(&self.chain[known..]).automaton(images, budget)?.without_costs();
         let Some(fork) = self.forks.last() else { return reduced(added, budget) };
-        let (mut whole, end) = Nfa::with_end();
-        let middle = whole.add_state(budget)?;
-        whole.splice(0, &fork.prefix, middle, budget)?;
-        whole.splice(middle, &added, end, budget)?;
-        reduced(whole, budget)
+        reduced(concatenated(&fork.prefix, &added, budget)?, budget)
     }
 
     /// Takes the next untried exit of the latest fork that has one, and returns where it leads.

@@ -5,7 +5,7 @@
 //! whatever its nesting, is built as one loop through the minimal automaton of its symbols' union.
 
 use super::images::{Images, cells_of};
-use super::reduced;
+use super::reduction::reduced;
 use super::union_free::{Factor, word_repeating};
 use crate::automata::{Limited, Nfa, RangeSet, StateId};
 use crate::limits::Budget;

@@ -14,6 +14,8 @@ mod distance;
 mod images;
 mod limitedness;
 mod matrix;
+mod reduction;
+mod residuals;
 mod rewriting;
 mod strata;
 #[cfg(test)]
@@ -24,6 +26,7 @@ mod witness;
 
 use basiccheck::{BasicCheck, Verdict};
 use images::Images;
+use reduction::{determinized_in_steps, determinized_within, unless_too_large};
 use rewriting::maximal_rewriting;
 use strata::stratum;
 use unfold::Unfold;
@@ -31,10 +34,12 @@ use witness::Referee;
 
 use super::{GoalSet, Undecided, Word};
 use crate::automata::{Dfa, Limited, Nfa, Pattern};
-use crate::limits::{Budget, LimitExceeded};
+use crate::limits::Budget;
 
-/// Building an automaton of this size takes about as long as a bounded search of all goals.
-const MODERATE_STATES: usize = 30_000;
+/// A target with up to this many states goes straight to the full procedure.
+const SMALL_TARGET: usize = 10_000;
+/// Building this many states takes about as long as a bounded search of all goals.
+const MODERATE_TARGET: usize = 100_000;
 /// The most moves, one for each symbol, of an automaton that is turned into an expression.
 const CHEAP_MOVES: usize = 6;
 /// The most symbols that unfolding may write before chains take over.
@@ -82,22 +87,22 @@ pub fn decide(
     budget: &Budget,
     stages: &mut Vec<Stage>,
 ) -> Result<Membership, Undecided> {
-    let recognizer = target.recognizer(budget)?;
-    let plain = recognizer.as_plain().filter(|_| !set.has_tests());
+    let is_plain = !target.has_tests() && !set.has_tests();
+    let within = |states| if is_plain { determinized_within(target, states, budget) } else { Ok(None) };
     // Each search is tried before the target is given a larger automaton.
-    let mut automaton = plain.map(|plain| determinized_if_small(plain, budget)).transpose()?.flatten();
+    let mut automaton = within(SMALL_TARGET)?;
     if automaton.is_none() {
         if let Some(word) = bounded::search_stratum(target, set, budget, stages)? {
             return Ok(Membership::Member(word));
         }
-        let attempt = plain.map(|plain| unless_too_large(plain.to_dfa(&budget.with_states(MODERATE_STATES))));
-        automaton = attempt.transpose()?.flatten();
+        automaton = within(MODERATE_TARGET)?;
     }
     let automaton = match automaton {
         Some(automaton) => automaton,
         None => match bounded::search_all(target, set, budget, stages)? {
             Some(answer) => return Ok(answer),
-            None => plain.ok_or(Undecided::TestsUnderStar)?.to_dfa(budget)?,
+            None if is_plain => determinized_in_steps(target, budget)?,
+            None => return Err(Undecided::TestsUnderStar),
         },
     };
     stages.push(Stage::of_automaton("automaton of the language", &automaton));
@@ -186,25 +191,4 @@ fn search_union_free(
     }
     stages.extend(languages.stages());
     Ok(found)
-}
-
-/// Turns running out of states into `None`, for an attempt that has an alternative.
-fn unless_too_large<T>(attempt: Limited<T>) -> Limited<Option<T>> {
-    match attempt {
-        Err(LimitExceeded::States(_)) => Ok(None),
-        other => other.map(Some),
-    }
-}
-
-fn determinized_if_small(automaton: &Nfa, budget: &Budget) -> Limited<Option<Dfa>> {
-    unless_too_large(automaton.to_dfa(&budget.with_states(1_000 + 4 * automaton.size())))
-}
-
-/// The minimal automaton of the same language, unless that is much larger.
-fn reduced(automaton: Nfa, budget: &Budget) -> Limited<Nfa> {
-    let minimal = determinized_if_small(&automaton, budget)?;
-    Ok(match minimal {
-        Some(minimal) if minimal.size() <= 2 * automaton.size() => Nfa::clone(&minimal),
-        _ => automaton,
-    })
 }

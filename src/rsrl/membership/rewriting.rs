@@ -7,8 +7,12 @@ use std::collections::hash_map::Entry;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::images::Images;
+use super::residuals::{Residuals, follow};
 use crate::automata::{Dfa, Limited, Nfa, Numbering, RangeSet, StateId, Subset, split};
 use crate::limits::Budget;
+
+/// Comparing the target's states pays only once the subsets outgrow both automata by this many.
+const FEW_STATES: usize = 8;
 
 /// Those of `words` whose language is not empty and lies inside `target`.
 ///
@@ -17,6 +21,7 @@ use crate::limits::Budget;
 pub fn maximal_rewriting(target: &Dfa, words: &Dfa, images: &Images, budget: &Budget) -> Limited<Dfa> {
     let mut found = Numbering::starting_at((0, Subset::from_slice(&[0])));
     let mut after_kind = FxHashMap::default();
+    let mut residuals = Residuals::new(target);
     let mut result = Nfa::default();
     let mut cells = 0;
     while let Some((from, (state, reached))) = found.next_unexplored() {
@@ -34,7 +39,10 @@ pub fn maximal_rewriting(target: &Dfa, words: &Dfa, images: &Images, budget: &Bu
                 };
                 moves.extend(after.clone().map(|after| (RangeSet::single(symbol), after)));
             }
-            for (symbols, after) in moves {
+            for (symbols, mut after) in moves {
+                if result.size() > FEW_STATES + words.size() + target.size() {
+                    after = residuals.strictest(&after, budget)?;
+                }
                 cells += 2 * after.len() + 6;
                 let to = found.state_in(&mut result, (*next, after), budget)?;
                 result.add_move(from, symbols, to);
@@ -73,22 +81,20 @@ fn after_language(
 ) -> Limited<Option<Subset>> {
     let mut pending: Vec<(StateId, StateId)> = reached.iter().map(|&state| (state, 0)).collect();
     let mut seen: FxHashSet<_> = pending.iter().copied().collect();
+    let mut explored = 0;
     budget.tick()?;
     while let Some((outer, inner)) = pending.pop() {
         for (letters, inner_next) in &language[inner].moves {
-            let mut read = 0;
-            for (label, outer_next) in &target[outer].moves {
-                let shared = label.intersection(letters).len();
-                read += shared;
-                if shared > 0 && seen.insert((*outer_next, *inner_next)) {
-                    budget.states(seen.len())?;
-                    pending.push((*outer_next, *inner_next));
-                }
-            }
-            if read < letters.len() {
+            let visit = |outer_next| {
+                let pair = (outer_next, *inner_next);
+                pending.extend(seen.insert(pair).then_some(pair));
+            };
+            if !follow(target, outer, letters, visit) {
                 return Ok(None);
             }
         }
+        explored += 1;
+        budget.states(explored)?;
     }
     let ends = seen.into_iter().filter(|&(_, inner)| language[inner].accepting);
     Ok(Some(sorted(ends.map(|(outer, _)| outer))))

@@ -1,6 +1,6 @@
 //! The witness that the user sees: checked once more, and rid of the factors that it does not need.
 
-use super::determinized_if_small;
+use super::reduction::determinized_within;
 use crate::automata::{Dfa, Limited, Pattern, StateId, difference};
 use crate::limits::{Budget, LimitExceeded};
 use crate::rsrl::{GoalSet, Meaning, Symbol, Word};
@@ -27,9 +27,7 @@ impl Referee<'_> {
 
     fn accepts(&self, word: &[Symbol], budget: &Budget) -> Limited<bool> {
         let goal = self.set.phi().language(word);
-        let recognizer = goal.recognizer(budget)?;
-        let small = recognizer.as_plain().map(|plain| determinized_if_small(plain, budget));
-        let is_target = match small.transpose()?.flatten() {
+        let is_target = match determinized_within(&goal, 4 * self.target_automaton.size(), budget)? {
             Some(automaton) => automaton == *self.target_automaton,
             None => difference(self.target, &goal, budget)?.is_none(),
         };
