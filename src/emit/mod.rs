@@ -1,6 +1,7 @@
 //! Results as text, JSON and DOT. Knows nothing of flags, terminals or exit codes.
 
 pub mod dot;
+pub mod dot_graph;
 pub mod goal_json;
 pub mod goal_text;
 pub mod goals;

@@ -2,8 +2,15 @@
 
 use crate::diagnostic::{Code, Severity};
 
-pub static CODES: &[&Code] =
-    &[&PROGRAM_INPUT, &PREPROCESSOR, &C_SYNTAX, &DUPLICATE_FUNCTION, &UNKNOWN_ENTRY, &GRAPH_FILE];
+pub static CODES: &[&Code] = &[
+    &PROGRAM_INPUT,
+    &PREPROCESSOR,
+    &C_SYNTAX,
+    &DUPLICATE_FUNCTION,
+    &UNKNOWN_ENTRY,
+    &GRAPH_FILE,
+    &PREDICATE_REJECTED,
+];
 
 pub static PROGRAM_INPUT: Code = Code {
     name: "program-input",
@@ -48,4 +55,11 @@ pub static GRAPH_FILE: Code = Code {
     explanation: "A graph file is not in the form that `fqlc graph` writes. It needs a list `edges`, each with \
         `from` and `to`:\n\n```toml\nedges = [\n  { from = \"closed\", to = \"open\", name = \"push\" },\n  \
         { from = \"open\", to = \"closed\", name = \"pull\" },\n]\n```",
+};
+
+pub static PREDICATE_REJECTED: Code = Code {
+    name: "predicate-rejected",
+    severity: Severity::Warning,
+    explanation: "The C compiler rejects a predicate at every place where its names are in scope. \
+        The instrumented program leaves it out, so no goal that needs it can be covered.",
 };

@@ -26,6 +26,7 @@ mod tags;
 
 use std::path::PathBuf;
 
+pub use c::probes;
 pub use codes::CODES;
 pub use filters::SelectError;
 pub use graph_file::{EdgeRecord, Key};

@@ -44,12 +44,15 @@ pub struct Ast {
     pub declarations: Vec<Declaration>,
     /// By symbol: what is said about the function of that name.
     pub function_facts: Vec<FunctionFacts>,
-    /// The declarations and definitions at file scope in the user's files.
+    /// The declarations and definitions at file scope.
     pub items: Vec<Extent>,
-    /// The tokens of the user's files that name something of file scope.
+    /// The tokens that name something of file scope.
     pub file_scope_names: Vec<TokenId>,
     /// The tag in each `struct`, `union` or `enum` specifier, and whether a body follows at file scope.
     pub tags: Vec<(TokenId, bool)>,
+    pub statement_attributes: Vec<Extent>,
+    /// Each `pure` and `const` in an attribute.
+    pub purity_attributes: Vec<TokenId>,
 }
 
 impl Ast {
@@ -231,7 +234,7 @@ pub enum StmtKind {
     Expression(ExprId),
     Declaration {
         specifiers: Extent,
-        has_cleanup: bool,
+
         declarators: Vec<Declarator>,
     },
     Block(Vec<StmtId>),

@@ -45,6 +45,7 @@ pub enum HookKind {
         back: Option<EdgeId>,
         operands: Vec<Extent>,
         is_used: bool,
+        is_external: bool,
     },
     /// `goto`, `break`, `continue` or `return`, with its operand and whether that has a value.
     Jump {
@@ -60,7 +61,6 @@ pub enum HookKind {
     Declarator {
         edge: EdgeId,
         specifiers: Extent,
-        has_cleanup: bool,
     },
     /// A `for` loop that starts with a declaration, which ends at this semicolon.
     ForDeclaration {

@@ -16,6 +16,7 @@ mod options;
 mod origin;
 mod parser;
 mod preprocess;
+pub mod probes;
 mod report;
 mod scanner;
 mod tokens;

@@ -88,7 +88,8 @@ impl Builder<'_> {
             call,
             back,
             operands,
-            is_used: is_used && !target.noreturn,
+            is_used,
+            is_external: symbol.is_some() && target.function.is_none(),
         });
     }
 

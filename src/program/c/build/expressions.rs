@@ -4,6 +4,7 @@ use super::calls::Access;
 use super::{Builder, Mark};
 use crate::limits::with_stack;
 use crate::program::c::ast::{Expr, ExprId, ExprKind, Extent, StmtId, StmtKind};
+use crate::program::c::constant::Value;
 use crate::program::c::hooks::HookKind;
 use crate::program::c::tokens::TokenId;
 use crate::program::draft::Role;
@@ -87,10 +88,10 @@ impl Builder<'_> {
             ExprKind::Variable(symbol, _) => self.effects.push((Role::Use, symbol)),
             _ if self.is_assertion(expression) => {
                 let mark = self.mark();
-                with_stack(|| self.evaluate_operator(id, false));
+                with_stack(|| self.evaluate_operator(id, is_used));
                 let inner = self.since(mark);
                 let edge = self.assertion_passes(expression.extent, mark);
-                self.hook(expression.extent, inner, || HookKind::Value { edge, is_used: false });
+                self.hook(expression.extent, inner, || HookKind::Value { edge, is_used });
             }
             _ => with_stack(|| self.evaluate_operator(id, is_used)),
         }
@@ -250,7 +251,7 @@ impl Builder<'_> {
         self.decisions += 1;
         let tags = statement | self.decision_tags();
         match expression.kind {
-            ExprKind::Constant(_) => self.branch(id, targets, statement),
+            ExprKind::Constant(Value::Integer { .. }) => self.branch(id, targets, statement),
             ExprKind::Not(_) | ExprKind::And(..) | ExprKind::Or(..) => {
                 let (mark, inner) = (self.mark(), self.fresh_targets());
                 self.branch(id, inner, statement);
@@ -269,8 +270,9 @@ impl Builder<'_> {
 
     fn branch(&mut self, id: ExprId, targets: Targets, statement: Tags) {
         with_stack(|| match self.ast.expr(id).kind {
-            ExprKind::Constant(value) => {
-                self.flow_into(if value.is_true() { targets.yes } else { targets.no })
+            // As for Clang's coverage, a bare string or float stays a condition.
+            ExprKind::Constant(Value::Integer { value, .. }) => {
+                self.flow_into(if value != 0 { targets.yes } else { targets.no })
             }
             ExprKind::Not(operand) => {
                 self.branch(operand, Targets { yes: targets.no, no: targets.yes }, statement)

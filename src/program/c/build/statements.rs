@@ -41,10 +41,8 @@ impl Builder<'_> {
         match *kind {
             StmtKind::Empty => {}
             StmtKind::Expression(expression) => self.evaluate_as_step(expression, extent, false),
-            StmtKind::Declaration { specifiers, has_cleanup, ref declarators } => {
-                declarators
-                    .iter()
-                    .for_each(|declarator| self.declarator(declarator, specifiers, has_cleanup, extent));
+            StmtKind::Declaration { specifiers, ref declarators } => {
+                declarators.iter().for_each(|declarator| self.declarator(declarator, specifiers, extent));
             }
             StmtKind::Block(ref items) => {
                 let mark = self.mark();
@@ -96,7 +94,7 @@ impl Builder<'_> {
         }
     }
 
-    fn declarator(&mut self, declarator: &Declarator, specifiers: Extent, has_cleanup: bool, whole: Extent) {
+    fn declarator(&mut self, declarator: &Declarator, specifiers: Extent, whole: Extent) {
         let mark = self.mark();
         self.operands(declarator.sizes.iter().map(|&size| (size, Access::Read)));
         if let Some(initializer) = declarator.initializer {
@@ -111,7 +109,7 @@ impl Builder<'_> {
         };
         let inner = self.since(mark);
         let edge = self.step(shown, Tags::NONE, mark);
-        self.hook(declarator.extent, inner, || HookKind::Declarator { edge, specifiers, has_cleanup });
+        self.hook(declarator.extent, inner, || HookKind::Declarator { edge, specifiers });
     }
 
     fn leave(&mut self, extent: Extent, operand: Option<(ExprId, bool)>, target: Option<NodeId>, tags: Tags) {
@@ -158,7 +156,8 @@ impl Builder<'_> {
 
     fn do_while(&mut self, body: StmtId, condition: ExprId) {
         let (again, targets) = (self.nodes.fresh(), self.fresh_targets());
-        if !matches!(self.ast.expr(condition).kind, ExprKind::Constant(value) if !value.is_true()) {
+        if !matches!(self.ast.expr(condition).kind, ExprKind::Constant(value) if value.as_integer() == Some(0))
+        {
             self.flow_into(targets.yes);
         }
         self.loop_body(body, again, targets.no);

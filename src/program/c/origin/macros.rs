@@ -79,8 +79,8 @@ pub struct Macros<'a> {
 }
 
 impl<'a> Macros<'a> {
-    pub fn with_fuel(fuel: usize) -> Self {
-        Self { fuel: Cell::new(fuel), ..Self::default() }
+    pub fn refuel(&self, fuel: usize) {
+        self.fuel.set(fuel);
     }
 
     /// `operand` is what follows `#define`, and starts with `name`.
@@ -188,7 +188,14 @@ impl<'a> Macros<'a> {
                 }
                 (Kind::Hash, _) if next.is_some_and(|next| next.1.is_some()) => {
                     position += 1;
-                    output.push(Piece { kind: Kind::String, text: b"\"\"".into(), ..own });
+                    let spelled =
+                        next.and_then(|next| next.1).into_iter().flat_map(|parameter| &arguments[parameter]);
+                    let words: Vec<_> = spelled.map(|piece| piece.text.escape_ascii().to_string()).collect();
+                    output.push(Piece {
+                        kind: Kind::String,
+                        text: format!("\"{}\"", words.join(" ")).into_bytes().into(),
+                        ..own
+                    });
                 }
                 (Kind::Word, None) if *is_variadic && *own.text == *b"__VA_OPT__" => {
                     let mut depth = 0;

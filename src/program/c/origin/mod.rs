@@ -52,13 +52,14 @@ impl Origins {
             tokens,
             names,
             origins: Origins { list: Vec::with_capacity(tokens.list.len()), ..Origins::default() },
-            macros: Macros::with_fuel(100_000 + 200 * tokens.list.len()),
+            macros: Macros::default(),
             file_numbers: FxHashMap::default(),
             sources: FxHashMap::default(),
             frame: Frame::default(),
             outer_frames: Vec::new(),
             columns: ColumnCounter::default(),
         };
+        walker.macros.refuel(100_000 + 200 * tokens.list.len());
         walker.frame.file = walker.file_number(&names.main);
         walker.sources.extend(main.map(|main| (walker.frame.file, Some(Rc::new(main)))));
         let mut directives = tokens.directives.iter().peekable();

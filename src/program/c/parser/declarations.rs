@@ -94,11 +94,7 @@ impl Parser<'_> {
             }
         }
         self.expect(Kind::Semicolon)?;
-        Ok(StmtKind::Declaration {
-            specifiers: specifier_tokens,
-            has_cleanup: specifiers.attributes.cleanup,
-            declarators,
-        })
+        Ok(StmtKind::Declaration { specifiers: specifier_tokens, declarators })
     }
 
     /// Attributes and the name for the assembler.

@@ -55,7 +55,6 @@ pub fn parse(tokens: &Tokens, budget: &Budget) -> Parsed<Ast> {
         let (first, in_system_header) = (parser.at, parser.token().in_system_header);
         budget.tick().map_err(|limit| parser.fail(Problem::Limit(limit)))?;
         match parser.external_declaration() {
-            Ok(()) if in_system_header => {}
             Ok(()) => parser.ast.items.push(parser.since(first)),
             Err(_) if in_system_header && parser.token().in_system_header => parser.skip_declaration(first),
             Err(error) => return Err(error),

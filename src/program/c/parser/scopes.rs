@@ -101,7 +101,7 @@ impl Parser<'_> {
         let is_global = |declaration: &Declaration| {
             declaration.is_file_scope || matches!(declaration.meaning, Meaning::Function)
         };
-        if !token.in_system_header && self.declaration_of(token).is_none_or(is_global) {
+        if self.declaration_of(token).is_none_or(is_global) {
             self.ast.file_scope_names.push(name);
         }
     }

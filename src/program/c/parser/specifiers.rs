@@ -14,7 +14,7 @@ pub struct Attributes {
     pub weak: bool,
     pub constructor: bool,
     pub destructor: bool,
-    pub cleanup: bool,
+
     /// The string in `alias("name")`.
     pub alias: Option<TokenId>,
     /// The string in `ifunc("resolver")`.
@@ -244,12 +244,12 @@ impl Parser<'_> {
             "noreturn" | "Noreturn" => found.noreturn = true,
             "returns_twice" => found.returns_twice = true,
             "weak" => found.weak = true,
+            "pure" | "const" => self.ast.purity_attributes.push(name),
             "constructor" => found.constructor = true,
             "destructor" => found.destructor = true,
             "alias" | "weakref" => found.alias = operand(Kind::String).or(found.alias),
             "ifunc" => found.resolver = operand(Kind::String),
             "cleanup" => {
-                found.cleanup = true;
                 if let Some(function) = operand(Kind::Word) {
                     self.ast.function_facts[self.tokens.get(function).symbol.index()].cleanup = true;
                 }

@@ -107,6 +107,9 @@ impl Parser<'_> {
         let before_attributes = self.at;
         self.skip_attributes()?;
         let first = self.at;
+        if first > before_attributes {
+            self.ast.statement_attributes.push(self.since(before_attributes));
+        }
         let kind = match self.kind() {
             Kind::OpenBrace => return self.deeper(|parser| &mut parser.statements, Self::block),
             Kind::Word if self.peek(1).kind == Kind::Colon => {
@@ -124,7 +127,7 @@ impl Parser<'_> {
             }
             _ => self.expression_statement()?,
         };
-        Ok(self.add(if matches!(kind, StmtKind::Empty) { before_attributes } else { first }, kind))
+        Ok(self.add(first, kind))
     }
 
     fn expression_statement(&mut self) -> Parsed<StmtKind> {

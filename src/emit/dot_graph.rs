@@ -1,0 +1,78 @@
+//! A program's control flow as a picture, with one box for each function.
+//!
+//! A call is drawn within its caller, through a node that names the callee. Lines from every call
+//! site to the callee's box would make any real program unreadable.
+
+use std::io::{self, Write};
+
+use super::dot::quoted;
+use crate::automata::RangeSet;
+use crate::diagnostic::excerpt;
+use crate::program::{EdgeId, EdgeKind, NodeId, Program, Tags};
+
+/// Draws the edges in `shown`.
+pub fn write(program: &Program, shown: &RangeSet, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "digraph program {{")?;
+    writeln!(out, "  graph [fontname=\"Helvetica\"];")?;
+    writeln!(out, "  node [shape=circle, width=0.15, label=\"\", fontname=\"Helvetica\", fontsize=10];")?;
+    writeln!(out, "  edge [fontname=\"Courier\", fontsize=10];")?;
+    for (id, function) in program.functions().filter(|(_, function)| function.edges.intersects(shown)) {
+        writeln!(out, "  subgraph cluster_{} {{\n    label={};", id.0, quoted(&function.unique_name()))?;
+        let edges = function.edges.intersection(shown);
+        write_edges(program, &edges, Some(function.entry), function.exit, out)?;
+        writeln!(out, "  }}")?;
+    }
+    let loose = shown.iter().filter(|&edge| program.edge(EdgeId(edge)).function.is_none()).collect();
+    write_edges(program, &loose, program.start(), None, out)?;
+    writeln!(out, "}}")
+}
+
+fn write_edges(
+    program: &Program,
+    edges: &RangeSet,
+    first: Option<NodeId>,
+    last: Option<NodeId>,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let mut nodes = Vec::new();
+    for id in edges.iter().map(EdgeId) {
+        let edge = program.edge(id);
+        let mut point = |node: NodeId| {
+            nodes.push(node.0);
+            format!("n{}", node.0)
+        };
+        let (from, to) = match edge.kind {
+            EdgeKind::Call { .. } | EdgeKind::IndirectCall { .. } => {
+                let callee = quoted(program.edge_callee(id).unwrap_or("through a pointer"));
+                writeln!(out, "    call{} [shape=box, style=rounded, height=0.25, label={callee}];", id.0)?;
+                (point(edge.from), format!("call{}", id.0))
+            }
+            EdgeKind::Return { call } => (format!("call{}", call.0), point(edge.to)),
+            EdgeKind::Step | EdgeKind::ExternalCall => (point(edge.from), point(edge.to)),
+        };
+        let style = if edge.tags.intersects(Tags::CALL | Tags::RETURN) { ", style=dashed" } else { "" };
+        let (label, name) = (quoted(&label(program, id)), quoted(&program.edge_name(id)));
+        writeln!(out, "    {from} -> {to} [label={label}, tooltip={name}{style}];")?;
+    }
+    for node in nodes.into_iter().collect::<RangeSet>().iter().map(NodeId) {
+        let name = program.node_name(node).map(|name| format!("shape=ellipse, label={}", quoted(name)));
+        let start = (Some(node) == first).then(|| "style=filled, fillcolor=gray70".to_owned());
+        let end = (Some(node) == last).then(|| "peripheries=2".to_owned());
+        let attributes: Vec<_> = [name, start, end].into_iter().flatten().collect();
+        if !attributes.is_empty() {
+            writeln!(out, "    n{} [{}];", node.0, attributes.join(", "))?;
+        }
+    }
+    Ok(())
+}
+
+fn label(program: &Program, id: EdgeId) -> String {
+    let edge = program.edge(id);
+    if matches!(edge.kind, EdgeKind::Return { .. }) {
+        return " return".into();
+    }
+    let line = if edge.line > 0 { format!("{}: ", edge.line) } else { String::new() };
+    let outcome =
+        program.edge_outcome(id).map(|outcome| format!("\n[{}]", excerpt(outcome))).unwrap_or_default();
+    format!(" {line}{} {outcome}", excerpt(program.edge_text(id)))
+}
