@@ -25,6 +25,7 @@
 
 #![warn(missing_docs)]
 
+mod analysis;
 mod automata;
 mod cli;
 mod diagnostic;

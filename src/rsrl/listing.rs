@@ -13,10 +13,10 @@ use crate::limits::Budget;
 
 /// The symbols `start..end`, which all lead to `target`.
 #[derive(Clone, Copy, Debug)]
-struct Run {
-    start: Symbol,
-    end: Symbol,
-    target: StateId,
+pub struct Run {
+    pub start: Symbol,
+    pub end: Symbol,
+    pub target: StateId,
 }
 
 /// A finite K in which every word is a different goal.
@@ -25,7 +25,7 @@ pub struct Listing {
     words: Dfa,
     /// For each state, the number of words from it on.
     counts: Vec<BigUint>,
-    /// For each state with several moves, their runs in order.
+    /// For each state that was asked, the runs of its moves in order.
     runs: Vec<OnceLock<Box<[Run]>>>,
     has_empty_goal: bool,
 }
@@ -49,6 +49,37 @@ impl Listing {
 
     pub fn count(&self) -> &BigUint {
         &self.counts[0]
+    }
+
+    /// The number of words from `state` on.
+    pub fn count_from(&self, state: StateId) -> &BigUint {
+        &self.counts[state as usize]
+    }
+
+    /// The moves of `state`, in the order of their symbols.
+    pub fn runs(&self, state: StateId) -> &[Run] {
+        self.runs[state as usize].get_or_init(|| self.runs_of(state))
+    }
+
+    pub fn state_after(&self, prefix: &[Symbol]) -> Option<StateId> {
+        prefix.iter().try_fold(0, |state, &symbol| {
+            self.move_from(state, symbol).filter(|&(least, _)| least == symbol).map(|(_, next)| next)
+        })
+    }
+
+    /// The number of words that come before `word`, which is its index if it is one of them.
+    pub fn rank(&self, word: &[Symbol]) -> BigUint {
+        let (mut rank, mut state) = (BigUint::zero(), 0);
+        for &symbol in word {
+            rank += u8::from(self.words[state].accepting);
+            for (label, next) in &self.words[state].moves {
+                let earlier = label.runs().iter().take_while(|run| run.0 < symbol);
+                rank += self.count_from(*next) * earlier.map(|run| run.1.min(symbol) - run.0).sum::<u32>();
+            }
+            let Some(next) = self.words.step(state, symbol) else { break };
+            state = next;
+        }
+        rank
     }
 
     /// Whether the empty language is among the goals.
@@ -111,7 +142,7 @@ impl Listing {
             [] => None,
             [(label, target)] => Some((label.first_from(from)?, *target)),
             _ => {
-                let runs = self.runs[state as usize].get_or_init(|| self.runs_of(state));
+                let runs = self.runs(state);
                 let run = runs.get(runs.partition_point(|run| run.end <= from))?;
                 Some((run.start.max(from), run.target))
             }

@@ -1,0 +1,291 @@
+//! Two rules that replace one edge of a goal by a later one, to get a goal that implies it.
+//!
+//! - If every run takes `a` before `a'`, then `a'` implies `a`, and `a' -> b` implies `a -> b`.
+//! - If every way to `b'` has just taken `b`, and `a` cannot lie in between, then `a . "x*" . b'`
+//!   implies `a . "x*" . b`.
+//!
+//! Both move strictly down the order of dominance, so a chain of them ends at a goal that is kept.
+
+use std::rc::Rc;
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+use super::dominators::dominated;
+use crate::analysis::machine::Machine;
+use crate::analysis::pruner::{Block, Pruner};
+use crate::analysis::shared_set::{SharedSet, ones};
+use crate::automata::{Label, Limited, RangeSet, StateId};
+use crate::program::{EdgeId, EdgeKind, Program, Tags};
+use crate::rsrl::{Symbol, Word};
+
+/// The most edges that the second rule looks back over.
+const LONGEST_APPROACH: usize = 32;
+
+#[derive(Default)]
+pub struct Rules {
+    /// Whether the goals are single edges without a `passing` clause, for which no more holds.
+    pub are_complete: bool,
+    /// The `"ID*"` that the goals start with.
+    opening: Option<Symbol>,
+    /// The edges that follow it, and for each the positions of some that it dominates.
+    firsts: Vec<Symbol>,
+    dominated: Vec<Vec<usize>>,
+    /// The blocks at the end of goals with two edges, by their state of K.
+    pairs: FxHashMap<StateId, Seconds>,
+    /// The edges that may come between any two others, and those that may come within an external call.
+    interrupting: RangeSet,
+    called_back: RangeSet,
+}
+
+struct Seconds {
+    block: Rc<Block>,
+    /// For each of the block's edges.
+    approaches: Vec<Vec<Approach>>,
+}
+
+/// All the ways to the edge at `position` come through one other edge of its block.
+struct Approach {
+    position: usize,
+    /// That edge and those behind it.
+    edges: Vec<u32>,
+    has_external_call: bool,
+}
+
+/// The first edge of a goal with two, as the second rule sees it.
+struct First {
+    edge: u32,
+    is_called_back: bool,
+}
+
+impl Rules {
+    pub fn new(program: &Program, pruner: &mut Pruner) -> Limited<Self> {
+        let (phi, machine) = (pruner.phi().clone(), pruner.runs.monitor.machine.clone());
+        let Some(listing) = pruner.listing.clone() else { return Ok(Self::default()) };
+        let words = listing.words();
+        let mut openings = words[0].moves.iter().flat_map(|(label, next)| {
+            phi.postponed_among(label)
+                .iter()
+                .find(|&symbol| phi.is_anything(symbol))
+                .map(|symbol| (symbol, *next))
+        });
+        let Some((opening, state)) = openings.next() else { return Ok(Self::default()) };
+        let is_single = pruner.block_at(words, state).is_some_and(|block| block.ending.is_some());
+
+        let (mut pairs, mut firsts) = (FxHashMap::default(), Vec::new());
+        let mut barriers = None;
+        for (label, after_first) in &words[state].moves {
+            let mut has_open_gap = is_single;
+            for (gaps, last) in &words[*after_first].moves {
+                let Some(block) = pruner.block_at(words, *last) else { continue };
+                has_open_gap |= phi.postponed_among(gaps).iter().any(|gap| phi.is_anything(gap));
+                let barriers = barriers.get_or_insert_with(|| Barriers::of(program, &machine));
+                pairs.entry(*last).or_insert_with(|| Seconds::new(program, barriers, block));
+            }
+            firsts.extend(has_open_gap.then(|| phi.edges_among(label)));
+        }
+        let firsts: Vec<Symbol> = RangeSet::union_of(&firsts).iter().collect();
+        let budget = &pruner.runs.monitor.budget;
+        Ok(Self {
+            are_complete: is_single
+                && pruner.passing.is_none()
+                && listing.count() == listing.count_from(state),
+            opening: Some(opening),
+            dominated: if firsts.is_empty() { Vec::new() } else { dominated(&machine, &firsts, budget)? },
+            firsts,
+            pairs,
+            interrupting: machine.interrupting_edges().union(&machine.thread_edges),
+            called_back: machine.callback_edges(),
+        })
+    }
+
+    pub fn may_drop_behind(&self, prefix: &[Symbol]) -> bool {
+        prefix.len() < 3 && prefix.first().is_none_or(|&first| Some(first) == self.opening)
+    }
+
+    /// Some edges that no run takes without having taken `edge`.
+    fn later_than(&self, edge: Symbol) -> impl Iterator<Item = Symbol> {
+        let positions =
+            self.firsts.binary_search(&edge).map_or(&[][..], |position| &self.dominated[position]);
+        positions.iter().map(|&position| self.firsts[position])
+    }
+
+    /// The block behind `prefix`, if that is the opening, an edge and a gap.
+    fn seconds(&self, pruner: &Pruner, prefix: &[Symbol]) -> Option<&Seconds> {
+        let &[opening, first, _] = prefix else { return None };
+        let state = pruner.listing.as_ref()?.state_after(prefix)?;
+        self.pairs
+            .get(&state)
+            .filter(|_| Some(opening) == self.opening && pruner.phi().edges().contains(first))
+    }
+
+    /// By the first rule: prefixes that lead to the same block, with goals that imply those here.
+    fn stronger_prefixes(&self, pruner: &Pruner, prefix: &[Symbol], seconds: &Seconds) -> Vec<Word> {
+        let later = self.later_than(prefix[1]).filter(|_| pruner.phi().is_anything(prefix[2]));
+        let shares_block =
+            |other: &Word| self.seconds(pruner, other).is_some_and(|other| std::ptr::eq(other, seconds));
+        later.map(|later| vec![prefix[0], later, prefix[2]]).filter(shares_block).collect()
+    }
+
+    /// The first edge of `prefix`, if the second rule applies behind it.
+    fn first(&self, pruner: &mut Pruner, prefix: &[Symbol], block: &Block) -> Limited<Option<First>> {
+        let (edge, gap) = (prefix[1], pruner.runs.monitor.automaton(Some(prefix[2]))?);
+        let is_closed_under_prefixes = (0..gap.size() as StateId).all(|state| {
+            gap.is_accepting(state) && gap.moves(state).all(|(label, _)| matches!(label, Label::Letters(_)))
+        });
+        let applies = is_closed_under_prefixes && block.ending.is_some() && !self.interrupting.contains(edge);
+        Ok(applies.then(|| First { edge, is_called_back: self.called_back.contains(edge) }))
+    }
+
+    /// By the first rule: a possible edge of `block` that implies the goal of `edge` alone.
+    fn stronger_single(&self, edge: Symbol, block: &Block, possible: &SharedSet) -> Option<Symbol> {
+        let is_possible =
+            |later: &Symbol| block.members.binary_search(later).is_ok_and(|at| possible.contains(at));
+        self.later_than(edge).find(is_possible).filter(|_| block.ending.is_some())
+    }
+
+    pub fn implied_in(
+        &self,
+        pruner: &mut Pruner,
+        prefix: &[Symbol],
+        block: &Block,
+        possible: &SharedSet,
+    ) -> Limited<FixedBitSet> {
+        if self.opening.is_some() && prefix == self.opening.as_slice() {
+            let is_implied = |&at: &usize| self.stronger_single(block.members[at], block, possible).is_some();
+            return Ok(possible.members().into_iter().filter(is_implied).collect());
+        }
+        let Some(seconds) = self.seconds(pruner, prefix) else { return Ok(FixedBitSet::new()) };
+        let mut by_first = SharedSet::default();
+        for stronger in self.stronger_prefixes(pruner, prefix, seconds) {
+            by_first = by_first.union(&pruner.possible_in(&stronger, block)?);
+        }
+        let [possible, mut implied] = [possible, &by_first.intersection(possible)].map(|set| {
+            let mut words = vec![0; block.members.len().div_ceil(64)];
+            set.for_each_word(&mut |at, word| words[at] = word);
+            words
+        });
+        if let Some(first) = self.first(pruner, prefix, block)? {
+            let is_possible = |position: usize| possible[position / 64] >> (position % 64) & 1 == 1;
+            for (at, implied) in implied.iter_mut().enumerate() {
+                for position in ones(at, possible[at] & !*implied) {
+                    *implied |=
+                        u64::from(seconds.later(position, &first).any(is_possible)) << (position % 64);
+                }
+            }
+        }
+        let blocks = implied.iter().flat_map(|&word| {
+            (0..u64::BITS / usize::BITS).map(move |part| (word >> (part * usize::BITS)) as usize)
+        });
+        Ok(FixedBitSet::with_capacity_and_blocks(block.members.len(), blocks))
+    }
+
+    /// A possible goal that implies `word`, just if [`Self::implied_in`] drops that.
+    pub fn stronger_goal(&self, pruner: &mut Pruner, word: &[Symbol]) -> Limited<Option<Word>> {
+        let Some(listing) = pruner.listing.clone() else { return Ok(None) };
+        let Some(seconds) = word.get(..3).and_then(|prefix| self.seconds(pruner, prefix)) else {
+            let state = listing.state_after(&word[..1]);
+            let Some(block) = state.and_then(|state| pruner.block_at(listing.words(), state)) else {
+                return Ok(None);
+            };
+            let possible = pruner.possible_in(&word[..1], &block)?;
+            return Ok(self
+                .stronger_single(word[1], &block, &possible)
+                .map(|later| vec![word[0], later, word[2]]));
+        };
+        let (prefix, block) = (&word[..3], &seconds.block);
+        let Ok(position) = block.members.binary_search(&word[3]) else { return Ok(None) };
+        for stronger in self.stronger_prefixes(pruner, prefix, seconds) {
+            if pruner.possible_in(&stronger, block)?.contains(position) {
+                return Ok(Some([&stronger, &word[3..]].concat()));
+            }
+        }
+        let Some(first) = self.first(pruner, prefix, block)? else { return Ok(None) };
+        let possible = pruner.possible_in(prefix, block)?;
+        let later = seconds.later(position, &first).find(|&later| possible.contains(later));
+        Ok(later.map(|later| [prefix, &[block.members[later]], &word[4..]].concat()))
+    }
+}
+
+/// Where the edges of the graph do not tell what a run did just before.
+struct Barriers {
+    nodes: RangeSet,
+    edges: RangeSet,
+}
+
+impl Barriers {
+    fn of(program: &Program, machine: &Machine) -> Self {
+        let entries = program.functions().map(|(_, function)| function.entry).chain(program.start());
+        let setjmps = program.edges().filter(|(_, edge)| edge.tags.contains(Tags::SETJMP));
+        let landings = setjmps.flat_map(|(_, edge)| {
+            edge.kind.return_edge().map(|back| program.edge(back).to).into_iter().chain([edge.to])
+        });
+        let operands = || program.unordered().iter().flat_map(|group| &group.operands);
+        let joints = operands().map(|operand| operand.to);
+        let unordered = operands().map(|operand| (operand.edges.start, operand.edges.end));
+        Self {
+            nodes: entries.chain(landings).chain(joints).map(|node| node.0).collect(),
+            edges: RangeSet::from_runs(unordered.collect()).union(&machine.thread_edges),
+        }
+    }
+}
+
+impl Seconds {
+    fn new(program: &Program, barriers: &Barriers, block: Rc<Block>) -> Self {
+        let mut approaches: Vec<Vec<Approach>> = block.members.iter().map(|_| Vec::new()).collect();
+        for position in 0..block.members.len() {
+            if let Some((through, approach)) = Self::approach(program, barriers, &block, position) {
+                approaches[through].push(approach);
+            }
+        }
+        Self { block, approaches }
+    }
+
+    /// Looks back from the edge at `position` for the one edge of the block that all ways come through.
+    fn approach(
+        program: &Program,
+        barriers: &Barriers,
+        block: &Block,
+        position: usize,
+    ) -> Option<(usize, Approach)> {
+        let is_plain = |edge: u32| {
+            !barriers.edges.contains(edge)
+                && matches!(program.edge(EdgeId(edge)).kind, EdgeKind::Step | EdgeKind::ExternalCall)
+        };
+        let last = block.members[position];
+        let is_return = matches!(program.edge(EdgeId(last)).kind, EdgeKind::Return { .. });
+        if is_return || barriers.edges.contains(last) {
+            return None;
+        }
+        let (mut through, mut edges, mut pending) = (None, Vec::new(), vec![last]);
+        while let Some(edge) = pending.pop() {
+            let node =
+                Some(program.edge(EdgeId(edge)).from).filter(|node| !barriers.nodes.contains(node.0))?;
+            for &EdgeId(earlier) in program.in_edges(node) {
+                if edges.contains(&earlier) {
+                    continue;
+                }
+                if !is_plain(earlier) || earlier == last || edges.len() == LONGEST_APPROACH {
+                    return None;
+                }
+                edges.push(earlier);
+                match block.members.binary_search(&earlier) {
+                    Ok(position) if through.replace(position).is_some() => return None,
+                    Ok(_) => {}
+                    Err(_) => pending.push(earlier),
+                }
+            }
+        }
+        let has_external_call =
+            edges.iter().any(|&edge| program.edge(EdgeId(edge)).kind == EdgeKind::ExternalCall);
+        Some((through?, Approach { position, edges, has_external_call }))
+    }
+
+    /// By the second rule: the positions of edges that, behind `first`, imply the one at `position`.
+    fn later(&self, position: usize, first: &First) -> impl Iterator<Item = usize> {
+        let is_clear = |approach: &&Approach| {
+            !(approach.edges.contains(&first.edge) || (approach.has_external_call && first.is_called_back))
+        };
+        self.approaches[position].iter().filter(is_clear).map(|approach| approach.position)
+    }
+}
