@@ -34,6 +34,7 @@ mod library;
 mod limits;
 mod lint;
 mod lower;
+mod lsp;
 mod output;
 mod program;
 mod rsrl;

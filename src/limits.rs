@@ -113,6 +113,12 @@ impl Budget {
         smaller
     }
 
+    /// The same budget with a time limit of at most `seconds`, once it is [`Self::timed`].
+    pub fn with_seconds(mut self, seconds: f64) -> Self {
+        self.limits.seconds = seconds.min(self.limits.seconds);
+        self
+    }
+
     pub fn limits(&self) -> &Limits {
         &self.limits
     }

@@ -104,7 +104,7 @@ impl Analysis {
         let mut analysis =
             Self { source, parsed, program, has_program, program_options, lowered, diagnostics };
         analysis.check_extents(purpose, about_program.is_empty());
-        // SEAM: lints run here, and their levels are applied to all diagnostics.
+        crate::lint::run(&mut analysis, &input.settings, purpose == Purpose::Check, budget);
         analysis.diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(|span| span.start));
         about_program
             .extend(analysis.diagnostics.drain(..).map(|diagnostic| diagnostic.in_source(&input.source)));

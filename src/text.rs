@@ -1,5 +1,7 @@
 //! The one place where users' bytes become text.
 
+use std::path::Path;
+
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// The encoding of `bytes` and the length of their byte-order mark.
@@ -44,6 +46,24 @@ pub fn encode_like(original: &[u8], text: &str) -> Option<Vec<u8>> {
         bytes.extend(encoding.encode(text).0.iter());
     }
     (decode(&bytes) == text).then_some(bytes)
+}
+
+/// A `file:` URI for an absolute path, or a relative reference for a relative one.
+pub fn uri_of(path: &Path) -> String {
+    let mut uri = String::from(match (path.is_absolute(), cfg!(windows)) {
+        (false, _) => "",
+        (true, false) => "file://",
+        (true, true) => "file:///",
+    });
+    for &byte in path.as_os_str().as_encoded_bytes() {
+        match byte {
+            _ if std::path::is_separator(byte.into()) => uri.push('/'),
+            _ if byte.is_ascii_alphanumeric() || b"-._~".contains(&byte) => uri.push(byte.into()),
+            b':' if path.is_absolute() => uri.push(':'),
+            _ => uri += &format!("%{byte:02X}"),
+        }
+    }
+    uri
 }
 
 #[cfg(test)]

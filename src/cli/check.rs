@@ -7,11 +7,14 @@ use clap::{Args, ValueEnum};
 use super::Outcome;
 use super::arguments::Specification;
 use super::terminal::{self, Status, write_result};
-use crate::diagnostic::{Diagnostic, Severity, render};
+use crate::diagnostic::{Diagnostic, Severity, printable, render};
 use crate::emit::report::{Report, outcome_lines};
+use crate::emit::sarif;
 use crate::limits::Budget;
+use crate::lint;
 use crate::lower::Verdict;
 use crate::session::{Analysis, Purpose};
+use crate::syntax::counted;
 
 /// Lint a specification and decide its assertions
 #[derive(Args)]
@@ -28,6 +31,9 @@ pub struct Check {
     /// Exit with 1 if there is a warning
     #[arg(long, value_enum, value_name = "warnings")]
     deny: Option<Deny>,
+    /// Apply the fixes that keep the meaning, then report what is left
+    #[arg(long)]
+    fix: bool,
     /// Show the stages of each decision, and their sizes
     #[arg(short, long)]
     verbose: bool,
@@ -39,6 +45,7 @@ enum Format {
     Human,
     Short,
     Json,
+    Sarif,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -49,14 +56,28 @@ enum Deny {
 impl Check {
     pub fn run(self) -> Outcome {
         self.specification.check_usage()?;
-        match self.specification.input() {
-            Ok(input) => {
-                let analysis =
-                    Analysis::new(&input, Purpose::Check, &Budget::new(input.settings.limits.clone()));
-                self.show(&analysis.diagnostics, Some(&analysis))
-            }
-            Err(error) => self.show(&[*error], None),
+        if self.fix && self.specification.path().is_none() {
+            return Err(terminal::wrong_usage("`--fix` needs the specification in a file"));
         }
+        let input = match self.specification.input() {
+            Ok(input) => input,
+            Err(error) => return self.show(&[*error], None),
+        };
+        let budget = Budget::new(input.settings.limits.clone());
+        let mut analysis = Analysis::new(&input, Purpose::Check, &budget);
+        if let Some(path) = self.specification.path().filter(|_| self.fix) {
+            let fixes;
+            (analysis, fixes) = lint::fix_all(analysis, &input, &budget);
+            if fixes > 0 {
+                super::fmt::rewrite(path, input.source.text(), analysis.source.text())?;
+                terminal::say(&format!(
+                    "{}: fixed {}\n",
+                    printable(input.source.name()),
+                    counted(fixes, "warning")
+                ));
+            }
+        }
+        self.show(&analysis.diagnostics, Some(&analysis))
     }
 
     fn show(&self, diagnostics: &[Diagnostic], analysis: Option<&Analysis>) -> Outcome {
@@ -69,6 +90,9 @@ impl Check {
                 serde_json::to_writer_pretty(&mut *out, &Report::new(diagnostics, analysis))?;
                 Ok(writeln!(out)?)
             })?),
+            Format::Sarif => {
+                drop(write_result(None, None, |out| Ok(writeln!(out, "{:#}", sarif::log(diagnostics))?))?)
+            }
         }
         if let Some(analysis) = analysis {
             // The other verdicts have a diagnostic each.

@@ -4,7 +4,10 @@ mod arguments;
 mod check;
 mod compile;
 mod count;
+mod explain;
+mod fmt;
 mod graph;
+mod lsp;
 mod rsrl;
 mod terminal;
 
@@ -37,6 +40,9 @@ enum Command {
     Check(check::Check),
     Rsrl(rsrl::Rsrl),
     Graph(graph::Graph),
+    Fmt(fmt::Fmt),
+    Lsp(lsp::Lsp),
+    Explain(explain::Explain),
     /// Print a script that completes fqlc's commands in a shell
     #[command(
         after_help = "Example:\n  fqlc completions bash > ~/.local/share/bash-completion/completions/fqlc"
@@ -56,6 +62,9 @@ pub fn run_command_line() -> ExitCode {
         Command::Check(command) => command.run(),
         Command::Rsrl(command) => command.run(),
         Command::Graph(command) => command.run(),
+        Command::Fmt(command) => command.run(),
+        Command::Lsp(command) => command.run(),
+        Command::Explain(command) => command.run(),
         Command::Completions { shell } => completions(shell),
     };
     ExitCode::from(status as u8)

@@ -36,6 +36,15 @@ pub struct Code {
     pub explanation: &'static str,
 }
 
+impl Code {
+    /// The first sentence of the explanation.
+    pub fn summary(&self) -> &'static str {
+        let text = self.explanation;
+        let mut ends = text.match_indices('.').map(|(at, _)| at + 1);
+        &text[..ends.find(|&end| text[end..].starts_with(char::is_whitespace)).unwrap_or(text.len())]
+    }
+}
+
 pub static LIMIT: Code = Code {
     name: "limit",
     severity: Severity::Undecided,
@@ -135,6 +144,12 @@ impl Diagnostic {
 
     pub(crate) fn with_fix(mut self, title: impl Into<String>, edits: Vec<(Span, String)>) -> Self {
         self.fix = Some(Fix { title: title.into(), edits, is_safe: true });
+        self
+    }
+
+    /// Keeps `check --fix` from applying the fix.
+    pub(crate) fn left_to_the_user(mut self) -> Self {
+        self.fix.iter_mut().for_each(|fix| fix.is_safe = false);
         self
     }
 

@@ -14,7 +14,7 @@ use super::{Diagnostic, Severity, Source, Span, printable};
 const MOST_LABELS: usize = 8;
 
 impl Severity {
-    fn word(self) -> &'static str {
+    pub(crate) fn word(self) -> &'static str {
         match self {
             Self::Note => "note",
             Self::Warning => "warning",

@@ -47,6 +47,16 @@ impl Span {
         Span { definition: None, ..self }
     }
 
+    /// Where the text is spelled out: in the macro's definition, if a macro wrote it.
+    pub fn written(self) -> Span {
+        self.in_macro().unwrap_or(self)
+    }
+
+    /// Whether a cursor at `offset` is in this span or at one of its ends.
+    pub fn touches(self, offset: usize) -> bool {
+        (self.start as usize..=self.end as usize).contains(&offset)
+    }
+
     /// The place in a macro's definition that this text came from.
     pub fn in_macro(self) -> Option<Span> {
         self.definition.map(|(start, end)| Span { start, end, definition: None })

@@ -8,6 +8,7 @@ pub mod goals;
 pub mod rational;
 pub mod records;
 pub mod report;
+pub mod sarif;
 
 use std::io;
 

@@ -17,6 +17,8 @@ pub struct Builder<'a> {
     errors: &'a mut Errors,
     /// After one mistake, most that the parser finds in a statement are its echoes.
     is_broken: bool,
+    /// A name in the tree is the mistake, and lowering would report it again.
+    pub blames_a_name: bool,
 }
 
 impl<'a> Builder<'a> {
@@ -25,6 +27,7 @@ impl<'a> Builder<'a> {
             tokens,
             spellings,
             errors,
+            blames_a_name: false,
             is_broken: tokens.iter().any(|token| token.lexed == Kind::Reported),
         }
     }
@@ -123,7 +126,8 @@ impl<'a> Builder<'a> {
             return ExprKind::Error;
         };
         let expected = 1 + word.usage.matches(',').count();
-        if arguments.len() == expected {
+        // CPAtiger's `UNION` takes a list.
+        if arguments.len() == expected || operator == Operator::Union {
             return ExprKind::Apply { operator, arguments };
         }
         let error = if let (Operator::Nodes, [_, end]) = (operator, &arguments[..]) {
@@ -158,7 +162,10 @@ impl<'a> Builder<'a> {
         if self.errors.is_full() {
             self.errors.overflow();
         } else if !self.is_broken || lacks_operand {
-            self.errors.push(mistakes::describe(self.tokens, at, &expected, self.spellings));
+            let mistake = mistakes::describe(self.tokens, at, &expected, self.spellings);
+            let is_blamed = |token: &Token| token.kind == Kind::Word && Some(token.span) == mistake.span();
+            self.blames_a_name |= self.tokens[..at].iter().any(is_blamed);
+            self.errors.push(mistake);
         }
         self.is_broken = true;
         ExprKind::Error

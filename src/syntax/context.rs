@@ -104,19 +104,24 @@ impl<'a> Context<'a> {
             self.current.open_quote = Some(at);
             return;
         };
-        self.tokens[at].kind = Kind::CloseQuote;
         let (outer, inner) = (self.tokens[opening].span, self.tokens[at].span);
-        let has_partner = |next: &Token| next.kind == Kind::Quote;
-        let mut same_macro = self.tokens[at + 1..]
-            .iter()
-            .take_while(|next| next.span.start >= inner.start && next.span.end <= inner.end);
-        if inner.definition.is_some() && outer.start < inner.start && same_macro.any(has_partner) {
-            let error = Diagnostic::new(&SYNTAX, "quotes do not nest")
-                .at(inner, "this macro has quotes of its own")
-                .at(outer, "inside this quote")
-                .with_help("take the quotes out of the macro, or make it a `let` name");
-            self.errors.push(error);
-        }
+        let is_from_macro = inner.definition.is_some() && outer.start < inner.start;
+        let mut same_use =
+            self.tokens[at + 1..].iter_mut().take_while(|next| is_from_macro && next.span.end <= inner.end);
+        let Some(partner) = same_use.find(|next| next.kind == Kind::Quote) else {
+            self.tokens[at].kind = Kind::CloseQuote;
+            return;
+        };
+        // Read as parentheses, they cause no further error.
+        partner.kind = Kind::Close;
+        self.tokens[at].kind = Kind::Open;
+        self.current.depth += 1;
+        self.current.open_quote = Some(opening);
+        let error = Diagnostic::new(&SYNTAX, "quotes do not nest")
+            .at(inner, "this macro has quotes of its own")
+            .at(outer, "inside this quote")
+            .with_help("take the quotes out of the macro, or make it a `let` name");
+        self.errors.push(error);
     }
 
     fn filter(&mut self, at: usize) -> usize {
@@ -155,7 +160,9 @@ impl<'a> Context<'a> {
         let is_declaration = previous == Some(Kind::Let)
             || (in_alphabet && matches!(previous, Some(Kind::Alphabet | Kind::Comma)));
         let keyword = reserved(text);
-        if is_declaration && (keyword.is_none() || self.stands_as_name(at)) {
+        let ends_line =
+            !self.tokens[at].starts_line && self.tokens.get(at + 1).is_some_and(|next| next.starts_line);
+        if is_declaration && (keyword.is_none() || ends_line || self.stands_as_name(at)) {
             if keyword.is_some() {
                 self.report_reserved(at);
             }

@@ -19,7 +19,6 @@ use crate::limits::{LimitExceeded, Limits, with_stack};
 #[derive(Clone, Debug)]
 pub struct Macro {
     pub name: Name,
-    pub parameters: Option<Vec<Name>>,
     /// The whole definition.
     pub span: Span,
     /// Where its name is written to use it, in order.
@@ -118,7 +117,7 @@ impl Expander<'_, '_> {
         let definition = Definition { index: self.macros.len(), parameters: positions, body: body.to_vec() };
         let name = self.name(name);
         self.defined.insert(name.text.clone(), Rc::new(definition));
-        self.macros.push(Macro { name, parameters, span, uses: Vec::new() });
+        self.macros.push(Macro { name, span, uses: Vec::new() });
     }
 
     fn parameters(&self, list: &[Token]) -> Option<Vec<Name>> {
@@ -219,7 +218,7 @@ impl Expander<'_, '_> {
     }
 
     fn record_use(&mut self, index: usize, token: &Token) {
-        let written = token.span.in_macro().unwrap_or(token.span);
+        let written = token.span.written();
         let Macro { name, uses, .. } = &mut self.macros[index];
         let is_recent = uses.iter().rev().take(4).any(|&known| known == written);
         if !is_recent && self.spellings.file.get(written.range()) == Some(&name.text) {

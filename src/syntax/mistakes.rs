@@ -70,7 +70,8 @@ impl Place<'_> {
 
     /// An error at a word, which suggests the nearest of `words`.
     fn slip(&self, message: String, words: impl IntoIterator<Item = &'static str>, help: &str) -> Diagnostic {
-        match closest(&self.text(self.at), words).filter(|_| self.found() == Some(Kind::Word)) {
+        let typed = self.text(self.at);
+        match closest(&typed, words).filter(|&meant| self.found() == Some(Kind::Word) && meant != typed) {
             Some(meant) => {
                 self.error(message, did_you_mean(Some(meant), help)).with_suggestion(self.span(), meant)
             }

@@ -13,6 +13,7 @@ mod lexer;
 mod lookalike;
 mod macros;
 mod mistakes;
+pub mod names;
 mod nesting;
 mod quoting;
 mod selector;
@@ -34,6 +35,7 @@ pub use codes::CODES;
 pub use format::format;
 pub use macros::Macro;
 pub use quoting::quote;
+pub use selector::STATEMENT_TYPES;
 use token::{Kind, Spellings, Token};
 pub use vocabulary::{closest_keyword, is_plain_name};
 
@@ -57,6 +59,17 @@ impl Parsed {
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(|diagnostic| diagnostic.severity >= Severity::Undecided)
     }
+}
+
+/// The tokens and comments of `text` as they are written, with the kinds that `parsed` found for them.
+pub fn written_tokens(text: &str, parsed: &Parsed) -> Vec<Token> {
+    let kinds: rustc_hash::FxHashMap<u32, Kind> =
+        parsed.tokens.iter().map(|token| (token.span.written().start, token.kind)).collect();
+    let mut tokens = lexer::lex(text, &mut Errors::default());
+    for token in &mut tokens {
+        token.kind = kinds.get(&token.span.start).copied().unwrap_or(token.kind);
+    }
+    tokens
 }
 
 /// Reads a specification, a script or a property file.
@@ -98,7 +111,7 @@ fn read(text: &str, limits: &Limits, parsed: &mut Parsed, errors: &mut Errors) -
         let mut builder = Builder::new(tokens, &spellings, errors);
         let input = tokens.iter().enumerate().map(|(at, token)| (at, token.kind, at + 1));
         match too_deep.is_none().then(|| parser.parse(&mut builder, input)) {
-            Some(Ok(statements)) => parsed.spec.statements.extend(statements),
+            Some(Ok(statements)) if !builder.blames_a_name => parsed.spec.statements.extend(statements),
             failure => {
                 if let Some(Err(error)) = failure {
                     builder.recovered(error);

@@ -83,6 +83,7 @@ fn operators_bind_as_in_fshell() {
         "IN @func(f) Cover ^@7$ PASSING ^nodes(a, TO).paths(b,2)",
         &["in @FUNC(f) ^@LINE(7)$ passing ^[. [To a] [paths2 b]]"],
     );
+    reads("cover UNION(a, b, c)", &["[UNION a b c]"]);
     reads("cover @CALLS (a) @7(b)", &["[... @CALLS a @LINE(7) b]"]);
 }
 

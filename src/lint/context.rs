@@ -1,0 +1,163 @@
+//! What a rule can see, and how it reports.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use super::level::Levels;
+use crate::automata::{Pattern, difference};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::limits::Budget;
+use crate::lower::{self, Trace};
+use crate::program::Program;
+use crate::session::Analysis;
+use crate::syntax::ast::{self, Expr, ExprKind, Statement, StatementKind};
+use crate::syntax::names::{Declaration, declarations};
+
+/// What one rule may spend, and the findings that are worth reading.
+const STATES: usize = 20_000;
+const SECONDS: f64 = 1.0;
+const MOST_FINDINGS: usize = 50;
+
+pub struct Context<'a> {
+    pub analysis: &'a Analysis,
+    pub budget: Budget,
+    levels: &'a Levels<'a>,
+    names: OnceCell<Rc<[Declaration]>>,
+    findings: Vec<Diagnostic>,
+    /// The number of findings of earlier rules.
+    earlier: usize,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(analysis: &'a Analysis, levels: &'a Levels) -> Self {
+        Self {
+            analysis,
+            budget: Budget::default(),
+            levels,
+            names: OnceCell::new(),
+            findings: Vec::new(),
+            earlier: 0,
+        }
+    }
+
+    pub fn start_rule(&mut self, budget: &Budget) {
+        self.budget = budget.with_states(STATES).with_seconds(SECONDS).timed();
+        self.earlier = self.findings.len();
+    }
+
+    pub fn into_findings(self) -> Vec<Diagnostic> {
+        self.findings
+    }
+
+    /// Whether the rule has said enough, has used up its time, or is no longer wanted.
+    pub fn is_done(&self) -> bool {
+        self.is_full() || self.budget.tick().is_err()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.findings.len() - self.earlier >= MOST_FINDINGS
+    }
+
+    pub fn report(&mut self, finding: Diagnostic) {
+        let is_repeated = self.findings[self.earlier..].iter().any(|known| known.span() == finding.span());
+        if !self.is_full() && !is_repeated {
+            self.findings.extend(self.levels.apply(finding));
+        }
+    }
+
+    /// Reports a finding, unless an earlier rule has shown its likely cause within `region`.
+    pub fn report_unless_explained(&mut self, finding: Diagnostic, region: Span) {
+        let Some(finding) = self.levels.apply(finding) else { return };
+        let explains = |cause: &Diagnostic| {
+            cause.severity >= finding.severity
+                && cause.span().is_some_and(|span| region.range().contains(&span.range().start))
+        };
+        if !self.findings[..self.earlier].iter().any(explains) && !self.is_full() {
+            self.findings.push(finding);
+        }
+    }
+
+    pub fn program(&self) -> Option<&'a Program> {
+        self.analysis.has_program.then_some(&self.analysis.program)
+    }
+
+    pub fn trace(&self) -> &'a Trace {
+        &self.analysis.lowered.trace
+    }
+
+    pub fn text(&self, span: Span) -> &'a str {
+        &self.analysis.source.text()[span.range()]
+    }
+
+    pub fn names(&self) -> Rc<[Declaration]> {
+        Rc::clone(self.names.get_or_init(|| declarations(&self.analysis.parsed).into()))
+    }
+
+    /// Every expression, with its statement.
+    pub fn expressions(&self) -> impl Iterator<Item = (&'a Statement, &'a Expr)> + use<'a> {
+        let within = |statement: &'a Statement| {
+            statement.expressions().flat_map(Expr::descendants).map(move |expr| (statement, expr))
+        };
+        self.analysis.statements().flat_map(within)
+    }
+
+    /// The expressions outside assertions, where odd sets are often the very point.
+    pub fn goal_expressions(&self) -> impl Iterator<Item = (&'a Statement, &'a Expr)> + use<'a> {
+        self.expressions().filter(|(statement, _)| !matches!(statement.kind, StatementKind::Assert(_)))
+    }
+
+    /// The queries without errors, as lowered and as written.
+    pub fn queries(&self) -> impl Iterator<Item = (&'a lower::Query, &'a ast::Query)> + use<'a> {
+        let statements = &self.analysis.parsed.spec.statements;
+        self.analysis.lowered.queries.iter().filter_map(|query| match &statements[query.statement].kind {
+            StatementKind::Query(written) => Some((query, written)),
+            _ => None,
+        })
+    }
+
+    /// Whether no macro has a hand in `span`, so that a fix can rewrite it.
+    pub fn is_plainly_written(&self, span: Span) -> bool {
+        let touches = |uses: &[Span]| {
+            uses.get(uses.partition_point(|used| used.end <= span.start))
+                .is_some_and(|used| used.start < span.end)
+        };
+        let macros = &self.analysis.parsed.macros;
+        span.definition.is_none()
+            && !macros.iter().any(|found| touches(&found.uses) || touches(&[found.span]))
+            && !self.is_in_macro_use(span)
+    }
+
+    fn is_in_macro_use(&self, span: Span) -> bool {
+        let parsed = &self.analysis.parsed;
+        let encloses =
+            |outer: Span| outer.definition.is_some() && outer.start <= span.start && span.start < outer.end;
+        !parsed.macros.is_empty() && parsed.tokens.iter().any(|token| encloses(token.span))
+    }
+
+    /// Whether the two are known to be the same language.
+    pub fn is_same(&self, left: &Pattern, right: &Pattern) -> bool {
+        matches!(difference(left, right, &self.budget), Ok(None))
+    }
+
+    pub fn is_empty(&self, pattern: &Pattern) -> bool {
+        matches!(pattern.recognizer(&self.budget).and_then(|it| it.least_word(&self.budget)), Ok(None))
+    }
+
+    pub fn is_every_run(&self, pattern: &Pattern) -> bool {
+        self.is_same(pattern, &Pattern::letters(self.analysis.program.all_edges()).star())
+    }
+}
+
+/// Whether `expr` matches the empty run, whatever the program is.
+pub fn may_be_skipped(expr: &Expr) -> bool {
+    use ast::Repetition::*;
+    crate::limits::with_stack(|| match &expr.kind {
+        ExprKind::Epsilon => true,
+        ExprKind::Repeat { repetition: Star | AtMost(_) | AtLeast(0) | Exactly(0), .. } => true,
+        ExprKind::Sum(parts) => parts.iter().any(may_be_skipped),
+        ExprKind::Sequence { .. } | ExprKind::Quoted(_) | ExprKind::Parenthesized(_) => {
+            expr.children().iter().all(may_be_skipped)
+        }
+        _ => false,
+    })
+}

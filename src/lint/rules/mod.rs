@@ -1,0 +1,40 @@
+//! One file for each rule, with its explanation and its tests.
+
+mod empty_filter;
+mod empty_goal;
+mod impossible_passing;
+mod line_without_code;
+mod many_goals;
+mod mixed_operators;
+mod never_adjacent;
+mod no_goals;
+mod passing_excludes_goals;
+mod predicate_syntax;
+mod redundant_alternative;
+mod shadowed_name;
+mod trivial_goal;
+mod trivial_passing;
+mod unknown_variable;
+mod unused_name;
+
+use super::Rule;
+
+/// Causes come before their consequences, which then stay quiet.
+pub(super) static RULES: [&Rule; 16] = [
+    &empty_filter::RULE,
+    &line_without_code::RULE,
+    &no_goals::RULE,
+    &empty_goal::RULE,
+    &never_adjacent::RULE,
+    &impossible_passing::RULE,
+    &passing_excludes_goals::RULE,
+    &trivial_goal::RULE,
+    &trivial_passing::RULE,
+    &redundant_alternative::RULE,
+    &mixed_operators::RULE,
+    &predicate_syntax::RULE,
+    &unknown_variable::RULE,
+    &unused_name::RULE,
+    &shadowed_name::RULE,
+    &many_goals::RULE,
+];

@@ -1,0 +1,145 @@
+//! One version of an open file, and what is known about it so far.
+
+use std::cell::OnceCell;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use lsp_types::{Location, Position, TextEdit, Uri, WorkspaceEdit};
+
+use super::lines::Lines;
+use super::requests::{Answer, Unanswered};
+use super::uri;
+use super::worker::Checked;
+use crate::diagnostic::{Diagnostic, Severity, Source, Span};
+use crate::limits::Limits;
+use crate::program::Program;
+use crate::session::Input;
+use crate::settings::Settings;
+use crate::syntax::ast::{Expr, Spec, Statement};
+use crate::syntax::names::{Declaration, declarations};
+use crate::syntax::{self, Parsed};
+
+pub struct Document {
+    pub uri: Uri,
+    pub version: i32,
+    pub path: Option<PathBuf>,
+    pub lines: Lines,
+    pub input: Input,
+    settings_error: Option<Diagnostic>,
+    syntax: OnceCell<Syntax>,
+    /// The program of the latest version that got so far, which an edit seldom changes.
+    pub program: Progress<Arc<Program>>,
+    pub checked: Progress<Checked>,
+}
+
+pub enum Progress<T> {
+    Pending,
+    Missing,
+    Ready(T),
+}
+
+impl<T> Progress<T> {
+    fn get(&self) -> Answer<Option<&T>> {
+        match self {
+            Self::Pending => Err(Unanswered::NotYet),
+            Self::Missing => Ok(None),
+            Self::Ready(value) => Ok(Some(value)),
+        }
+    }
+}
+
+/// What the text alone says. Parsing takes linear time, so the message loop does it when asked.
+pub struct Syntax {
+    pub parsed: Parsed,
+    pub names: Vec<Declaration>,
+}
+
+impl Document {
+    pub fn new(uri: Uri, version: i32, text: String) -> Self {
+        let path = uri::to_path(&uri);
+        let folder = path.as_deref().and_then(Path::parent);
+        let (settings, settings_error) = match folder.map(Settings::find) {
+            Some(Err(error)) => (Settings::default(), Some(*error)),
+            found => (found.and_then(Result::ok).unwrap_or_default(), None),
+        };
+        let lines = Lines::new(&text);
+        let source = Arc::new(Source::new(uri.as_str(), text));
+        let input = Input {
+            source,
+            folder: folder.unwrap_or(Path::new("")).to_owned(),
+            settings,
+            flags: Default::default(),
+        };
+        let (program, checked) = (Progress::Pending, Progress::Pending);
+        Self { uri, version, path, lines, input, settings_error, syntax: OnceCell::new(), program, checked }
+    }
+
+    pub fn text(&self) -> &str {
+        self.input.source.text()
+    }
+
+    pub fn limits(&self) -> &Limits {
+        &self.input.settings.limits
+    }
+
+    pub fn syntax(&self) -> &Syntax {
+        self.syntax.get_or_init(|| {
+            let parsed = syntax::parse(self.text(), self.limits());
+            Syntax { names: declarations(&parsed), parsed }
+        })
+    }
+
+    pub fn program(&self) -> Answer<Option<&Program>> {
+        Ok(self.program.get()?.map(Arc::as_ref))
+    }
+
+    pub fn checked(&self) -> Answer<Option<&Checked>> {
+        self.checked.get()
+    }
+
+    /// All that is known to be wrong. Until the analysis is there, that is the syntax errors.
+    pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
+        let (found, least) = match &self.checked {
+            Progress::Ready(checked) => (&checked.analysis.diagnostics, Severity::Note),
+            // A warning may yet turn out to be allowed.
+            _ => (&self.syntax().parsed.diagnostics, Severity::Undecided),
+        };
+        self.settings_error.iter().chain(found.iter().filter(move |diagnostic| diagnostic.severity >= least))
+    }
+
+    pub fn offset(&self, position: Position) -> usize {
+        self.lines.offset(self.text(), position)
+    }
+
+    pub fn location(&self, span: Span) -> Location {
+        Location::new(self.uri.clone(), self.lines.range(span))
+    }
+
+    pub fn edit(&self, edits: &[(Span, String)]) -> WorkspaceEdit {
+        let edits = edits.iter().map(|(span, text)| TextEdit::new(self.lines.range(*span), text.clone()));
+        WorkspaceEdit::new([(self.uri.clone(), edits.collect())].into())
+    }
+
+    /// The declared name under the cursor, and the place of this occurrence.
+    pub fn name_at(&self, position: Position) -> Option<(&Declaration, Span)> {
+        let offset = self.offset(position);
+        self.syntax()
+            .names
+            .iter()
+            .find_map(|name| Some((name, name.places().find(|span| span.touches(offset))?)))
+    }
+}
+
+/// The statement under the cursor, with its position among all statements.
+pub fn statement_at(spec: &Spec, offset: usize) -> Option<(usize, &Statement)> {
+    spec.statements.iter().enumerate().rfind(|(_, statement)| statement.span.touches(offset))
+}
+
+/// The smallest expression under the cursor. Of those that one use of a macro wrote, the outermost.
+pub fn expression_at(spec: &Spec, offset: usize) -> Option<&Expr> {
+    let around = statement_at(spec, offset)?.1.expressions().flat_map(Expr::descendants);
+    let is_just_behind = |expr: &Expr| expr.span.end as usize == offset;
+    around
+        .filter(|expr| expr.span.touches(offset))
+        .min_by_key(|expr| (is_just_behind(expr), expr.span.range().len()))
+}

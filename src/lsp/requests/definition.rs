@@ -1,0 +1,58 @@
+//! From a name to its declaration, and from a filter into the program.
+
+use std::path::Path;
+
+use lsp_types::{GotoDefinitionParams, Location, Position, Range};
+
+use super::Answer;
+use crate::diagnostic::Span;
+use crate::lsp::document::{Document, expression_at, statement_at};
+use crate::lsp::lines::Lines;
+use crate::lsp::uri;
+use crate::program::{EdgeId, Place, Program};
+use crate::syntax::ast::{ExprKind, Selector, StatementKind};
+
+pub fn answer(document: &Document, params: &GotoDefinitionParams) -> Answer<Option<Location>> {
+    let position = params.text_document_position_params.position;
+    if let Some((name, _)) = document.name_at(position) {
+        return Ok(Some(document.location(name.place)));
+    }
+    let (spec, offset) = (&document.syntax().parsed.spec, document.offset(position));
+    let selector =
+        match (statement_at(spec, offset).map(|(_, statement)| &statement.kind), expression_at(spec, offset))
+        {
+            (Some(StatementKind::AddSource { path, .. }), _) => {
+                let uri = uri::from_path(&document.input.folder.join(&path.text));
+                return Ok(uri.map(|uri| Location::new(uri, Range::default())));
+            }
+            (Some(StatementKind::SetEntry(name)), _) => &Selector::Func(name.text.clone()),
+            (_, Some(expr)) if let ExprKind::Selector(selector) = &expr.kind => selector,
+            _ => return Ok(None),
+        };
+    Ok(document.program()?.and_then(|program| location(place_of(selector, program)?)))
+}
+
+/// The function that a filter names, or else its first edge.
+fn place_of<'a>(selector: &Selector, program: &'a Program) -> Option<Place<'a>> {
+    if let Selector::Func(name) | Selector::Entry(name) | Selector::Exit(name) | Selector::Call(name) =
+        selector
+        && let Some(place) = program.function_place(name)
+    {
+        return Some(place);
+    }
+    let first = EdgeId(program.select(selector).ok()?.first()?);
+    let edge = program.edge(first);
+    Some(Place { file: program.edge_file(first)?, line: edge.line, column: edge.column })
+}
+
+fn location(place: Place) -> Option<Location> {
+    let path = Path::new(place.file);
+    // A `#line` can name anything, such as a device that never ends.
+    let text = crate::text::decode(&path.is_file().then(|| std::fs::read(path).ok())??);
+    let lines = Lines::new(&text);
+    let line_start = lines.offset(&text, Position::new(place.line.saturating_sub(1), 0));
+    let before =
+        text[line_start..].chars().take_while(|&c| c != '\n').take(place.column.saturating_sub(1) as usize);
+    let start = line_start + before.map(char::len_utf8).sum::<usize>();
+    Some(Location::new(uri::from_path(path)?, lines.range(Span::new(start..start))))
+}

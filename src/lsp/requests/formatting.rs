@@ -1,0 +1,15 @@
+//! `fqlc fmt` for the open file. A file with errors gets no edits.
+
+use lsp_types::{DocumentFormattingParams, TextEdit};
+
+use super::Answer;
+use crate::diagnostic::Span;
+use crate::lsp::document::Document;
+
+pub fn answer(document: &Document, _: &DocumentFormattingParams) -> Answer<Option<Vec<TextEdit>>> {
+    let text = document.text();
+    let whole = document.lines.range(Span::new(0..text.len()));
+    let edits =
+        |formatted: String| Vec::from_iter((formatted != text).then(|| TextEdit::new(whole, formatted)));
+    Ok(crate::syntax::format(text, document.limits()).ok().map(edits))
+}

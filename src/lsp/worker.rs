@@ -1,0 +1,79 @@
+//! Analyses one version of a document, off the message loop.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use crossbeam_channel::Sender;
+
+use super::programs::{Programs, Watched};
+use crate::limits::Budget;
+use crate::program::Program;
+use crate::rsrl::Listing;
+use crate::session::{Analysis, Input, Purpose};
+
+/// What counting the goals of all `let` names may take. Nothing but hints depends on it.
+const LET_STATES: usize = 50_000;
+const LET_SECONDS: f64 = 1.0;
+/// As much as the main thread has, on which the command line runs the same analysis.
+const STACK_BYTES: usize = 8 << 20;
+
+pub struct Checked {
+    pub analysis: Analysis,
+    /// In step with the analysis's definitions.
+    pub let_goals: Vec<Option<Arc<Listing>>>,
+}
+
+pub struct Report {
+    pub uri: String,
+    pub news: News,
+}
+
+pub enum News {
+    /// The program is there, or has failed to load. The analysis goes on.
+    Loaded(Option<Arc<Program>>, Arc<Watched>),
+    /// The last report of a job. It has no result if the analysis broke down.
+    Finished(Option<Box<Checked>>),
+}
+
+pub struct Job {
+    pub uri: String,
+    pub input: Input,
+    pub cancelled: Arc<AtomicBool>,
+    pub programs: Arc<Programs>,
+    pub reports: Sender<Report>,
+}
+
+impl Job {
+    pub fn start(self) {
+        let (uri, reports) = (self.uri.clone(), self.reports.clone());
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
+            let checked = catch_unwind(AssertUnwindSafe(|| self.run())).ok();
+            self.report(News::Finished(checked.map(Box::new)));
+        });
+        if thread.is_err() {
+            let _ = reports.send(Report { uri, news: News::Finished(None) });
+        }
+    }
+
+    /// Fails only when the server is ending.
+    fn report(&self, news: News) {
+        let _ = self.reports.send(Report { uri: self.uri.clone(), news });
+    }
+
+    fn run(&self) -> Checked {
+        let limits = &self.input.settings.limits;
+        let budget = Budget::new(limits.clone()).cancelled_by(Arc::clone(&self.cancelled));
+        let analysis = Analysis::with_loader(&self.input, Purpose::Check, &budget, |options| {
+            let (loaded, files) = self.programs.get(options, limits);
+            self.report(News::Loaded(loaded.as_ref().ok().cloned(), files));
+            loaded
+        });
+        let budget = budget.with_states(LET_STATES).with_seconds(LET_SECONDS).timed();
+        let let_goals = analysis.lowered.definitions.iter().map(|definition| {
+            let goals = definition.goals.as_ref().filter(|_| definition.needs_program.is_none())?;
+            budget.tick().and_then(|()| goals.listing(&budget)).ok()?
+        });
+        Checked { let_goals: let_goals.collect(), analysis }
+    }
+}

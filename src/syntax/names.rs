@@ -1,0 +1,108 @@
+//! Which declaration each name refers to. Lints and editors share this, and need no program for it.
+
+use rustc_hash::FxHashMap;
+
+use super::Parsed;
+use super::ast::{Expr, ExprKind, Name, StatementKind};
+use crate::diagnostic::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Letter,
+    Let,
+    Macro,
+}
+
+/// All places are where the name is written, so within the `#define` if a macro wrote it.
+#[derive(Clone, Debug)]
+pub struct Declaration {
+    pub role: Role,
+    pub name: String,
+    pub place: Span,
+    /// The whole statement or `#define`.
+    pub statement: Span,
+    pub uses: Vec<Span>,
+    /// The earlier declaration that this one hides.
+    pub hides: Option<usize>,
+}
+
+impl Declaration {
+    pub fn places(&self) -> impl Iterator<Item = Span> {
+        std::iter::once(self.place).chain(self.uses.iter().copied())
+    }
+}
+
+/// The letters, `let` names and macros of a specification, in file order.
+pub fn declarations(parsed: &Parsed) -> Vec<Declaration> {
+    let mut scope = Scope::default();
+    let mut macros = parsed.macros.iter().peekable();
+    let mut declare_macros = |scope: &mut Scope, before: u32| {
+        while let Some(found) = macros.next_if(|found| found.span.start < before) {
+            scope.declare(Role::Macro, &found.name, found.span).uses.clone_from(&found.uses);
+        }
+    };
+    for statement in &parsed.spec.statements {
+        declare_macros(&mut scope, statement.span.start);
+        for expr in statement.expressions().flat_map(Expr::descendants) {
+            if let ExprKind::Name(name) = &expr.kind
+                && let Some(&index) = scope.visible.get(name)
+            {
+                scope.declared[index].uses.push(expr.span.written());
+            }
+        }
+        match &statement.kind {
+            StatementKind::Let { name, .. } => drop(scope.declare(Role::Let, name, statement.span)),
+            StatementKind::Alphabet(letters) => {
+                for letter in letters {
+                    scope.declare(Role::Letter, letter, statement.span);
+                }
+            }
+            _ => {}
+        }
+    }
+    declare_macros(&mut scope, u32::MAX);
+    for Declaration { uses, .. } in &mut scope.declared {
+        uses.sort_by_key(|span| span.start);
+        uses.dedup();
+    }
+    scope.declared
+}
+
+#[derive(Default)]
+struct Scope {
+    declared: Vec<Declaration>,
+    visible: FxHashMap<String, usize>,
+}
+
+impl Scope {
+    fn declare(&mut self, role: Role, name: &Name, statement: Span) -> &mut Declaration {
+        let index = self.declared.len();
+        let hides = self.visible.insert(name.text.clone(), index);
+        let (name, place) = (name.text.clone(), name.span.written());
+        self.declared.push(Declaration { role, name, place, statement, uses: Vec::new(), hides });
+        &mut self.declared[index]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::limits::Limits;
+
+    #[test]
+    fn a_use_belongs_to_the_nearest_declaration_above() {
+        let text = "alphabet a\nlet X = a\n#define M X . a\nlet X = M M\ncover X";
+        let found = declarations(&crate::syntax::parse(text, &Limits::default()));
+        let summary: Vec<_> = found
+            .iter()
+            .map(|it| (it.role, it.hides, it.places().map(|span| span.start).collect::<Vec<_>>()))
+            .collect();
+        let expected = [
+            (Role::Letter, None, vec![9, 19, 35]),
+            (Role::Let, None, vec![15, 31]),
+            (Role::Macro, None, vec![29, 45, 47]),
+            (Role::Let, Some(1), vec![41, 55]),
+        ];
+        assert_eq!(summary, expected);
+    }
+}
