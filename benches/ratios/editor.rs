@@ -8,7 +8,8 @@ use client::Editor;
 #[path = "../../tests/cli/editor.rs"]
 mod client;
 
-const FUNCTIONS: [&str; 5] = ["sqlite3VdbeExec", "sqlite3Select", "sqlite3Insert", "sqlite3Update", "balance_nonroot"];
+const FUNCTIONS: [&str; 5] =
+    ["sqlite3VdbeExec", "sqlite3Select", "sqlite3Insert", "sqlite3Update", "balance_nonroot"];
 
 /// Queries of the usual kinds, and one slip for a lint to find.
 fn specification(function: &str) -> String {

@@ -3,6 +3,7 @@
 //! `cargo bench --bench ratios` runs every group; `cargo bench --bench ratios -- NAME…` runs some.
 
 mod algebra;
+mod editor;
 mod harness;
 mod listing;
 mod scaling;
@@ -13,7 +14,12 @@ use harness::Bench;
 
 type Group = (&'static str, fn(&mut Bench));
 
-const GROUPS: &[Group] = &[("listing", listing::run), ("algebra", algebra::run), ("scaling", scaling::run)];
+const GROUPS: &[Group] = &[
+    ("listing", listing::run),
+    ("algebra", algebra::run),
+    ("editor", editor::run),
+    ("scaling", scaling::run),
+];
 
 fn main() -> ExitCode {
     // `cargo test --benches` runs this too, but without `--bench` and without optimisation.
