@@ -44,12 +44,12 @@ impl Bench {
         let ratio = measured / against;
         self.missed += usize::from(ratio > target);
         let verdict = if ratio > target { "MISSED" } else { "holds" };
-        let shown = |value: f64| format!("{value:.*} {unit}", if unit == "s" { 3 } else { 0 });
-        println!(
-            "| {work} | {} | {} | {ratio:.3} | ≤ {target} | {verdict} |",
-            shown(measured),
-            shown(against)
-        );
+        println!("{} ≤ {target} | {verdict} |", row(work, measured, against, unit));
+    }
+
+    /// Prints a ratio that has no target.
+    pub fn compare(&mut self, work: &str, measured: f64, against: f64, unit: &str) {
+        println!("{} | |", row(work, measured, against, unit));
     }
 
     pub fn skip(&mut self, work: &str, reason: &str) {
@@ -59,6 +59,11 @@ impl Bench {
     pub fn finish(self) -> ExitCode {
         if self.missed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
     }
+}
+
+fn row(work: &str, measured: f64, against: f64, unit: &str) -> String {
+    let shown = |value: f64| format!("{value:.*} {unit}", if unit == "s" { 3 } else { 0 });
+    format!("| {work} | {} | {} | {:.3} |", shown(measured), shown(against), measured / against)
 }
 
 pub fn fqlc(arguments: &[&str]) -> Command {

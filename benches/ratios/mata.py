@@ -1,10 +1,13 @@
-"""Prints the seconds that Mata's `equivalence_check` takes on a case: `blowup` or `pairs`."""
+"""Prints the seconds that Mata takes on a case, `blowup` or `pairs`.
+
+For `blowup` there are two lines: from the expressions, and from the automata that Mata made of them.
+"""
 
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
-from libmata import alphabets
+from libmata import alphabets, parser
 from libmata.nfa import nfa
 
 Move = tuple[int, Iterable[int], int]
@@ -20,16 +23,6 @@ def automaton(moves: list[Move], last: int) -> nfa.Nfa:
     return result
 
 
-def blowup() -> list[tuple[nfa.Nfa, nfa.Nfa]]:
-    """`(a+b)*.a.(a+b)==1000`, and the same with `(a*.b*)*` in front."""
-    a, b = 0, 1
-    tail: list[Move] = [(state, [a, b], state + 1) for state in range(2, 1002)]
-    plain: list[Move] = [(0, [a, b], 0), (0, [a], 2)]
-    nested: list[Move] = [(state, [letter], letter) for state in (0, 1) for letter in (a, b)]
-    nested += [(0, [a], 2), (1, [a], 2)]
-    return [(automaton(plain + tail, 1002), automaton(nested + tail, 1002))]
-
-
 def pairs() -> list[tuple[nfa.Nfa, nfa.Nfa]]:
     """`ID* p ID* q ID*` and `NOT(p)* p NOT(q)* q ID*`, for all p and q among 100 letters."""
     letters = set(range(100))
@@ -42,16 +35,25 @@ def pairs() -> list[tuple[nfa.Nfa, nfa.Nfa]]:
     ]
 
 
+def seconds(decide: Callable[[], bool]) -> float:
+    start = time.perf_counter()
+    if not decide():
+        sys.exit("Mata finds the languages different")
+    return time.perf_counter() - start
+
+
 def main() -> None:
-    cases, size = (blowup(), 2) if sys.argv[1] == "blowup" else (pairs(), 100)
-    alphabet = alphabets.OnTheFlyAlphabet.from_symbol_map({f"x{letter}": letter for letter in range(size)})
-    times = []
-    for _ in range(3):
-        start = time.perf_counter()
-        if not all(nfa.equivalence_check(left, right, alphabet) for left, right in cases):
-            sys.exit("Mata finds the languages different")
-        times.append(time.perf_counter() - start)
-    print(min(times))
+    def parsed() -> list[nfa.Nfa]:
+        return [parser.from_regex(prefix + "a(a|b){1000}") for prefix in ("(a|b)*", "(a*b*)*")]
+
+    if sys.argv[1] == "blowup":
+        left, right = parsed()
+        print(min(seconds(lambda: nfa.equivalence_check(*parsed())) for _ in range(3)))
+        print(min(seconds(lambda: nfa.equivalence_check(left, right)) for _ in range(3)))
+    else:
+        cases = pairs()
+        alphabet = alphabets.OnTheFlyAlphabet.from_symbol_map({f"x{letter}": letter for letter in range(100)})
+        print(min(seconds(lambda: all(nfa.equivalence_check(*case, alphabet) for case in cases)) for _ in range(3)))
 
 
 main()

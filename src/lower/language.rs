@@ -6,7 +6,7 @@ use crate::automata::{BooleanOperator, Pattern, PatternGraph, Predicate, RangeSe
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits::with_stack;
 use crate::program::{EdgeId, PathStep};
-use crate::rsrl::GoalSet;
+use crate::rsrl::{GoalSet, Symbol};
 use crate::syntax::ast::{Endpoint, Expr, ExprKind, Operator, Repetition};
 use crate::syntax::{c_text, predicate_key, tidy_predicate};
 
@@ -50,11 +50,12 @@ pub fn bounds(repetition: Repetition) -> (u64, Option<u64>) {
 }
 
 impl<'a> Lowerer<'a> {
-    /// A whole quoted expression. Its automaton is built here, where a limit still has a place.
-    pub(super) fn postponed(&mut self, expr: &'a Expr) -> Option<Pattern> {
+    /// The symbol of a quoted expression. Its automaton is built here, where a limit has a place.
+    pub(super) fn postponed(&mut self, expr: &'a Expr) -> Option<Symbol> {
         let pattern = self.language(expr, Reading::Quoted)?;
-        let built = pattern.check_extent(&self.budget).and_then(|()| pattern.recognizer(&self.budget));
-        self.within_limits(built, expr.span).map(|_| pattern)
+        self.within_limits(pattern.check_extent(&self.budget), expr.span)?;
+        let symbol = self.symbol(pattern);
+        self.within_limits(self.phi().pattern(symbol).recognizer(&self.budget), expr.span).map(|_| symbol)
     }
 
     pub(super) fn language(&mut self, expr: &'a Expr, reading: Reading) -> Option<Pattern> {

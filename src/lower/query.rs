@@ -74,7 +74,8 @@ impl<'a> Lowerer<'a> {
     }
 
     fn passing(&mut self, passing: &'a Anchored) -> Option<Pattern> {
-        let pattern = self.postponed(&passing.expr)?;
+        let symbol = self.postponed(&passing.expr)?;
+        let pattern = self.phi().pattern(symbol);
         let unless = |is_anchored: bool| (!is_anchored).then(|| self.anything());
         Some(Pattern::concat(
             [unless(passing.at_start), Some(pattern), unless(passing.at_end)].into_iter().flatten(),

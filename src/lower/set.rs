@@ -41,8 +41,8 @@ impl<'a> Lowerer<'a> {
                 Ok(GoalSet::of_symbol(self.predicate_symbol(predicate, holds), self.phi()))
             }
             ExprKind::Quoted(inner) => {
-                let pattern = self.postponed(inner)?;
-                Ok(self.one_goal(pattern))
+                let symbol = self.postponed(inner)?;
+                Ok(GoalSet::of_symbol(symbol, self.phi()))
             }
             ExprKind::Parenthesized(inner) => return self.set(inner),
             ExprKind::Sum(parts) | ExprKind::Apply { operator: Operator::Union, arguments: parts } => {
@@ -88,7 +88,7 @@ impl<'a> Lowerer<'a> {
         parts.into_iter().zip(after).flat_map(|(part, after)| [Some(part), after]).flatten().collect()
     }
 
-    fn symbol(&self, pattern: Pattern) -> Symbol {
+    pub(super) fn symbol(&self, pattern: Pattern) -> Symbol {
         self.phi().intern(self.printer().pattern(&pattern), pattern)
     }
 

@@ -3,7 +3,7 @@
 use super::compare::{Comparer, Part};
 use super::membership::{self, Membership, NonMember, Stage};
 use super::{Explorer, GoalSet, Word};
-use crate::automata::{Dfa, Difference, Limited, RunStep, difference};
+use crate::automata::{BooleanOperator, Dfa, Difference, Limited, Pattern, RunStep, difference};
 use crate::limits::{Budget, LimitExceeded};
 
 /// Goals of the other side that are tried as the nearest match of a missing goal.
@@ -198,7 +198,18 @@ impl GoalSet {
         }
         let edges_in =
             |found: &Difference| found.run.iter().filter(|step| matches!(step, RunStep::Letter(_))).count();
-        Ok(compared.into_iter().rev().max_by_key(|(_, found)| edges_in(found)))
+        let shares_a_run = |candidate: &Word| {
+            let both = Pattern::boolean(
+                BooleanOperator::Intersection,
+                language.clone(),
+                self.phi().language(candidate),
+            );
+            both.recognizer(budget).and_then(|both| both.least_word(budget)).is_ok_and(|run| run.is_some())
+        };
+        Ok(compared
+            .into_iter()
+            .rev()
+            .max_by_key(|(candidate, found)| (edges_in(found), shares_a_run(candidate))))
     }
 
     fn note_size(&self, name: &'static str, stages: &mut Vec<Stage>) {

@@ -201,3 +201,42 @@ proptest! {
         }
     }
 }
+
+/// Sets over enough edges and nodes that separators and pairs of nodes are not listed one by one.
+fn wide_sets() -> impl Strategy<Value = Vec<Vec<(u8, RangeSet)>>> {
+    let members = prop_oneof![Just(0..12u32), Just(0..2), Just(1..4), Just(4..12)].prop_map(RangeSet::range);
+    let factors = proptest::collection::vec((0..9u8, members), 1..6);
+    let few_multiply =
+        |factors: &Vec<(u8, RangeSet)>| factors.iter().filter(|(kind, _)| *kind < 4).count() <= 2;
+    proptest::collection::vec(factors.prop_filter("too many goals", few_multiply), 1..4)
+}
+
+fn wide_set(terms: &[Vec<(u8, RangeSet)>], phi: &Arc<Substitution>, budget: &Budget) -> GoalSet {
+    let quoted = |name: String, pattern| GoalSet::of_symbol(phi.intern(name, pattern), phi);
+    let factor = |(kind, members): &(u8, RangeSet)| match kind {
+        0 | 1 => GoalSet::of_symbols(members.clone(), phi),
+        2 | 3 => GoalSet::of_symbols(phi.node_symbols(members), phi),
+        4 => quoted(format!("{members:?}"), Pattern::letters(members.clone())),
+        5 => quoted(format!("{members:?}*"), Pattern::letters(members.clone()).star()),
+        _ => quoted("ID*".into(), Pattern::letters(phi.edges()).star()),
+    };
+    let product =
+        |term: &Vec<_>| GoalSet::product(&term.iter().map(factor).collect::<Vec<_>>(), phi, budget).unwrap();
+    GoalSet::union(&terms.iter().map(product).collect::<Vec<_>>(), phi, budget).unwrap()
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn symbolic_comparison_agrees_with_one_automaton_for_each_goal(left in wide_sets(), right in wide_sets()) {
+        let (phi, budget) = (Substitution::new(12, RangeSet::range(0..12)), Budget::default());
+        let (left, right) = (wide_set(&left, &phi, &budget), wide_set(&right, &phi, &budget));
+        let slow = |set: &GoalSet| Explorer::new(set).first_goals(usize::MAX, &budget).goals.len();
+        let fast = |set: &GoalSet| set.listing(&budget).unwrap().unwrap().count().clone();
+        let both = GoalSet::union(&[left.clone(), right.clone()], &phi, &budget).unwrap();
+        prop_assert_eq!(fast(&left), slow(&left).into());
+        prop_assert_eq!(fast(&both), slow(&both).into());
+        prop_assert_eq!(fast(&left.minus(&right, &budget).unwrap()), (slow(&both) - slow(&right)).into());
+    }
+}

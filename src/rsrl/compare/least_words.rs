@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::gaps::separators;
 use crate::automata::{Dfa, Limited, Nfa, Numbering, RangeSet, StateId, Test, split};
 use crate::limits::Budget;
 use crate::rsrl::{Substitution, Symbol};
@@ -21,7 +22,7 @@ pub struct LeastWords<'a> {
     budget: &'a Budget,
     of_postponed: FxHashMap<Symbol, Arc<[u32]>>,
     /// The symbols that are their own image: edges, and nodes where nothing else tests nodes.
-    /// Other nodes have the empty word.
+    /// The other edges and nodes have the empty word.
     kept: RangeSet,
 }
 
@@ -48,39 +49,60 @@ impl<'a> LeastWords<'a> {
         }
         let bare_nodes = phi.node_symbols(&phi.nodes_among(&symbols));
         let bare_nodes = if phi.nodes().len() > 1 { bare_nodes } else { RangeSet::default() };
-        let kept = if with_nodes.is_empty() { phi.edges().union(&bare_nodes) } else { phi.edges() };
-        let least = Self { phi, budget, of_postponed, kept };
+        let quotes_test_nodes = !with_nodes.is_empty();
+        let kept = if quotes_test_nodes { phi.edges() } else { phi.edges().union(&bare_nodes) };
+        let mut least = Self { phi, budget, of_postponed, kept };
 
-        let with_nodes = bare_nodes.union(&with_nodes.into_iter().collect());
-        let opposed = if Test::never_conflict(&predicates) {
-            RangeSet::default()
-        } else {
-            with_predicates.into_iter().collect()
+        let can_meet = |testers: &RangeSet, across_anything: bool| {
+            sets.iter().any(|words| least.can_meet(words, testers, across_anything))
         };
-        let may_conflict =
-            sets.iter().any(|words| least.can_meet(words, &with_nodes) || least.can_meet(words, &opposed));
-        Ok((!may_conflict).then_some(least))
+        if !Test::never_conflict(&predicates) && can_meet(&with_predicates.into_iter().collect(), true) {
+            return Ok(None);
+        }
+        if !can_meet(&bare_nodes.union(&with_nodes.into_iter().collect()), true) {
+            return Ok(Some(least));
+        }
+
+        // In `NODES(f) -> NODES(g)` both tests can be of one state, so least words say nothing. But
+        // the two nodes, with the separators around them, can still be read off each goal: from a
+        // run that is at some fifth node everywhere else. With three, `n -> n -> m` is `n -> m -> m`.
+        let are_pairs = || sets.iter().all(|words| has_none_or_two(words, &bare_nodes));
+        if quotes_test_nodes || phi.nodes().len() < 5 || can_meet(&bare_nodes, false) || !are_pairs() {
+            return Ok(None);
+        }
+        least.kept = separators(sets, phi, budget)?.union(&bare_nodes);
+        least
+            .of_postponed
+            .values_mut()
+            .filter(|word| ***word != [NO_WORD])
+            .for_each(|word| *word = Arc::new([]));
+        Ok(Some(least))
     }
 
     /// Whether some word has two of `testers` with nothing between them that must read an edge.
-    fn can_meet(&self, words: &Dfa, testers: &RangeSet) -> bool {
-        let moves = || words.states().flat_map(|(_, state)| &state.moves);
+    /// Unless `across_anything`, an `"ID*"` keeps them apart too.
+    fn can_meet(&self, words: &Dfa, testers: &RangeSet, across_anything: bool) -> bool {
+        let is_passable = |symbol| {
+            self.of_postponed[&symbol].is_empty() && (across_anything || !self.phi.is_anything(symbol))
+        };
+        let moves = words.states().flat_map(|(_, state)| &state.moves);
         let mut pending: Vec<StateId> =
-            moves().filter(|(label, _)| label.intersects(testers)).map(|m| m.1).collect();
+            moves.filter(|(label, _)| label.intersects(testers)).map(|m| m.1).collect();
         let mut seen = FxHashSet::default();
         while let Some(state) = pending.pop() {
-            for (label, next) in words[state].moves.iter().filter(|_| !seen.contains(&state)) {
+            if !seen.insert(state) {
+                continue;
+            }
+            for (label, next) in &words[state].moves {
                 if label.intersects(testers) {
                     return true;
                 }
-                let is_nullable = |symbol| self.of_postponed[&symbol].is_empty();
                 if !self.phi.nodes_among(label).is_empty()
-                    || self.phi.postponed_among(label).iter().any(is_nullable)
+                    || self.phi.postponed_among(label).iter().any(is_passable)
                 {
                     pending.push(*next);
                 }
             }
-            seen.insert(state);
         }
         false
     }
@@ -88,7 +110,7 @@ impl<'a> LeastWords<'a> {
     /// The symbols of `label` that are not their own image, each with its image.
     fn replaced(&self, label: &RangeSet) -> Vec<(RangeSet, &[u32])> {
         let postponed = self.phi.postponed_among(label);
-        let erased = self.phi.node_symbols(&self.phi.nodes_among(label)).difference(&self.kept);
+        let erased = label.difference(&postponed).difference(&self.kept);
         let images =
             postponed.iter().map(|symbol| (RangeSet::single(symbol), &self.of_postponed[&symbol][..]));
         images.chain((!erased.is_empty()).then_some((erased, &[][..]))).collect()
@@ -162,6 +184,26 @@ impl<'a> LeastWords<'a> {
         }
         result.to_dfa(self.budget)
     }
+}
+
+/// Whether each word holds either none of `symbols` or exactly two.
+fn has_none_or_two(words: &Dfa, symbols: &RangeSet) -> bool {
+    let mut found = Numbering::starting_at((0, 0));
+    while let Some((_, (state, count))) = found.next_unexplored() {
+        if count > 2 || (count == 1 && words[state].accepting) {
+            return false;
+        }
+        for (label, next) in &words[state].moves {
+            let counts = [
+                label.intersects(symbols).then_some(count + 1),
+                (!label.is_subset(symbols)).then_some(count),
+            ];
+            for count in counts.into_iter().flatten() {
+                found.number((*next, count));
+            }
+        }
+    }
+    true
 }
 
 /// The words with more than one accepting run: a subset construction that counts up to two.
