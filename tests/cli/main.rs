@@ -1,9 +1,14 @@
 //! Tests of the `fqlc` binary, in one executable because linking is slow.
 
+mod algebra;
 mod compile;
 mod editor;
+mod files;
 mod fmt;
+mod library;
+mod limits;
 mod lint;
 mod lsp;
+mod manual;
 mod support;
 mod syntax;
