@@ -28,6 +28,7 @@
 mod analysis;
 mod automata;
 mod cli;
+mod coverage;
 mod diagnostic;
 mod emit;
 mod library;

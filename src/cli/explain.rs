@@ -21,6 +21,8 @@ fn catalogue() -> Vec<&'static Code> {
     let layers = [
         crate::lower::CODES,
         crate::output::CODES,
+        crate::emit::instrument::CODES,
+        crate::coverage::CODES,
         crate::program::CODES,
         crate::settings::CODES,
         crate::syntax::CODES,

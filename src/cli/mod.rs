@@ -4,9 +4,11 @@ mod arguments;
 mod check;
 mod compile;
 mod count;
+mod cover;
 mod explain;
 mod fmt;
 mod graph;
+mod instrument;
 mod lsp;
 mod rsrl;
 mod terminal;
@@ -40,6 +42,8 @@ enum Command {
     Check(check::Check),
     Rsrl(rsrl::Rsrl),
     Graph(graph::Graph),
+    Instrument(instrument::Instrument),
+    Cover(cover::Cover),
     Fmt(fmt::Fmt),
     Lsp(lsp::Lsp),
     Explain(explain::Explain),
@@ -62,6 +66,8 @@ pub fn run_command_line() -> ExitCode {
         Command::Check(command) => command.run(),
         Command::Rsrl(command) => command.run(),
         Command::Graph(command) => command.run(),
+        Command::Instrument(command) => command.run(),
+        Command::Cover(command) => command.run(),
         Command::Fmt(command) => command.run(),
         Command::Lsp(command) => command.run(),
         Command::Explain(command) => command.run(),

@@ -44,7 +44,7 @@ pub struct Window {
 
 impl Window {
     /// The indexes of the shard among `total` goals.
-    fn shard_of(&self, total: &BigUint) -> Range<BigUint> {
+    pub fn shard_of(&self, total: &BigUint) -> Range<BigUint> {
         let (number, count) = self.shard.map_or((1, 1), |shard| (shard.number.get(), shard.count.get()));
         total * (number - 1) / count..total * number / count
     }

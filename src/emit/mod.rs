@@ -5,6 +5,7 @@ pub mod dot_graph;
 pub mod goal_json;
 pub mod goal_text;
 pub mod goals;
+pub mod instrument;
 pub mod rational;
 pub mod records;
 pub mod report;

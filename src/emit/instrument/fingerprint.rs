@@ -1,0 +1,131 @@
+//! Ties a record to the program and the goals that it was made from.
+//!
+//! No path enters it, so records stay usable in another folder or on another machine. Neither do the
+//! specification's comments, layout or names.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use sha2::{Digest, Sha256};
+
+use crate::automata::{Label, Limited, Pattern, RangeSet, Test};
+use crate::limits::Budget;
+use crate::lower::Query;
+use crate::program::Program;
+use crate::rsrl::Substitution;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fingerprint {
+    pub program: [u8; 16],
+    pub specification: [u8; 16],
+}
+
+impl Fingerprint {
+    pub fn new(program: &Program, queries: &[Query], phi: &Substitution, budget: &Budget) -> Limited<Self> {
+        let mut specification = Hasher::default();
+        queries.iter().try_for_each(|query| specification.query(query, phi, budget))?;
+        Ok(Self { program: Hasher::program(program).finish(), specification: specification.finish() })
+    }
+}
+
+/// Every part goes in with its length, so that different inputs never spell the same bytes.
+#[derive(Default)]
+struct Hasher(Sha256);
+
+impl Hasher {
+    fn finish(self) -> [u8; 16] {
+        let digest = self.0.finalize();
+        std::array::from_fn(|byte| digest[byte])
+    }
+
+    fn numbers(&mut self, numbers: &[u32]) {
+        numbers.iter().for_each(|number| self.0.update(number.to_le_bytes()));
+    }
+
+    fn bytes(&mut self, bytes: &[u8]) {
+        self.numbers(&[bytes.len() as u32]);
+        self.0.update(bytes);
+    }
+
+    fn set(&mut self, set: &RangeSet) {
+        self.numbers(&[set.runs().len() as u32]);
+        set.runs().iter().for_each(|&(start, end)| self.numbers(&[start, end]));
+    }
+
+    fn program(program: &Program) -> Self {
+        let mut hasher = Self::default();
+        hasher.numbers(&[program.edge_count()]);
+        for (id, edge) in program.edges() {
+            hasher.numbers(&[edge.from.0, edge.to.0]);
+            hasher.bytes(program.edge_text(id).as_bytes());
+        }
+        // A constant or a macro can change without a trace in the graph.
+        let contents =
+            program.input_files().iter().filter(|path| !is_of_the_system(path)).map(|path| Self::file(path));
+        contents.collect::<BTreeSet<_>>().iter().for_each(|digest| hasher.bytes(digest));
+        hasher
+    }
+
+    /// Line endings are left out, as a checkout may change them.
+    fn file(path: &Path) -> [u8; 16] {
+        let mut hasher = Self::default();
+        let bytes = if path.is_file() { std::fs::read(path).unwrap_or_default() } else { Vec::new() };
+        bytes.split(|&byte| byte == b'\r').for_each(|part| hasher.0.update(part));
+        hasher.finish()
+    }
+
+    fn query(&mut self, query: &Query, phi: &Substitution, budget: &Budget) -> Limited<()> {
+        let words = query.words();
+        let postponed: Vec<u32> = phi.postponed_among(&words.letters()).iter().collect();
+        self.numbers(&[words.size() as u32, postponed.len() as u32, query.passing.is_some().into()]);
+        for (_, state) in words.states() {
+            self.numbers(&[state.accepting.into(), state.moves.len() as u32]);
+            for (label, to) in &state.moves {
+                self.numbers(&[*to]);
+                self.set(&phi.edges_among(label));
+                self.set(&phi.nodes_among(label));
+                // Only the order of these symbols counts: other statements take numbers between them.
+                let own = phi.postponed_among(label);
+                self.set(
+                    &own.iter()
+                        .map(|symbol| postponed.partition_point(|&other| other < symbol) as u32)
+                        .collect(),
+                );
+            }
+        }
+        let patterns = postponed.iter().map(|&symbol| phi.pattern(symbol)).chain(query.passing.clone());
+        patterns.into_iter().try_for_each(|pattern| self.pattern(&pattern, budget))
+    }
+
+    fn pattern(&mut self, pattern: &Pattern, budget: &Budget) -> Limited<()> {
+        let recognizer = pattern.recognizer(budget)?.simplified(budget)?;
+        self.numbers(&[recognizer.size() as u32]);
+        for state in 0..recognizer.size() as u32 {
+            self.numbers(&[recognizer.is_accepting(state).into(), recognizer.moves(state).count() as u32]);
+            for (label, to) in recognizer.moves(state) {
+                match label {
+                    Label::Empty => self.numbers(&[to, 0]),
+                    Label::Letters(edges) => {
+                        self.numbers(&[to, 1]);
+                        self.set(&edges);
+                    }
+                    Label::Test(Test::Nodes { inside, .. }) => {
+                        self.numbers(&[to, 2]);
+                        self.set(inside);
+                    }
+                    Label::Test(Test::Predicate { predicate, holds }) => {
+                        self.numbers(&[to, 3, (*holds).into()]);
+                        self.bytes(predicate.key.as_bytes());
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Such headers differ between the machine that builds and the one that reports.
+fn is_of_the_system(path: &Path) -> bool {
+    const FOLDERS: &str = "/usr/include /usr/lib /usr/lib64 /usr/local/include /usr/local/lib /Library /Applications /nix/store";
+    path.canonicalize().is_ok_and(|path| FOLDERS.split(' ').any(|folder| path.starts_with(folder)))
+}

@@ -1,0 +1,54 @@
+//! Which goals of a query a build watches.
+
+use std::ops::{ControlFlow, Range};
+
+use num_traits::ToPrimitive;
+
+use super::Indexes;
+use crate::analysis::{Executions, Pruner};
+use crate::automata::Limited;
+use crate::diagnostic::{Diagnostic, Fallible, LIMIT};
+use crate::emit::goals::{Shard, Window};
+use crate::limits::{Budget, LimitExceeded};
+use crate::lower::Query;
+
+/// Bits are addressed by a C `int`, whatever the limits are raised to.
+pub const MOST_BITS: u64 = 1 << 30;
+
+/// Checks the number of goals that one build watches, or one report holds.
+pub fn check_size(goals: u64, budget: &Budget) -> Limited<()> {
+    budget.goals(goals.try_into().unwrap_or(usize::MAX))?;
+    if goals > MOST_BITS { Err(LimitExceeded::Goals(MOST_BITS as usize)) } else { Ok(()) }
+}
+
+/// The indexes of the query's goals, or of one shard of them.
+pub fn indexes_of(query: &Query, shard: Option<Shard>) -> Fallible<Range<u64>> {
+    let count = query.listing().map(|listing| listing.count().clone()).unwrap_or_default();
+    if count.to_i64().is_none() {
+        let error =
+            Diagnostic::new(&LIMIT, "this query has 2⁶³ goals or more, too many to number in a record");
+        return Err(error
+            .at(query.span, "here")
+            .with_help("narrow it, for example with `in @FUNC(…)`")
+            .into());
+    }
+    let Range { start, end } = Window { shard, ..Window::default() }.shard_of(&count);
+    Ok(start.to_u64().unwrap_or(0)..end.to_u64().unwrap_or(0))
+}
+
+/// Those of `indexes` that pruning keeps.
+pub fn possible_goals(
+    executions: &Executions,
+    query: &Query,
+    indexes: Range<u64>,
+    budget: &Budget,
+) -> Limited<Indexes> {
+    let (mut possible, mut count) = (Indexes::default(), 0);
+    let indexes = Some(indexes.start.into()..indexes.end.into());
+    Pruner::new(executions, query, budget)?.for_each_possible(indexes, |index, _| {
+        possible.extend(index.to_u64());
+        count += 1;
+        if check_size(count, budget).is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    })?;
+    check_size(count, budget).map(|()| possible)
+}

@@ -1,0 +1,280 @@
+//! Drives the real runtime with random edges, and compares its records with a matcher that follows
+//! the definitions.
+
+use std::collections::BTreeSet;
+use std::fmt::Write;
+use std::path::Path;
+use std::process::Command;
+use std::sync::Arc;
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+
+use super::monitor::Side;
+use super::record::Head;
+use super::{Indexes, Mode, Watch, indexes_of, single_goal};
+use crate::automata::{BooleanOperator, Pattern, Shape, Test};
+use crate::diagnostic::Source;
+use crate::limits::Budget;
+use crate::program::{EdgeId, Program, ProgramOptions};
+use crate::session::{Analysis, Input, Purpose};
+use crate::testing::seeded;
+
+const GRAPH: &str = r#"edges = [
+    { name = "a", from = 0, to = 1 }, { name = "b", from = 1, to = 0 }, { name = "c", from = 1, to = 1 },
+    { name = "d", from = 1, to = 2, kind = "external-call" }, { name = "e", from = 2, to = 0 },
+    { name = "f", from = 2, to = 1 }, { name = "g", from = 0, to = 2 },
+]"#;
+
+/// `values` has the bits of `p` and `q` for each state, which is one more than there are edges.
+#[derive(Clone, Debug)]
+struct Run {
+    edges: Vec<u32>,
+    values: Vec<u8>,
+}
+
+/// Walks the graph, but for up to two jumps.
+fn run_from(program: &Program, choices: &[(u8, u8)]) -> Run {
+    let (mut edges, mut at, mut jumps) = (Vec::new(), program.start().unwrap(), 0);
+    for &(choice, _) in &choices[1..] {
+        let jumps_here = choice > 240 && jumps < 2 && !edges.is_empty();
+        let next = program.out_edges(at);
+        let edge =
+            if jumps_here { EdgeId(u32::from(choice) % 7) } else { next[choice as usize % next.len()] };
+        jumps += u8::from(jumps_here);
+        edges.push(edge.0);
+        at = program.edge(edge).to;
+    }
+    Run { edges, values: choices.iter().map(|&(_, values)| values).collect() }
+}
+
+/// The states at which a match of `pattern` from state `start` can end.
+fn ends(pattern: &Pattern, start: usize, run: &Run, nodes: &[u32]) -> BTreeSet<usize> {
+    let onward = |part: &Pattern, starts: &BTreeSet<usize>| -> BTreeSet<usize> {
+        starts.iter().flat_map(|&start| ends(part, start, run, nodes)).collect()
+    };
+    let only_if = |holds: bool, end: usize| holds.then_some(end).into_iter().collect();
+    match pattern.shape() {
+        Shape::Letters(edges) => {
+            only_if(run.edges.get(start).is_some_and(|&edge| edges.contains(edge)), start + 1)
+        }
+        Shape::Test(Test::Nodes { inside, .. }) => only_if(inside.contains(nodes[start]), start),
+        Shape::Test(Test::Predicate { predicate, holds }) => {
+            only_if((run.values[start] >> u8::from(&*predicate.key == "q") & 1 == 1) == *holds, start)
+        }
+        Shape::Concat(parts) => parts.iter().fold([start].into(), |starts, part| onward(part, &starts)),
+        Shape::Union(parts) => parts.iter().flat_map(|part| ends(part, start, run, nodes)).collect(),
+        Shape::Repeat { body, min, max } => {
+            let mut latest = (0..*min).fold([start].into(), |starts, _| onward(body, &starts));
+            let mut all = latest.clone();
+            for _ in *min..max.unwrap_or(min + run.values.len() as u64) {
+                latest = &onward(body, &latest) - &all;
+                all.extend(&latest);
+            }
+            all
+        }
+        Shape::Boolean(operator, operands) => {
+            let [left, right] = operands.each_ref().map(|operand| ends(operand, start, run, nodes));
+            match operator {
+                BooleanOperator::Intersection => &left & &right,
+                BooleanOperator::Difference => &left - &right,
+                BooleanOperator::SymmetricDifference => &left ^ &right,
+            }
+        }
+        Shape::Graph(_) => unreachable!("these specifications quote no PATHS"),
+    }
+}
+
+/// At a jump the run may be at either node.
+fn matches(program: &Program, pattern: &Pattern, run: &Run) -> bool {
+    let mut choices = vec![vec![program.edge(EdgeId(run.edges[0])).from.0]];
+    for (position, &edge) in run.edges.iter().enumerate() {
+        let next = run.edges.get(position + 1).map(|&next| program.edge(EdgeId(next)).from.0);
+        let nodes: BTreeSet<u32> = next.into_iter().chain([program.edge(EdgeId(edge)).to.0]).collect();
+        choices = choices
+            .iter()
+            .flat_map(|so_far| nodes.iter().map(|&node| [&so_far[..], &[node]].concat()))
+            .collect();
+    }
+    choices.iter().any(|nodes| ends(pattern, 0, run, nodes).contains(&run.edges.len()))
+}
+
+/// A program that takes the edges in its first argument, with the values in its second.
+fn driver(watch: &Watch, prelude: &str, call: impl Fn(u32) -> String) -> String {
+    let mut text = format!(
+        "{prelude}\nint main(int n, char **a) {{ for (n = 0; a[1][n]; n++) switch (a[1][n] - '0') {{\n"
+    );
+    for edge in 0..7 {
+        let _ = write!(text, "case {edge}:");
+        let classes = [watch.probes.at_start(EdgeId(edge)), watch.probes.at_end(EdgeId(edge))];
+        for (state, (side, class)) in [Side::Before, Side::After].into_iter().zip(classes).enumerate() {
+            for (number, reading) in watch.monitor.readings.iter().enumerate() {
+                let bit = u8::from(&*reading.predicate.key == "q");
+                if reading.side == side && reading.edges.contains(edge) {
+                    let _ = write!(text, " fqlc_readings[{number}] = a[2][n + {state}] >> {bit} & 1;");
+                }
+            }
+            text += &class.map(|class| format!(" {};", call(class))).unwrap_or_default();
+        }
+        text += " break;\n";
+    }
+    text + "} return 0; }\n"
+}
+
+fn build(folder: &Path, files: &[&str]) {
+    let built = Command::new("cc").current_dir(folder).args(files).args(["-o", "driver"]).output().unwrap();
+    assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
+}
+
+fn execute(folder: &Path, run: &Run) -> std::process::Output {
+    let digits = |numbers: &mut dyn Iterator<Item = u32>| numbers.map(|n| n.to_string()).collect::<String>();
+    let arguments =
+        [digits(&mut run.edges.iter().copied()), digits(&mut run.values.iter().map(|&v| v.into()))];
+    Command::new(folder.join("driver"))
+        .args(arguments)
+        .env("FQLC_RUNS", folder.join("runs"))
+        .output()
+        .unwrap()
+}
+
+fn check(specification: &str, dropped: u64, choices: &[Vec<(u8, u8)>]) -> Result<(), TestCaseError> {
+    let input = Input {
+        source: Arc::new(Source::new("test.fql", specification)),
+        folder: Default::default(),
+        settings: Default::default(),
+        flags: ProgramOptions { inputs: vec!["test.toml".into()], ..Default::default() },
+    };
+    let budget = Budget::default();
+    let analysis = Analysis::with_loader(&input, Purpose::AllGoals, &budget, |_| {
+        Ok(Arc::new(Program::from_toml(GRAPH)))
+    });
+    prop_assume!(analysis.is_sound());
+    let (program, queries, phi) = (&*analysis.program, &analysis.lowered.queries, &analysis.lowered.phi);
+    let runs: Vec<Run> = choices.iter().map(|choices| run_from(program, choices)).collect();
+    let covers = |query: usize, index: u64, run: &Run| {
+        let word = queries[query].listing().unwrap().starting_at(&index.into()).next().unwrap();
+        matches(program, &phi.language(&word), run)
+            && queries[query].passing.iter().all(|passing| matches(program, passing, run))
+    };
+    let mut watched = vec![Indexes::default(); queries.len()];
+    for (watched, query) in watched.iter_mut().zip(queries) {
+        watched.extend(
+            indexes_of(query, None).unwrap().filter(|index| dropped >> (index % 61) & 1 == 0).take(400),
+        );
+    }
+
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    let watch = Watch::new(program, queries, phi, &watched, &budget).unwrap();
+    let (prelude, files) = watch.runtime(Mode::Record);
+    files.iter().for_each(|file| std::fs::write(folder.join(&file.name), &file.text).unwrap());
+    std::fs::write(folder.join("main.c"), driver(&watch, &prelude, |class| format!("fqlc_probe({class})")))
+        .unwrap();
+    build(folder, &["main.c", "fqlc_runtime.c"]);
+    let mut met = Vec::new();
+    for run in &runs {
+        prop_assert!(execute(folder, run).status.success());
+        let path = folder.join("runs").read_dir().unwrap().next().unwrap().unwrap().path();
+        let bytes = std::fs::read(&path).unwrap();
+        std::fs::remove_file(path).unwrap();
+        let (head, rest) = Head::split(&bytes).unwrap();
+        let head = Head::decode(head).unwrap();
+        for (query, layout) in head.queries.iter().enumerate() {
+            let indexes = layout.indexes();
+            let wanted: Vec<u64> = watched[query].runs().iter().cloned().flatten().collect();
+            prop_assert_eq!(BTreeSet::from_iter(&indexes), BTreeSet::from_iter(&wanted));
+            let found = head.body(rest).unwrap().covered(layout);
+            let found: BTreeSet<u64> = found.into_iter().map(|position| indexes[position as usize]).collect();
+            let expected: BTreeSet<u64> =
+                wanted.into_iter().filter(|&index| covers(query, index, run)).collect();
+            prop_assert_eq!(&found, &expected, "query {} on {:?}", query, run);
+            met.extend(found.last().map(|&index| (query, index)));
+        }
+    }
+
+    let Some(&(query, index)) = met.last() else { return Ok(()) };
+    let mut watched = vec![Indexes::default(); queries.len()];
+    watched[query].extend([index]);
+    let watch = Watch::new(program, queries, phi, &watched, &budget).unwrap();
+    let main = driver(&watch, &single_goal::prelude(&watch, program), |class| format!("fqlc_take_{class}()"));
+    let main = main.replace("} return 0;", "} fqlc_check(); return 0;");
+    std::fs::write(folder.join("main.c"), main).unwrap();
+    std::fs::write(folder.join("harness.c"), "void _exit(int); void reach_error(void) { _exit(7); }")
+        .unwrap();
+    build(folder, &["main.c", "harness.c"]);
+    for run in &runs {
+        let expected = if covers(query, index, run) { 7 } else { 0 };
+        prop_assert_eq!(
+            execute(folder, run).status.code(),
+            Some(expected),
+            "goal {} of query {} on {:?}",
+            index,
+            query,
+            run
+        );
+    }
+    Ok(())
+}
+
+fn one_of(texts: &'static str) -> impl Strategy<Value = String> {
+    proptest::sample::select(texts.split("; ").collect::<Vec<_>>()).prop_map(str::to_owned)
+}
+
+fn patterns() -> impl Strategy<Value = String> {
+    one_of("a; b; c; d; ID; ID*; NOT(c)*; NOT(a | d); {p}; {!(p)}; {q}; NODES(c); NODES(e); EPS").prop_recursive(3, 8, 2, |inner| {
+        let pairs = one_of("(A . B); (A . B); (A -> B); (A + B); (A)*; (A <= 2); SETMINUS(A -> EPS, B); INTERSECT(A, B*)");
+        (pairs, inner.clone(), inner).prop_map(|(form, a, b)| form.replace("(A", &format!("({a}")).replace(" B", &format!(" {b}")))
+    })
+}
+
+fn any_query() -> impl Strategy<Value = String> {
+    let atom = prop_oneof![
+        3 => one_of("a; d; (b + c); ID; NODES(ID); {p}; ({q} + {!(q)}); PRED(c | d, {p}); (EPS + e); PATHS(a | c | d, 1)"),
+        2 => patterns().prop_map(|pattern| format!("\"{pattern}\"")),
+    ];
+    let rest = vec((one_of(".; ->; ->; . \"NOT(b)*\" .; +"), atom.clone()), 0..3);
+    let passing = proptest::option::weighted(0.3, (one_of("; ^"), patterns(), one_of("; $")));
+    (one_of("; ; ; ^"), atom, rest, one_of("; ; ; $"), passing).prop_map(
+        |(start, first, rest, end, passing)| {
+            let rest: String = rest.iter().map(|(joint, atom)| format!(" {joint} {atom}")).collect();
+            let passing = passing.map(|(start, pattern, end)| format!(" passing {start} {pattern} {end}"));
+            format!("cover {start} {first}{rest} {end}{}\n", passing.unwrap_or_default())
+        },
+    )
+}
+
+/// Without fleeting states, nearly every probe is settled.
+fn query_with_gaps() -> impl Strategy<Value = String> {
+    let atom = || one_of("a; (b + c); ID; ID; NODES(e); (d . {p}); ({q} . f)");
+    let gaps = vec((one_of("->; . \"NOT(b)*\" .; . \"NOT(a | c)*\" ."), atom()), 0..3);
+    (atom(), gaps, one_of("; . \"NOT(g)*\" $; passing ^ NOT(e)* $; passing f")).prop_map(
+        |(first, gaps, end)| {
+            format!(
+                "cover {first}{} {end}\n",
+                gaps.iter().map(|(gap, atom)| format!(" {gap} {atom}")).collect::<String>()
+            )
+        },
+    )
+}
+
+fn runs(longest: usize) -> impl Strategy<Value = Vec<Vec<(u8, u8)>>> {
+    vec(vec((any::<u8>(), 0..4u8), 2..longest), 8)
+}
+
+fn dropped() -> impl Strategy<Value = u64> {
+    prop_oneof![Just(0), any::<[u64; 2]>().prop_map(|[a, b]| a & b)]
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { max_shrink_iters: 40, ..seeded(8) })]
+
+    #[test]
+    fn records_agree_with_the_definition(queries in vec(any_query(), 10), dropped in dropped(), runs in runs(9)) {
+        check(&queries.concat(), dropped, &runs)?;
+    }
+
+    #[test]
+    fn settled_probes_miss_nothing(queries in vec(query_with_gaps(), 1..3), dropped in dropped(), runs in runs(24)) {
+        check(&queries.concat(), dropped, &runs)?;
+    }
+}
