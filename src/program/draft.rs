@@ -59,8 +59,10 @@ pub struct Draft {
     pub unordered: Vec<Unordered>,
     pub concurrency: Concurrency,
     pub variables: BTreeSet<String>,
-    /// Names other than variables and defined functions.
+    /// The user's other names: functions, types, enumerators and macros.
     pub identifiers: BTreeSet<String>,
+    /// Those of system headers, which are too many for a graph file.
+    pub library_names: BTreeSet<String>,
     pub input_files: Vec<PathBuf>,
 }
 

@@ -199,6 +199,7 @@ impl Program {
     pub fn has_identifier(&self, name: &str) -> bool {
         self.graph.variables.contains(name)
             || self.graph.identifiers.contains(name)
+            || self.graph.library_names.contains(name)
             || !self.functions_named(name).is_empty()
     }
 

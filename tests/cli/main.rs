@@ -10,5 +10,6 @@ mod limits;
 mod lint;
 mod lsp;
 mod manual;
+mod program;
 mod support;
 mod syntax;

@@ -39,6 +39,11 @@ pub fn handles_signals(name: &str) -> bool {
     )
 }
 
+/// The C library calls a program's own definition of these by name.
+pub fn replaces_allocator(name: &str) -> bool {
+    is_among(name, "malloc calloc realloc free aligned_alloc memalign posix_memalign")
+}
+
 /// A built-in that runs none of the program's code.
 pub fn is_leaf(name: &str) -> bool {
     ["__builtin_", "__sync_", "__atomic_", "__c11_atomic_"].iter().any(|prefix| name.starts_with(prefix))

@@ -69,7 +69,13 @@ pub fn link(units: &[Unit]) -> Fallible<Linked> {
             }
             let id = linked.functions.len() as u32;
             let exit = Some(NodeId(2 * id + 1));
-            linked.functions.push(Function { is_static, exit, ..Function::new(name.into(), NodeId(2 * id)) });
+            let address_taken = !is_static && known::replaces_allocator(name);
+            linked.functions.push(Function {
+                is_static,
+                exit,
+                address_taken,
+                ..Function::new(name.into(), NodeId(2 * id))
+            });
             homes.push(unit);
             Fate::Kept(FunctionId(id))
         });

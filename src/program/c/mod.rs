@@ -19,18 +19,21 @@ mod preprocess;
 pub mod probes;
 mod report;
 mod scanner;
+#[cfg(test)]
+mod tests;
 mod tokens;
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 pub use options::{UnitOptions, read_database};
 
 use super::codes::{C_SYNTAX, PROGRAM_INPUT};
 use super::draft::{Draft, Role};
-use crate::diagnostic::{Diagnostic, Fallible};
+use crate::diagnostic::{Diagnostic, Fallible, excerpt};
 use crate::limits::Budget;
 use ast::{Ast, Meaning};
 use origin::Origins;
@@ -59,7 +62,7 @@ pub fn load(options: &[UnitOptions], budget: &Budget) -> Result<Draft, Vec<Diagn
         units.iter().flat_map(|unit| unit.headers.iter().map(|(path, _)| path).chain([&unit.options.path]));
     graph.input_files = files.collect::<BTreeSet<_>>().into_iter().cloned().collect();
     let accessed = graph.mentions.iter().filter(|mention| matches!(mention.role, Role::Def | Role::Use));
-    let accessed: rustc_hash::FxHashSet<_> = accessed.map(|mention| mention.name).collect();
+    let accessed: FxHashSet<_> = accessed.map(|mention| mention.name).collect();
     let accessed: Vec<String> = accessed.into_iter().map(|name| graph.text(name).to_owned()).collect();
     graph.variables.extend(accessed);
     graph.tag_block_entries();
@@ -128,8 +131,7 @@ impl Unit {
     }
 
     fn explain(&self, SyntaxError { mut at, problem }: SyntaxError) -> Diagnostic {
-        let text: String =
-            crate::text::decode(self.tokens.text(at)).chars().take(40).flat_map(printable).collect();
+        let text = excerpt(&crate::text::decode(self.tokens.text(at)));
         let message = match (problem, self.tokens.get(at).kind) {
             (Problem::Limit(limit), _) => {
                 return self.point_at(Diagnostic::limit("this C code", limit), at, "here");
@@ -157,26 +159,32 @@ impl Unit {
         self.point_at(diagnostic, at, if is_expanded { "in what this macro expands to" } else { "here" })
     }
 
-    /// Adds the names that a predicate can use. Of a system header's, those that are not reserved.
+    /// Adds the names that a predicate can use.
     fn list_names(&self, graph: &mut Draft) {
-        let mut listed = vec![[false; 2]; self.tokens.names.len()];
+        let mut listed = FxHashSet::default();
         for declaration in &self.ast.declarations {
             let is_system = self.tokens.get(declaration.scope.first).in_system_header;
-            let is_variable = matches!(declaration.meaning, Meaning::Variable(_)) && !is_system;
-            let name = self.tokens.name(declaration.symbol);
-            let is_hidden = is_system && (!declaration.is_file_scope || name.starts_with("__"));
-            if !is_hidden
-                && !std::mem::replace(&mut listed[declaration.symbol.index()][usize::from(is_variable)], true)
-            {
-                insert(if is_variable { &mut graph.variables } else { &mut graph.identifiers }, name);
+            let is_variable = matches!(declaration.meaning, Meaning::Variable(_));
+            let names = match (is_system, is_variable) {
+                (true, _) if !declaration.is_file_scope => continue,
+                (true, _) => &mut graph.library_names,
+                (false, true) => &mut graph.variables,
+                (false, false) => &mut graph.identifiers,
+            };
+            if listed.insert((declaration.symbol, is_system, is_variable)) {
+                insert(names, self.tokens.name(declaration.symbol));
             }
         }
-        for directive in
-            self.tokens.directives.iter().filter(|directive| directive.kind == DirectiveKind::Define)
-        {
-            let name = self.tokens.macro_name(directive);
-            if !name.starts_with(b"__") {
-                insert(&mut graph.identifiers, &String::from_utf8_lossy(name));
+        let mut is_predefined = false;
+        for directive in &self.tokens.directives {
+            let is_users = !is_predefined && !directive.in_system_header;
+            match &directive.kind {
+                DirectiveKind::Marker { file: Some(file), .. } => is_predefined = file == b"<built-in>",
+                DirectiveKind::Define => {
+                    let names = if is_users { &mut graph.identifiers } else { &mut graph.library_names };
+                    insert(names, &String::from_utf8_lossy(self.tokens.macro_name(directive)));
+                }
+                _ => {}
             }
         }
     }
@@ -186,8 +194,4 @@ fn insert(names: &mut BTreeSet<String>, name: &str) {
     if !names.contains(name) {
         names.insert(name.into());
     }
-}
-
-fn printable(character: char) -> Vec<char> {
-    if character.is_control() { character.escape_default().collect() } else { vec![character] }
 }

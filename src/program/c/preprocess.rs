@@ -18,7 +18,7 @@ use crate::program::codes::{PREPROCESSOR, PROGRAM_INPUT};
 use crate::program::load::read;
 
 /// Far beyond any real file; macros that keep doubling stop here.
-const MOST_OUTPUT: u64 = 128 << 20;
+pub const MOST_OUTPUT: u64 = 128 << 20;
 
 /// Turns the preprocessor's names for files into paths.
 pub struct FileNames {
@@ -130,6 +130,8 @@ pub fn compiler() -> Command {
 fn command(unit: &UnitOptions, place: impl Fn(&Path) -> PathBuf) -> Fallible<Command> {
     let mut command = compiler();
     command.args(["-E", "-dD", "-dI", "-w"]);
+    #[cfg(target_os = "linux")]
+    confine(&mut command);
     for flag in &unit.flags {
         match flag {
             Flag::Plain(flag) => command.arg(flag),
@@ -153,6 +155,21 @@ fn command(unit: &UnitOptions, place: impl Fn(&Path) -> PathBuf) -> Fallible<Com
         command.args(["-x", "c"]).arg(path);
     }
     Ok(command)
+}
+
+/// Macros that keep doubling can fill all memory before the preprocessor writes a byte, and it is
+/// a grandchild that we cannot stop. So it inherits limits far above what real code needs.
+#[cfg(target_os = "linux")]
+fn confine(command: &mut Command) {
+    let lower_limits = || {
+        for (resource, most) in [(libc::RLIMIT_DATA, 1 << 30), (libc::RLIMIT_CPU, 120)] {
+            // SAFETY: the pointer is valid for the call. It fails, harmlessly, where a limit is lower already.
+            unsafe { libc::setrlimit(resource, &libc::rlimit { rlim_cur: most, rlim_max: most }) };
+        }
+        Ok(())
+    };
+    // SAFETY: between fork and exec the closure only makes system calls, and allocates nothing.
+    unsafe { std::os::unix::process::CommandExt::pre_exec(command, lower_limits) };
 }
 
 /// What a compiler wrote if it succeeded, or else its messages.

@@ -18,3 +18,11 @@ pub enum Syntax {
     Json,
     Toml,
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_schema_is_current() {
+        crate::testing::assert_schema_is_current::<super::records::GraphRecord>("graph");
+    }
+}

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::program::c::preprocess::MOST_OUTPUT;
 use crate::program::c::scanner::{Kind, Lexeme, Scanner};
 use crate::program::c::tokens::number;
 
@@ -24,9 +25,10 @@ pub struct SourceDirective {
 
 /// The text of a C file, with `\n` for each line ending that a compiler knows.
 pub fn read_text(path: &Path) -> Option<String> {
+    // Line markers can name any file, also a huge one or one of the kernel's that never ends.
+    path.metadata().ok().filter(|metadata| (1..=MOST_OUTPUT).contains(&metadata.len()))?;
     let text = crate::text::decode(&crate::program::load::read(path).ok()?);
-    let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
-    Some(text).filter(|text| u32::try_from(text.len()).is_ok())
+    Some(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
 }
 
 impl SourceFile {
