@@ -37,6 +37,7 @@ pub struct Explorer {
     extended: FxHashSet<(StateId, LanguageId)>,
     listed: FxHashSet<LanguageId>,
     cells: usize,
+    prefixes_left: usize,
 }
 
 impl Explorer {
@@ -50,7 +51,13 @@ impl Explorer {
             extended: FxHashSet::default(),
             listed: FxHashSet::default(),
             cells: 0,
+            prefixes_left: usize::MAX,
         }
+    }
+
+    /// Makes the search run out of states after `prefixes` prefixes, however few goals they give.
+    pub fn giving_up_after(self, prefixes: usize) -> Self {
+        Self { prefixes_left: prefixes, ..self }
     }
 
     /// Up to `wanted` goals. Each may take the time limit, so a long list is not cut for its length.
@@ -71,6 +78,8 @@ impl Explorer {
         let set = self.set.clone();
         let words = set.words();
         while let Some(Reverse(prefix)) = self.queue.pop() {
+            self.prefixes_left =
+                self.prefixes_left.checked_sub(1).ok_or(LimitExceeded::States(budget.limits().states))?;
             let (state, pattern) = match prefix.last_step.zip(prefix.word.split_last()) {
                 None => (0, Pattern::epsilon()),
                 Some(((from, position, before), (&symbol, stem))) => {

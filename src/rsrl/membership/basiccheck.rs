@@ -77,6 +77,14 @@ impl<'a> BasicCheck<'a> {
         Ok(self.target.word_outside(automaton, self.budget)?.is_none())
     }
 
+    /// Whether `allowed` work is enough to show that `automaton` is unlimited on the target's words.
+    pub fn is_plainly_unlimited(&mut self, automaton: &DistanceAutomaton, allowed: Work) -> Limited<bool> {
+        let mut limitedness = Limitedness::new(automaton, self.target, self.budget)?;
+        let answer = limitedness.is_limited(allowed, self.budget)?;
+        self.matrices += limitedness.matrices();
+        Ok(answer == Some(false))
+    }
+
     /// Takes each star 1, 2, 4, … times until that gives the target, unless it never will.
     fn repeat_stars(&mut self, language: &[Factor], automaton: &DistanceAutomaton) -> Limited<Verdict> {
         let (target, images, budget) = (self.target, self.images, self.budget);

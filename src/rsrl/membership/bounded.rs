@@ -10,8 +10,8 @@ use crate::automata::{Limited, Pattern, RunStep, difference};
 use crate::limits::Budget;
 use crate::rsrl::{Explorer, GoalSet, Word};
 
-/// The goals of a set that are looked at.
-const CANDIDATES: usize = 200;
+/// The prefixes of words that are looked at, beyond those of one word through all of K.
+const PREFIXES: usize = 150;
 /// The states that looking may take, unless the target or K is large itself.
 const STATES: usize = 20_000;
 
@@ -66,12 +66,9 @@ fn explore(
 }
 
 fn compare_goals(target: &Pattern, set: &GoalSet, tried: &mut usize, budget: &Budget) -> Limited<Outcome> {
-    let mut explorer = Explorer::new(set);
+    let mut explorer = Explorer::new(set).giving_up_after(PREFIXES + set.words().size());
     let mut goals = Vec::new();
     while let Some(word) = explorer.next_goal(budget)? {
-        if goals.len() == CANDIDATES {
-            return Ok(Outcome::GaveUp);
-        }
         *tried += 1;
         if difference(target, &set.phi().language(&word), budget)?.is_none() {
             return Ok(Outcome::Found(word));

@@ -5,38 +5,25 @@
 //! from the start to an end, with a starred tour in each, thus stands for all words that follow it.
 //! This avoids the two exponential steps from an automaton to union-free expressions.
 
-use std::collections::VecDeque;
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::Stage;
 use super::basiccheck::{BasicCheck, Verdict};
-use super::components::component_numbers;
-use super::distance::Outline;
+use super::components::{Condensation, Exit};
+use super::distance::{DistanceAutomaton, Outline};
 use super::images::{Images, cells_of};
-use super::reduction::{concatenated, reduced};
+use super::matrix::Work;
+use super::reduction::{concatenated, reduced, unless_too_large};
 use super::union_free::{Factor, UnionFree};
-use crate::automata::{Dfa, Limited, Nfa, RangeSet, StateId};
-use crate::limits::Budget;
-use crate::rsrl::{Symbol, Word};
+use crate::automata::{Dfa, Limited, Nfa, StateId};
+use crate::rsrl::Word;
 
-#[derive(Clone, Copy)]
-struct Exit {
-    from: StateId,
-    symbol: Symbol,
-    to: StateId,
-}
-
-/// The components of a stratum.
-struct Condensation<'a> {
-    stratum: &'a Dfa,
-    numbers: Vec<usize>,
-    /// The symbols on the cycles of each component.
-    loops: Vec<RangeSet>,
-    /// One exit for each symbol and next component.
-    exits: Vec<Vec<Exit>>,
-}
+/// A fork is reviewed after this many unlimited chains, and again each time they multiply by it.
+const REVIEW_FACTOR: usize = 4;
+/// What a review may spend for each of those chains.
+const REVIEW_WORK: Work = 1 << 15;
 
 /// A component with several exits, on the chain that is being built.
 struct Fork {
@@ -47,13 +34,15 @@ struct Fork {
     prefix: Rc<Nfa>,
     /// The number of unlimited chains that had been met before.
     unlimited_before: usize,
+    /// The number of its own unlimited chains at which it is next reviewed.
+    review_at: usize,
 }
 
 struct Search<'a, 'b> {
     graph: Condensation<'a>,
     check: &'a mut BasicCheck<'b>,
     /// φ of the whole stratum, which holds all that a chain can still add.
-    futures: Nfa,
+    futures: DistanceAutomaton,
     chain: UnionFree,
     forks: Vec<Fork>,
     /// Components and prefixes from which no chain covers the target.
@@ -107,7 +96,10 @@ impl Search<'_, '_> {
         let (ending, _) = self.graph.walk(entry, |state| self.graph.stratum[state].accepting);
         self.chain.extend(ending.into_iter().map(Factor::Symbol));
         let verdict = self.check.run(&self.chain)?;
-        self.unlimited_met += usize::from(verdict == Verdict::Unlimited);
+        if verdict == Verdict::Unlimited {
+            self.unlimited_met += 1;
+            self.review_forks()?;
+        }
         Ok(if let Verdict::Reached(word) = verdict { Some(word) } else { None })
     }
 
@@ -130,13 +122,44 @@ impl Search<'_, '_> {
         }
         self.cells += cells_of(&prefix);
         budget.cells(self.cells)?;
-        let mut at_best = self.futures.clone();
+        let mut at_best = self.futures.without_costs();
         at_best.splice(0, &prefix, Images::state_for(entry), budget)?;
         if self.check.is_covered_by(&at_best)? {
             let (length, unlimited_before) = (self.chain.len(), self.unlimited_met);
-            self.forks.push(Fork { entry, exits_tried: 0, length, prefix, unlimited_before });
+            self.forks.push(Fork {
+                entry,
+                exits_tried: 0,
+                length,
+                prefix,
+                unlimited_before,
+                review_at: REVIEW_FACTOR,
+            });
         } else {
             self.incomplete.insert((component, prefix));
+        }
+        Ok(())
+    }
+
+    /// Closes the earliest fork whose chains are unlimited even all together, as each then is alone.
+    fn review_forks(&mut self) -> Limited<()> {
+        let (images, budget) = (self.check.images, self.check.budget);
+        for (depth, fork) in self.forks.iter_mut().enumerate() {
+            let failures = self.unlimited_met - fork.unlimited_before;
+            if failures < fork.review_at {
+                continue;
+            }
+            fork.review_at = failures * REVIEW_FACTOR;
+            let mut together = self.futures.clone();
+            let outline = Outline::of(&self.chain[..fork.length]);
+            let review = outline.add_to(&mut together, images, budget).and_then(|end| {
+                together.free.add_empty_move(end, Images::state_for(fork.entry));
+                self.check.is_plainly_unlimited(&together, failures * REVIEW_WORK)
+            });
+            if unless_too_large(review)? == Some(true) {
+                fork.exits_tried = usize::MAX;
+                self.forks.truncate(depth + 1);
+                break;
+            }
         }
         Ok(())
     }
@@ -170,77 +193,5 @@ impl Search<'_, '_> {
             }
         }
         Ok(None)
-    }
-}
-
-impl<'a> Condensation<'a> {
-    fn of(stratum: &'a Dfa, budget: &Budget) -> Limited<Self> {
-        let numbers = component_numbers(stratum);
-        let count = numbers[0] + 1;
-        let (mut loops, mut exits) = (vec![Vec::new(); count], vec![Vec::new(); count]);
-        let mut seen = FxHashSet::default();
-        for (from, state) in stratum.states() {
-            budget.tick()?;
-            for &(ref label, to) in &state.moves {
-                let (own, next) = (numbers[from as usize], numbers[to as usize]);
-                if own == next {
-                    loops[own].push(label);
-                } else {
-                    let fresh = label.iter().filter(|&symbol| seen.insert((own, symbol, next)));
-                    exits[own].extend(fresh.map(|symbol| Exit { from, symbol, to }));
-                }
-            }
-        }
-        Ok(Self { stratum, numbers, loops: loops.into_iter().map(RangeSet::union_of).collect(), exits })
-    }
-
-    fn component(&self, state: StateId) -> usize {
-        self.numbers[state as usize]
-    }
-
-    fn inner_moves(&self, state: StateId) -> impl Iterator<Item = &(RangeSet, StateId)> {
-        self.stratum[state].moves.iter().filter(move |(_, to)| self.component(*to) == self.component(state))
-    }
-
-    /// The star of a cycle through `entry` that has every symbol of its component, if that has any.
-    fn starred_tour(&self, entry: StateId, budget: &Budget) -> Limited<Option<Factor>> {
-        let mut missing = self.loops[self.component(entry)].clone();
-        let (mut tour, mut at) = (Word::new(), entry);
-        while !missing.is_empty() {
-            budget.tick()?;
-            let useful_move = |state| {
-                self.inner_moves(state)
-                    .find_map(|(label, to)| Some((label.intersection(&missing).first()?, *to)))
-            };
-            let (mut way, end) = self.walk(at, |state| useful_move(state).is_some());
-            let (symbol, to) = useful_move(end).expect("each symbol of a component is on one of its moves");
-            way.push(symbol);
-            missing = missing.difference(&way.iter().copied().collect());
-            tour.extend(way);
-            budget.cells(4 * tour.len())?;
-            at = to;
-        }
-        tour.extend(self.walk(at, |state| state == entry).0);
-        Ok((!tour.is_empty()).then(|| Factor::Star(tour.into_iter().map(Factor::Symbol).collect())))
-    }
-
-    /// A shortest way within the component of `start` to a state that `is_end`, and that state.
-    fn walk(&self, start: StateId, is_end: impl Fn(StateId) -> bool) -> (Word, StateId) {
-        let mut parents = FxHashMap::<StateId, (StateId, Symbol)>::default();
-        let mut queue = VecDeque::new();
-        let mut end = start;
-        while !is_end(end) {
-            for &(ref label, to) in self.inner_moves(end) {
-                if let Some(symbol) = label.first().filter(|_| to != start && !parents.contains_key(&to)) {
-                    parents.insert(to, (end, symbol));
-                    queue.push_back(to);
-                }
-            }
-            end = queue.pop_front().expect("the state looked for is in the component");
-        }
-        let steps = std::iter::successors(parents.get(&end), |(parent, _)| parents.get(parent));
-        let mut way: Word = steps.map(|&(_, symbol)| symbol).collect();
-        way.reverse();
-        (way, end)
     }
 }

@@ -66,14 +66,27 @@ impl Outline {
 
     /// Reads φ of the language, and charges 1 for each round of a loop.
     pub fn automaton(&self, images: &Images, budget: &Budget) -> Limited<DistanceAutomaton> {
-        let (mut free, mut costly) = (Nfa::default(), Vec::new());
+        let mut automaton = DistanceAutomaton::default();
+        let end = self.add_to(&mut automaton, images, budget)?;
+        automaton.free[end].accepting = true;
+        Ok(automaton)
+    }
+
+    /// Adds such paths from the start of `automaton`, and returns the state in which they end.
+    pub fn add_to(
+        &self,
+        automaton: &mut DistanceAutomaton,
+        images: &Images,
+        budget: &Budget,
+    ) -> Limited<StateId> {
+        let DistanceAutomaton { free, costly } = automaton;
         let (mut at, mut cells) = (0, 0);
         for part in &self.0 {
             let symbols = match part {
                 Part::Once(symbol) => {
                     cells += images.cells_of_symbol(*symbol);
                     budget.cells(cells)?;
-                    at = images.append(&mut free, at, *symbol, budget)?;
+                    at = images.append(free, at, *symbol, budget)?;
                     continue;
                 }
                 Part::Loop(symbols) => symbols,
@@ -90,8 +103,7 @@ impl Outline {
             free.add_empty_move(hub, after);
             at = after;
         }
-        free[at].accepting = true;
-        Ok(DistanceAutomaton { free, costly })
+        Ok(at)
     }
 }
 

@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::distance::DistanceAutomaton;
 use crate::automata::{Dfa, Limited, Nfa, RangeSet, StateId};
 use crate::limits::Budget;
 use crate::rsrl::{GoalSet, Substitution, Symbol, Word};
@@ -122,9 +123,10 @@ impl<'a> Images<'a> {
         Ok(nfa)
     }
 
-    /// `words` with each symbol replaced by its language. The start is left for the caller to connect.
-    pub fn of_automaton(&self, words: &Dfa, budget: &Budget) -> Limited<Nfa> {
-        let mut nfa = Nfa::default();
+    /// `words` with each symbol replaced by its language, at a cost of 1 for a postponed one.
+    /// The start is left for the caller to connect.
+    pub fn of_automaton(&self, words: &Dfa, budget: &Budget) -> Limited<DistanceAutomaton> {
+        let (mut nfa, mut costly) = (Nfa::default(), Vec::new());
         nfa.grow_to(words.size() as StateId, budget)?;
         // Moves that end alike share one copy of their language.
         let mut copies = FxHashMap::default();
@@ -144,13 +146,13 @@ impl<'a> Images<'a> {
                         nfa.splice(entry, self.of_kind(kind), to, budget)?;
                         cells += cells_of(self.of_kind(kind));
                     }
-                    nfa.add_empty_move(from, entry);
-                    cells += 1;
+                    costly.push((from, entry));
+                    cells += 3;
                     budget.cells(cells)?;
                 }
             }
         }
-        Ok(nfa)
+        Ok(DistanceAutomaton { free: nfa, costly })
     }
 }
 

@@ -154,7 +154,7 @@ fn full_procedure(
         }
     }
 
-    let mut all_fitting = images.of_automaton(&fitting, budget)?;
+    let mut all_fitting = images.of_automaton(&fitting, budget)?.without_costs();
     all_fitting.add_empty_move(0, Images::state_for(0));
     stages.push(Stage::of_automaton("union of the fitting goals", &all_fitting));
     let uncovered = target.word_outside(&all_fitting, budget)?;

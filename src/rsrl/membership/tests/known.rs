@@ -50,6 +50,29 @@ fn goals_that_only_approach_the_target() {
 }
 
 #[test]
+fn a_billion_chains_are_not_tried_one_by_one() {
+    let choices = r#"("EPS + a" + "EPS + b") == 30"#;
+    fails("(a + b)*", &format!(r#"{choices} . ("a*" + "b*")*"#), NeverReached);
+    fails("(a + b) <= 30", choices, NeverReached);
+    holds(
+        "(a + b)*",
+        &format!(r#"{choices} . (("a*" + "b*")* + "(a + b)*" . "EPS + c" + "(a*.b)*" . "a*")"#),
+    );
+}
+
+#[test]
+fn periods_do_not_multiply() {
+    let periods = [11, 13, 17, 19, 23, 29].map(|period| format!(r#""(a == {period})*""#)).join(" + ");
+    fails("(a + b)*", &format!(r#"({periods} + "EPS + a" + "b*")*"#), NeverReached);
+}
+
+#[test]
+fn a_product_of_stars_is_determinised_in_steps() {
+    let target = "(a+b)* . ((a+b)* . a . (a+b) == 3 + EPS) == 12 . (b . (a+b) == 3 + EPS) == 12";
+    fails(target, r#"("a*" + "b*")*"#, NeverReached);
+}
+
+#[test]
 fn the_maximal_rewriting_cuts_a_star_off() {
     assert_eq!(holds("EPS + a + a.a", r#""EPS + a"*"#), 2);
     fails("EPS + a + a.a.a", r#""EPS + a"*"#, Uncovered(vec![0, 0, 0]));
