@@ -6,6 +6,7 @@ mod algebra;
 mod editor;
 mod harness;
 mod listing;
+mod membership;
 mod scaling;
 
 use std::process::ExitCode;
@@ -18,6 +19,7 @@ const GROUPS: &[Group] = &[
     ("listing", listing::run),
     ("algebra", algebra::run),
     ("editor", editor::run),
+    ("membership", membership::run),
     ("scaling", scaling::run),
 ];
 

@@ -11,5 +11,6 @@ mod lint;
 mod lsp;
 mod manual;
 mod program;
+mod membership;
 mod support;
 mod syntax;
