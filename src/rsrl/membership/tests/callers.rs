@@ -4,9 +4,9 @@ use std::collections::HashSet;
 
 use proptest::prelude::*;
 
+use super::naive_goals;
 use super::notation::{automaton, cases, set, set_over, substitution};
-use super::{goal_of, naive_goals};
-use crate::automata::Dfa;
+use crate::automata::{Dfa, Pattern, PatternGraph, Shape};
 use crate::limits::Budget;
 use crate::rsrl::membership::{Membership, decide};
 use crate::rsrl::{Evidence, Explorer, GoalSet, Side, Undecided};
@@ -14,7 +14,11 @@ use crate::testing::seeded;
 
 fn has(set: &GoalSet, goal: &Dfa) -> bool {
     let budget = &Budget::default();
-    let pattern = goal.to_pattern(|label| crate::automata::Pattern::letters(label.clone()), budget).unwrap();
+    let moves = goal.states().flat_map(|(from, state)| {
+        state.moves.iter().map(move |(label, to)| (from, Pattern::letters(label.clone()), *to))
+    });
+    let accepting = goal.states().map(|(_, state)| state.accepting).collect();
+    let pattern = Pattern::new(Shape::Graph(PatternGraph { accepting, moves: moves.collect() }));
     matches!(decide(&pattern, set, budget, &mut Vec::new()).unwrap(), Membership::Member(_))
 }
 
@@ -61,7 +65,7 @@ proptest! {
         prop_assert_eq!(&all_goals(&right.intersection(&left, budget).unwrap()), &inside);
         prop_assert_eq!(&all_goals(&left.minus(&right, budget).unwrap()), &outside);
         match left.is_subset(&right, budget).unwrap().evidence {
-            Evidence::Missing { goal, .. } => prop_assert!(outside.contains(&goal_of(&left, &goal))),
+            Evidence::Missing { goal, .. } => prop_assert!(outside.contains(&automaton(&phi.language(&goal)))),
             _ => prop_assert!(outside.is_empty()),
         }
     }
@@ -75,7 +79,7 @@ proptest! {
         match left.equals(&right, budget).map(|decision| decision.evidence) {
             Ok(Evidence::Missing { side, goal, .. }) => {
                 prop_assert_eq!(side, Side::Right);
-                prop_assert!(!has(&left, &goal_of(&right, &goal)));
+                prop_assert!(!has(&left, &automaton(&phi.language(&goal))));
             }
             Ok(_) => prop_assert!(naive_goals(&right, 20).0.iter().all(|goal| has(&left, goal))),
             Err(why) => prop_assert_eq!(why, Undecided::StarsOnBothSides),

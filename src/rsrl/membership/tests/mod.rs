@@ -20,7 +20,8 @@ fn naive_goals(set: &GoalSet, most_prefixes: usize) -> (HashSet<Dfa>, bool) {
         if !seen.insert((state, language.clone())) {
             continue;
         }
-        if seen.len() > most_prefixes {
+        // Products of stars soon have huge automata, so a large one counts as several.
+        if seen.len() + language.size() / 2 > most_prefixes {
             return (goals, false);
         }
         for (label, next) in &set.words()[state].moves {
