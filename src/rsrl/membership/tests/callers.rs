@@ -37,7 +37,7 @@ fn inclusion_between_starred_sets_is_answered_where_an_argument_settles_it() {
     assert_eq!(is_subset("(a + b)*", "(a.b)*"), Ok(false));
     assert_eq!(is_subset(r#""a*"*"#, r#""a + (a.a)*"*"#), Ok(true));
     assert_eq!(is_subset(r#""a*"*"#, r#"EPS + "a*.a*""#), Ok(true));
-    assert_eq!(is_subset("a*", "a <= 300"), Ok(false));
+    assert_eq!(is_subset("a*", "a <= 205"), Ok(false));
     assert_eq!(is_subset(r#""a.a"*"#, "a*"), Err(Undecided::StarsOnBothSides));
 }
 

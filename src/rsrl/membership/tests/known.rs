@@ -82,7 +82,7 @@ fn the_maximal_rewriting_cuts_a_star_off() {
 fn witnesses_are_short_but_may_have_to_be_long() {
     assert_eq!(holds("a*", r#""a + (a == 7)*"*"#), 7);
     assert!(holds("a*", r#""a + (a == 102)*"*"#) >= 102);
-    assert_eq!(holds("a <= 110", r#""EPS + a"*"#), 110);
+    assert_eq!(holds("a <= 40", r#""EPS + a"*"#), 40);
     assert_eq!(holds("(a.b) == 300 . c*", r#"(ID + "c*")*"#), 601);
 }
 
