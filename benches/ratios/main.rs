@@ -7,6 +7,7 @@ mod editor;
 mod harness;
 mod listing;
 mod membership;
+mod prune;
 mod scaling;
 
 use std::process::ExitCode;
@@ -20,7 +21,9 @@ const GROUPS: &[Group] = &[
     ("algebra", algebra::run),
     ("editor", editor::run),
     ("membership", membership::run),
+    ("prune", prune::run),
     ("scaling", scaling::run),
+    ("shares", prune::shares),
 ];
 
 fn main() -> ExitCode {

@@ -13,8 +13,24 @@ mod reach;
 mod runs;
 mod saturation;
 mod shared_set;
+#[cfg(test)]
+mod tests;
 mod walk;
+mod witness;
 
 pub use minimize::Implications;
 pub use pruner::{Executions, Obstacle, Pruner};
-pub use walk::{Request, Tally, Verdict, walk};
+pub use walk::{Request, Tally, Verdict, share, walk};
+pub use witness::Witnesses;
+
+use crate::diagnostic::{Code, Severity};
+
+pub static CODES: &[&Code] = &[&NO_WITNESS];
+
+pub static NO_WITNESS: Code = Code {
+    name: "no-witness",
+    severity: Severity::Error,
+    explanation: "No path of the graph matches the goal that `fqlc graph --witness` was to draw. \
+        Either no run can match it, or a run would need a step that has no edge: a call through a pointer, \
+        a callback, a `longjmp`, a signal, a thread, or another order of evaluation.",
+};

@@ -14,7 +14,7 @@ use super::machine::{Machine, Point};
 use crate::automata::{Label, Limited, Pattern, Predicate, RangeSet, Recognizer, StateId, Test};
 use crate::limits::Budget;
 use crate::program::EdgeId;
-use crate::rsrl::{Substitution, Symbol};
+use crate::rsrl::{Meaning, Substitution, Symbol};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct State(u32);
@@ -122,6 +122,16 @@ impl Monitor {
         let built = Rc::new(pattern.recognizer(&self.budget)?.simplified(&self.budget)?);
         self.parts.insert(part, Rc::clone(&built));
         Ok(built)
+    }
+
+    /// Splits off a last symbol that is postponed: a search may stop within it, and keeps nothing.
+    pub fn split_last_part<'a>(&self, word: &'a [Symbol]) -> (&'a [Symbol], Part) {
+        match word.split_last() {
+            Some((&last, stem)) if matches!(self.phi.meaning(last), Meaning::Postponed(_)) => {
+                (stem, Some(last))
+            }
+            _ => (word, None),
+        }
     }
 
     /// The state in which `part` begins, from a state between symbols.

@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::machine::Machine;
-use super::monitor::{Monitor, Part};
+use super::monitor::Monitor;
 use super::reach::Aim;
 use super::runs::{Runs, SetId};
 use super::shared_set::SharedSet;
@@ -96,7 +96,7 @@ impl Pruner {
 
     /// False only if no real execution covers the goal `word`.
     pub fn is_possible(&mut self, word: &[Symbol]) -> Limited<bool> {
-        let (stem, part) = self.split_last_part(word);
+        let (stem, part) = self.runs.monitor.split_last_part(word);
         let set = self.runs.after(stem)?;
         if set == SetId::EMPTY
             || (self.may_end_anywhere && self.runs.monitor.automaton(part)?.is_accepting(0))
@@ -147,16 +147,6 @@ impl Pruner {
         })
     }
 
-    /// Splits off a last symbol that is postponed, which is cheaper to search than to step over.
-    fn split_last_part<'a>(&self, word: &'a [Symbol]) -> (&'a [Symbol], Part) {
-        match word.split_last() {
-            Some((&last, stem)) if matches!(self.phi().meaning(last), Meaning::Postponed(_)) => {
-                (stem, Some(last))
-            }
-            _ => (word, None),
-        }
-    }
-
     /// The goals from `state` of K on, if they form a block.
     pub(super) fn block_at(&mut self, words: &Dfa, state: StateId) -> Option<Rc<Block>> {
         let phi = &self.runs.monitor.phi;
@@ -178,7 +168,7 @@ impl Pruner {
 
     /// The positions of the `edges` that can come directly after `prefix`.
     pub(super) fn next_edges(&mut self, prefix: &[Symbol], edges: &RangeSet) -> Limited<SharedSet> {
-        let (stem, part) = self.split_last_part(prefix);
+        let (stem, part) = self.runs.monitor.split_last_part(prefix);
         let set = self.runs.after(stem)?;
         if set == SetId::EMPTY {
             return Ok(SharedSet::default());

@@ -162,7 +162,6 @@ impl Walk<'_, '_> {
         if words[state].moves.is_empty() {
             return self.whole_word();
         }
-        let leads_to_block = |&(_, next): &(_, StateId)| words[next].moves.is_empty();
         let set = self.pruner.runs.after(&self.word)?;
         if set == SetId::EMPTY && !self.shows_dropped() {
             self.index += size;
@@ -179,8 +178,7 @@ impl Walk<'_, '_> {
             self.whole_word()?;
         }
         self.children(state)?;
-        // What is left to a last symbol is as quickly found again as looked up.
-        if is_whole && !words[state].moves.iter().all(|step| leads_to_block(step) && step.0.len() == 1) {
+        if is_whole {
             let set = self.pruner.runs.after(&self.word)?;
             self.pruner.runs.note_count(state, set, &self.kept + &self.implied - before);
         }
@@ -317,13 +315,16 @@ impl Walk<'_, '_> {
     fn share_done(&self) -> f64 {
         /// A K with more states than this is one of paths, where the work follows the states.
         const FEW_STATES: usize = 100;
-        const SCALE: u32 = 1 << 30;
-        let Range { start, end } = &self.indexes;
-        let by_goals = (self.index.clone().clamp(start.clone(), end.clone()) - start) * SCALE / (end - start);
-        let by_goals = by_goals.to_f64().unwrap_or(0.0) / f64::from(SCALE);
+        let by_goals = share(&self.index, &self.indexes);
         match self.is_finished.len() {
             ..=FEW_STATES => by_goals,
             states => by_goals.max(self.states_finished as f64 / states as f64),
         }
     }
+}
+
+/// How much of `indexes`, which are not empty, lies before `index`.
+pub fn share(index: &BigUint, Range { start, end }: &Range<BigUint>) -> f64 {
+    const SCALE: u32 = 1 << 30;
+    ((index.clamp(start, end) - start) * SCALE / (end - start)).to_f64().unwrap_or(0.0) / f64::from(SCALE)
 }

@@ -7,10 +7,12 @@ use num_bigint::BigUint;
 
 use super::Outcome;
 use super::arguments::Specification;
+use super::progress::{Dropping, Progress};
 use super::terminal::write_result;
 use crate::emit::goal_json::GoalJson;
 use crate::emit::goal_text::GoalText;
 use crate::emit::goals::{self, Shard, Window, write_goals};
+use crate::emit::pruned::{Sieve, Sifting};
 use crate::session::Purpose;
 
 /// List the test goals of a specification
@@ -18,7 +20,8 @@ use crate::session::Purpose;
 #[command(after_help = "\
 Examples:
   fqlc compile spec.fql prog.c
-  fqlc compile -e 'cover @CONDITIONEDGE' src/*.c -Iinclude --format jsonl -o goals.jsonl")]
+  fqlc compile -e 'cover @CONDITIONEDGE' src/*.c -Iinclude --format jsonl -o goals.jsonl
+  fqlc compile spec.fql prog.c --minimize --show-dropped --witness")]
 pub struct Compile {
     #[command(flatten)]
     specification: Specification,
@@ -37,6 +40,14 @@ pub struct Compile {
     /// List only part I, from 1, of N equal parts of each query
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
+    #[command(flatten)]
+    dropping: Dropping,
+    /// Prune, and also list each goal that is dropped, with the reason
+    #[arg(long)]
+    show_dropped: bool,
+    /// Add to each goal a shortest path through the graph that matches it
+    #[arg(long)]
+    witness: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -60,12 +71,23 @@ impl Compile {
             offset: self.offset.unwrap_or_default(),
             limit: self.limit.or(analysis.goal_limit().map(BigUint::from)),
         };
+        let dropping = self.dropping.sifting();
+        let sifting = Sifting {
+            prunes: dropping.prunes || self.show_dropped,
+            shows_dropped: self.show_dropped,
+            adds_witnesses: self.witness,
+            ..dropping
+        };
+        let progress = Progress::new(&analysis, self.output.as_ref().is_none_or(|file| file == "-"));
+        let sieve = Sieve::new(&analysis.program, sifting, &progress, &budget);
         write_result(self.output.as_deref(), Some(&analysis.source), |out| {
             let mut format: Box<dyn goals::Format> = match self.format {
                 Format::Text => Box::new(GoalText::new(out, &analysis)),
                 json => Box::new(GoalJson::new(out, &analysis, json == Format::Jsonl, &budget)?),
             };
-            write_goals(&analysis, &window, &mut *format, &budget)
+            let written = write_goals(&analysis, &window, sieve.as_ref(), &mut *format, &progress, &budget);
+            progress.clear_bar();
+            written
         })
     }
 }

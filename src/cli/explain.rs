@@ -19,6 +19,7 @@ pub struct Explain {
 /// Every layer's codes, by name.
 fn catalogue() -> Vec<&'static Code> {
     let layers = [
+        crate::analysis::CODES,
         crate::lower::CODES,
         crate::output::CODES,
         crate::emit::instrument::CODES,

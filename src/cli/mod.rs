@@ -10,6 +10,7 @@ mod fmt;
 mod graph;
 mod instrument;
 mod lsp;
+mod progress;
 mod rsrl;
 mod terminal;
 

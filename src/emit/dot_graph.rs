@@ -5,13 +5,57 @@
 
 use std::io::{self, Write};
 
+use rustc_hash::FxHashMap;
+
 use super::dot::quoted;
 use crate::automata::RangeSet;
 use crate::diagnostic::excerpt;
 use crate::program::{EdgeId, EdgeKind, NodeId, Program, Tags};
 
-/// Draws the edges in `shown`.
-pub fn write(program: &Program, shown: &RangeSet, out: &mut impl Write) -> io::Result<()> {
+/// Blue and orange, which stay apart for the colour-blind.
+const ON_WITNESS: &str = "#0060c0";
+const HIGHLIGHTED: &str = "#d55e00";
+const IN_THE_BACKGROUND: &str = "gray50";
+
+pub struct Picture {
+    pub shown: RangeSet,
+    pub highlighted: RangeSet,
+    /// A path, whose steps are numbered.
+    pub witness: Vec<EdgeId>,
+}
+
+/// What sets edges apart from the rest.
+struct Marks<'a> {
+    highlighted: &'a RangeSet,
+    /// When the witness takes each of its edges, from 1.
+    steps: FxHashMap<EdgeId, Vec<usize>>,
+}
+
+impl Marks<'_> {
+    fn attributes(&self, edge: EdgeId) -> String {
+        let (colour, text) = match (self.steps.contains_key(&edge), self.highlighted.contains(edge.0)) {
+            (true, true) => (ON_WITNESS, HIGHLIGHTED),
+            (true, false) => (ON_WITNESS, ON_WITNESS),
+            (false, true) => (HIGHLIGHTED, HIGHLIGHTED),
+            (false, false) if self.steps.is_empty() && self.highlighted.is_empty() => return String::new(),
+            (false, false) => return format!(", color={IN_THE_BACKGROUND}, fontcolor={IN_THE_BACKGROUND}"),
+        };
+        format!(", color=\"{colour}\", fontcolor=\"{text}\", penwidth=2.5")
+    }
+
+    fn step_numbers(&self, edge: EdgeId) -> String {
+        const MOST_SHOWN: usize = 4;
+        self.steps.get(&edge).map_or(String::new(), |steps| {
+            let first: Vec<String> = steps.iter().take(MOST_SHOWN).map(usize::to_string).collect();
+            format!("\n step {}{}", first.join(", "), if steps.len() > MOST_SHOWN { ", …" } else { "" })
+        })
+    }
+}
+
+pub fn write(program: &Program, picture: &Picture, out: &mut impl Write) -> io::Result<()> {
+    let Picture { shown, highlighted, witness } = picture;
+    let mut marks = Marks { highlighted, steps: FxHashMap::default() };
+    witness.iter().zip(1..).for_each(|(&edge, step)| marks.steps.entry(edge).or_default().push(step));
     writeln!(out, "digraph program {{")?;
     writeln!(out, "  graph [fontname=\"Helvetica\"];")?;
     writeln!(out, "  node [shape=circle, width=0.15, label=\"\", fontname=\"Helvetica\", fontsize=10];")?;
@@ -19,17 +63,18 @@ pub fn write(program: &Program, shown: &RangeSet, out: &mut impl Write) -> io::R
     for (id, function) in program.functions().filter(|(_, function)| function.edges.intersects(shown)) {
         writeln!(out, "  subgraph cluster_{} {{\n    label={};", id.0, quoted(&function.unique_name()))?;
         let edges = function.edges.intersection(shown);
-        write_edges(program, &edges, Some(function.entry), function.exit, out)?;
+        write_edges(program, &edges, &marks, Some(function.entry), function.exit, out)?;
         writeln!(out, "  }}")?;
     }
     let loose = shown.iter().filter(|&edge| program.edge(EdgeId(edge)).function.is_none()).collect();
-    write_edges(program, &loose, program.start(), None, out)?;
+    write_edges(program, &loose, &marks, program.start(), None, out)?;
     writeln!(out, "}}")
 }
 
 fn write_edges(
     program: &Program,
     edges: &RangeSet,
+    marks: &Marks,
     first: Option<NodeId>,
     last: Option<NodeId>,
     out: &mut impl Write,
@@ -51,8 +96,9 @@ fn write_edges(
             EdgeKind::Step | EdgeKind::ExternalCall => (point(edge.from), point(edge.to)),
         };
         let style = if edge.tags.intersects(Tags::CALL | Tags::RETURN) { ", style=dashed" } else { "" };
-        let (label, name) = (quoted(&label(program, id)), quoted(&program.edge_name(id)));
-        writeln!(out, "    {from} -> {to} [label={label}, tooltip={name}{style}];")?;
+        let (label, name) =
+            (quoted(&(label(program, id) + &marks.step_numbers(id))), quoted(&program.edge_name(id)));
+        writeln!(out, "    {from} -> {to} [label={label}, tooltip={name}{style}{}];", marks.attributes(id))?;
     }
     for node in nodes.into_iter().collect::<RangeSet>().iter().map(NodeId) {
         let name = program.node_name(node).map(|name| format!("shape=ellipse, label={}", quoted(name)));

@@ -8,9 +8,12 @@ use std::str::FromStr;
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
+use super::pruned::{Observer, Sieve};
 use super::{Emitted, Failure};
+use crate::analysis::Obstacle;
 use crate::limits::Budget;
 use crate::lower::Query;
+use crate::program::EdgeId;
 use crate::rsrl::{Explorer, Symbol};
 use crate::session::Analysis;
 
@@ -35,6 +38,7 @@ impl FromStr for Shard {
 }
 
 /// The part of each query's goals that is wanted: the shard, less `offset` goals, at most `limit`.
+/// A shard is a part of all goals, while the other two count only those that are kept.
 #[derive(Clone, Debug, Default)]
 pub struct Window {
     pub shard: Option<Shard>,
@@ -50,11 +54,26 @@ impl Window {
     }
 }
 
+/// What is said about a goal besides its word.
+#[derive(Clone, Copy)]
+pub enum Note<'a> {
+    Witness(&'a [EdgeId]),
+    /// No path matches it. If it is possible all the same, that takes a step without an edge.
+    NoWitness {
+        is_possible: bool,
+    },
+    /// It is dropped, since no run matches it.
+    Impossible(Obstacle),
+    /// It is dropped for the kept goal with this index and word.
+    Implied(&'a BigUint, &'a [Symbol]),
+}
+
 /// A way to write goal lists.
 pub trait Format {
     /// `count` is the number of all the query's goals, if it is known.
     fn begin_query(&mut self, number: usize, query: &Query, count: Option<&BigUint>) -> Emitted;
     fn goal(&mut self, index: &Index, word: &[Symbol]) -> io::Result<()>;
+    fn goal_with(&mut self, index: &Index, word: &[Symbol], note: Note) -> io::Result<()>;
     fn finish(&mut self) -> io::Result<()>;
 }
 
@@ -64,6 +83,13 @@ pub struct Index(Vec<u8>);
 impl Index {
     pub fn new(index: &BigUint) -> Self {
         Self(index.to_string().into_bytes())
+    }
+
+    pub fn set(&mut self, index: &BigUint) {
+        match index.to_u64() {
+            Some(small) => itoa::Buffer::new().format(small).as_bytes().clone_into(&mut self.0),
+            None => *self = Self::new(index),
+        }
     }
 
     pub fn digits(&self) -> &[u8] {
@@ -85,22 +111,37 @@ impl Index {
 pub fn write_goals(
     analysis: &Analysis,
     window: &Window,
+    sieve: Option<&Sieve>,
     format: &mut dyn Format,
+    observer: &dyn Observer,
     budget: &Budget,
 ) -> Emitted {
+    const GOALS_PER_REPORT: u64 = 1 << 16;
     let mut outcome = Ok(());
     for (number, query) in analysis.lowered.queries.iter().enumerate() {
         let Some(listing) = query.listing() else {
-            outcome = outcome.and(write_starred(number, query, window, format, budget)?);
+            outcome = outcome.and(match sieve {
+                Some(sieve) => sieve.write_starred(number, query, window, format)?,
+                None => write_starred(number, query, window, format, budget)?,
+            });
             continue;
         };
         format.begin_query(number, query, Some(listing.count()))?;
         let shard = window.shard_of(listing.count());
+        if let Some(sieve) = sieve {
+            sieve.write(query, shard, window, format)?;
+            continue;
+        }
+        observer.output_begins();
         let first = (shard.start + &window.offset).min(shard.end.clone());
         let available = shard.end - &first;
         let wanted = window.limit.as_ref().map_or(&available, |limit| limit.min(&available));
         let (mut cursor, mut index) = (listing.starting_at(&first), Index::new(&first));
-        for _ in 0..wanted.to_u64().unwrap_or(u64::MAX) {
+        let wanted = wanted.to_u64().unwrap_or(u64::MAX);
+        for done in 0..wanted {
+            if done % GOALS_PER_REPORT == 0 {
+                observer.progress(done as f64 / wanted as f64);
+            }
             let Some((word, _)) = cursor.advance() else { break };
             format.goal(&index, word)?;
             index.increment();

@@ -6,6 +6,7 @@ pub mod goal_json;
 pub mod goal_text;
 pub mod goals;
 pub mod instrument;
+pub mod pruned;
 pub mod rational;
 pub mod records;
 pub mod report;

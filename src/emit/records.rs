@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use crate::analysis::Obstacle;
 use crate::automata::{Label, Limited, Pattern, RangeSet, Test};
 use crate::limits::Budget;
 use crate::lower::{Printer, Query};
@@ -83,6 +84,44 @@ pub enum LabelRecord {
     Predicate { predicate: String, holds: bool },
 }
 
+/// Why a goal was dropped.
+#[derive(Clone, Copy, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Reason {
+    /// Its language is empty.
+    Empty,
+    /// No run gets to the symbol at `position`.
+    Unreachable,
+    /// No run that matches the symbols before `position` goes on with the one there.
+    Order,
+    /// No run that matches it satisfies the `passing` clause.
+    Passing,
+    /// Every run that covers the goal `implied_by` covers it too.
+    Implied,
+}
+
+impl Reason {
+    /// With the position in the goal's word that it is about.
+    pub fn of(obstacle: Obstacle) -> (Self, Option<usize>) {
+        match obstacle {
+            Obstacle::Empty => (Self::Empty, None),
+            Obstacle::Unreachable(position) => (Self::Unreachable, Some(position)),
+            Obstacle::Order(position) => (Self::Order, Some(position)),
+            Obstacle::Passing => (Self::Passing, None),
+        }
+    }
+}
+
+/// Why no path of the graph matches a goal.
+#[derive(Clone, Copy, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum NoWitness {
+    /// No run matches it, and `--prune` drops it.
+    Impossible,
+    /// A run would need a step that has no edge, such as a call through a pointer or a `longjmp`.
+    BeyondGraph,
+}
+
 impl QueryRecord {
     pub fn new(
         analysis: &Analysis,
@@ -154,7 +193,7 @@ mod schemas {
 
     use schemars::JsonSchema;
 
-    use super::QueryRecord;
+    use super::{NoWitness, QueryRecord, Reason};
     use crate::emit::rational::RationalRecord;
     use crate::emit::report::Report;
     use crate::program::EdgeRecord;
@@ -170,6 +209,31 @@ mod schemas {
     /// One test goal: the concatenation of the languages of its symbols.
     #[derive(JsonSchema)]
     struct Goal {
+        #[serde(flatten)]
+        identity: Identity,
+        /// With `--witness`: the `id` of each edge of a shortest path that matches it, or null.
+        witness: Option<Vec<u32>>,
+        /// Where `witness` is null.
+        no_witness: Option<NoWitness>,
+    }
+
+    /// With `--show-dropped`: a goal that `--prune` or `--minimize` drops.
+    #[derive(JsonSchema)]
+    struct Dropped {
+        #[serde(flatten)]
+        identity: Identity,
+        reason: Reason,
+        /// For the reasons `unreachable` and `order`: a position in `word`, from 0.
+        position: Option<usize>,
+        /// For the reason `implied`: the `index` of a goal that is kept. The data may still make that
+        /// one infeasible.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        #[schemars(schema_with = "any_natural")]
+        implied_by: Option<()>,
+    }
+
+    #[derive(JsonSchema)]
+    struct Identity {
         /// The position of its query, from 0.
         query: usize,
         /// Its position among all the goals of its query, from 0. It can exceed 2⁵³.
@@ -192,6 +256,7 @@ mod schemas {
         Header(Header),
         Query(QueryRecord),
         Goal(Goal),
+        Dropped(Dropped),
     }
 
     /// The output of `fqlc compile --format json`.
@@ -207,6 +272,8 @@ mod schemas {
         #[serde(flatten)]
         query: QueryRecord,
         goals: Vec<Goal>,
+        /// With `--show-dropped`, if there are any.
+        dropped: Option<Vec<Dropped>>,
     }
 
     /// The output of `fqlc rsrl --format json`.

@@ -12,5 +12,6 @@ mod lsp;
 mod manual;
 mod program;
 mod membership;
+mod prune;
 mod support;
 mod syntax;

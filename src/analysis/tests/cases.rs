@@ -1,0 +1,232 @@
+//! Random graph files, and random queries about them.
+
+use std::fmt::{self, Write};
+
+use crate::limits::Budget;
+use crate::lower::{Query, Subject, lower};
+use crate::program::Program;
+use crate::rsrl::Word;
+
+/// SplitMix64.
+pub struct Dice(u64);
+
+impl Dice {
+    pub fn new(seed: u64) -> Self {
+        Self(seed)
+    }
+
+    pub fn below(&mut self, bound: usize) -> usize {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        ((mixed ^ mixed >> 31) % bound as u64) as usize
+    }
+
+    pub fn one_in(&mut self, count: usize) -> bool {
+        self.below(count) == 0
+    }
+
+    pub fn pick<T: Clone>(&mut self, choices: &[T]) -> Option<T> {
+        (!choices.is_empty()).then(|| choices[self.below(choices.len())].clone())
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Features {
+    /// Steps and calls, with recursion, `noreturn` and libraries.
+    Plain,
+    /// Also all that has no edge.
+    Jumps,
+}
+
+pub struct Case {
+    graph: String,
+    text: String,
+    pub program: Program,
+    pub query: Query,
+}
+
+impl fmt::Display for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}\n{}", self.text, self.graph)
+    }
+}
+
+impl Case {
+    pub fn new(dice: &mut Dice, features: Features, most_goals: usize) -> Self {
+        let graph = Graph::random(dice, features);
+        let (program, budget) = (Program::from_toml(&graph), Budget::default());
+        loop {
+            let text = query(dice, program.edge_count() as usize, features);
+            let parsed = crate::syntax::parse(&text, budget.limits());
+            let mut lowered = lower(&parsed.spec.statements, Subject::Program(&program), &budget);
+            let query = lowered.queries.pop().unwrap_or_else(|| panic!("{text}: {:?}", lowered.diagnostics));
+            if *query.listing().unwrap().count() <= most_goals.into() {
+                return Self { graph, text, program, query };
+            }
+        }
+    }
+
+    pub fn goals(&self) -> Vec<Word> {
+        self.query.listing().unwrap().iter().collect()
+    }
+}
+
+struct Graph<'a> {
+    dice: &'a mut Dice,
+    has_jumps: bool,
+    functions: usize,
+    function: usize,
+    edges: Vec<String>,
+    unordered: Vec<String>,
+}
+
+impl Graph<'_> {
+    fn random(dice: &mut Dice, features: Features) -> String {
+        let (has_jumps, functions) = (features == Features::Jumps, 1 + dice.below(3));
+        let mut text = format!("library = {}\n", dice.one_in(5));
+        let mut listed = String::new();
+        let mut graph =
+            Graph { dice, has_jumps, functions, function: 0, edges: Vec::new(), unordered: Vec::new() };
+        for f in 0..functions {
+            graph.function = f;
+            let size = 2 + graph.dice.below(3);
+            let node = |at: usize| if at == size { format!("exit{f}") } else { format!("n{f}_{at}") };
+            graph.edge(&format!("entry{f}"), &node(0), "");
+            for at in 0..size {
+                graph.stride(&node(at), &node(at + 1));
+                if graph.dice.one_in(2) {
+                    let target = graph.dice.below(size + 1);
+                    graph.edge(&node(at), &node(target), "");
+                }
+            }
+            let mut flag = |name, odds| format!("{name} = {}", has_jumps && f > 0 && graph.dice.one_in(odds));
+            let flags = [
+                flag("address_taken", 2),
+                flag("constructor", 8),
+                flag("destructor", 8),
+                flag("cleanup", 10),
+            ];
+            let (flags, is_static) = (flags.join(", "), f > 0 && graph.dice.one_in(2));
+            writeln!(
+                listed,
+                "{{ name = 'f{f}', entry = 'entry{f}', exit = 'exit{f}', static = {is_static}, {flags} }},"
+            )
+            .unwrap();
+        }
+        for name in ["threads", "signals"] {
+            writeln!(text, "{name} = {}", has_jumps && graph.dice.one_in(6)).unwrap();
+        }
+        let (unordered, edges) = (graph.unordered.join(",\n"), graph.edges.join(",\n"));
+        text + &format!("unordered = [{unordered}]\nfunctions = [\n{listed}]\nedges = [\n{edges}]")
+    }
+
+    fn edge(&mut self, from: &str, to: &str, more: &str) {
+        let (id, function) = (self.edges.len(), self.function);
+        self.edges.push(format!(
+            "{{ name = 'e{id}', from = '{from}', to = '{to}', function = 'f{function}'{more} }}"
+        ));
+    }
+
+    fn stride(&mut self, from: &str, to: &str) {
+        let next = self.edges.len() + 1;
+        let inner = format!("inner{next}");
+        match self.dice.below(if self.has_jumps { 16 } else { 8 }) {
+            0..=2 => self.call(from, to),
+            3 if self.dice.one_in(3) => {
+                let callee = self.dice.below(self.functions);
+                self.edge(from, &format!("entry{callee}"), ", kind = 'call'");
+            }
+            8 | 9 => self.edge(from, to, ", kind = 'external-call'"),
+            10 | 11 => self.edge(from, to, ", kind = 'external-call', tags = ['setjmp']"),
+            12 => {
+                self.edge(from, &inner, &format!(", kind = 'indirect-call', return_edge = {next}"));
+                self.edge(&inner, to, ", kind = 'return'");
+            }
+            13 | 14 => {
+                let behind = inner.clone() + "b";
+                let operands = [(from, &inner), (&inner, &behind)].map(|(from, to)| {
+                    let first = self.edges.len();
+                    match self.dice.below(3) {
+                        0 => self.call(from, to),
+                        1 => self.edge(from, to, ", kind = 'external-call'"),
+                        _ => (0..2).for_each(|_| self.edge(from, to, "")),
+                    }
+                    format!("{{ from = '{from}', to = '{to}', edges = [{first}, {}] }}", self.edges.len() - 1)
+                });
+                self.unordered.push(format!("[{}]", operands.join(", ")));
+                self.edge(&behind, to, "");
+            }
+            _ => self.edge(from, to, ""),
+        }
+    }
+
+    /// Most calls go to later functions, so that most return.
+    fn call(&mut self, from: &str, to: &str) {
+        let later = Vec::from_iter(self.function + 1..self.functions);
+        let any = self.dice.one_in(4).then(|| self.dice.below(self.functions));
+        let Some(callee) = any.or_else(|| self.dice.pick(&later)) else { return self.edge(from, to, "") };
+        self.edge(
+            from,
+            &format!("entry{callee}"),
+            &format!(", kind = 'call', return_edge = {}", self.edges.len() + 1),
+        );
+        self.edge(&format!("exit{callee}"), to, ", kind = 'return'");
+    }
+}
+
+fn filter(dice: &mut Dice, edges: usize) -> String {
+    let some: Vec<String> = (0..=dice.below(6)).map(|_| format!("e{}", dice.below(edges))).collect();
+    if dice.one_in(4) { "ID".into() } else { format!("({})", some.join(" | ")) }
+}
+
+/// With letters in capitals replaced by filters, and `x` by single edges.
+fn filled(dice: &mut Dice, edges: usize, templates: &[&str]) -> String {
+    let template = dice.pick(templates).unwrap();
+    let words = template.split(' ').map(|word| match word {
+        "F" => filter(dice, edges),
+        "x" => format!("e{}", dice.below(edges)),
+        _ => word.to_owned(),
+    });
+    words.collect::<Vec<_>>().join(" ")
+}
+
+fn query(dice: &mut Dice, edges: usize, features: Features) -> String {
+    let mut covers = vec![
+        "F",
+        "ID",
+        "F -> F",
+        "F -> F",
+        "F -> F -> F",
+        "F . F",
+        "F . F -> F $",
+        "^ F . F",
+        "^ \"ID*\" . F $",
+        "F . \"NOT( x )*\" . F",
+        "F . \"NOT( x | x )*\" . F . \"NOT( x )*\" . F",
+        "F . \"( ID . ID )*\" . F",
+        "F + \" x -> x \" + \" F . F \" + \"NONE\"",
+        "F . ( EPS + F )",
+        "NODES( F )",
+        "NODES( F ) -> F . NODES( F )",
+        "\"NODES( x ) . ID . NODES( F )\" . F",
+        "PATHS( ID , 1 )",
+        "PATHS( @FUNC(f0) , 1 )",
+    ];
+    let mut clauses = vec![
+        "",
+        "",
+        "",
+        "",
+        "passing x",
+        "passing ^ NOT( x )* $",
+        "passing x $",
+        "passing x -> x",
+        "passing NODES( x )",
+    ];
+    if features == Features::Plain {
+        covers.extend(["PRED( F , {p} )", "F . ({p} + {!(p)}) . ({p} + F )", "\"({p} . F )*\" . F . {!(p)}"]);
+        clauses.extend(["passing ^ ({p} . ID)* $", "passing x . {!(p)}"]);
+    }
+    format!("cover {} {}", filled(dice, edges, &covers), filled(dice, edges, &clauses))
+}
