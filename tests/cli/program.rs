@@ -80,12 +80,12 @@ fn encodings_and_line_endings_change_nothing() {
     let source = "#include \"../inc/h.h\"\nint main(void) { /* ü */ return \"ß\"[0] && h(1); }\n";
     let header = "/* ö */ static int h(int a) { return a ? 'x' : 0; }\n";
     let utf16 = |text: &str| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let forms: [&dyn Fn(&str) -> Vec<u8>; 5] = [
-        &|text| text.into(),
-        &|text| format!("\u{feff}{text}").into(),
-        &|text| text.replace('\n', "\r\n").into(),
-        &|text| text.chars().map(|c| c as u8).collect(),
-        &utf16,
+    let forms: [fn(&str) -> Vec<u8>; 5] = [
+        |text| text.into(),
+        |text| format!("\u{feff}{text}").into(),
+        |text| text.replace('\n', "\r\n").into(),
+        |text| text.chars().map(|c| c as u8).collect(),
+        utf16,
     ];
     let graph = |of_source: usize, of_header: usize| {
         let folder = Folder::new();

@@ -215,6 +215,34 @@ pub enum ExprKind {
     Choice(Vec<ExprId>),
 }
 
+impl ExprKind {
+    /// Whether `test` holds for an expression directly below this one.
+    pub fn any_operand(&self, test: impl Fn(ExprId) -> bool) -> bool {
+        use ExprKind::*;
+        match *self {
+            Constant(_) | Opaque | Variable(..) | Function(_) | Block(_) => false,
+            Not(a)
+            | AddressOf(a)
+            | Dereference(a)
+            | Member(a, _)
+            | Unary(a)
+            | Discard(a)
+            | CompoundLiteral(a) => test(a),
+            And(a, b) | Or(a, b) | Comma(a, b) | Binary(a, b) | Index { base: a, index: b, .. } => {
+                test(a) || test(b)
+            }
+            Assign { target, value, .. } => test(target) || value.is_some_and(test),
+            Conditional { condition, then, otherwise } => {
+                test(condition) || test(otherwise) || then.is_some_and(test)
+            }
+            Call { callee: Callee::Pointer(pointer), .. } if test(pointer) => true,
+            List(ref operands) | Choice(ref operands) | Call { arguments: ref operands, .. } => {
+                operands.iter().copied().any(test)
+            }
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub enum Callee {
     Named(Symbol),

@@ -127,14 +127,17 @@ impl Loops {
         }
         starts.for_each(|start| predecessors[start.index()].push(u32::MAX));
         let is_loop = |nodes: &Vec<u32>| nodes.len() > 1 || successors[nodes[0] as usize].contains(&nodes[0]);
-        let mut waiting = components(successors, &(0..successors.len() as u32).collect::<Vec<_>>());
+        let mut waiting = components(successors, &leading_on(successors));
         for (number, component) in waiting.iter().enumerate() {
-            component.iter().for_each(|&node| self.components[node as usize] = number as u32);
+            component.iter().for_each(|&node| self.components[node as usize] = number as u32 + 1);
         }
         waiting.retain(is_loop);
         self.cyclic.extend(waiting.iter().flatten().map(|&node| node as usize));
+        // Peeling loops is quadratic if they nest without end. Counting every join is always right.
+        let mut patience = 1_000_000 + 4 * successors.len();
         while let Some(mut nodes) = waiting.pop() {
             budget.tick()?;
+            patience = patience.saturating_sub(nodes.len());
             nodes.sort_unstable();
             let is_outside = |node: &u32| nodes.binary_search(node).is_err();
             let heads: Vec<u32> = nodes
@@ -142,7 +145,8 @@ impl Loops {
                 .copied()
                 .filter(|&node| predecessors[node as usize].iter().any(is_outside))
                 .collect();
-            if let [head] = heads[..] {
+            if let ([head], 1..) = (&heads[..], patience) {
+                let head = *head;
                 self.counted.insert(head as usize);
                 nodes.retain(|&node| node != head);
                 waiting.extend(components(successors, &nodes).into_iter().filter(is_loop));
@@ -161,7 +165,7 @@ impl Loops {
         budget: &Budget,
     ) -> Result<(), LimitExceeded> {
         let mut cells = 0;
-        for component in components(successors, &(0..successors.len() as u32).collect::<Vec<_>>()) {
+        for component in components(successors, &leading_on(successors)) {
             let direct =
                 component.iter().flat_map(|&node| &callees[node as usize]).map(|function| function.0);
             let later = component.iter().flat_map(|&node| &successors[node as usize]);
@@ -212,6 +216,11 @@ pub fn shared_union(left: &RangeSet, right: &RangeSet) -> RangeSet {
     } else {
         left.union(right)
     }
+}
+
+/// The nodes that have successors. A filter is often a small part of the program.
+fn leading_on(successors: &Successors) -> Vec<u32> {
+    (0..successors.len() as u32).filter(|&node| !successors[node as usize].is_empty()).collect()
 }
 
 /// The strongly connected components among `nodes`, each after those that it reaches.

@@ -219,20 +219,9 @@ impl Builder<'_> {
 
     fn may_have_edges(&self, id: ExprId) -> bool {
         use ExprKind::*;
-        let check = |id: &ExprId| with_stack(|| self.may_have_edges(*id));
         match &self.ast.expr(id).kind {
-            Constant(_) | Opaque | Variable(..) | Function(_) => false,
             And(..) | Or(..) | Comma(..) | Conditional { .. } | Call { .. } | Block(_) => true,
-            Not(a)
-            | AddressOf(a)
-            | Dereference(a)
-            | Member(a, _)
-            | Unary(a)
-            | Discard(a)
-            | CompoundLiteral(a) => check(a),
-            Binary(a, b) | Index { base: a, index: b, .. } => check(a) || check(b),
-            Assign { target, value, .. } => check(target) || value.iter().any(check),
-            List(operands) | Choice(operands) => operands.iter().any(check),
+            kind => kind.any_operand(|operand| with_stack(|| self.may_have_edges(operand))),
         }
     }
 

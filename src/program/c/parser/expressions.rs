@@ -27,25 +27,11 @@ fn precedence(operator: Operator) -> u8 {
 impl Parser<'_> {
     /// Adds the expression that runs from `first` to the last token read.
     pub(super) fn node(&mut self, first: TokenId, kind: ExprKind) -> ExprId {
-        use ExprKind::*;
-        let is_dynamic = |id: &ExprId| self.ast.expr(*id).is_dynamic;
-        let is_dynamic = match &kind {
-            Constant(_) | Opaque | Function(_) => false,
-            Variable(..) | Assign { .. } | Block(_) | Call { .. } => true,
-            Not(a)
-            | AddressOf(a)
-            | Dereference(a)
-            | Member(a, _)
-            | Unary(a)
-            | Discard(a)
-            | CompoundLiteral(a) => is_dynamic(a),
-            And(a, b) | Or(a, b) | Comma(a, b) | Binary(a, b) | Index { base: a, index: b, .. } => {
-                is_dynamic(a) || is_dynamic(b)
+        let is_dynamic = match kind {
+            ExprKind::Variable(..) | ExprKind::Assign { .. } | ExprKind::Block(_) | ExprKind::Call { .. } => {
+                true
             }
-            Conditional { condition, then, otherwise } => {
-                then.iter().chain([condition, otherwise]).any(is_dynamic)
-            }
-            List(operands) | Choice(operands) => operands.iter().any(is_dynamic),
+            _ => kind.any_operand(|operand| self.ast.expr(operand).is_dynamic),
         };
         self.ast.expressions.push(Expr { kind, extent: self.since(first), parentheses: 0, is_dynamic });
         ExprId(self.ast.expressions.len() as u32 - 1)

@@ -1,7 +1,7 @@
 //! Turns expanded system headers back into `#include` lines, with the macros that steer them.
 
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -42,7 +42,10 @@ pub fn system_includes(unit: &Unit) -> Vec<Include<'_>> {
                 macros: Vec::new(),
             });
         };
-    for directive in &tokens.directives {
+    let is_due = |(directive, header): &(&Directive, String)| {
+        !directive.in_system_header && was_included(unit, header)
+    };
+    for (position, directive) in tokens.directives.iter().enumerate() {
         if let Some(open) = includes.last_mut().filter(|_| depth > 0) {
             (open.tokens.end, open.bytes.end) = (directive.before, directive.operand.end);
             match directive.kind {
@@ -56,16 +59,24 @@ pub fn system_includes(unit: &Unit) -> Vec<Include<'_>> {
         if let DirectiveKind::Marker { file: Some(file), change, .. } = &directive.kind {
             is_predefined =
                 file == b"<built-in>" || (directive.in_system_header && file.ends_with(b"stdc-predef.h"));
-            let is_installed = || directive.in_system_header && is_installed(unit, &unit.names.path(file));
-            if let Some(request) =
+            let is_installed = || {
+                directive.in_system_header
+                    && is_installed(unit, &unit.names.path(file))
+                    && stands_alone(unit, position)
+            };
+            if let Some(mut request) =
                 requested.take_if(|_| *change == FileChange::Enter).filter(|_| is_installed())
             {
+                // A system header that stays expanded may name its neighbours by a relative path.
+                if request.0.in_system_header && unit.tokens.operand(request.0).starts_with(b"\"") {
+                    request.1 = as_source(file).into();
+                }
                 include(&mut settings, &mut includes, request);
                 depth = 1;
             }
             continue;
         }
-        if let Some(request) = requested.take().filter(|(_, header)| was_included(unit, header)) {
+        if let Some(request) = requested.take().filter(is_due) {
             include(&mut settings, &mut includes, request);
         }
         match directive.kind {
@@ -80,7 +91,7 @@ pub fn system_includes(unit: &Unit) -> Vec<Include<'_>> {
             _ => {}
         }
     }
-    if let Some(request) = requested.filter(|(_, header)| was_included(unit, header)) {
+    if let Some(request) = requested.filter(is_due) {
         include(&mut settings, &mut includes, request);
     }
     includes
@@ -94,6 +105,30 @@ fn header_name(operand: &[u8]) -> Option<String> {
 fn was_included(unit: &Unit, header: &str) -> bool {
     let mut matching = unit.headers.iter().filter(|(path, _)| path.ends_with(header)).peekable();
     matching.peek().is_some() && matching.all(|(path, is_system)| *is_system && is_installed(unit, path))
+}
+
+/// Whether all that the header entered at `position` includes is installed too. If it needs a `-I`,
+/// it stays expanded.
+fn stands_alone(unit: &Unit, position: usize) -> bool {
+    let mut depth = 0;
+    let mut within = unit.tokens.directives[position..].iter().take_while(|directive| {
+        match directive.kind {
+            DirectiveKind::Marker { change: FileChange::Enter, .. } => depth += 1,
+            DirectiveKind::Marker { change: FileChange::Leave, .. } => depth -= 1,
+            _ => {}
+        }
+        depth > 0
+    });
+    let own: Vec<_> =
+        unit.headers.iter().map(|(path, _)| path).filter(|path| !is_installed(unit, path)).collect();
+    let needs_flag = |header: String| {
+        let is_found = |(path, _): &(PathBuf, bool)| path.ends_with(&header) && is_installed(unit, path);
+        own.iter().any(|path| path.ends_with(&header)) && !unit.headers.iter().any(is_found)
+    };
+    !within.any(|directive| {
+        directive.kind == DirectiveKind::Include
+            && header_name(unit.tokens.operand(directive)).is_some_and(needs_flag)
+    })
 }
 
 /// Whether a compiler finds this system header without flags.

@@ -47,6 +47,7 @@ impl Printer {
             _ = write!(text, "\n{storage} int {MUTED};");
         }
         text.push('\n');
+        text += &atomics_for_clang(units);
         if units.len() > 1 {
             text += &shared_features(units);
         }
@@ -96,6 +97,24 @@ fn setting_text(tokens: &Tokens, setting: &Directive) -> String {
         _ = writeln!(text, "#define {}", as_source(tokens.operand(setting)));
     }
     text
+}
+
+/// GCC's `<stdatomic.h>` hands `_Atomic` objects to built-ins that Clang only has for plain ones.
+fn atomics_for_clang(units: &[Unit]) -> String {
+    let users =
+        units.iter().filter(|unit| unit.headers.iter().any(|(path, _)| path.ends_with("stdatomic.h")));
+    let operations = ["load", "store", "exchange", "compare_exchange", "fetch_"];
+    let is_typed = |name: &&String| {
+        name.strip_prefix("__atomic_")
+            .is_some_and(|rest| operations.iter().any(|known| rest.starts_with(known)))
+    };
+    let builtins: BTreeSet<_> = users.flat_map(|unit| &unit.tokens.names).filter(is_typed).collect();
+    let adapter = |name| {
+        format!(
+            "#ifdef __clang__\n#define {name}(p, ...) {name}((__typeof__(((void)0, *(p))) *)(p), __VA_ARGS__)\n#endif\n"
+        )
+    };
+    builtins.into_iter().map(adapter).collect()
 }
 
 /// The first header of a file fixes the library's features, so it must know what all units ask for.

@@ -148,3 +148,25 @@ fn calls_in_a_predicate_fire_no_probes() {
     assert_eq!(found, [(1, 0)]);
     assert_eq!(traced.steps.len(), values("1", "^x = 7").1.steps.len());
 }
+
+#[test]
+fn atomics_and_headers_that_need_flags_build_without_any() {
+    let folder = TempDir::new().unwrap();
+    let files = [
+        ("system/outer.h", "#include \"beside.h\"\n#include <inner.h>\n#include <stdio.h>"),
+        ("system/beside.h", "enum { BESIDE = 1 };"),
+        ("own/inner.h", "enum { INNER = 2 };"),
+        (
+            "main.c",
+            "#include <outer.h>\n#include <stdatomic.h>\natomic_int n;\n\
+            int main(void) { atomic_fetch_add(&n, BESIDE + INNER); printf(\"%d\", atomic_load(&n)); }",
+        ),
+        ("db.json", r#"[{"file": "main.c", "command": "cc -isystem system -I own -c main.c"}]"#),
+    ];
+    for (name, text) in files {
+        std::fs::create_dir_all(folder.path().join(name).parent().unwrap()).unwrap();
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    let options = ProgramOptions { inputs: vec![folder.path().join("db.json")], ..ProgramOptions::default() };
+    assert_eq!(trace(&options, None, false).output, "3");
+}
