@@ -7,6 +7,7 @@ mod editor;
 mod harness;
 mod listing;
 mod membership;
+mod probes;
 mod prune;
 mod scaling;
 
@@ -22,6 +23,7 @@ const GROUPS: &[Group] = &[
     ("editor", editor::run),
     ("membership", membership::run),
     ("prune", prune::run),
+    ("probes", probes::run),
     ("scaling", scaling::run),
     ("shares", prune::shares),
 ];

@@ -177,15 +177,14 @@ impl<'a> Coverage<'a> {
             let mut warn = |warning: Diagnostic| {
                 warnings.push(warning.at(query.span, "in this query").in_source(&analysis.source))
             };
-            let possible =
-                possible_goals(&executions, query, window.clone(), budget).unwrap_or_else(|limit| {
-                    let message = format!("no goal is shown as impossible, since pruning reached {limit}");
-                    warn(
-                        Diagnostic::new(&PARTIAL_COVERAGE, message)
-                            .with_help("report on a part with `--shard I/N`"),
-                    );
-                    Indexes::range(window.clone())
-                });
+            // Pruning only refines the report, so it gets no more time than an assertion.
+            let possible = possible_goals(&executions, query, window.clone(), &budget.timed());
+            let possible = possible.unwrap_or_else(|limit| {
+                let subject = "no goal is shown as impossible, since pruning";
+                let Diagnostic { message, help, .. } = Diagnostic::limit(subject, limit);
+                warn(Diagnostic { help, ..Diagnostic::new(&PARTIAL_COVERAGE, message) });
+                Indexes::range(window.clone())
+            });
             let mut listed = Indexes::range(window);
             let counts = count(listed.count(), &hits, &watched, &possible, &mut warn);
             if check_size(counts.total, budget).is_err() {

@@ -134,13 +134,16 @@ impl<'a> SourceView<'a> {
 
     pub fn write_index(&self, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "<h2 id=\"files\">Files</h2>\n<section class=\"card\"><table class=\"list\">")?;
-        writeln!(out, "<thead><tr><th>File<th>Goals that name it<th>Covered<th>Missed</thead>")?;
+        writeln!(
+            out,
+            "<thead><tr><th>File<th>Goals that name it<th>Covered<th>Missed<th>Impossible</thead>"
+        )?;
         for (number, File { name, goals, .. }) in self.files.iter().enumerate() {
             let (name, bar) = (Escaped(name), bar(goals.covered, goals.missed, goals.unwatched));
-            let (covered, missed) = (goals.covered, goals.missed);
+            let Tally { covered, missed, impossible, .. } = goals;
             writeln!(
                 out,
-                "<tr><td><a href=\"#f{number}\"><code>{name}</code></a><td>{bar}<td>{covered}<td>{missed}"
+                "<tr><td><a href=\"#f{number}\"><code>{name}</code></a><td>{bar}<td>{covered}<td>{missed}<td>{impossible}"
             )?;
         }
         writeln!(out, "</table></section>")

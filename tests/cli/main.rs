@@ -2,6 +2,7 @@
 
 mod algebra;
 mod compile;
+mod coverage;
 mod editor;
 mod files;
 mod fmt;
@@ -11,6 +12,7 @@ mod lint;
 mod lsp;
 mod manual;
 mod membership;
+mod program;
 mod prune;
 mod program;
 mod support;

@@ -1,0 +1,163 @@
+use serde_json::json;
+
+use super::*;
+
+const CALLS: &str = "cover @CALL(a) + @CALL(b) + @CALL(c)";
+
+#[test]
+fn every_format_tells_covered_missed_and_impossible_apart() {
+    let project = Project::built(CALLS, &format!("{LETTERS}/* </script><b> */"));
+    project.record("a");
+    project.shell("FQLC_LABEL='<both>' FQLC_RUNS=runs ./prog ab");
+
+    let report = project.report();
+    assert_fits_schema("cover", &report);
+    let query = &report["queries"][0];
+    assert_eq!([&query["total"], &query["covered"], &query["missed"], &query["impossible"]], [4, 2, 1, 1]);
+    let goals = query["goals"].as_array().unwrap().iter();
+    let goals: Vec<_> =
+        goals.map(|goal| json!([goal["index"], goal["covered"], goal["run"], goal["hits"]])).collect();
+    assert_eq!(
+        json!(goals),
+        json!([[0, false, null, 0], [1, true, 0, 2], [2, true, 1, 1], [3, false, null, 0]])
+    );
+    assert_eq!(report["runs"][1], json!({"file": project.records()[1], "label": "<both>", "covered": 2}));
+
+    let text = project.cover(&[]).ok();
+    let expected = "\
+// spec.fql:1: 4 goals
+impossible 0  prog.c:8:27 a()
+covered    1  prog.c:12:15 a()  // run 0 and 1 more
+covered    2  prog.c:13:15 b()  // run 1
+missed     3  prog.c:14:15 c(total)
+// 2 of 3 possible goals covered (66.6%), 1 missed, 1 impossible
+";
+    assert_eq!(text.split_once("\n\n").unwrap().1, expected);
+
+    let page = project.cover(&["--format", "html"]).ok();
+    for part in [
+        "/* &lt;/script&gt;&lt;b&gt; */",
+        "&lt;both&gt;",
+        "c(total): missed",
+        "<a href=\"#f0-14\">",
+        "id=\"f0-14\"",
+    ] {
+        assert!(page.contains(part), "{part} is not in {page}");
+    }
+    assert!(!page.contains("</script>") && !page.contains("<both>"));
+
+    project.cover(&["--fail-under", "66.6"]).ok();
+    project.cover(&["--fail-under", "67"]).says(1, &["66.6%", "2 of 3"]);
+    project.cover(&["--fail-under", "101"]).says(2, &["0 to 100"]);
+}
+
+#[test]
+fn the_page_shows_no_file_that_only_a_line_directive_names() {
+    let project =
+        Project::built("cover @ENTRY(main)", "#line 1 \"private.txt\"\nint main(void) { return 0; }");
+    project.0.write("private.txt", "not for the report");
+    project.record("");
+    assert!(!project.cover(&["--format", "html"]).ok().contains("not for the report"));
+}
+
+#[test]
+fn a_few_runs_keep_the_coverage() {
+    let project = Project::built(PAIRS, LETTERS);
+    ["ab", "aab", "", "ba", "bba"].iter().for_each(|input| drop(project.record(input)));
+    let records = project.records();
+    assert_eq!(project.cover(&["--select"]).ok(), format!("{}\n{}\n", records[1], records[4]));
+    assert_eq!(project.cover(&["--select", "--format", "json"]).json()["selected"], json!([1, 4]));
+}
+
+#[test]
+fn records_of_different_builds_add_up() {
+    let project = Project::new(CALLS, LETTERS);
+    project.build(&["--shard", "1/2", "--prune"], "");
+    assert_eq!(project.statuses_after("abc"), "icuu");
+    project.cover(&["--fail-under", "50"]).says(1, &["33.3%"]);
+    project.cover(&["--fail-under", "100", "--shard", "1/2"]).ok();
+    project.build(&["--shard", "2/2"], "");
+    project.record("c");
+    assert_eq!(project.statuses(), "icmc");
+    let hurried = project.cover(&["--summary", "--max-goals", "2"]);
+    hurried.says(0, &["no goal is shown as impossible", "--max-goals"]);
+    let limited = project.cover(&["--summary", "--max-goals", "3"]);
+    limited.says(0, &["only the 3 watched ones are listed"]);
+}
+
+#[test]
+fn a_covered_goal_is_never_hidden_by_pruning() {
+    let project = Project::new("cover @ENTRY(hidden)", "void hidden(void) {} int main(void) { return 0; }");
+    project.0.write(
+        "other.c",
+        "void hidden(void); __attribute__((constructor)) static void early(void) { hidden(); }",
+    );
+    project.build(&[], "other.c");
+    project.record("");
+    let run = project.cover(&["--summary"]);
+    run.says(0, &["covered-but-pruned"]);
+    assert_eq!(run.stdout, "spec.fql:1: 1 of 1 goal covered (100.0%)\n");
+}
+
+#[test]
+fn records_belong_to_one_program_and_specification_wherever_they_lie() {
+    let program = "#include \"limit.h\"\nint main(int n, char **v) { return n > LIMIT ? 0 : 1; }";
+    let project = Project::new("cover @CONDITIONEDGE", program);
+    project.0.write("limit.h", "#define LIMIT 1");
+    project.build(&[], "");
+    project.record("");
+    project
+        .0
+        .write("elsewhere/same.fql", "let Unused = \"ID\" // the same goals\ncover EDGES(@CONDITIONEDGE)");
+    let mut moved =
+        project.0.command(&["cover", "same.fql", "../out/../prog.c", "--runs", "../runs", "--summary"]);
+    moved.current_dir(project.0.path("elsewhere"));
+    assert!(Run::of(moved).ok().contains("1 of 2"));
+
+    let record = &project.records()[0];
+    project.0.write("spec.fql", "cover @CONDITIONEDGE passing @ENTRY(main)");
+    project.cover(&[]).says(1, &[record, "another specification"]);
+    project.0.write("limit.h", "#define LIMIT 2");
+    project.cover(&[]).says(1, &[record, "another program"]);
+}
+
+#[test]
+fn damage_is_named_and_other_files_are_not_damage() {
+    let project = Project::built(PAIRS, LETTERS);
+    project.cover(&[]).says(1, &["cannot read `runs`"]);
+    project.0.write("runs/.killed-while-starting.run", "");
+    project.cover(&[]).says(0, &["no run has been recorded"]);
+    project.record("ab");
+    let record = &project.records()[0];
+    let whole = std::fs::read(project.0.path(record)).unwrap();
+    project.0.write("runs/notes.txt", "hello");
+    project.cover(&[]).says(0, &["notes.txt", "left out"]);
+
+    let flipped = |at: usize| [&whole[..at], &[whole[at] ^ 4], &whole[at + 1..]].concat();
+    let cut = [0, 5, 14, 60, whole.len() - 1].map(|length| whole[..length].to_vec());
+    for damaged in
+        cut.into_iter().chain([0, 12, 20, 60, whole.len() - 8].map(flipped)).chain([whole.repeat(2)])
+    {
+        project.0.write(record, damaged);
+        project.cover(&[]).says(1, &[record, "is damaged"]);
+    }
+    project.0.write(record, flipped(8));
+    project.cover(&[]).says(1, &[record, "record format 5"]);
+}
+
+#[test]
+fn a_record_of_version_1_opens() {
+    let folder = "tests/fixtures/v1/coverage";
+    let summary = fqlc(&[
+        "cover",
+        &format!("{folder}/spec.fql"),
+        "--runs",
+        &format!("{folder}/sample.run"),
+        "--format",
+        "json",
+    ]);
+    let goals = summary.json()["queries"][0]["goals"].as_array().unwrap().clone();
+    let covered: Vec<_> =
+        goals.iter().filter(|goal| goal["covered"] == true).map(|goal| &goal["index"]).collect();
+    assert_eq!(json!(covered), json!([1, 2, 3]));
+}
