@@ -11,7 +11,8 @@ const ONE_THREAD: &str = "-DSQLITE_THREADSAFE=0";
 
 pub fn run(bench: &mut Bench) {
     for (program, flags) in [("SQLite", &[][..]), ("SQLite without threads", &[ONE_THREAD])] {
-        let count = |more: &[&str]| measure(fqlc(&["count", "-e", PAIRS]).args(flags).args(more).arg(sqlite()));
+        let count =
+            |more: &[&str]| measure(fqlc(&["count", "-e", PAIRS]).args(flags).args(more).arg(sqlite()));
         let (plain, pruned) = (count(&[]), count(&["--prune"]));
         let work = format!("`count --prune` of condition pairs on {program}, against `count`");
         bench.ratio(&work, pruned.seconds, plain.seconds, "s", 10.0);
@@ -26,14 +27,17 @@ pub fn shares(_: &mut Bench) {
         ("SQLite", "-DSQLITE_THREADSAFE=1", vec![sqlite()], "rc"),
         ("SQLite without threads", ONE_THREAD, vec![sqlite()], "rc"),
     ];
-    println!("\n| Program | Criterion | Goals | Pruned | Implied | Kept |\n| --- | --- | --: | --: | --: | --: |");
+    println!(
+        "\n| Program | Criterion | Goals | Pruned | Implied | Kept |\n| --- | --- | --: | --: | --: | --: |"
+    );
     for (program, flag, files, variable) in programs {
         let def_use = format!(r#"cover @DEF({variable}) . "NOT(@DEF({variable}))*" . @USE({variable})"#);
         let name = format!("def-use of `{variable}`");
         for (criterion, spec) in [("branch", BRANCHES), ("branch pair", PAIRS), (&name, &def_use)] {
-            let [all, possible, kept] =
-                [&[flag][..], &[flag, "--prune"], &[flag, "--minimize"]].map(|flags| count(spec, flags, &files));
-            let [pruned, implied] = [all - possible, possible - kept].map(|part| 100.0 * part as f64 / all as f64);
+            let [all, possible, kept] = [&[flag][..], &[flag, "--prune"], &[flag, "--minimize"]]
+                .map(|flags| count(spec, flags, &files));
+            let [pruned, implied] =
+                [all - possible, possible - kept].map(|part| 100.0 * part as f64 / all as f64);
             println!("| {program} | {criterion} | {all} | {pruned:.1}% | {implied:.1}% | {kept} |");
         }
     }

@@ -4,11 +4,13 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::level::Levels;
+use crate::analysis::{Executions, Pruner};
 use crate::automata::{Pattern, difference};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits::Budget;
-use crate::lower::{self, Trace};
+use crate::lower::{self, Extent, Trace};
 use crate::program::Program;
+use crate::rsrl::{GoalSet, Substitution};
 use crate::session::Analysis;
 use crate::syntax::ast::{self, Expr, ExprKind, Statement, StatementKind};
 use crate::syntax::names::{Declaration, declarations};
@@ -17,12 +19,15 @@ use crate::syntax::names::{Declaration, declarations};
 const STATES: usize = 20_000;
 const SECONDS: f64 = 1.0;
 const MOST_FINDINGS: usize = 50;
+/// Searching the control flow of a larger program takes too long for each keystroke.
+const MOST_EDGES_SEARCHED: u32 = 20_000;
 
 pub struct Context<'a> {
     pub analysis: &'a Analysis,
     pub budget: Budget,
     levels: &'a Levels<'a>,
     names: OnceCell<Rc<[Declaration]>>,
+    executions: OnceCell<Executions>,
     findings: Vec<Diagnostic>,
     /// The number of findings of earlier rules.
     earlier: usize,
@@ -35,6 +40,7 @@ impl<'a> Context<'a> {
             budget: Budget::default(),
             levels,
             names: OnceCell::new(),
+            executions: OnceCell::new(),
             findings: Vec::new(),
             earlier: 0,
         }
@@ -141,6 +147,26 @@ impl<'a> Context<'a> {
 
     pub fn is_empty(&self, pattern: &Pattern) -> bool {
         matches!(pattern.recognizer(&self.budget).and_then(|it| it.least_word(&self.budget)), Ok(None))
+    }
+
+    /// Whether the control flow is known to have no run that matches `pattern`.
+    pub fn is_infeasible(&self, pattern: &Pattern) -> bool {
+        let is_worth_it =
+            |program: &&Program| program.node_count() > 1 && program.edge_count() <= MOST_EDGES_SEARCHED;
+        let Some(program) = self.program().filter(is_worth_it) else { return false };
+        // A φ of its own keeps the question out of the specification's symbols.
+        let phi = Substitution::new(program.edge_count(), self.analysis.lowered.phi.nodes().clone());
+        let symbol = phi.add(pattern.clone());
+        let Some((query, _)) = self.queries().next() else { return false };
+        let question = lower::Query {
+            goals: GoalSet::of_symbol(symbol, &phi),
+            passing: None,
+            extent: Extent::Unknown,
+            ..query.clone()
+        };
+        let pruner =
+            Pruner::new(self.executions.get_or_init(|| Executions::of(program)), &question, &self.budget);
+        pruner.and_then(|mut pruner| pruner.is_possible(&[symbol])) == Ok(false)
     }
 
     pub fn is_every_run(&self, pattern: &Pattern) -> bool {

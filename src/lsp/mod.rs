@@ -11,6 +11,8 @@ mod notifications;
 mod programs;
 mod requests;
 mod server;
+#[cfg(test)]
+mod tests;
 mod transport;
 mod uri;
 mod worker;

@@ -61,7 +61,7 @@ impl Job {
         let _ = self.reports.send(Report { uri: self.uri.clone(), news });
     }
 
-    fn run(&self) -> Checked {
+    pub fn run(&self) -> Checked {
         let limits = &self.input.settings.limits;
         let budget = Budget::new(limits.clone()).cancelled_by(Arc::clone(&self.cancelled));
         let analysis = Analysis::with_loader(&self.input, Purpose::Check, &budget, |options| {

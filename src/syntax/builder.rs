@@ -1,5 +1,6 @@
 //! The grammar's actions: they turn ranges of tokens into nodes, and check what a grammar checks badly.
 
+use std::cell::Cell;
 use std::convert::Infallible;
 
 use super::ast::{Endpoint, Expr, ExprKind, Name, Operator, Repetition, StatementKind};
@@ -15,6 +16,7 @@ pub struct Builder<'a> {
     tokens: &'a [Token],
     spellings: &'a Spellings<'a>,
     errors: &'a mut Errors,
+    mistakes: &'a Cell<usize>,
     /// After one mistake, most that the parser finds in a statement are its echoes.
     is_broken: bool,
     /// A name in the tree is the mistake, and lowering would report it again.
@@ -22,11 +24,17 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(tokens: &'a [Token], spellings: &'a Spellings<'a>, errors: &'a mut Errors) -> Self {
+    pub fn new(
+        tokens: &'a [Token],
+        spellings: &'a Spellings<'a>,
+        errors: &'a mut Errors,
+        mistakes: &'a Cell<usize>,
+    ) -> Self {
         Self {
             tokens,
             spellings,
             errors,
+            mistakes,
             blames_a_name: false,
             is_broken: tokens.iter().any(|token| token.lexed == Kind::Reported),
         }
@@ -168,6 +176,7 @@ impl<'a> Builder<'a> {
             self.errors.push(mistake);
         }
         self.is_broken = true;
+        self.mistakes.update(|count| count + 1);
         ExprKind::Error
     }
 }

@@ -28,6 +28,8 @@ lalrpop_util::lalrpop_mod!(
     "/fql.rs"
 );
 
+use std::cell::Cell;
+
 use ast::{Anchored, Expr, ExprKind, Query, Spec, Statement, StatementKind};
 use builder::Builder;
 pub use c_text::{predicate_key, tidy_predicate};
@@ -108,8 +110,11 @@ fn read(text: &str, limits: &Limits, parsed: &mut Parsed, errors: &mut Errors) -
             let limit = Diagnostic::limit("this expression", LimitExceeded::SpecDepth(limits.spec_depth));
             errors.push(limit.at(token.span, "one level too deep"));
         }
-        let mut builder = Builder::new(tokens, &spellings, errors);
-        let input = tokens.iter().enumerate().map(|(at, token)| (at, token.kind, at + 1));
+        let mistakes = Cell::new(0);
+        let mut builder = Builder::new(tokens, &spellings, errors, &mistakes);
+        // Each recovery searches the parser's stack, so a statement that is all mistakes is cut short.
+        let hopeful = tokens[..before_rubbish(tokens)].iter().take_while(|_| mistakes.get() <= Errors::MOST);
+        let input = hopeful.enumerate().map(|(at, token)| (at, token.kind, at + 1));
         match too_deep.is_none().then(|| parser.parse(&mut builder, input)) {
             Some(Ok(statements)) if !builder.blames_a_name => parsed.spec.statements.extend(statements),
             failure => {
@@ -121,6 +126,19 @@ fn read(text: &str, limits: &Limits, parsed: &mut Parsed, errors: &mut Errors) -
         }
     }
     Ok(())
+}
+
+/// The number of tokens up to a long stretch in which the parser would find no place to go on.
+fn before_rubbish(tokens: &[Token]) -> usize {
+    use Kind::*;
+    const LONGEST: usize = 16;
+    let is_foothold = |token: &Token| {
+        token.kind.is_atom()
+            || matches!(token.kind, Open | Close | Star | AtLeast | Exactly | AtMost | Argument)
+            || (token.kind == DefineFlag && tokens[0].kind == Add)
+    };
+    let start = tokens.windows(LONGEST).position(|stretch| !stretch.iter().any(is_foothold));
+    start.map_or(tokens.len(), |start| start + LONGEST)
 }
 
 /// What an unreadable statement still declares, so that later ones get no errors on its account.

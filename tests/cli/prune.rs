@@ -22,7 +22,8 @@ fn on(source: &str, arguments: &[&str]) -> Run {
 fn assert_kept(source: &str, expected: &[(&str, usize)]) {
     let spec: String = expected.iter().map(|(query, _)| format!("cover {query};\n")).collect();
     let counts = on(source, &["count", "--prune", "-e", &spec]).ok();
-    let found: Vec<_> = expected.iter().zip(counts.lines()).map(|(case, count)| (case.0, count.parse().unwrap())).collect();
+    let found: Vec<_> =
+        expected.iter().zip(counts.lines()).map(|(case, count)| (case.0, count.parse().unwrap())).collect();
     assert_eq!(found, expected);
 }
 
@@ -32,13 +33,18 @@ fn indexes(goals: &[Value]) -> Vec<u64> {
 
 #[test]
 fn three_nested_ifs_leave_four_goals_and_the_others_are_explained() {
-    let run = on(NESTED, &["compile", "--minimize", "--show-dropped", "--format=jsonl", "-e", "cover @CONDITIONEDGE"]);
+    let run = on(
+        NESTED,
+        &["compile", "--minimize", "--show-dropped", "--format=jsonl", "-e", "cover @CONDITIONEDGE"],
+    );
     assert_eq!(indexes(&run.lines_of("goal")), [1, 3, 4, 5]);
     let dropped = run.lines_of("dropped");
     assert_eq!(indexes(&dropped), [0, 2]);
     assert!(dropped.iter().all(|goal| goal["reason"] == "implied" && goal["implied_by"] == 4));
     run.says(0, &["<expression>:1: 6 goals: 0 pruned as impossible, 2 implied by others, 4 kept"]);
-    run.stdout.lines().for_each(|line| assert_fits_schema("goal-lines", &serde_json::from_str(line).unwrap()));
+    run.stdout
+        .lines()
+        .for_each(|line| assert_fits_schema("goal-lines", &serde_json::from_str(line).unwrap()));
 }
 
 #[test]
@@ -58,16 +64,31 @@ fn each_dropped_goal_has_its_reason() {
     assert_fits_schema("goals", &document);
     let firsts = document["queries"].as_array().unwrap().iter().map(|query| &query["dropped"][0]);
     let reasons: Value = firsts.map(|goal| json!([goal["reason"], goal["position"]])).collect();
-    let expected = json!([["order", 3], ["unreachable", 1], ["empty", null], ["passing", null], ["empty", null], [null, null]]);
+    let expected = json!([
+        ["order", 3],
+        ["unreachable", 1],
+        ["empty", null],
+        ["passing", null],
+        ["empty", null],
+        [null, null]
+    ]);
     assert_eq!(reasons, expected);
     let text = on(source, &["compile", "--show-dropped", "-e", spec]).ok();
-    assert!(text.contains("// dropped 0  p.c:4:23 g()  ->  p.c:4:18 f()  // impossible: no run goes on to p.c:4:18 f()"), "{text}");
+    assert!(
+        text.contains(
+            "// dropped 0  p.c:4:23 g()  ->  p.c:4:18 f()  // impossible: no run goes on to p.c:4:18 f()"
+        ),
+        "{text}"
+    );
 }
 
 #[test]
 fn shards_offsets_and_limits_compose_with_pruning() {
     let list = |more: &[&str]| {
-        indexes(&on(NESTED, &[&["compile", "--prune", "--format=jsonl", "-e", PAIRS], more].concat()).lines_of("goal"))
+        indexes(
+            &on(NESTED, &[&["compile", "--prune", "--format=jsonl", "-e", PAIRS], more].concat())
+                .lines_of("goal"),
+        )
     };
     let all = list(&[]);
     assert_eq!(all, [2, 3, 4, 5, 16, 17]);
@@ -79,33 +100,41 @@ fn shards_offsets_and_limits_compose_with_pruning() {
 fn returns_match_their_calls_across_the_parts_of_a_goal() {
     let source = "void exit(int);\nvoid f(void) {}\nvoid a(void) {}\nvoid b(void) {}
         int main(int n, char **v) { if (n) { L: f(); a(); exit(0); } else { f(); b(); } }";
-    assert_kept(source, &[
-        ("@ENTRY(f) -> (@CALL(a) + @CALL(b))", 2),
-        ("@LABEL(L) -> @ENTRY(f) -> @CALL(a)", 1),
-        ("@LABEL(L) -> @ENTRY(f) -> @CALL(b)", 0),
-        ("@CALL(exit) -> ID", 0),
-        ("@CALL(a) passing @EXIT(main)", 0),
-    ]);
+    assert_kept(
+        source,
+        &[
+            ("@ENTRY(f) -> (@CALL(a) + @CALL(b))", 2),
+            ("@LABEL(L) -> @ENTRY(f) -> @CALL(a)", 1),
+            ("@LABEL(L) -> @ENTRY(f) -> @CALL(b)", 0),
+            ("@CALL(exit) -> ID", 0),
+            ("@CALL(a) passing @EXIT(main)", 0),
+        ],
+    );
 }
 
 #[test]
 fn callbacks_are_possible_without_making_everything_so() {
-    let source = "int atexit(void (*)(void)); void *signal(int, void (*)(int)); void a(void) {} void b(void) {}
+    let source =
+        "int atexit(void (*)(void)); void *signal(int, void (*)(int)); void a(void) {} void b(void) {}
         void bye(void) {} void handler(int n) {} void unused(void) {}
         int main(int n, char **v) { atexit(bye); signal(2, handler); if (n) a(); else b(); }";
-    assert_kept(source, &[
-        ("@EXIT(main) -> @ENTRY(bye)", 1),
-        ("@CALL(a) . @ENTRY(handler) . @EXIT(handler) . @ENTRY(a)", 1),
-        ("@ENTRY(handler) -> @CALL(a)", 1),
-        ("@CALL(a) -> @CALL(b)", 0),
-        ("@CALL(a) -> @ENTRY(handler) -> @CALL(b)", 0),
-        ("@ENTRY(unused)", 0),
-    ]);
+    assert_kept(
+        source,
+        &[
+            ("@EXIT(main) -> @ENTRY(bye)", 1),
+            ("@CALL(a) . @ENTRY(handler) . @EXIT(handler) . @ENTRY(a)", 1),
+            ("@ENTRY(handler) -> @CALL(a)", 1),
+            ("@CALL(a) -> @CALL(b)", 0),
+            ("@CALL(a) -> @ENTRY(handler) -> @CALL(b)", 0),
+            ("@ENTRY(unused)", 0),
+        ],
+    );
 }
 
 #[test]
 fn threads_interleave_but_the_first_keeps_its_order() {
-    let source = "int pthread_create(void *, void *, void *(*)(void *), void *); void a(void) {} void b(void) {}
+    let source =
+        "int pthread_create(void *, void *, void *(*)(void *), void *); void a(void) {} void b(void) {}
         void *work(void *p) { return p; }
         int main(int n, char **v) { pthread_create(v, 0, work, 0); a(); b(); }";
     assert_kept(source, &[("@ENTRY(work) . @CALL(b) . @EXIT(work)", 1), ("@CALL(b) -> @CALL(a)", 0)]);
@@ -116,25 +145,34 @@ fn jumps_land_behind_setjmp_and_at_computed_labels() {
     let source = "#include <setjmp.h>\njmp_buf buffer; void a(void) {} void b(void) {} void c(void) {}
         void fail(void) { longjmp(buffer, 1); }
         int main(int n, char **v) { void *p = &&again; a(); if (setjmp(buffer)) { again: b(); c(); goto *p; } fail(); }";
-    assert_kept(source, &[
-        ("@CALL(longjmp) -> @CALL(b)", 1),
-        ("@CALL(longjmp) . @CONDITIONEDGE", 2),
-        ("@CALL(longjmp) -> @CALL(a)", 0),
-        ("@CALL(c) -> @CALL(b)", 1),
-    ]);
+    assert_kept(
+        source,
+        &[
+            ("@CALL(longjmp) -> @CALL(b)", 1),
+            ("@CALL(longjmp) . @CONDITIONEDGE", 2),
+            ("@CALL(longjmp) -> @CALL(a)", 0),
+            ("@CALL(c) -> @CALL(b)", 1),
+        ],
+    );
 }
 
 #[test]
 fn operands_may_come_in_any_order_but_each_once() {
     let source = "int a(void) { return 1; } int b(void) { return 2; } int f(int x, int y) { return x; }
         int main(void) { return f(a(), b()); }";
-    assert_kept(source, &[
-        ("@CALL(b) -> @CALL(a)", 1),
-        ("@ENTRY(main) . @CALL(b)", 1),
-        ("@CALL(a) -> @CALL(a)", 0),
-        ("@CALL(f) passing ^ NOT(@CALL(a))* $", 0),
-    ]);
-    assert_eq!(on(source, &["count", "--minimize", "-e", "cover @CALL(a) + @CALL(b); cover @CALLS"]).ok(), "2\n1\n");
+    assert_kept(
+        source,
+        &[
+            ("@CALL(b) -> @CALL(a)", 1),
+            ("@ENTRY(main) . @CALL(b)", 1),
+            ("@CALL(a) -> @CALL(a)", 0),
+            ("@CALL(f) passing ^ NOT(@CALL(a))* $", 0),
+        ],
+    );
+    assert_eq!(
+        on(source, &["count", "--minimize", "-e", "cover @CALL(a) + @CALL(b); cover @CALLS"]).ok(),
+        "2\n1\n"
+    );
 
     let many = vec!["a()"; 40].join(" + ");
     let source = source.replace("f(a(), b())", &format!("{many} + b()"));
@@ -143,7 +181,10 @@ fn operands_may_come_in_any_order_but_each_once() {
 
 #[test]
 fn astronomically_many_paths_are_counted_and_listed() {
-    let source = format!("void f(void) {{}}\nint main(int n, char **v) {{ if (n) f(); {} }}", "if (n) n++;".repeat(100));
+    let source = format!(
+        "void f(void) {{}}\nint main(int n, char **v) {{ if (n) f(); {} }}",
+        "if (n) n++;".repeat(100)
+    );
     let spec = "cover PATHS(@FUNC(main), 1) passing ^ NOT(@CALL(f))* $";
     assert_eq!(on(&source, &["count", "--prune", "-e", spec]).ok(), format!("{}\n", 1u128 << 100));
     let first = on(&source, &["compile", "--prune", "--limit=1", "--format=jsonl", "-e", spec]).ok();
@@ -157,21 +198,28 @@ fn starred_sets_and_alphabets_are_pruned() {
     assert_eq!(indexes(&run.lines_of("goal")), [2, 4, 5]);
     run.says(0, &["looked at 6 goals of a starred set: 3 pruned as impossible, 3 kept"]);
     let endless = "alphabet a, b; cover ^ a* $ passing b";
-    fqlc(&["compile", "--prune", "--limit=1", "--max-seconds=0.05", "-e", endless]).says(3, &["--max-seconds"]);
+    fqlc(&["compile", "--prune", "--limit=1", "--max-seconds=0.05", "-e", endless])
+        .says(3, &["--max-seconds"]);
 }
 
 #[test]
 fn a_search_that_outgrows_the_limit_says_so() {
     let source = format!("int main(int n, char **v) {{ {} }}", "if (n) n++;".repeat(600));
-    on(&source, &["count", "--prune", "--max-states=20", "-e", PAIRS]).says(3, &["control flow", "--max-states"]);
+    on(&source, &["count", "--prune", "--max-states=20", "-e", PAIRS])
+        .says(3, &["control flow", "--max-states"]);
 }
 
 #[test]
 fn a_witness_is_a_path_or_says_why_there_is_none() {
-    let source = "void a(void) {} void b(void) {} void c(void) {} void (*p)(void) = b;\nint main(void) { p(); a(); }";
-    let run = on(source, &["compile", "--witness", "--format=jsonl", "-e", "cover @ENTRY(a) + @ENTRY(b) + @ENTRY(c)"]);
+    let source =
+        "void a(void) {} void b(void) {} void c(void) {} void (*p)(void) = b;\nint main(void) { p(); a(); }";
+    let run = on(
+        source,
+        &["compile", "--witness", "--format=jsonl", "-e", "cover @ENTRY(a) + @ENTRY(b) + @ENTRY(c)"],
+    );
     let (goals, edges) = (run.lines_of("goal"), &run.lines_of("header")[0]["edges"]);
-    let path = goals[0]["witness"].as_array().unwrap().iter().map(|id| &edges[id.as_u64().unwrap() as usize]["ref"]);
+    let path =
+        goals[0]["witness"].as_array().unwrap().iter().map(|id| &edges[id.as_u64().unwrap() as usize]["ref"]);
     assert_eq!(path.collect::<Vec<_>>(), ["main#0", "main#1", "main#2", "main#3", "a#0"]);
     assert_eq!([&goals[1]["no_witness"], &goals[2]["no_witness"]], ["beyond-graph", "impossible"]);
     goals.iter().for_each(|goal| assert_fits_schema("goal-lines", goal));
@@ -181,12 +229,14 @@ fn a_witness_is_a_path_or_says_why_there_is_none() {
 fn a_picture_shows_a_function_a_filter_or_a_witness() {
     let source = format!("void other(void) {{}}\n{NESTED}");
     let bold = |picture: &str| picture.matches("penwidth").count();
-    let picture = on(&source, &["graph", "--format=dot", "--function=main", "--highlight=@CONDITIONEDGE"]).ok();
+    let picture =
+        on(&source, &["graph", "--format=dot", "--function=main", "--highlight=@CONDITIONEDGE"]).ok();
     assert_eq!((bold(&picture), picture.contains("other")), (6, false));
     let picture = on(&source, &["graph", "--witness=cover @CONDITIONEDGE", "--goal=3"]).ok();
     assert_eq!((bold(&picture), picture.contains("step 3"), picture.contains("other")), (3, true, false));
 
-    on(&source, &["graph", "--witness=cover @ENTRY(other)"]).says(1, &["no-witness", "no run can match goal 0"]);
+    on(&source, &["graph", "--witness=cover @ENTRY(other)"])
+        .says(1, &["no-witness", "no run can match goal 0"]);
     on(&source, &["graph", "--witness=cover @CONDITIONEDGE", "--goal=6"]).says(2, &["has no goal 6"]);
     on(&source, &["graph", "--function=mian"]).says(2, &["did you mean `main`"]);
     on(&source, &["graph", "--format=json", "--function=main"]).says(2, &["--format dot"]);

@@ -21,6 +21,11 @@ fn run(context: &mut Context) {
         }
         let (label, help) = if context.is_empty(pattern) {
             ("this is the empty language", "correct the pattern, or remove the clause")
+        } else if context.is_infeasible(pattern) {
+            (
+                "the control flow has no such run",
+                "allow other edges between its parts with `->`, or leave out `^` or `$`",
+            )
         } else {
             continue;
         };
@@ -42,6 +47,8 @@ mod tests {
             &[
                 "[abc] cover a passing «INTERSECT(a*, b)»",
                 "[abc] cover a passing b",
+                "[C] cover ID passing ^ «@CALL(report)»",
+                "[C] cover ID passing «@CALL(report) -> @CALL(twice)»",
                 "[C] cover ID passing @CALL(twice) -> @CALL(report)",
                 "cover ID passing SETMINUS(@CALLS . @CALLS, @7 . @7)",
             ],

@@ -6,6 +6,7 @@ use crate::automata::RangeSet;
 use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::limits::with_stack;
 use crate::lint::{Context, Rule};
+use crate::program::{EdgeId, Program};
 use crate::session::Analysis;
 use crate::syntax::ast::{Expr, ExprKind, Joint, Operator, Repetition};
 
@@ -22,6 +23,8 @@ static CODE: Code = Code {
 
 /// Parts that are looked through on each side of a joint, since they can be skipped.
 const FARTHEST: usize = 8;
+/// The last node of a function has an edge for each call of it.
+const MOST_NEIGHBOURS: usize = 16;
 
 fn run(context: &mut Context) {
     let Some(program) = context.program().filter(|program| program.node_count() > 1) else { return };
@@ -41,12 +44,28 @@ fn run(context: &mut Context) {
             let after =
                 finder.nearest(glued(parts[at + 1..].iter(), joints[at + 1..].iter()), |ends| ends.first);
             if let Some((before, after)) = before.zip(after)
-                && !(before.is_empty() || after.is_empty() || program.may_follow(&before, &after))
+                && !(before.is_empty() || after.is_empty() || may_follow(program, &before, &after))
             {
                 context.report(finding(context, &parts[at], joint, &parts[at + 1]));
             }
         }
     }
+}
+
+/// Most dots are right, and then the first few edges show it.
+fn may_follow(program: &Program, before: &RangeSet, after: &RangeSet) -> bool {
+    let touches = |one: &RangeSet, other: &RangeSet, is_before: bool| {
+        one.iter().map(|edge| program.edge(EdgeId(edge))).any(|edge| {
+            let neighbours = if is_before { program.out_edges(edge.to) } else { program.in_edges(edge.from) };
+            neighbours.iter().take(MOST_NEIGHBOURS).any(|neighbour| other.contains(neighbour.0))
+        })
+    };
+    let is_plain = if before.len() <= after.len() {
+        touches(before, after, true)
+    } else {
+        touches(after, before, false)
+    };
+    is_plain || program.may_follow(before, after)
 }
 
 fn finding(context: &Context, left: &Expr, joint: &Joint, right: &Expr) -> Diagnostic {

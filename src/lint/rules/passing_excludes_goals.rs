@@ -24,12 +24,22 @@ fn run(context: &mut Context) {
         if context.is_done() || words.size() > LARGEST_K {
             continue;
         }
+        // Mostly the first goal settles it, at a fraction of the cost.
+        let under_passing =
+            |goals: Pattern| Pattern::boolean(BooleanOperator::Intersection, goals, passing.clone());
+        if words
+            .least_word()
+            .is_none_or(|first| !is_impossible(context, &under_passing(phi.language(&first))))
+        {
+            continue;
+        }
         let Ok(any_goal) = words.to_pattern(|symbols| phi.union_of(symbols), &context.budget) else {
             continue;
         };
-        let both = Pattern::boolean(BooleanOperator::Intersection, any_goal.clone(), passing.clone());
-        let is_impossible = |pattern| context.is_empty(pattern);
-        if is_impossible(&both) && !is_impossible(passing) && !is_impossible(&any_goal) {
+        if is_impossible(context, &under_passing(any_goal.clone()))
+            && !is_impossible(context, passing)
+            && !is_impossible(context, &any_goal)
+        {
             let finding = Diagnostic::new(&CODE, "this `passing` clause excludes every goal")
                 .at(clause.expr.span, "every run must match this")
                 .at(written.cover.expr.span, "and then covers none of these")
@@ -37,6 +47,10 @@ fn run(context: &mut Context) {
             context.report_unless_explained(finding, query.span);
         }
     }
+}
+
+fn is_impossible(context: &Context, pattern: &Pattern) -> bool {
+    context.is_empty(pattern) || context.is_infeasible(pattern)
 }
 
 #[cfg(test)]
@@ -52,6 +66,7 @@ mod tests {
                 "[abc] cover a + b passing ^ «c*» $",
                 "[abc] cover a + b passing ^ NOT(a)* $",
                 "[abc] cover a passing NONE",
+                "[C] cover @FUNC(twice) passing ^ «NOT(@CALL(twice))*» $",
             ],
         );
     }

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::automata::RangeSet;
 use crate::diagnostic::{Code, Diagnostic, Severity, Span};
 use crate::lint::{Context, Rule};
 use crate::rsrl::GoalSet;
@@ -57,10 +58,23 @@ fn run(context: &mut Context) {
 
 fn is_among<'a>(context: &Context, goals: &GoalSet, others: impl Iterator<Item = &'a GoalSet>) -> bool {
     let others: Vec<GoalSet> = others.cloned().collect();
+    if let Some((own, edges)) =
+        single_edges(goals).zip(others.iter().map(single_edges).collect::<Option<Vec<_>>>())
+    {
+        return own.is_subset(&RangeSet::union_of(edges));
+    }
     let Ok(union) = GoalSet::union(&others, goals.phi(), &context.budget) else { return false };
     goals.is_star_free()
         && union.is_star_free()
         && goals.minus(&union, &context.budget).is_ok_and(|rest| rest.words().is_empty())
+}
+
+/// The edges of a set whose goals are single edges, which need no comparison as languages.
+fn single_edges(goals: &GoalSet) -> Option<&RangeSet> {
+    let words = goals.words();
+    let [(symbols, next)] = &words[0].moves[..] else { return None };
+    (!words[0].accepting && words[*next].moves.is_empty() && symbols.is_subset(&goals.phi().edges()))
+        .then_some(symbols)
 }
 
 /// Only a copy is safe to remove: any other alternative may add goals once the program changes.
