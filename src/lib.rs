@@ -31,6 +31,9 @@ mod cli;
 mod coverage;
 mod diagnostic;
 mod emit;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing;
 mod library;
 mod limits;
 mod lint;

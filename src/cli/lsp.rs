@@ -7,7 +7,7 @@ use super::terminal::Status;
 
 /// Run the language server on standard input and output
 #[derive(Args)]
-#[command(after_help = "Example, in an editor's settings:\n  command = \"fqlc\", args = [\"lsp\"]")]
+#[command(after_help = "Example, as the command in an editor's settings:\n  fqlc lsp")]
 pub struct Lsp {
     /// Has no effect; many editors pass it
     #[arg(long, hide = true)]

@@ -122,7 +122,7 @@ impl Head {
 
     /// Reads the first part of [`Self::split`].
     pub fn decode(bytes: &[u8]) -> Result<Self, Unreadable> {
-        if bytes[CHECKSUM_AT..LAYOUT_AT] != checksum(bytes) {
+        if bytes[CHECKSUM_AT..LAYOUT_AT] != checksum(bytes) && !cfg!(fuzzing) {
             return Err(Unreadable::Damaged("its checksum is wrong"));
         }
         let digest = |at: usize| std::array::from_fn(|byte| bytes[at + byte]);

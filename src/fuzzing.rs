@@ -1,0 +1,156 @@
+//! What the targets in `fuzz/` run. Each panics if a promise is broken; nothing else may panic.
+
+use std::path::PathBuf;
+use std::sync::{Arc, LazyLock};
+
+use crate::analysis::{Executions, Pruner};
+use crate::coverage::{self, Coverage};
+use crate::diagnostic::{Diagnostic, Source, render};
+use crate::limits::{Budget, Limits};
+use crate::program::probes::{ProbePlan, rewrite};
+use crate::program::{self, Program, ProgramOptions};
+use crate::session::{Analysis, Input, Purpose};
+use crate::settings::Settings;
+use crate::syntax::format;
+
+static SCRATCH: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
+
+/// Small limits keep each input quick, and get tested themselves.
+fn budget() -> Budget {
+    Budget::new(Limits { spec_bytes: 1 << 16, states: 2_000, goals: 300, seconds: 0.5, ..Limits::default() })
+}
+
+fn fixture(name: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v1").join(name)
+}
+
+fn options(path: PathBuf) -> ProgramOptions {
+    ProgramOptions { inputs: vec![path], ..ProgramOptions::default() }
+}
+
+fn saved(name: &str, bytes: &[u8]) -> PathBuf {
+    let path = SCRATCH.path().join(name);
+    std::fs::write(&path, bytes).unwrap();
+    path
+}
+
+fn draw(diagnostics: &[Diagnostic]) {
+    diagnostics
+        .iter()
+        .for_each(|diagnostic| drop((render::human(diagnostic, true), render::short(diagnostic))));
+}
+
+/// Analyses `text` over `program`, whatever files it names.
+fn analyse(text: &str, program: &Arc<Program>, purpose: Purpose) -> Analysis {
+    let settings = Settings { sources: vec!["given.c".into()], ..Settings::default() };
+    let input = Input {
+        source: Arc::new(Source::new("f.fql", text)),
+        folder: PathBuf::new(),
+        settings,
+        flags: Default::default(),
+    };
+    Analysis::with_loader(&input, purpose, &budget(), |_| Ok(Arc::clone(program)))
+}
+
+fn counts(analysis: &Analysis) -> Vec<Option<String>> {
+    analysis
+        .lowered
+        .queries
+        .iter()
+        .map(|query| query.listing().map(|listing| listing.count().to_string()))
+        .collect()
+}
+
+/// The parser, lowering, the lints, the formatter and the printer of goals.
+pub fn specification(bytes: &[u8]) {
+    static PROGRAM: LazyLock<Arc<Program>> =
+        LazyLock::new(|| Arc::new(program::load(&options(fixture("graph.json")), &budget()).unwrap()));
+    let text = crate::text::decode(bytes);
+    let analysis = analyse(&text, &PROGRAM, Purpose::Check);
+    draw(&analysis.diagnostics);
+
+    let Ok(formatted) = format(&text, budget().limits()) else { return };
+    assert!(
+        format(&formatted, budget().limits()).ok().is_none_or(|again| again == formatted),
+        "formatting is not idempotent"
+    );
+    let again = analyse(&formatted, &PROGRAM, Purpose::AllGoals);
+    if analysis.is_sound() && again.is_sound() {
+        assert_eq!(counts(&analysis), counts(&again), "formatting changed the goals");
+    }
+    for word in analysis.lowered.queries.iter().filter_map(|query| query.listing()?.iter().next()) {
+        let goal = analysis.printer().word(&word);
+        let back = analyse(&format!("cover ^ {goal} $"), &analysis.program, Purpose::AllGoals);
+        assert!(
+            back.severity() < Some(crate::Severity::Error),
+            "`{goal}` does not compile: {:?}",
+            back.diagnostics
+        );
+        assert!(counts(&back).iter().all(|count| count.as_deref() == Some("1")), "`{goal}` is not one goal");
+    }
+}
+
+/// The C front end, on text that needs no preprocessor, and the rewriter.
+pub fn c_source(bytes: &[u8]) {
+    let options = options(saved("program.i", bytes));
+    if exercise(&options) {
+        let probe = |_| Some("0".to_owned());
+        let plan = ProbePlan {
+            prelude: String::new(),
+            probe: &probe,
+            settle: &probe,
+            predicates: Vec::new(),
+            single_file: true,
+        };
+        rewrite(&options, &plan, &budget()).err().iter().for_each(|errors| draw(errors));
+    }
+}
+
+/// Graph files in both syntaxes.
+pub fn graph_file(bytes: &[u8]) {
+    exercise(&options(saved(if bytes.starts_with(b"{") { "graph.json" } else { "graph.toml" }, bytes)));
+}
+
+/// If the program loads, it must survive a trip through a graph file, and all that reads a graph.
+fn exercise(options: &ProgramOptions) -> bool {
+    const QUERIES: &str =
+        "cover @BASICBLOCKENTRY -> @CALLS  cover ENCLOSING_SCOPES(@CONDITIONEDGE) . NODES(@DECISIONEDGE)
+        cover PATHS(ID, 1)  cover PATHS(@CONDITIONGRAPH, 2)";
+    let Ok(program) = program::load(options, &budget()).map(Arc::new).inspect_err(|errors| draw(errors))
+    else {
+        return false;
+    };
+    let mut written = Vec::new();
+    program.write_json(&mut written).unwrap();
+    let again = Arc::new(program::load(&self::options(saved("again.json", &written)), &budget()).unwrap());
+    let (analysis, again) =
+        (analyse(QUERIES, &program, Purpose::Check), analyse(QUERIES, &again, Purpose::AllGoals));
+    if analysis.is_sound() && again.is_sound() {
+        assert_eq!(counts(&analysis), counts(&again), "the graph file has other goals");
+    }
+    let executions = Executions::of(&program);
+    for query in &analysis.lowered.queries {
+        if let (Some(listing), Ok(mut pruner)) = (query.listing(), Pruner::new(&executions, query, &budget()))
+        {
+            listing.iter().take(3).for_each(|word| drop(pruner.is_possible(&word)));
+        }
+    }
+    true
+}
+
+/// The reader of recorded runs, which skips their checksum in this build, and the reports.
+pub fn record(bytes: &[u8]) {
+    static PROGRAM: LazyLock<Arc<Program>> = LazyLock::new(|| {
+        Arc::new(program::load(&options(fixture("coverage/program.c")), &budget()).unwrap())
+    });
+    let analysis =
+        analyse(include_str!("../tests/fixtures/v1/coverage/spec.fql"), &PROGRAM, Purpose::AllGoals);
+    match Coverage::new(&analysis, &[saved("one.run", bytes)], None, &budget()) {
+        Ok(mut coverage) => {
+            coverage.select().unwrap();
+            coverage::json::write(&coverage, &mut std::io::sink()).unwrap();
+            coverage::html::write(&coverage, &mut std::io::sink()).unwrap();
+        }
+        Err(errors) => draw(&errors),
+    }
+}
