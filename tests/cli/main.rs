@@ -14,6 +14,5 @@ mod manual;
 mod membership;
 mod program;
 mod prune;
-mod program;
 mod support;
 mod syntax;
