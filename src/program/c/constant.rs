@@ -124,8 +124,9 @@ impl Value {
     pub fn combine(self, operator: Operator, right: Self) -> Option<Self> {
         use Operator::*;
         match (operator, self) {
-            (And, _) => return Some(Self::int(self.is_true() && right.is_true())),
-            (Or, _) => return Some(Self::int(self.is_true() || right.is_true())),
+            // A string or a float stays a condition of its own, as in `assert(0 && "text")`.
+            (And, _) => return Some(Self::int((self.as_integer()? != 0) & (right.as_integer()? != 0))),
+            (Or, _) => return Some(Self::int((self.as_integer()? != 0) | (right.as_integer()? != 0))),
             (ShiftLeft | ShiftRight, Self::Integer { value, bits, is_unsigned }) => {
                 let count = right.as_integer().filter(|count| (0..bits.into()).contains(count))?;
                 let shifted = if operator == ShiftLeft { value << count } else { value >> count };

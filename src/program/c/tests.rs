@@ -48,6 +48,7 @@ fn counts_conditions_and_decisions() {
         ("switch (a) { default: g(); case 1:; }", 2, 2),
         ("while (1) break; do g(); while (ZERO); if (ONE + 1 > 'a') g();", 0, 0),
         ("if (0 && a) g();", 2, 2),
+        ("a = a && \"text\"; a = 0 && \"text\"; a = !\"text\" || 0;", 6, 0),
         ("if (BIG) g(); if (sizeof a) g();", 4, 4),
         ("a = sizeof(a && b); __typeof__(a ? b : 0) c; static int d = sizeof a ? 1 : 2;", 0, 0),
         ("return 0; if (a) g();", 2, 2),
