@@ -48,8 +48,9 @@ fn run_from(program: &Program, choices: &[(u8, u8)]) -> Run {
     Run { edges, values: choices.iter().map(|&(_, values)| values).collect() }
 }
 
-/// The states at which a match of `pattern` from state `start` can end.
-fn ends(pattern: &Pattern, start: usize, run: &Run, nodes: &[u32]) -> BTreeSet<usize> {
+/// The states at which a match of `pattern` from state `start` can end. Each of `nodes` has a node
+/// for every state, and a test may go by any of them.
+fn ends(pattern: &Pattern, start: usize, run: &Run, nodes: &[Vec<u32>]) -> BTreeSet<usize> {
     let onward = |part: &Pattern, starts: &BTreeSet<usize>| -> BTreeSet<usize> {
         starts.iter().flat_map(|&start| ends(part, start, run, nodes)).collect()
     };
@@ -58,7 +59,9 @@ fn ends(pattern: &Pattern, start: usize, run: &Run, nodes: &[u32]) -> BTreeSet<u
         Shape::Letters(edges) => {
             only_if(run.edges.get(start).is_some_and(|&edge| edges.contains(edge)), start + 1)
         }
-        Shape::Test(Test::Nodes { inside, .. }) => only_if(inside.contains(nodes[start]), start),
+        Shape::Test(Test::Nodes { inside, .. }) => {
+            only_if(nodes.iter().any(|nodes| inside.contains(nodes[start])), start)
+        }
         Shape::Test(Test::Predicate { predicate, holds }) => {
             only_if((run.values[start] >> u8::from(&*predicate.key == "q") & 1 == 1) == *holds, start)
         }
@@ -73,6 +76,9 @@ fn ends(pattern: &Pattern, start: usize, run: &Run, nodes: &[u32]) -> BTreeSet<u
             }
             all
         }
+        Shape::Boolean(..) if nodes.len() > 1 => {
+            nodes.chunks(1).flat_map(|nodes| ends(pattern, start, run, nodes)).collect()
+        }
         Shape::Boolean(operator, operands) => {
             let [left, right] = operands.each_ref().map(|operand| ends(operand, start, run, nodes));
             match operator {
@@ -85,8 +91,9 @@ fn ends(pattern: &Pattern, start: usize, run: &Run, nodes: &[u32]) -> BTreeSet<u
     }
 }
 
-/// At a jump the run may be at either node.
-fn matches(program: &Program, pattern: &Pattern, run: &Run) -> bool {
+/// At a jump the run is at two nodes. A match that needs one of them must be found. One that needs
+/// both, as `NODES(…) -> NODES(…)` can, may be found; it counts here if `may_use_both`.
+fn matches(program: &Program, pattern: &Pattern, run: &Run, may_use_both: bool) -> bool {
     let mut choices = vec![vec![program.edge(EdgeId(run.edges[0])).from.0]];
     for (position, &edge) in run.edges.iter().enumerate() {
         let next = run.edges.get(position + 1).map(|&next| program.edge(EdgeId(next)).from.0);
@@ -96,7 +103,9 @@ fn matches(program: &Program, pattern: &Pattern, run: &Run) -> bool {
             .flat_map(|so_far| nodes.iter().map(|&node| [&so_far[..], &[node]].concat()))
             .collect();
     }
-    choices.iter().any(|nodes| ends(pattern, 0, run, nodes).contains(&run.edges.len()))
+    choices
+        .chunks(if may_use_both { choices.len() } else { 1 })
+        .any(|nodes| ends(pattern, 0, run, nodes).contains(&run.edges.len()))
 }
 
 /// A program that takes the edges in its first argument, with the values in its second.
@@ -151,10 +160,10 @@ fn check(specification: &str, dropped: u64, choices: &[Vec<(u8, u8)>]) -> Result
     prop_assume!(analysis.is_sound());
     let (program, queries, phi) = (&*analysis.program, &analysis.lowered.queries, &analysis.lowered.phi);
     let runs: Vec<Run> = choices.iter().map(|choices| run_from(program, choices)).collect();
-    let covers = |query: usize, index: u64, run: &Run| {
+    let is_right = |is_covered: bool, query: usize, index: u64, run: &Run| {
         let word = queries[query].listing().unwrap().starting_at(&index.into()).next().unwrap();
-        matches(program, &phi.language(&word), run)
-            && queries[query].passing.iter().all(|passing| matches(program, passing, run))
+        let mut patterns = queries[query].passing.clone().into_iter().chain([phi.language(&word)]);
+        patterns.all(|pattern| matches(program, &pattern, run, is_covered)) == is_covered
     };
     let mut watched = vec![Indexes::default(); queries.len()];
     for (watched, query) in watched.iter_mut().zip(queries) {
@@ -185,9 +194,8 @@ fn check(specification: &str, dropped: u64, choices: &[Vec<(u8, u8)>]) -> Result
             prop_assert_eq!(BTreeSet::from_iter(&indexes), BTreeSet::from_iter(&wanted));
             let found = head.body(rest).unwrap().covered(layout);
             let found: BTreeSet<u64> = found.into_iter().map(|position| indexes[position as usize]).collect();
-            let expected: BTreeSet<u64> =
-                wanted.into_iter().filter(|&index| covers(query, index, run)).collect();
-            prop_assert_eq!(&found, &expected, "query {} on {:?}", query, run);
+            let wrong = wanted.iter().find(|&index| !is_right(found.contains(index), query, *index, run));
+            prop_assert_eq!(wrong, None, "query {} covers {:?} on {:?}", query, found, run);
             met.extend(found.last().map(|&index| (query, index)));
         }
     }
@@ -203,14 +211,11 @@ fn check(specification: &str, dropped: u64, choices: &[Vec<(u8, u8)>]) -> Result
         .unwrap();
     build(folder, &["main.c", "harness.c"]);
     for run in &runs {
-        let expected = if covers(query, index, run) { 7 } else { 0 };
-        prop_assert_eq!(
-            execute(folder, run).status.code(),
-            Some(expected),
-            "goal {} of query {} on {:?}",
-            index,
-            query,
-            run
+        let code = execute(folder, run).status.code();
+        prop_assert!(matches!(code, Some(0 | 7)));
+        prop_assert!(
+            is_right(code == Some(7), query, index, run),
+            "goal {index} of query {query} on {run:?}"
         );
     }
     Ok(())
