@@ -29,12 +29,14 @@ use std::path::PathBuf;
 pub use c::probes;
 pub use codes::CODES;
 pub use filters::SelectError;
-pub use graph_file::{EdgeRecord, Key};
+#[cfg(test)]
+pub use graph_file::EdgeRecord;
+pub use graph_file::Key;
 pub use load::{ProgramOptions, load};
 pub use model::{
     Concurrency, Edge, EdgeId, EdgeKind, Function, FunctionId, NodeId, Operand, Place, Unordered,
 };
-pub use paths::{PathDag, PathState, PathStep};
+pub use paths::PathStep;
 pub use tags::Tags;
 
 use crate::automata::RangeSet;

@@ -9,7 +9,9 @@ mod records;
 mod write;
 
 pub use read::read;
-pub use records::{EdgeRecord, Key};
+#[cfg(test)]
+pub use records::EdgeRecord;
+pub use records::Key;
 
 const VERSION: u32 = 1;
 
