@@ -108,6 +108,21 @@ impl Monitor {
         (0..self.passing.size() as StateId).all(|state| self.passing.is_accepting(state))
     }
 
+    /// The number of states of the `passing` clause, unless it has predicates.
+    pub fn plain_passing_states(&self) -> Option<StateId> {
+        let is_plain = self.passing.tests().all(|test| matches!(test, Test::Nodes { .. }));
+        is_plain.then_some(self.passing.size() as StateId)
+    }
+
+    pub fn passing_in(&self, state: State) -> StateId {
+        self.keys[state.0 as usize].passing
+    }
+
+    /// The state in which `part` begins directly after an edge.
+    pub fn begin_in(&mut self, passing: StateId, part: Part) -> State {
+        self.state(Key { part, own: 0, passing, assumed: SmallVec::new() })
+    }
+
     /// Forgets all states but the first.
     pub fn clear(&mut self) {
         self.keys.truncate(1);

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::machine::Machine;
 use super::monitor::Monitor;
-use super::reach::Aim;
+use super::reach::{Aim, MOST_PASSING_STATES};
 use super::runs::{Runs, SetId};
 use super::shared_set::SharedSet;
 use super::walk::{Request, Verdict, walk};
@@ -166,22 +166,26 @@ impl Pruner {
         self.blocks.entry(state).or_insert_with(find).clone()
     }
 
-    /// The positions of the `edges` that can come directly after `prefix`.
-    pub(super) fn next_edges(&mut self, prefix: &[Symbol], edges: &RangeSet) -> Limited<SharedSet> {
+    /// What runs can get to directly after `prefix`.
+    pub(super) fn reach(&mut self, prefix: &[Symbol], aim: Aim) -> Limited<SharedSet> {
         let (stem, part) = self.runs.monitor.split_last_part(prefix);
         let set = self.runs.after(stem)?;
         if set == SetId::EMPTY {
             return Ok(SharedSet::default());
         }
-        self.runs.reach(set, part, Aim::Edges(edges.clone()))
+        self.runs.reach(set, part, aim)
     }
 
     /// The positions of the possible goals in the block behind `prefix`.
     pub(super) fn possible_in(&mut self, prefix: &[Symbol], block: &Block) -> Limited<SharedSet> {
-        let next = self.next_edges(prefix, &block.edges)?;
+        let edges = block.edges.clone();
         if self.may_end_anywhere {
-            return Ok(next);
+            return self.reach(prefix, Aim::Edges(edges));
         }
+        if self.runs.monitor.plain_passing_states().is_some_and(|states| states <= MOST_PASSING_STATES) {
+            return self.reach(prefix, Aim::EdgesToEnd(edges, block.ending));
+        }
+        let next = self.reach(prefix, Aim::Edges(edges))?;
         let mut word: Word = prefix.iter().copied().chain([0]).chain(block.ending).collect();
         let mut possible = SharedSet::default();
         for position in next.members() {

@@ -4,23 +4,31 @@
 //! in a finite graph: it steps over calls by their summaries, descends into them for good, and
 //! returns to the callers on the stack that it started with. All places in one strongly connected
 //! component reach the same, and each is visited once however many goals ask about it.
+//!
+//! Where only the rest of a `passing` clause follows, a few bits stand for the calls that were
+//! entered: the ways of leaving the innermost after which the clause can still be satisfied.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use super::machine::{Move, Point};
-use super::monitor::{Monitor, Moves, State};
+use super::machine::{Move, Point, SiteId};
+use super::monitor::{Monitor, Moves, Part, State};
 use super::saturation::{Caller, Item, Saturation, Stack};
 use super::shared_set::SharedSet;
-use crate::automata::{Limited, RangeSet};
+use crate::automata::{Limited, RangeSet, StateId};
 
-/// The stack within a call that the search has entered.
-const DESCENDED: Stack = Stack(u32::MAX);
+/// Marks the stack within a call that the search has entered. Its lower bits are the good ways out.
+const DESCENDED: u32 = 1 << 31;
+/// The most states of a `passing` clause for which those bits are enough.
+pub const MOST_PASSING_STATES: StateId = 15;
 const FINISHED: u32 = u32::MAX;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Aim {
     /// Which of these edges can come directly after the part, by their positions among them.
     Edges(RangeSet),
+    /// The same, if the run can then end with this other part, which is `"ID*"` or none.
+    EdgesToEnd(RangeSet, Part),
     /// Whether the run can end with the part.
     End,
     /// Whether the run can get to this point.
@@ -30,8 +38,10 @@ pub enum Aim {
 pub struct Reach {
     aim: Aim,
     edges: Vec<u32>,
-    /// What other threads can contribute in each state.
-    by_threads: FxHashMap<State, SharedSet>,
+    /// Decides whether a run can end behind one of the edges, and with which part.
+    ending: Option<(Box<Reach>, Part)>,
+    /// The edges that other threads can take, by the state before and after.
+    by_threads: FxHashMap<(State, usize), SharedSet>,
     summaries: Saturation,
     numbers: FxHashMap<Item, u32>,
     reached: Vec<SharedSet>,
@@ -42,13 +52,20 @@ pub struct Reach {
 
 impl Reach {
     pub fn new(aim: Aim) -> Self {
-        let edges = if let Aim::Edges(edges) = &aim { edges.iter().collect() } else { Vec::new() };
+        let (edges, ending) = match &aim {
+            Aim::Edges(edges) => (edges.iter().collect(), None),
+            Aim::EdgesToEnd(edges, part) => {
+                (edges.iter().collect(), Some((Box::new(Self::new(Aim::End)), *part)))
+            }
+            Aim::End | Aim::Point(_) => (Vec::new(), None),
+        };
         let (by_threads, summaries, numbers, reached, lowest) = Default::default();
-        Self { aim, edges, by_threads, summaries, numbers, reached, lowest, sets_made: 0 }
+        Self { aim, edges, ending, by_threads, summaries, numbers, reached, lowest, sets_made: 0 }
     }
 
     pub fn cells(&self) -> usize {
-        self.summaries.cells() + 5 * self.numbers.len() + 16 * self.sets_made + self.edges.len() / 2
+        let ending = self.ending.as_ref().map_or(0, |(search, _)| search.cells());
+        ending + self.summaries.cells() + 5 * self.numbers.len() + 16 * self.sets_made + self.edges.len() / 2
     }
 
     /// After an error the search is of no more use.
@@ -114,53 +131,119 @@ impl Reach {
     ) -> Limited<SharedSet> {
         let (Item { point, state, stack }, machine) = (item, monitor.machine.clone());
         let moves = monitor.moves(state)?;
-        let mut reached = match self.aim {
-            Aim::End if moves.is_final => return Ok(SharedSet::single(0, 1)),
-            Aim::Point(aim) if aim == point => return Ok(SharedSet::single(0, 1)),
-            _ if machine.thread_edges.is_empty() => SharedSet::default(),
-            _ => self.by_threads(state, &moves, &machine.thread_edges),
-        };
-        let mut take = |step: &Move, state: State, moves: &Moves, stack: Stack| {
-            if let Some(edge) = step.edge
-                && let Ok(position) = self.edges.binary_search(&edge.0)
-                && moves.after_next_edge(edge).next().is_some()
-            {
-                reached = reached.union(&SharedSet::single(position, self.edges.len()));
+        let is_exit = machine.is_exit(point);
+        let is_good_way_out =
+            || stack.0 >= DESCENDED && stack.0 & way_out(point, monitor.passing_in(state), monitor) != 0;
+        match self.aim {
+            Aim::End if moves.is_final || (is_exit && is_good_way_out()) => {
+                return Ok(SharedSet::single(0, 1));
             }
-            successors.extend(moves.after(state, step.edge).map(|state| Item {
-                point: step.to,
-                state,
-                stack,
-            }));
-        };
+            Aim::Point(aim) if aim == point => return Ok(SharedSet::single(0, 1)),
+            _ => {}
+        }
+        let mut steps = SmallVec::<[(Move, State, Stack); 4]>::new();
         for step in machine.moves(point) {
-            take(step, state, &moves, if step.site.is_some() { DESCENDED } else { stack });
-            let Some(site) = step.site else { continue };
+            let Some(site) = step.site else {
+                steps.push((*step, state, stack));
+                continue;
+            };
+            steps.push((*step, state, self.descended(site, stack, stacks, monitor)?));
             for entered in moves.after(state, step.edge) {
-                for &(exit, state) in self.summaries.summary(step.to, entered, monitor)? {
-                    if let Some(back) = machine.resume(site, exit) {
-                        take(&back, state, &*monitor.moves(state)?, stack);
-                    }
-                }
+                let exits = self.summaries.summary(step.to, entered, monitor)?.iter();
+                steps.extend(
+                    exits.filter_map(|&(exit, state)| Some((machine.resume(site, exit)?, state, stack))),
+                );
             }
         }
-        if machine.is_exit(point) && stack != DESCENDED {
-            for &(site, stack) in &stacks[stack.0 as usize] {
-                machine.resume(site, point).iter().for_each(|back| take(back, state, &moves, stack));
+        if is_exit && stack.0 < DESCENDED {
+            let callers = stacks[stack.0 as usize].iter();
+            steps.extend(
+                callers.filter_map(|&(site, stack)| Some((machine.resume(site, point)?, state, stack))),
+            );
+        }
+
+        let mut reached = self.by_threads(item, &moves, stacks, monitor)?;
+        for (step, state, stack) in steps {
+            let (moves, point) = (monitor.moves(state)?, step.to);
+            successors.extend(moves.after(state, step.edge).map(|state| Item { point, state, stack }));
+            let Some(edge) = step.edge else { continue };
+            let Ok(position) = self.edges.binary_search(&edge.0) else { continue };
+            for state in moves.after_next_edge(edge) {
+                if self.can_end(Item { point, state, stack }, stacks, monitor)? {
+                    reached = reached.union(&SharedSet::single(position, self.edges.len()));
+                }
             }
         }
         successors.extend(moves.in_place(&machine, point).map(|state| Item { state, ..item }));
         Ok(reached)
     }
 
-    fn by_threads(&mut self, state: State, moves: &Moves, thread_edges: &RangeSet) -> SharedSet {
-        let among_edges = || {
-            let allowed = RangeSet::union_of(moves.next_edges.iter().map(|(edges, _)| edges));
-            let taken = allowed.intersection(thread_edges);
-            let positions = (0..self.edges.len()).filter(|&position| taken.contains(self.edges[position]));
-            positions
-                .fold(SharedSet::default(), |set, at| set.union(&SharedSet::single(at, self.edges.len())))
-        };
-        self.by_threads.entry(state).or_insert_with(among_edges).clone()
+    /// Whether the aim is met by a run that is at `item` directly after an edge.
+    fn can_end(&mut self, item: Item, stacks: &[Box<[Caller]>], monitor: &mut Monitor) -> Limited<bool> {
+        let Some((search, part)) = &mut self.ending else { return Ok(true) };
+        let item = Item { state: monitor.begin(item.state, *part), ..item };
+        Ok(!search.from(item, stacks, monitor)?.is_empty())
+    }
+
+    /// The stack within the call at `site`.
+    fn descended(
+        &mut self,
+        site: SiteId,
+        stack: Stack,
+        stacks: &[Box<[Caller]>],
+        monitor: &mut Monitor,
+    ) -> Limited<Stack> {
+        let (mut bits, machine) = (DESCENDED, monitor.machine.clone());
+        let Some((search, part)) = &mut self.ending else { return Ok(Stack(bits)) };
+        for passing in 0..monitor.plain_passing_states().unwrap_or(0) {
+            let state = monitor.begin_in(passing, *part);
+            let moves = monitor.moves(state)?;
+            for (exit, back) in
+                machine.exits_of(site).filter_map(|exit| Some((exit, machine.resume(site, exit)?)))
+            {
+                for state in moves.after(state, back.edge) {
+                    if !search.from(Item { point: back.to, state, stack }, stacks, monitor)?.is_empty() {
+                        bits |= way_out(exit, passing, monitor);
+                    }
+                }
+            }
+        }
+        Ok(Stack(bits))
+    }
+
+    /// The edges of the aim that another thread can take while this one is at `item`.
+    fn by_threads(
+        &mut self,
+        item: Item,
+        moves: &Moves,
+        stacks: &[Box<[Caller]>],
+        monitor: &mut Monitor,
+    ) -> Limited<SharedSet> {
+        let mut reached = SharedSet::default();
+        let has_threads = !monitor.machine.thread_edges.is_empty() && !self.edges.is_empty();
+        for (number, (allowed, state)) in moves.next_edges.iter().enumerate().filter(|_| has_threads) {
+            if self.can_end(Item { state: *state, ..item }, stacks, monitor)? {
+                let among_edges = || {
+                    let taken = allowed.intersection(&monitor.machine.thread_edges);
+                    let positions =
+                        (0..self.edges.len()).filter(|&position| taken.contains(self.edges[position]));
+                    positions.fold(SharedSet::default(), |set, at| {
+                        set.union(&SharedSet::single(at, self.edges.len()))
+                    })
+                };
+                reached =
+                    reached.union(self.by_threads.entry((item.state, number)).or_insert_with(among_edges));
+            }
+        }
+        Ok(reached)
+    }
+}
+
+/// The bit for leaving a call at `exit`, with the `passing` clause in that state.
+fn way_out(exit: Point, passing: StateId, monitor: &Monitor) -> u32 {
+    if passing < MOST_PASSING_STATES {
+        1 << (2 * passing + u32::from(exit == monitor.machine.unwinding))
+    } else {
+        0
     }
 }

@@ -4,13 +4,16 @@
 //! over whole, and so is one that was counted before from the same state of K and the same runs.
 
 use std::ops::{ControlFlow, Range};
+use std::rc::Rc;
 use std::sync::Arc;
 
 use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
+use rustc_hash::FxHashMap;
 
 use super::minimize::Implications;
 use super::pruner::{Block, Obstacle, Pruner};
+use super::reach::Aim;
 use super::runs::SetId;
 use crate::automata::{Limited, StateId};
 use crate::limits::{LimitExceeded, with_stack};
@@ -75,6 +78,7 @@ pub fn walk(
     let mut walk = Walk {
         is_finished: vec![false; listing.words().size()],
         states_finished: 0,
+        symbols: FxHashMap::default(),
         pruner,
         implications,
         listing,
@@ -129,6 +133,8 @@ struct Walk<'a, 'v> {
     kept: BigUint,
     implied: BigUint,
     work_at: Effort,
+    /// Those of the states whose one move has many.
+    symbols: FxHashMap<StateId, Rc<[Symbol]>>,
     is_finished: Vec<bool>,
     states_finished: usize,
 }
@@ -188,15 +194,24 @@ impl Walk<'_, '_> {
 
     fn children(&mut self, state: StateId) -> Result<(), Stop> {
         /// From this many edges on, one search for those that can come next beats trying each.
-        const MANY: usize = 64;
+        const MANY: usize = 16;
         let listing = Arc::clone(&self.listing);
-        let next_edges = match &listing.words()[state].moves[..] {
-            [(label, _)] if label.len() >= MANY && label.is_subset(&self.pruner.phi().edges()) => {
-                Some(self.pruner.next_edges(&self.word, label)?)
+        if let [(label, target)] = &listing.words()[state].moves[..]
+            && label.len() >= MANY
+            && label.is_subset(&self.pruner.phi().edges())
+            && !self.wants_dropped
+        {
+            let symbols = Rc::clone(self.symbols.entry(state).or_insert_with(|| label.iter().collect()));
+            let (first, each) = (self.index.clone(), listing.count_from(*target));
+            for position in self.pruner.reach(&self.word, Aim::Edges(label.clone()))?.members() {
+                self.index = &first + each * position;
+                if &self.index + each > self.indexes.start {
+                    self.child(symbols[position], *target)?;
+                }
             }
-            _ => None,
-        };
-        let mut position = 0;
+            self.index = first + each * symbols.len();
+            return Ok(());
+        }
         for run in listing.runs(state) {
             let (each, length) = (listing.count_from(run.target), run.end - run.start);
             let mut early = 0;
@@ -204,22 +219,18 @@ impl Walk<'_, '_> {
                 early = ((&self.indexes.start - &self.index) / each).to_u32().unwrap_or(length).min(length);
                 self.index += each * early;
             }
-            for offset in early..length {
-                if self.index >= self.indexes.end {
-                    return Err(Stop::Enough);
-                }
-                let is_dead =
-                    next_edges.as_ref().is_some_and(|next| !next.contains((position + offset) as usize));
-                if is_dead && !self.shows_dropped() {
-                    self.index += each;
-                    continue;
-                }
-                self.word.push(run.start + offset);
-                with_stack(|| self.subtree(run.target))?;
-                self.word.pop();
-            }
-            position += length;
+            (run.start + early..run.end).try_for_each(|symbol| self.child(symbol, run.target))?;
         }
+        Ok(())
+    }
+
+    fn child(&mut self, symbol: Symbol, target: StateId) -> Result<(), Stop> {
+        if self.index >= self.indexes.end {
+            return Err(Stop::Enough);
+        }
+        self.word.push(symbol);
+        with_stack(|| self.subtree(target))?;
+        self.word.pop();
         Ok(())
     }
 
@@ -261,8 +272,12 @@ impl Walk<'_, '_> {
         let mut flow = ControlFlow::Continue(());
         if self.index >= self.indexes.end {
             return Err(Stop::Enough);
-        } else if self.index < self.indexes.start {
-        } else if is_possible && !is_implied {
+        }
+        if self.index < self.indexes.start {
+            self.index += 1u8;
+            return Ok(());
+        }
+        if is_possible && !is_implied {
             self.kept += 1u8;
             match &mut self.skip {
                 Some(skip) if skip.is_zero() => flow = self.hand_over(Verdict::Kept),

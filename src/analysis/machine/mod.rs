@@ -66,11 +66,12 @@ pub struct Machine {
     /// The edges that may be taken by another thread, and their nodes.
     pub thread_edges: RangeSet,
     pub thread_nodes: RangeSet,
-    /// The points at which code that is not called can start: between any edges, and in external calls.
+    /// Where code starts that may run between any two edges.
     interrupts: Option<Point>,
+    /// Where code starts that may run within an external call.
     callbacks: Vec<Point>,
     /// A jump is under way, and no `setjmp` of this call takes it.
-    unwinding: Point,
+    pub unwinding: Point,
     node_count: u32,
     /// The nodes that tests can see at each point that is no node.
     visible: Vec<RangeSet>,
@@ -124,6 +125,11 @@ impl Machine {
             Some((last, to)) if last == exit => Some(Move { edge: site.return_edge, to, site: None }),
             _ => None,
         }
+    }
+
+    /// The points at which the call at `site` can end.
+    pub fn exits_of(&self, site: SiteId) -> impl Iterator<Item = Point> {
+        self.sites[site.0 as usize].returns.map(|(exit, _)| exit).into_iter().chain([self.unwinding])
     }
 
     /// Whether a test for one of `nodes` passes at `point`.
