@@ -20,7 +20,7 @@ mod witness;
 
 pub use minimize::Implications;
 pub use pruner::{Executions, Obstacle, Pruner};
-pub use walk::{Request, Tally, Verdict, share, walk};
+pub use walk::{Request, Tally, Verdict, Visitor, share, walk};
 pub use witness::Witnesses;
 
 use crate::diagnostic::{Code, Severity};

@@ -247,6 +247,7 @@ impl Walk<'_, '_> {
             None => Default::default(),
         };
         let implied_count = implied.count_ones(..);
+        self.pruner.runs.monitor.work += implied.len() as u64 / 512;
         if is_whole && self.pass_over(size, &(possible.len() - implied_count).into()) {
             self.implied += implied_count;
             return Ok(());

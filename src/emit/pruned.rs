@@ -8,7 +8,9 @@ use num_traits::{ToPrimitive, Zero};
 
 use super::goals::{Format, Index, Note, Window};
 use super::{Emitted, Failure};
-use crate::analysis::{Executions, Implications, Pruner, Request, Tally, Verdict, Witnesses, share, walk};
+use crate::analysis::{
+    Executions, Implications, Pruner, Request, Tally, Verdict, Visitor, Witnesses, share, walk,
+};
 use crate::automata::Limited;
 use crate::diagnostic::Diagnostic;
 use crate::limits::{Budget, LimitExceeded};
@@ -129,12 +131,12 @@ impl<'a> Sieve<'a> {
             let request = Request { indexes: Some(indexes.clone()), skip, wants_dropped };
             self.sift(query, &request, &mut visit).map_err(stopped(query))?;
         } else if let Some(listing) = query.listing() {
-            let mut index = &indexes.start + &window.offset;
-            for word in listing.starting_at(&index) {
+            let first = &indexes.start + &window.offset;
+            for (word, later) in listing.starting_at(&first).zip(0u64..) {
+                let index = &first + later;
                 if index >= indexes.end || visit(&index, &word, Verdict::Kept).is_break() {
                     break;
                 }
-                index += 1u8;
             }
         }
         outcome
@@ -200,12 +202,7 @@ impl<'a> Sieve<'a> {
         Ok(false)
     }
 
-    fn sift(
-        &self,
-        query: &Query,
-        request: &Request,
-        visit: &mut dyn FnMut(&BigUint, &[Symbol], Verdict) -> ControlFlow<()>,
-    ) -> Limited<BigUint> {
+    fn sift(&self, query: &Query, request: &Request, visit: Visitor) -> Limited<BigUint> {
         let progress = |share| self.observer.progress(share);
         let mut pruner = Pruner::new(&self.executions, query, self.budget)?;
         let implications =

@@ -6,8 +6,14 @@ use std::process::Command;
 
 use crate::support::*;
 
-const PAGES: [&str; 5] =
-    ["README.md", "docs/tutorial.md", "docs/algebra.md", "docs/commands.md", "docs/formats.md"];
+const PAGES: [&str; 6] = [
+    "README.md",
+    "docs/tutorial.md",
+    "docs/algebra.md",
+    "docs/commands.md",
+    "docs/formats.md",
+    "docs/pruning.md",
+];
 
 fn files_in(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());

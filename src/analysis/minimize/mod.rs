@@ -3,6 +3,7 @@
 //! A run may crash at any step, so a goal implies only what must come before its end. Few goals on a
 //! small program are compared exactly. Otherwise rules over dominators find most of what there is.
 
+mod approaches;
 mod dominators;
 mod exact;
 mod rules;

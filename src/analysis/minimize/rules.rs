@@ -11,16 +11,13 @@ use std::rc::Rc;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
+use super::approaches::{Approach, Barriers};
 use super::dominators::dominated;
-use crate::analysis::machine::Machine;
 use crate::analysis::pruner::{Block, Pruner};
-use crate::analysis::shared_set::{SharedSet, ones};
+use crate::analysis::shared_set::SharedSet;
 use crate::automata::{Label, Limited, RangeSet, StateId};
-use crate::program::{EdgeId, EdgeKind, Program, Tags};
+use crate::program::Program;
 use crate::rsrl::{Symbol, Word};
-
-/// The most edges that the second rule looks back over.
-const LONGEST_APPROACH: usize = 32;
 
 #[derive(Default)]
 pub struct Rules {
@@ -40,16 +37,7 @@ pub struct Rules {
 
 struct Seconds {
     block: Rc<Block>,
-    /// For each of the block's edges.
-    approaches: Vec<Vec<Approach>>,
-}
-
-/// All the ways to the edge at `position` come through one other edge of its block.
-struct Approach {
-    position: usize,
-    /// That edge and those behind it.
-    edges: Vec<u32>,
-    has_external_call: bool,
+    approaches: Vec<Approach>,
 }
 
 /// The first edge of a goal with two, as the second rule sees it.
@@ -80,7 +68,9 @@ impl Rules {
                 let Some(block) = pruner.block_at(words, *last) else { continue };
                 has_open_gap |= phi.postponed_among(gaps).iter().any(|gap| phi.is_anything(gap));
                 let barriers = barriers.get_or_insert_with(|| Barriers::of(program, &machine));
-                pairs.entry(*last).or_insert_with(|| Seconds::new(program, barriers, block));
+                pairs
+                    .entry(*last)
+                    .or_insert_with(|| Seconds { approaches: barriers.approaches(program, &block), block });
             }
             firsts.extend(has_open_gap.then(|| phi.edges_among(label)));
         }
@@ -167,11 +157,10 @@ impl Rules {
         });
         if let Some(first) = self.first(pruner, prefix, block)? {
             let is_possible = |position: usize| possible[position / 64] >> (position % 64) & 1 == 1;
-            for (at, implied) in implied.iter_mut().enumerate() {
-                for position in ones(at, possible[at] & !*implied) {
-                    *implied |=
-                        u64::from(seconds.later(position, &first).any(is_possible)) << (position % 64);
-                }
+            for approach in &seconds.approaches {
+                let applies = approach.avoids(first.edge, first.is_called_back);
+                let is_implied = applies && is_possible(approach.through) && is_possible(approach.to);
+                implied[approach.through / 64] |= u64::from(is_implied) << (approach.through % 64);
             }
         }
         let blocks = implied.iter().flat_map(|&word| {
@@ -202,90 +191,11 @@ impl Rules {
         }
         let Some(first) = self.first(pruner, prefix, block)? else { return Ok(None) };
         let possible = pruner.possible_in(prefix, block)?;
-        let later = seconds.later(position, &first).find(|&later| possible.contains(later));
+        let rest =
+            &seconds.approaches[seconds.approaches.partition_point(|approach| approach.through < position)..];
+        let own = rest.iter().take_while(|approach| approach.through == position);
+        let applying = own.filter(|approach| approach.avoids(first.edge, first.is_called_back));
+        let later = applying.map(|approach| approach.to).find(|&later| possible.contains(later));
         Ok(later.map(|later| [prefix, &[block.members[later]], &word[4..]].concat()))
-    }
-}
-
-/// Where the edges of the graph do not tell what a run did just before.
-struct Barriers {
-    nodes: RangeSet,
-    edges: RangeSet,
-}
-
-impl Barriers {
-    fn of(program: &Program, machine: &Machine) -> Self {
-        let entries = program.functions().map(|(_, function)| function.entry).chain(program.start());
-        let setjmps = program.edges().filter(|(_, edge)| edge.tags.contains(Tags::SETJMP));
-        let landings = setjmps.flat_map(|(_, edge)| {
-            edge.kind.return_edge().map(|back| program.edge(back).to).into_iter().chain([edge.to])
-        });
-        let operands = || program.unordered().iter().flat_map(|group| &group.operands);
-        let joints = operands().map(|operand| operand.to);
-        let unordered = operands().map(|operand| (operand.edges.start, operand.edges.end));
-        Self {
-            nodes: entries.chain(landings).chain(joints).map(|node| node.0).collect(),
-            edges: RangeSet::from_runs(unordered.collect()).union(&machine.thread_edges),
-        }
-    }
-}
-
-impl Seconds {
-    fn new(program: &Program, barriers: &Barriers, block: Rc<Block>) -> Self {
-        let mut approaches: Vec<Vec<Approach>> = block.members.iter().map(|_| Vec::new()).collect();
-        for position in 0..block.members.len() {
-            if let Some((through, approach)) = Self::approach(program, barriers, &block, position) {
-                approaches[through].push(approach);
-            }
-        }
-        Self { block, approaches }
-    }
-
-    /// Looks back from the edge at `position` for the one edge of the block that all ways come through.
-    fn approach(
-        program: &Program,
-        barriers: &Barriers,
-        block: &Block,
-        position: usize,
-    ) -> Option<(usize, Approach)> {
-        let is_plain = |edge: u32| {
-            !barriers.edges.contains(edge)
-                && matches!(program.edge(EdgeId(edge)).kind, EdgeKind::Step | EdgeKind::ExternalCall)
-        };
-        let last = block.members[position];
-        let is_return = matches!(program.edge(EdgeId(last)).kind, EdgeKind::Return { .. });
-        if is_return || barriers.edges.contains(last) {
-            return None;
-        }
-        let (mut through, mut edges, mut pending) = (None, Vec::new(), vec![last]);
-        while let Some(edge) = pending.pop() {
-            let node =
-                Some(program.edge(EdgeId(edge)).from).filter(|node| !barriers.nodes.contains(node.0))?;
-            for &EdgeId(earlier) in program.in_edges(node) {
-                if edges.contains(&earlier) {
-                    continue;
-                }
-                if !is_plain(earlier) || earlier == last || edges.len() == LONGEST_APPROACH {
-                    return None;
-                }
-                edges.push(earlier);
-                match block.members.binary_search(&earlier) {
-                    Ok(position) if through.replace(position).is_some() => return None,
-                    Ok(_) => {}
-                    Err(_) => pending.push(earlier),
-                }
-            }
-        }
-        let has_external_call =
-            edges.iter().any(|&edge| program.edge(EdgeId(edge)).kind == EdgeKind::ExternalCall);
-        Some((through?, Approach { position, edges, has_external_call }))
-    }
-
-    /// By the second rule: the positions of edges that, behind `first`, imply the one at `position`.
-    fn later(&self, position: usize, first: &First) -> impl Iterator<Item = usize> {
-        let is_clear = |approach: &&Approach| {
-            !(approach.edges.contains(&first.edge) || (approach.has_external_call && first.is_called_back))
-        };
-        self.approaches[position].iter().filter(is_clear).map(|approach| approach.position)
     }
 }

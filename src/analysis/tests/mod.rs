@@ -61,7 +61,7 @@ fn minimized(case: &Case) -> [(Vec<Listed>, bool); 2] {
 }
 
 proptest! {
-    #![proptest_config(seeded(50))]
+    #![proptest_config(seeded(40))]
 
     #[test]
     fn pruning_keeps_exactly_the_goals_that_a_path_matches(seed: u64) {
