@@ -82,7 +82,7 @@ impl Check {
 
     fn show(&self, diagnostics: &[Diagnostic], analysis: Option<&Analysis>) -> Outcome {
         match self.format {
-            Format::Human => drop(terminal::report(diagnostics)),
+            Format::Human => _ = terminal::report(diagnostics),
             Format::Short => {
                 diagnostics.iter().for_each(|diagnostic| terminal::say(&render::short(diagnostic)))
             }

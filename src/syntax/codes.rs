@@ -2,8 +2,17 @@
 
 use crate::diagnostic::{Code, Severity};
 
-pub static CODES: &[&Code] =
-    &[&SYNTAX, &RESERVED_WORD, &UNKNOWN_FILTER, &ARGUMENTS, &MACRO, &NOT_TEXT, &PASTED_CHARACTER, &NO_EFFECT];
+pub static CODES: &[&Code] = &[
+    &SYNTAX,
+    &RESERVED_WORD,
+    &UNKNOWN_FILTER,
+    &ARGUMENTS,
+    &MACRO,
+    &NOT_TEXT,
+    &PASTED_CHARACTER,
+    &NO_EFFECT,
+    &AFTER_QUIT,
+];
 
 pub static SYNTAX: Code = Code {
     name: "syntax",
@@ -54,6 +63,13 @@ pub static PASTED_CHARACTER: Code = Code {
     severity: Severity::Warning,
     explanation: "The file has curly quotes, no-break spaces or typeset operators such as `→`. \
         fqlc reads them as the plain characters, but other FQL tools do not. `fqlc check --fix` replaces them.",
+};
+
+pub static AFTER_QUIT: Code = Code {
+    name: "after-quit",
+    severity: Severity::Warning,
+    explanation: "Statements follow `quit`. A script ends there, so their goals are not listed and their \
+        assertions are not decided.",
 };
 
 pub static NO_EFFECT: Code = Code {

@@ -125,6 +125,17 @@ fn read(text: &str, limits: &Limits, parsed: &mut Parsed, errors: &mut Errors) -
             }
         }
     }
+    let mut from_quit =
+        parsed.spec.statements.iter().skip_while(|statement| !matches!(statement.kind, StatementKind::Quit));
+    if let Some((quit, next)) = from_quit.next().zip(from_quit.next()) {
+        let warning = Diagnostic::new(&codes::AFTER_QUIT, "the statements after `quit` are ignored");
+        errors.push(
+            warning
+                .at(next.span, "from this one on")
+                .at(quit.span, "the script ends here")
+                .with_help("move `quit` to the end, or remove it"),
+        );
+    }
     Ok(())
 }
 

@@ -204,10 +204,16 @@ fn long_chains_and_raised_limits_need_no_stack() {
 }
 
 #[test]
+fn a_foreign_character_hides_no_earlier_mistake() {
+    let parsed = parsed("CHECK( init(main()), LTL(G ! call(f())) )");
+    assert_eq!(parsed.diagnostics[0].message, "this is a property to verify, not one to cover");
+}
+
+#[test]
 fn odd_input_gets_few_errors() {
     assert_eq!(codes("\u{7f}ELF\u{2}\u{1}\0\0(("), ["not-text"]);
     assert_eq!(codes("cover a == 99999999999999999999 . @99999999999999999999"), ["syntax"; 2]);
-    for rubbish in [" =", " 1", ", b"] {
+    for rubbish in [" =", " !", " 1", ", b"] {
         assert_eq!(codes(&format!("cover {}a{}", "(".repeat(250), rubbish.repeat(50_000))), ["syntax"]);
     }
     assert_eq!(codes(&"cover ); ".repeat(500)).len(), Errors::MOST);

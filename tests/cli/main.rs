@@ -13,6 +13,7 @@ mod lsp;
 mod manual;
 mod membership;
 mod program;
+mod program;
 mod prune;
 mod support;
 mod syntax;
