@@ -13,7 +13,6 @@ mod lsp;
 mod manual;
 mod membership;
 mod program;
-mod program;
 mod prune;
 mod support;
 mod syntax;
