@@ -188,7 +188,6 @@ impl Walk<'_, '_> {
             let set = self.pruner.runs.after(&self.word)?;
             self.pruner.runs.note_count(state, set, &self.kept + &self.implied - before);
         }
-        self.states_finished += usize::from(!std::mem::replace(&mut self.is_finished[state as usize], true));
         Ok(())
     }
 
@@ -224,14 +223,31 @@ impl Walk<'_, '_> {
         Ok(())
     }
 
-    fn child(&mut self, symbol: Symbol, target: StateId) -> Result<(), Stop> {
+    fn child(&mut self, symbol: Symbol, mut target: StateId) -> Result<(), Stop> {
         if self.index >= self.indexes.end {
             return Err(Stop::Enough);
         }
+        let (length, listing) = (self.word.len(), Arc::clone(&self.listing));
         self.word.push(symbol);
+        // Where K leaves no choice there is nothing to share or to pass over, and words can be long.
+        let words = listing.words();
+        while let [(label, next)] = &words[target].moves[..]
+            && let Some(only) = label.only()
+            && !words[target].accepting
+            && self.pruner.block_at(words, target).is_none()
+        {
+            self.finish(target);
+            self.word.push(only);
+            target = *next;
+        }
         with_stack(|| self.subtree(target))?;
-        self.word.pop();
+        self.finish(target);
+        self.word.truncate(length);
         Ok(())
+    }
+
+    fn finish(&mut self, state: StateId) {
+        self.states_finished += usize::from(!std::mem::replace(&mut self.is_finished[state as usize], true));
     }
 
     fn whole_word(&mut self) -> Result<(), Stop> {

@@ -192,6 +192,20 @@ fn astronomically_many_paths_are_counted_and_listed() {
 }
 
 #[test]
+fn a_very_long_goal_is_pruned() {
+    let spec = "alphabet a, b; cover ^ (a == 20000) . (a + b) $ passing b";
+    assert_eq!(fqlc(&["count", "--prune", "-e", spec]).ok(), "1\n");
+}
+
+#[test]
+fn a_witness_of_exponential_length_is_refused() {
+    let callers: String =
+        (1..70).map(|n| format!("void f{n}(void) {{ f{0}(); f{0}(); }}\n", n - 1)).collect();
+    let source = format!("void f0(void) {{}}\n{callers}int main(void) {{ f69(); }}");
+    on(&source, &["compile", "--witness", "-e", "cover @EXIT(main)"]).says(3, &["--max-states"]);
+}
+
+#[test]
 fn starred_sets_and_alphabets_are_pruned() {
     let spec = "alphabet a, b; cover ^ (a + b)* $ passing b";
     let run = fqlc(&["compile", "--prune", "--limit=3", "--format=jsonl", "-e", spec]);
