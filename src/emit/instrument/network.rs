@@ -217,23 +217,23 @@ impl Network {
     pub fn landings(&self, state: u32, budget: &Budget) -> Limited<Vec<(Tests, Place)>> {
         let mut seen = FxHashSet::default();
         let mut pending = vec![(Tests::default(), Place::start_of(state))];
-        let mut landings = Vec::new();
+        let mut landings = IndexSet::<_, FxBuildHasher>::default();
         while let Some((so_far, start)) = pending.pop() {
             for place in self.reach(start, |_| true) {
                 for (more, next) in &self.state(place).tests {
-                    let Some(tests) = so_far.and(more) else { continue };
-                    for next in self.resting_places(next.shifted(place.offset)) {
-                        if seen.insert((tests.clone(), next)) {
-                            budget.cells(seen.len() * 4 * CELLS_PER_MOVE)?;
-                            pending.push((tests.clone(), next));
-                            if self.state(next).reads_or_accepts() {
-                                landings.push((tests.clone(), next));
-                            }
-                        }
-                    }
+                    let next = next.shifted(place.offset);
+                    let Some(tests) = so_far.and(more).filter(|tests| seen.insert((tests.clone(), next)))
+                    else {
+                        continue;
+                    };
+                    let mut reached = self.reach(next, |state| !state.reads_or_accepts());
+                    reached.retain(|&place| self.state(place).reads_or_accepts());
+                    landings.extend(reached.into_iter().map(|place| (tests.clone(), place)));
+                    budget.cells((seen.len() + landings.len()) * 2 * CELLS_PER_MOVE)?;
+                    pending.push((tests, next));
                 }
             }
         }
-        Ok(landings)
+        Ok(landings.into_iter().collect())
     }
 }

@@ -226,7 +226,7 @@ fn one_of(texts: &'static str) -> impl Strategy<Value = String> {
 }
 
 fn patterns() -> impl Strategy<Value = String> {
-    one_of("a; b; c; d; ID; ID*; NOT(c)*; NOT(a | d); {p}; {!(p)}; {q}; NODES(c); NODES(e); EPS").prop_recursive(3, 8, 2, |inner| {
+    one_of("a; b; c; d; ID; ID*; NOT(c)*; NOT(a | d); {p}; {!(p)}; {q}; NODES(c); NODES(e); EPS; {q}*; ({p} + EPS)").prop_recursive(3, 8, 2, |inner| {
         let pairs = one_of("(A . B); (A . B); (A -> B); (A + B); (A)*; (A <= 2); SETMINUS(A -> EPS, B); INTERSECT(A, B*)");
         (pairs, inner.clone(), inner).prop_map(|(form, a, b)| form.replace("(A", &format!("({a}")).replace(" B", &format!(" {b}")))
     })
@@ -268,6 +268,13 @@ fn runs(longest: usize) -> impl Strategy<Value = Vec<Vec<(u8, u8)>>> {
 
 fn dropped() -> impl Strategy<Value = u64> {
     prop_oneof![Just(0), any::<[u64; 2]>().prop_map(|[a, b]| a & b)]
+}
+
+#[test]
+fn a_test_may_be_followed_by_one_that_is_optional() {
+    let specification =
+        r#"cover "NODES(e) . NODES(c)*" $  cover "{p} . {q}*" . e  cover g . "{p} . ({q} + EPS)""#;
+    check(specification, 0, &[vec![(0, 0), (1, 1), (0, 0)]]).unwrap();
 }
 
 proptest! {
