@@ -1,8 +1,7 @@
 //! One version of an open file, and what is known about it so far.
 
-use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use lsp_types::{Location, Position, TextEdit, Uri, WorkspaceEdit};
 
@@ -26,7 +25,7 @@ pub struct Document {
     pub lines: Lines,
     pub input: Input,
     settings_error: Option<Diagnostic>,
-    syntax: OnceCell<Syntax>,
+    pub syntax: Arc<OnceLock<Syntax>>,
     /// The program of the latest version that got so far, which an edit seldom changes.
     pub program: Progress<Arc<Program>>,
     pub checked: Progress<Checked>,
@@ -48,10 +47,17 @@ impl<T> Progress<T> {
     }
 }
 
-/// What the text alone says. Parsing takes linear time, so the message loop does it when asked.
+/// What the text alone says. The message loop or the job works it out, whichever needs it first.
 pub struct Syntax {
     pub parsed: Parsed,
     pub names: Vec<Declaration>,
+}
+
+impl Syntax {
+    pub fn of(input: &Input) -> Self {
+        let parsed = syntax::parse(input.source.text(), &input.settings.limits);
+        Self { names: declarations(&parsed), parsed }
+    }
 }
 
 impl Document {
@@ -71,7 +77,7 @@ impl Document {
             flags: Default::default(),
         };
         let (program, checked) = (Progress::Pending, Progress::Pending);
-        Self { uri, version, path, lines, input, settings_error, syntax: OnceCell::new(), program, checked }
+        Self { uri, version, path, lines, input, settings_error, syntax: Arc::default(), program, checked }
     }
 
     pub fn text(&self) -> &str {
@@ -83,10 +89,7 @@ impl Document {
     }
 
     pub fn syntax(&self) -> &Syntax {
-        self.syntax.get_or_init(|| {
-            let parsed = syntax::parse(self.text(), self.limits());
-            Syntax { names: declarations(&parsed), parsed }
-        })
+        self.syntax.get_or_init(|| Syntax::of(&self.input))
     }
 
     pub fn program(&self) -> Answer<Option<&Program>> {

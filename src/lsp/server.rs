@@ -56,7 +56,7 @@ pub struct Server {
     can_refresh_hints: bool,
     requests_sent: i32,
     open: BTreeMap<String, Open>,
-    /// Closed files whose cancelled job has yet to end.
+    /// The cancelled jobs of files that are closed, or between two versions, until they end.
     closing: BTreeMap<String, Arc<AtomicBool>>,
     programs: Arc<Programs>,
     reports: Sender<Report>,
@@ -210,7 +210,8 @@ impl Server {
         let Some(open) = self.open.get_mut(uri) else { return };
         let cancelled = Arc::clone(open.job.insert(Arc::default()));
         let (programs, reports) = (Arc::clone(&self.programs), self.reports.clone());
-        Job { uri: uri.to_owned(), input: open.document.input.clone(), cancelled, programs, reports }.start();
+        let (input, syntax) = (open.document.input.clone(), Arc::clone(&open.document.syntax));
+        Job { uri: uri.to_owned(), input, syntax, cancelled, programs, reports }.start();
     }
 
     pub fn take_report(&mut self, Report { uri, news }: Report) {

@@ -37,7 +37,9 @@ fn analysed(path: &Path, text: &str, programs: &Arc<Programs>) -> Document {
     let mut document = Document::new(uri::from_path(path).unwrap(), 1, text.to_owned());
     let (input, programs, reports) =
         (document.input.clone(), Arc::clone(programs), crossbeam_channel::unbounded().0);
-    let checked = Job { uri: String::new(), input, cancelled: Arc::default(), programs, reports }.run();
+    let syntax = Arc::clone(&document.syntax);
+    let checked =
+        Job { uri: String::new(), input, syntax, cancelled: Arc::default(), programs, reports }.run();
     document.program = Progress::Ready(Arc::clone(&checked.analysis.program));
     document.checked = Progress::Ready(checked);
     document

@@ -1,11 +1,12 @@
 //! Analyses one version of a document, off the message loop.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
 
 use crossbeam_channel::Sender;
 
+use super::document::Syntax;
 use super::programs::{Programs, Watched};
 use crate::limits::Budget;
 use crate::program::Program;
@@ -39,6 +40,7 @@ pub enum News {
 pub struct Job {
     pub uri: String,
     pub input: Input,
+    pub syntax: Arc<OnceLock<Syntax>>,
     pub cancelled: Arc<AtomicBool>,
     pub programs: Arc<Programs>,
     pub reports: Sender<Report>,
@@ -62,6 +64,8 @@ impl Job {
     }
 
     pub fn run(&self) -> Checked {
+        // Runaway macros take much memory, so the loop must not parse while the analysis does.
+        self.syntax.get_or_init(|| Syntax::of(&self.input));
         let limits = &self.input.settings.limits;
         let budget = Budget::new(limits.clone()).cancelled_by(Arc::clone(&self.cancelled));
         let analysis = Analysis::with_loader(&self.input, Purpose::Check, &budget, |options| {

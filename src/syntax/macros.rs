@@ -208,6 +208,7 @@ impl Expander<'_, '_> {
             }
         }
         let mut body = self.substitute(&definition, &arguments, site)?;
+        drop(arguments);
         if let Some(first) = body.first_mut() {
             (first.follows_space, first.starts_line) = (token.follows_space, token.starts_line);
         }
@@ -280,10 +281,9 @@ impl Expander<'_, '_> {
     ) -> Fallible<()> {
         let position = definition.parameters.as_ref().and_then(|names| names.get(self.spellings.of(&token)));
         let tokens = position.map_or(std::slice::from_ref(&token), |&position| &arguments[position]);
-        self.charge(
-            1 + tokens.iter().map(|token| (token.text.1 - token.text.0) as usize).sum::<usize>(),
-            site,
-        )?;
+        // As text, with a space behind each token. A token takes far more memory than its spelling.
+        let size: usize = tokens.iter().map(|token| (token.text.1 - token.text.0) as usize + 1).sum();
+        self.charge(size.max(1), site)?;
         output.extend(tokens.iter().enumerate().map(|(index, part)| Token {
             follows_space: if index == 0 { token.follows_space } else { part.follows_space },
             starts_line: false,
