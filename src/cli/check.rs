@@ -77,6 +77,8 @@ impl Check {
                 ));
             }
         }
+        // The process is about to end, and freeing a large analysis is slow.
+        let analysis = std::mem::ManuallyDrop::new(analysis);
         self.show(&analysis.diagnostics, Some(&analysis))
     }
 
@@ -86,13 +88,8 @@ impl Check {
             Format::Short => {
                 diagnostics.iter().for_each(|diagnostic| terminal::say(&render::short(diagnostic)))
             }
-            Format::Json => drop(write_result(None, None, |out| {
-                serde_json::to_writer_pretty(&mut *out, &Report::new(diagnostics, analysis))?;
-                Ok(writeln!(out)?)
-            })?),
-            Format::Sarif => {
-                drop(write_result(None, None, |out| Ok(writeln!(out, "{:#}", sarif::log(diagnostics))?))?)
-            }
+            Format::Json => print(&Report::new(diagnostics, analysis))?,
+            Format::Sarif => print(&sarif::log(diagnostics))?,
         }
         if let Some(analysis) = analysis {
             // The other verdicts have a diagnostic each.
@@ -106,4 +103,12 @@ impl Check {
             self.deny.is_some() && diagnostics.iter().any(|found| found.severity == Severity::Warning);
         Ok(if is_denied { Status::Failed } else { Status::after(diagnostics) })
     }
+}
+
+fn print(document: &impl serde::Serialize) -> Result<(), Status> {
+    let written = write_result(None, None, |out| {
+        serde_json::to_writer_pretty(&mut *out, document)?;
+        Ok(writeln!(out)?)
+    });
+    written.map(drop)
 }

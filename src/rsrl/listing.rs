@@ -37,7 +37,8 @@ impl Listing {
         for &id in words.topological_order().iter().flatten().rev() {
             let longer = words[id].moves.iter().map(|(label, next)| &counts[*next as usize] * label.len());
             counts[id as usize] = longer.sum::<BigUint>() + u8::from(words[id].accepting);
-            cells += counts[id as usize].iter_u32_digits().len() / 2;
+            // Digits are packed tightly, and an exact count is worth more memory than a search.
+            cells += counts[id as usize].iter_u32_digits().len() / 4;
             budget.cells(cells)?;
         }
         Ok(Self { runs: vec![OnceLock::new(); words.size()], words, counts, has_empty_goal })

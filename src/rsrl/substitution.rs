@@ -30,9 +30,12 @@ pub struct Substitution {
     postponed: RwLock<Table>,
 }
 
+/// `None` for the empty language.
+type LeastWord = Option<Arc<[u32]>>;
+
 #[derive(Debug, Default)]
 struct Table {
-    entries: Vec<(Pattern, OnceLock<Option<Arc<[u32]>>>)>,
+    entries: Vec<(Pattern, OnceLock<LeastWord>)>,
     by_spelling: FxHashMap<String, Symbol>,
 }
 
@@ -141,8 +144,8 @@ impl Substitution {
             || self.postponed_among(symbols).iter().any(|symbol| self.pattern(symbol).has_tests())
     }
 
-    /// The least word of a postponed symbol's language, tests aside; `None` if it is empty.
-    pub fn least_word(&self, symbol: Symbol, budget: &Budget) -> Limited<Option<Arc<[u32]>>> {
+    /// The least word of a postponed symbol's language, tests aside.
+    pub fn least_word(&self, symbol: Symbol, budget: &Budget) -> Limited<LeastWord> {
         let table = self.postponed.read().unwrap_or_else(PoisonError::into_inner);
         let (pattern, cache) = &table.entries[(symbol - self.first_postponed) as usize];
         if let Some(known) = cache.get() {

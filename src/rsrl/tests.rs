@@ -188,8 +188,8 @@ proptest! {
         let complements = p.iter().map(|goal| goal.combine(goal, |inside, _| !inside)).collect();
         prop_assert_eq!(case.goals(&x.pointwise_complement(budget).unwrap()), complements);
 
-        let operators: [(_, fn(bool, bool) -> bool); 3] = [
-            (LanguageOperator::Union, |a, b| a || b),
+        let operators = [
+            (LanguageOperator::Union, (|a, b| a || b) as fn(bool, bool) -> bool),
             (LanguageOperator::Intersection, |a, b| a && b),
             (LanguageOperator::Difference, |a, b| a && !b),
         ];

@@ -6,7 +6,8 @@ use crate::support::root;
 
 #[test]
 fn each_method_means_what_its_operator_does() {
-    let operations: [(&str, fn(&GoalSet, &GoalSet, &Goal) -> Result<GoalSet, fqlc::Error>); 14] = [
+    type Operation = fn(&GoalSet, &GoalSet, &Goal) -> Result<GoalSet, fqlc::Error>;
+    let operations: [(&str, Operation); 14] = [
         ("A . B", |a, b, _| a.product(b)),
         ("A + B", |a, b, _| a.union(b)),
         ("A*", |a, _, _| a.star()),
