@@ -64,6 +64,8 @@ pub struct Draft {
     /// Those of system headers, which are too many for a graph file.
     pub library_names: BTreeSet<String>,
     pub input_files: Vec<PathBuf>,
+    /// Those of them that the preprocessor marks as system headers.
+    pub system_headers: BTreeSet<PathBuf>,
 }
 
 impl Draft {

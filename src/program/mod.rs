@@ -215,6 +215,11 @@ impl Program {
         &self.graph.input_files
     }
 
+    /// The files that were read, apart from system headers.
+    pub fn own_files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.graph.input_files.iter().filter(|path| !self.graph.system_headers.contains(*path))
+    }
+
     /// Where a run starts, after any constructors. `None` for a library, whose run is any sequence
     /// of calls to functions that are not static.
     pub fn start(&self) -> Option<NodeId> {

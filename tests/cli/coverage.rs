@@ -1,6 +1,7 @@
 //! `fqlc instrument`, the programs that it writes, and `fqlc cover`.
 
 mod goal_files;
+mod linking;
 mod recording;
 mod reports;
 

@@ -59,9 +59,9 @@ impl Hasher {
             hasher.numbers(&[edge.from.0, edge.to.0]);
             hasher.bytes(program.edge_text(id).as_bytes());
         }
-        // A constant or a macro can change without a trace in the graph.
-        let contents =
-            program.input_files().iter().filter(|path| !is_of_the_system(path)).map(|path| Self::file(path));
+        // A constant or a macro can change without a trace in the graph. System headers are left out,
+        // as they differ between the machine that builds and the one that reports.
+        let contents = program.own_files().map(|path| Self::file(path));
         contents.collect::<BTreeSet<_>>().iter().for_each(|digest| hasher.bytes(digest));
         hasher
     }
@@ -122,10 +122,4 @@ impl Hasher {
         }
         Ok(())
     }
-}
-
-/// Such headers differ between the machine that builds and the one that reports.
-fn is_of_the_system(path: &Path) -> bool {
-    const FOLDERS: &str = "/usr/include /usr/lib /usr/lib64 /usr/local/include /usr/local/lib /Library /Applications /nix/store";
-    path.canonicalize().is_ok_and(|path| FOLDERS.split(' ').any(|folder| path.starts_with(folder)))
 }

@@ -78,12 +78,15 @@ pub struct FunctionFacts {
     pub constructor: bool,
     pub destructor: bool,
     pub cleanup: bool,
+    pub naked: bool,
     /// The user's code evaluates its name.
     pub is_mentioned: bool,
     /// How often that is not to call it.
     pub addresses_taken: u32,
     /// The function that an `alias` attribute makes it a name for.
     pub alias: Option<String>,
+    /// What the linker knows it as, where that is not its name.
+    pub assembler_name: Option<String>,
 }
 
 #[derive(Debug)]

@@ -71,6 +71,7 @@ pub enum HookKind {
         head: EdgeId,
         cases: Vec<CaseHook>,
         default: EdgeId,
+        is_dynamic: bool,
     },
     /// A label, with the edge by which computed gotos reach it.
     Label {

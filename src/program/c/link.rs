@@ -112,6 +112,16 @@ pub fn link(units: &[Unit]) -> Fallible<Linked> {
                 }
             }
         }
+        for (name, facts) in unit.tokens.names.iter().zip(&unit.ast.function_facts) {
+            if let Some(renamed) = facts.assembler_name.as_deref()
+                && let Some(&id) = local.get(name.as_str())
+            {
+                local.entry(renamed).or_insert(id);
+                if !facts.is_static {
+                    globals.entry(renamed).or_insert_with(|| vec![id]);
+                }
+            }
+        }
         locals.push(local);
     }
     for (unit, local) in units.iter().zip(&locals) {
@@ -135,18 +145,20 @@ impl Linked {
         if !(facts.is_mentioned || facts.constructor || facts.destructor || facts.cleanup) {
             return Ok(Target::default());
         }
-        let function =
-            match (local.get(name), globals.get(name).filter(|_| !facts.is_static).map(Vec::as_slice)) {
-                (Some(&id), _) | (None, Some(&[id])) => Some(id),
-                (None, None) => None,
-                (None, Some(_)) => {
-                    let message = format!(
-                        "`{}` uses `{name}`, which several other files define",
-                        unit.options.path.display()
-                    );
-                    return Err(Diagnostic::new(&DUPLICATE_FUNCTION, message).with_help(ONE_PROGRAM).into());
-                }
-            };
+        let is_defined = |name: &&str| local.contains_key(name) || globals.contains_key(name);
+        let linked_as = facts.assembler_name.as_deref().filter(is_defined).unwrap_or(name);
+        let own = local.get(name).or(local.get(linked_as));
+        let function = match (own, globals.get(linked_as).filter(|_| !facts.is_static).map(Vec::as_slice)) {
+            (Some(&id), _) | (None, Some(&[id])) => Some(id),
+            (None, None) => None,
+            (None, Some(_)) => {
+                let message = format!(
+                    "`{}` uses `{name}`, which several other files define",
+                    unit.options.path.display()
+                );
+                return Err(Diagnostic::new(&DUPLICATE_FUNCTION, message).with_help(ONE_PROGRAM).into());
+            }
+        };
         if let Some(function) = function.map(|id| &mut self.functions[id.index()]) {
             function.address_taken |= facts.addresses_taken > 0;
             function.constructor |= facts.constructor;

@@ -61,6 +61,11 @@ pub fn load(options: &[UnitOptions], budget: &Budget) -> Result<Draft, Vec<Diagn
     let files =
         units.iter().flat_map(|unit| unit.headers.iter().map(|(path, _)| path).chain([&unit.options.path]));
     graph.input_files = files.collect::<BTreeSet<_>>().into_iter().cloned().collect();
+    let headers = |of_system: bool| -> BTreeSet<&PathBuf> {
+        let all = units.iter().flat_map(|unit| &unit.headers);
+        all.filter(|(_, is_system)| *is_system == of_system).map(|(path, _)| path).collect()
+    };
+    graph.system_headers = headers(true).difference(&headers(false)).map(|&path| path.clone()).collect();
     let accessed = graph.mentions.iter().filter(|mention| matches!(mention.role, Role::Def | Role::Use));
     let accessed: FxHashSet<_> = accessed.map(|mention| mention.name).collect();
     let accessed: Vec<String> = accessed.into_iter().map(|name| graph.text(name).to_owned()).collect();

@@ -9,7 +9,7 @@ struct fqlc_section {
   int earlier_errno;
 };
 
-static int fqlc_lock, fqlc_has_started;
+static int fqlc_lock, fqlc_has_started, fqlc_is_constructed;
 static __thread volatile int fqlc_is_inside;
 
 /* Where the system can, it zeroes this page in a child, even one made behind the C library's back. */
@@ -46,9 +46,17 @@ static void fqlc_after_fork_in_child(void) {
 
 static void fqlc_start(void) {
   const char *folder = fqlc_variable("FQLC_RUNS=");
-  fqlc_has_started = 1;
+  /* An ifunc resolver runs before there is an environment. Its edges wait in memory for the record. */
+  fqlc_has_started = fqlc_environment || fqlc_is_constructed;
+#ifdef FQLC_LIBFUZZER
   fqlc_stop_watching();
-  if (!folder) return;
+#else
+  if (!fqlc_is_watching) fqlc_begin_run();
+#endif
+  if (!folder) {
+    if (fqlc_has_started) fqlc_stop_watching();
+    return;
+  }
   fqlc_choose_folder(folder);
   fqlc_choose_label();
 #ifdef MADV_WIPEONFORK
@@ -61,7 +69,6 @@ static void fqlc_start(void) {
   }
 #endif
 #ifndef FQLC_LIBFUZZER
-  fqlc_begin_run();
   fqlc_open_record();
   if (!fqlc_record) fqlc_stop_watching();
 #endif
@@ -100,6 +107,7 @@ static void fqlc_leave(const struct fqlc_section *section) {
 __attribute__((constructor(101))) static void fqlc_construct(void) {
   struct fqlc_section section;
   int earlier_errno = errno;
+  fqlc_is_constructed = 1;
   if (fqlc_enter(&section)) fqlc_leave(&section);
   if (*fqlc_folder) pthread_atfork(fqlc_before_fork, fqlc_after_fork, fqlc_after_fork_in_child);
   errno = earlier_errno;

@@ -198,7 +198,9 @@ impl Builder<'_> {
         self.default_edge(head, done);
         if let Some(Switch { unmatched, cases, default: Some(default), .. }) = self.state.switches.pop() {
             self.nodes.merge(unmatched, last);
+            let is_dynamic = self.ast.expr(value).is_dynamic;
             self.hook(self.ast.expr(value).extent, inner, || HookKind::Switch {
+                is_dynamic,
                 head: head_edge,
                 cases,
                 default,

@@ -75,6 +75,9 @@ impl Parser<'_> {
                 return self.function_definition(head, declared, &specifiers).map(|()| StmtKind::Empty);
             }
             let initializer = if self.eat(Kind::Assign) { Some(self.initializer()?) } else { None };
+            if let Some(section) = declared.attributes.section.filter(|_| initializer.is_some()) {
+                self.place_in_section(section, self.since(name));
+            }
             let is_automatic = !(specifiers.is_static || specifiers.is_extern || specifiers.is_constexpr);
             if let Some(body) = &mut self.body
                 && is_automatic
@@ -101,6 +104,7 @@ impl Parser<'_> {
     fn declarator_end(&mut self, attributes: &mut Attributes) -> Parsed<()> {
         self.attributes(attributes)?;
         if self.eat_keyword(Keyword::Asm) {
+            attributes.assembler_name = Some(self.at + 1);
             self.parenthesized(Self::expression)?;
         }
         self.attributes(attributes)
@@ -115,15 +119,14 @@ impl Parser<'_> {
             return self.declare(name, Meaning::Variable(declared.shape), has_linkage);
         }
         self.declare(name, Meaning::Function, !specifiers.is_static);
-        let Attributes { noreturn, returns_twice, weak, constructor, destructor, alias, resolver, .. } =
+        let Attributes { noreturn, returns_twice, weak, constructor, destructor, naked, .. } =
             declared.attributes;
-        let inside = |string| self.spelling(string).trim_matches('"').to_owned();
-        let (alias, resolver) = (alias.map(inside), resolver.map(inside));
+        let Attributes { alias, resolver, assembler_name, .. } = declared.attributes;
+        let [alias, resolver, assembler_name] =
+            [alias, resolver, assembler_name].map(|string| string.map(|first| self.string_at(first)));
         // The loader runs the resolver of an `ifunc` before the program starts.
-        if let Some(resolver) =
-            resolver.and_then(|resolver| self.tokens.names.iter().position(|name| *name == resolver))
-        {
-            self.ast.function_facts[resolver].constructor = true;
+        if let Some(facts) = resolver.and_then(|resolver| self.facts_named(&resolver)) {
+            facts.constructor = true;
         }
         let facts = &mut self.ast.function_facts[self.tokens.get(name).symbol.index()];
         facts.is_static |= specifiers.is_static;
@@ -132,6 +135,8 @@ impl Parser<'_> {
         facts.weak |= weak;
         facts.constructor |= constructor;
         facts.destructor |= destructor;
+        facts.naked |= naked;
+        facts.assembler_name = assembler_name.or(facts.assembler_name.take());
         facts.alias = alias.or(facts.alias.take());
     }
 
@@ -147,7 +152,9 @@ impl Parser<'_> {
         specifiers: &Specifiers,
     ) -> Parsed<()> {
         let name = head.first;
-        if self.tokens.get(name).in_system_header && self.kind() == Kind::OpenBrace {
+        // A naked function is assembly, and has no frame in which a probe could run.
+        let is_naked = self.ast.function_facts[self.tokens.get(name).symbol.index()].naked;
+        if (self.tokens.get(name).in_system_header || is_naked) && self.kind() == Kind::OpenBrace {
             return self.skip_brackets();
         }
         let is_nested = self.body.is_some();

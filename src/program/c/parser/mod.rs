@@ -6,6 +6,7 @@
 
 mod declarations;
 mod expressions;
+mod linkage;
 mod operands;
 mod scopes;
 mod specifiers;
@@ -60,6 +61,7 @@ pub fn parse(tokens: &Tokens, budget: &Budget) -> Parsed<Ast> {
             Err(error) => return Err(error),
         }
     }
+    parser.read_linker_pragmas();
     Ok(parser.ast)
 }
 

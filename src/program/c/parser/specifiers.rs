@@ -14,11 +14,16 @@ pub struct Attributes {
     pub weak: bool,
     pub constructor: bool,
     pub destructor: bool,
+    pub naked: bool,
 
     /// The string in `alias("name")`.
     pub alias: Option<TokenId>,
     /// The string in `ifunc("resolver")`.
     pub resolver: Option<TokenId>,
+    /// The string in `section("name")`.
+    pub section: Option<TokenId>,
+    /// The string in the `asm("name")` behind a declarator.
+    pub assembler_name: Option<TokenId>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -249,6 +254,8 @@ impl Parser<'_> {
             "destructor" => found.destructor = true,
             "alias" | "weakref" => found.alias = operand(Kind::String).or(found.alias),
             "ifunc" => found.resolver = operand(Kind::String),
+            "naked" => found.naked = true,
+            "section" => found.section = operand(Kind::String),
             "cleanup" => {
                 if let Some(function) = operand(Kind::Word) {
                     self.ast.function_facts[self.tokens.get(function).symbol.index()].cleanup = true;

@@ -15,14 +15,17 @@ use crate::program::c::scanner::Scanner;
 use crate::program::c::tokens::{Directive, DirectiveKind, TokenId, Tokens};
 
 /// Pragmas that matter to the result. Those for loops no longer find their loop behind them.
-const KEPT_PRAGMAS: [&str; 10] = [
+const KEPT_PRAGMAS: [&str; 13] = [
     "pack",
     "weak",
     "STDC",
+    "ms_struct",
     "redefine_extname",
     "scalar_storage_order",
     "GCC visibility",
     "GCC target",
+    "GCC optimize",
+    "GCC reset_options",
     "GCC push_options",
     "GCC pop_options",
     "clang attribute",

@@ -51,7 +51,12 @@ impl Wrapper<'_, '_, '_> {
                 self.edits.after(semicolon, "for (;");
                 self.edits.after(extent.last, "}");
             }
-            HookKind::Switch { head, ref cases, default } => self.switch(hook, head, cases, default),
+            HookKind::Switch { head, ref cases, default, is_dynamic } => {
+                self.switch(hook, head, cases, default);
+                if !is_dynamic {
+                    self.keep_constant(extent);
+                }
+            }
             HookKind::Label { label, dispatch } => self.label(extent, label, dispatch),
             HookKind::Behind { edge } => {
                 let code = self.passed(edge, extent.last);
@@ -147,6 +152,17 @@ impl Wrapper<'_, '_, '_> {
             });
         }
         self.lead(hook.extent, &before);
+    }
+
+    /// Lets the compiler see through the probes that `value` is a constant, if it is one. It then
+    /// drops the other cases of a `switch`, which may call functions that do not exist.
+    fn keep_constant(&mut self, value: Extent) {
+        let defines = |token| self.edits.unit.tokens.get(token).kind == Kind::OpenBrace;
+        if !(value.first..=value.last).any(defines) {
+            let copy = self.edits.copy(value);
+            let is_constant = format!("__builtin_constant_p(({copy}))");
+            self.edits.around(value, "((", format!(") * !{is_constant} + ({is_constant} ? ({copy}) : 0))"));
+        }
     }
 
     /// By value where that is known, since an enumerator may be declared inside the `switch`.

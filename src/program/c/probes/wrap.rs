@@ -228,10 +228,11 @@ impl Wrapper<'_, '_, '_> {
                     true => self.hold(extent, "(void)0, ", |value| {
                         format!("if ({value}) {{ {}}} else {{ {}}} ", yes.statements(), no.statements())
                     }),
+                    // In this form GCC still drops what a constant rules out, which may not link.
                     false => self.edits.around(
                         extent,
-                        "((",
-                        format!(") ? ({}1) : ({}0))", yes.leading(), no.leading()),
+                        "(((",
+                        format!(") && ({}1)) || ({}0))", yes.leading(), no.leading()),
                     ),
                 }
                 self.lead(extent, &before);
