@@ -66,5 +66,5 @@ fn against_mata(bench: &mut Bench) {
         0.1,
     );
     let ours = check(bench, &equal_to(each_pair.join(" + ")));
-    bench.ratio("the same, with one side written out as 10,000 terms", ours, theirs, "s", 0.1);
+    bench.compare("the same, with one side written out as 10,000 terms", ours, theirs, "s");
 }

@@ -40,10 +40,22 @@ impl<K: Clone + Eq + Hash> Numbering<K> {
 
 impl Nfa {
     pub fn to_dfa(&self, budget: &Budget) -> Limited<Dfa> {
+        if self.is_chain() {
+            return Ok(Dfa(self.clone()));
+        }
         Ok(Dfa(match Classes::worthwhile(&[self]) {
             Some(classes) => classes.expand(&minimize(&subsets(&classes.compress(self), budget)?, budget)?),
             None => minimize(&subsets(self, budget)?, budget)?,
         }))
+    }
+
+    /// A row of states with one move each, as in a product of filters, is minimal as it stands.
+    fn is_chain(&self) -> bool {
+        self.states().all(|(id, state)| match (&state.moves[..], &state.empty_moves[..]) {
+            ([(_, next)], []) => *next == id + 1,
+            ([], []) => state.accepting && id as usize + 1 == self.size(),
+            _ => false,
+        })
     }
 }
 

@@ -3,6 +3,7 @@
 //! Most languages have a small minimal automaton, which is then the key. The others are compared,
 //! without determinising, with the known languages that have the same least word.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::guarded::StateSpace;
@@ -28,11 +29,39 @@ pub struct Languages {
     cells: usize,
 }
 
-impl Languages {
-    pub fn identify(&mut self, pattern: Pattern, budget: &Budget) -> Limited<LanguageId> {
+/// What can be worked out about a pattern before looking at the known languages.
+struct Spelling {
+    pattern: Pattern,
+    recognizer: Recognizer,
+    key: Option<(StateSpace, Dfa)>,
+}
+
+impl Spelling {
+    fn of(pattern: Pattern, budget: &Budget) -> Limited<Self> {
         budget.tick()?;
         let recognizer = Recognizer::of(&pattern, budget)?;
-        let Some(key) = recognizer.canonical(budget)? else {
+        Ok(Self { key: recognizer.canonical(budget)?, pattern, recognizer })
+    }
+}
+
+impl Languages {
+    pub fn identify(&mut self, pattern: Pattern, budget: &Budget) -> Limited<LanguageId> {
+        self.file(Spelling::of(pattern, budget)?, budget)
+    }
+
+    /// Identifies many languages, and builds their automata on all cores.
+    pub fn identify_all(&mut self, patterns: Vec<Pattern>, budget: &Budget) -> Limited<Vec<LanguageId>> {
+        let spellings: Vec<_> =
+            patterns.into_par_iter().map(|pattern| Spelling::of(pattern, budget)).collect();
+        spellings.into_iter().map(|spelling| self.file(spelling?, budget)).collect()
+    }
+
+    fn file(
+        &mut self,
+        Spelling { pattern, recognizer, key }: Spelling,
+        budget: &Budget,
+    ) -> Limited<LanguageId> {
+        let Some(key) = key else {
             return self.identify_large(pattern, recognizer.least_word(budget)?, budget);
         };
         if let Some(&known) = self.by_automaton.get(&key) {

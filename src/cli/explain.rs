@@ -77,7 +77,7 @@ mod tests {
 
     const PAGE: &str = "docs/diagnostics.md";
     const MARK: &str =
-        "<!-- The rest is made from the texts of `fqlc explain`: UPDATE=1 cargo test --lib explain -->\n";
+        "<!-- The rest is made from the texts of `fqlc explain`: UPDATE_GENERATED=1 cargo test -->\n";
 
     #[test]
     fn the_manual_has_the_same_texts() {
@@ -89,11 +89,7 @@ mod tests {
                 page += &format!("\n### `{}`\n\n{}\n", code.name, code.explanation);
             }
         }
-        if std::env::var_os("UPDATE").is_some() {
-            std::fs::write(PAGE, page).unwrap();
-        } else {
-            assert!(current == page, "{PAGE} is out of date; run `UPDATE=1 cargo test --lib explain`");
-        }
+        crate::testing::assert_is_current("docs/diagnostics.md", &page);
     }
 
     fn declared_in(path: &Path) -> usize {

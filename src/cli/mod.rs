@@ -11,6 +11,7 @@ mod graph;
 mod instrument;
 mod lsp;
 mod progress;
+mod relay;
 mod rsrl;
 mod terminal;
 

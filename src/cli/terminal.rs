@@ -1,10 +1,11 @@
 //! Standard output, standard error and the exit code.
 
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::sync::Arc;
 
 use super::Outcome;
+use super::relay::Relay;
 use crate::diagnostic::{Diagnostic, Severity, Source, render};
 use crate::emit::{Emitted, Failure};
 use crate::output::{Staged, file_error};
@@ -52,21 +53,14 @@ pub fn wrong_usage(message: &str) -> Status {
     Status::Usage
 }
 
-pub type Out<'a> = BufWriter<&'a mut dyn Write>;
-
 /// Writes a command's result to standard output, or to `file` if all of it can be written.
 /// A diagnostic from `write` that names no file is about `source`.
 pub fn write_result(
     file: Option<&Path>,
     source: Option<&Arc<Source>>,
-    write: impl FnOnce(&mut Out) -> Emitted,
+    write: impl FnOnce(&mut Relay) -> Emitted,
 ) -> Outcome {
-    let buffered = |sink: &mut dyn Write| {
-        let mut out = BufWriter::with_capacity(1 << 16, sink);
-        let written = write(&mut out);
-        out.flush()?;
-        written
-    };
+    let buffered = |sink: &mut (dyn Write + Send)| Relay::to(sink, write)?;
     let file = file.filter(|&file| file != "-");
     let written = match file {
         None => buffered(&mut *unbuffered_stdout()),
@@ -88,7 +82,7 @@ pub fn write_result(
 }
 
 /// The standard library's buffers by lines, which would split each large write in two.
-fn unbuffered_stdout() -> Box<dyn Write> {
+fn unbuffered_stdout() -> Box<dyn Write + Send> {
     #[cfg(unix)]
     if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
         return Box::new(std::fs::File::from(descriptor));

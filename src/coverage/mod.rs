@@ -250,7 +250,7 @@ impl QueryCoverage<'_> {
         for &Range { start, end } in self.listed.runs() {
             let mut cursor = listing.starting_at(&start.into());
             for index in start..end {
-                let Some((word, _)) = cursor.advance() else { break };
+                let Some(word) = cursor.advance() else { break };
                 let hit = hits.next_if(|hit| hit.index == index);
                 let status = match hit {
                     Some(_) => Status::Covered,

@@ -142,7 +142,7 @@ pub fn write_goals(
             if done % GOALS_PER_REPORT == 0 {
                 observer.progress(done as f64 / wanted as f64);
             }
-            let Some((word, _)) = cursor.advance() else { break };
+            let Some(word) = cursor.advance() else { break };
             format.goal(&index, word)?;
             index.increment();
         }

@@ -64,7 +64,10 @@ impl Listing {
 
     pub fn state_after(&self, prefix: &[Symbol]) -> Option<StateId> {
         prefix.iter().try_fold(0, |state, &symbol| {
-            self.move_from(state, symbol).filter(|&(least, _)| least == symbol).map(|(_, next)| next)
+            let runs = self.runs(state);
+            runs.get(runs.partition_point(|run| run.end <= symbol))
+                .filter(|run| run.start <= symbol)
+                .map(|run| run.target)
         })
     }
 
@@ -100,24 +103,23 @@ impl Listing {
 
     /// A cursor whose first word is the one with this index.
     pub fn starting_at(self: &Arc<Self>, index: &BigUint) -> Cursor {
-        let mut cursor =
-            Cursor { listing: Arc::clone(self), word: Vec::new(), states: Vec::new(), is_before_first: true };
+        let (word, steps) = Default::default();
+        let mut cursor = Cursor { listing: Arc::clone(self), word, steps, progress: Progress::Finished };
         if index >= self.count() {
             return cursor;
         }
+        cursor.progress = Progress::BeforeFirst;
         let mut skip = index.clone();
-        let mut state = 0;
-        cursor.states.push(state);
-        while !(self.words[state].accepting && skip.is_zero()) {
+        while !(self.words[cursor.state()].accepting && skip.is_zero()) {
+            let state = cursor.state();
             skip -= u8::from(self.words[state].accepting);
-            for run in self.runs_of(state) {
-                let each = &self.counts[run.target as usize];
+            for (run, position) in (0..).map_while(|position| self.run_at(state, position)).zip(0..) {
+                let each = self.count_from(run.target);
                 let whole = each * (run.end - run.start);
                 if skip < whole {
                     cursor.word.push(run.start + (&skip / each).to_u32().unwrap_or(0));
-                    cursor.states.push(run.target);
+                    cursor.steps.push((run, position));
                     skip %= each;
-                    state = run.target;
                     break;
                 }
                 skip -= whole;
@@ -137,16 +139,14 @@ impl Listing {
         runs
     }
 
-    /// The move of `state` on the least symbol that is at least `from`.
-    fn move_from(&self, state: StateId, from: Symbol) -> Option<(Symbol, StateId)> {
+    /// One of [`Self::runs`], without a table for a state that has a single move.
+    fn run_at(&self, state: StateId, position: usize) -> Option<Run> {
         match &self.words[state].moves[..] {
             [] => None,
-            [(label, target)] => Some((label.first_from(from)?, *target)),
-            _ => {
-                let runs = self.runs(state);
-                let run = runs.get(runs.partition_point(|run| run.end <= from))?;
-                Some((run.start.max(from), run.target))
+            [(label, target)] => {
+                label.runs().get(position).map(|&(start, end)| Run { start, end, target: *target })
             }
+            _ => self.runs(state).get(position).copied(),
         }
     }
 }
@@ -156,36 +156,62 @@ impl Listing {
 pub struct Cursor {
     listing: Arc<Listing>,
     word: Word,
-    /// The state after each prefix of the word; empty once the words are used up.
-    states: Vec<StateId>,
-    is_before_first: bool,
+    /// For each symbol of the word, the run that it is in and that run's position.
+    steps: Vec<(Run, usize)>,
+    progress: Progress,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Progress {
+    BeforeFirst,
+    AtWord,
+    Finished,
 }
 
 impl Cursor {
-    /// Moves to the next word, and returns it with the length of the prefix that did not change.
-    pub fn advance(&mut self) -> Option<(&[Symbol], usize)> {
-        if std::mem::take(&mut self.is_before_first) {
-            return self.states.last().map(|_| (&self.word[..], 0));
-        }
-        let mut unchanged = self.word.len();
-        let mut from = 0;
-        loop {
-            match self.listing.move_from(*self.states.last()?, from) {
-                Some((symbol, state)) => {
-                    self.word.push(symbol);
-                    self.states.push(state);
-                    if self.listing.words[state].accepting {
-                        return Some((&self.word, unchanged));
-                    }
-                    from = 0;
-                }
-                None => {
-                    self.states.pop();
-                    from = self.word.pop()? + 1;
-                    unchanged = self.word.len();
+    /// Moves to the next word.
+    pub fn advance(&mut self) -> Option<&[Symbol]> {
+        match std::mem::replace(&mut self.progress, Progress::AtWord) {
+            Progress::BeforeFirst => {}
+            Progress::AtWord if self.enter(0) || self.turn() => {
+                while !self.listing.words[self.state()].accepting {
+                    self.enter(0);
                 }
             }
+            _ => {
+                self.progress = Progress::Finished;
+                return None;
+            }
         }
+        Some(&self.word)
+    }
+
+    fn state(&self) -> StateId {
+        self.steps.last().map_or(0, |(run, _)| run.target)
+    }
+
+    /// Appends the first symbol of the run at `position`, if the state has that many.
+    fn enter(&mut self, position: usize) -> bool {
+        let Some(run) = self.listing.run_at(self.state(), position) else { return false };
+        self.word.push(run.start);
+        self.steps.push((run, position));
+        true
+    }
+
+    /// Drops symbols from the end until one can be replaced by its successor.
+    fn turn(&mut self) -> bool {
+        while let Some((symbol, &(run, position))) = self.word.last_mut().zip(self.steps.last()) {
+            *symbol += 1;
+            if *symbol < run.end {
+                return true;
+            }
+            self.word.pop();
+            self.steps.pop();
+            if self.enter(position + 1) {
+                return true;
+            }
+        }
+        false
     }
 }
 
@@ -193,6 +219,6 @@ impl Iterator for Cursor {
     type Item = Word;
 
     fn next(&mut self) -> Option<Word> {
-        self.advance().map(|(word, _)| word.to_vec())
+        self.advance().map(<[Symbol]>::to_vec)
     }
 }

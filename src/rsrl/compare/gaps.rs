@@ -12,16 +12,13 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
+use rustc_hash::FxHashSet;
 
+use super::stretches::BATCH;
 use super::{Comparer, Respelling};
-use crate::automata::{Classes, Dfa, LanguageId, Limited, Numbering, Pattern, RangeSet, StateId};
+use crate::automata::{Classes, Dfa, LanguageId, Limited, Numbering, RangeSet, StateId};
 use crate::limits::Budget;
-use crate::rsrl::{Substitution, Symbol, Word};
-
-/// The language of a known language followed by some symbols.
-pub type Known = FxHashMap<(Option<LanguageId>, SmallVec<[Symbol; 4]>), LanguageId>;
+use crate::rsrl::{Substitution, Word};
 
 pub fn separators(sets: &[&Dfa], phi: &Substitution, budget: &Budget) -> Limited<RangeSet> {
     let named = RangeSet::union_of(&sets.iter().map(|words| words.letters()).collect::<Vec<_>>());
@@ -71,6 +68,10 @@ impl Comparer<'_> {
     pub(super) fn respell_gaps(&mut self, words: &Dfa, separators: &RangeSet) -> Limited<Respelling> {
         let outer = words.relabelled(|label| label.intersection(separators));
         let inner = words.relabelled(|label| label.difference(separators));
+        let ends_gap = |state: StateId| words[state].accepting || !outer[state].moves.is_empty();
+        let onward = |state: StateId| inner[state].moves.iter().map(|(label, _)| label.len()).sum::<usize>();
+        // Where words fan out, stretches with the same language need to be followed only once.
+        let is_settled_at = |state| ends_gap(state) || onward(state) > 1;
         let mut places = Numbering::starting_at(Place::BeforeGap(0));
         let mut respelling = Respelling::default();
         let mut empty_gap = None;
@@ -92,14 +93,16 @@ impl Comparer<'_> {
             let mut seen = FxHashSet::default();
             let mut queue =
                 VecDeque::from([Stretch { state: start, word: Word::new(), settled: 0, language: None }]);
-            while let Some(mut stretch) = queue.pop_front() {
+            for popped in 0usize.. {
+                if popped.is_multiple_of(BATCH) {
+                    let ahead = queue.iter().take(BATCH).filter(|stretch| is_settled_at(stretch.state));
+                    self.prepare(ahead.map(|stretch| (stretch.language, &stretch.word[stretch.settled..])))?;
+                }
+                let Some(mut stretch) = queue.pop_front() else { break };
                 let state = stretch.state;
-                let ends_gap = words[state].accepting || !outer[state].moves.is_empty();
-                let onward: usize = inner[state].moves.iter().map(|(label, _)| label.len()).sum();
-                cells += (onward + 1) * (stretch.word.len() / 2 + 16);
+                cells += (onward(state) + 1) * (stretch.word.len() / 2 + 16);
                 self.budget.cells(cells)?;
-                // Where words fan out, stretches with the same language need to be followed only once.
-                if ends_gap || onward > 1 {
+                if is_settled_at(state) {
                     let language = self.language_after(stretch.language, &stretch.word[stretch.settled..])?;
                     (stretch.language, stretch.settled) = (Some(language), stretch.word.len());
                     if self.languages.is_empty(language) {
@@ -109,7 +112,7 @@ impl Comparer<'_> {
                     if !seen.insert((state, language)) {
                         continue;
                     }
-                    if ends_gap {
+                    if ends_gap(state) {
                         let to = places.state_in(&mut respelling.nfa, Place::AfterGap(state), self.budget)?;
                         respelling.replace(from, language.0, stretch.word.clone(), to);
                     }
@@ -131,23 +134,6 @@ impl Comparer<'_> {
             respelling.replace(0, language.0, word_through(words, start, &gap), end);
         }
         Ok(respelling)
-    }
-
-    pub(super) fn language_after(
-        &mut self,
-        before: Option<LanguageId>,
-        symbols: &[Symbol],
-    ) -> Limited<LanguageId> {
-        let key = (before, SmallVec::from(symbols));
-        if let Some(&known) = self.gaps.get(&key) {
-            return Ok(known);
-        }
-        let before = before.map(|language| self.languages.pattern(language).clone());
-        let pattern =
-            Pattern::concat(before.into_iter().chain(symbols.iter().map(|&symbol| self.phi.pattern(symbol))));
-        let language = self.languages.identify(pattern, self.budget)?;
-        self.gaps.insert(key, language);
-        Ok(language)
     }
 }
 

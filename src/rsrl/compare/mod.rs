@@ -8,6 +8,7 @@
 mod gaps;
 mod least_words;
 mod respelling;
+mod stretches;
 mod synonyms;
 
 use least_words::LeastWords;
@@ -37,7 +38,7 @@ pub struct Comparer<'a> {
     budget: &'a Budget,
     languages: Languages,
     synonyms: synonyms::Known,
-    gaps: gaps::Known,
+    stretches: stretches::Known,
     has_met_the_empty_goal: bool,
 }
 
@@ -48,7 +49,7 @@ impl<'a> Comparer<'a> {
             budget,
             languages: Languages::default(),
             synonyms: synonyms::Known::default(),
-            gaps: gaps::Known::default(),
+            stretches: stretches::Known::default(),
             has_met_the_empty_goal: false,
         }
     }

@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::stretches::BATCH;
 use super::{Comparer, Respelling};
 use crate::automata::{Dfa, LanguageId, Limited};
 use crate::rsrl::{Symbol, Word};
@@ -15,8 +16,10 @@ pub struct Known {
 
 impl Comparer<'_> {
     pub(super) fn respell_synonyms(&mut self, words: &Dfa) -> Limited<Respelling> {
-        for symbol in self.phi.postponed_among(&words.letters()).iter() {
-            self.learn_spelling(symbol)?;
+        let postponed: Vec<Symbol> = self.phi.postponed_among(&words.letters()).iter().collect();
+        for batch in postponed.chunks(BATCH) {
+            self.prepare(batch.chunks(1).map(|symbol| (None, symbol)))?;
+            batch.iter().try_for_each(|&symbol| self.learn_spelling(symbol))?;
         }
         let mut respelling = Respelling::default();
         respelling.nfa = words.relabelled(|label| label.difference(&self.phi.postponed_among(label)));
