@@ -15,6 +15,7 @@ use super::minimize::Implications;
 use super::pruner::{Block, Obstacle, Pruner};
 use super::reach::Aim;
 use super::runs::SetId;
+use super::shared_set::SharedSet;
 use crate::automata::{Limited, StateId};
 use crate::limits::{LimitExceeded, with_stack};
 use crate::rsrl::{Listing, Symbol, Word};
@@ -25,6 +26,8 @@ const WORK_PER_REPORT: u64 = 1 << 18;
 /// for each state that the limits allow.
 const WORK_ON_TRUST: u64 = 30;
 const WORK_IN_ALL: u64 = 3_000;
+/// From this many different gaps on, a sample of runs is tried before a search for each.
+const MANY_GAPS: usize = 3;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Verdict<'a> {
@@ -78,6 +81,8 @@ pub fn walk(
     let mut walk = Walk {
         is_finished: vec![false; listing.words().size()],
         states_finished: 0,
+        has_many_gaps: pruner.phi().postponed_among(&listing.words().letters()).len() >= MANY_GAPS,
+        are_all_possible: false,
         symbols: FxHashMap::default(),
         pruner,
         implications,
@@ -137,6 +142,9 @@ struct Walk<'a, 'v> {
     symbols: FxHashMap<StateId, Rc<[Symbol]>>,
     is_finished: Vec<bool>,
     states_finished: usize,
+    has_many_gaps: bool,
+    /// Whether that is known of the goals that start with the current word.
+    are_all_possible: bool,
 }
 
 impl Walk<'_, '_> {
@@ -162,28 +170,40 @@ impl Walk<'_, '_> {
         let listing = Arc::clone(&self.listing);
         let (words, size) = (listing.words(), listing.count_from(state));
         let is_whole = self.index >= self.indexes.start && &self.index + size <= self.indexes.end;
+        let may_imply =
+            |walk: &Self| walk.implications.is_some_and(|known| known.may_drop_behind(&walk.word));
+        if self.are_all_possible {
+            if is_whole && !may_imply(self) && self.pass_over(size, size) {
+                return Ok(());
+            }
+        } else if self.has_many_gaps && self.pruner.runs.shows_all_possible(words, &self.word, state)? {
+            self.are_all_possible = true;
+            let outcome = self.subtree(state);
+            self.are_all_possible = false;
+            return outcome;
+        }
         if let Some(block) = self.pruner.block_at(words, state) {
             return self.block(&block, size, is_whole);
         }
         if words[state].moves.is_empty() {
             return self.whole_word();
         }
+        if self.are_all_possible {
+            return self.word_and_children(state);
+        }
         let set = self.pruner.runs.after(&self.word)?;
         if set == SetId::EMPTY && !self.shows_dropped() {
             self.index += size;
             return Ok(());
         }
-        let may_imply = self.implications.is_some_and(|known| known.may_drop_behind(&self.word));
+        let may_imply = may_imply(self);
         let known = self.pruner.runs.known_count(state, set).filter(|count| !may_imply || count.is_zero());
         if is_whole && known.cloned().is_some_and(|count| self.pass_over(size, &count)) {
             return Ok(());
         }
 
         let before = &self.kept + &self.implied;
-        if words[state].accepting {
-            self.whole_word()?;
-        }
-        self.children(state)?;
+        self.word_and_children(state)?;
         if is_whole {
             let set = self.pruner.runs.after(&self.word)?;
             self.pruner.runs.note_count(state, set, &self.kept + &self.implied - before);
@@ -191,14 +211,18 @@ impl Walk<'_, '_> {
         Ok(())
     }
 
-    fn children(&mut self, state: StateId) -> Result<(), Stop> {
+    fn word_and_children(&mut self, state: StateId) -> Result<(), Stop> {
         /// From this many edges on, one search for those that can come next beats trying each.
         const MANY: usize = 16;
         let listing = Arc::clone(&self.listing);
+        if listing.words()[state].accepting {
+            self.whole_word()?;
+        }
         if let [(label, target)] = &listing.words()[state].moves[..]
             && label.len() >= MANY
             && label.is_subset(&self.pruner.phi().edges())
             && !self.wants_dropped
+            && !self.are_all_possible
         {
             let symbols = Rc::clone(self.symbols.entry(state).or_insert_with(|| label.iter().collect()));
             let (first, each) = (self.index.clone(), listing.count_from(*target));
@@ -251,13 +275,17 @@ impl Walk<'_, '_> {
     }
 
     fn whole_word(&mut self) -> Result<(), Stop> {
-        let is_possible = self.pruner.is_possible(&self.word)?;
+        let is_possible = self.are_all_possible || self.pruner.is_possible(&self.word)?;
         let is_implied = is_possible && self.implications.is_some_and(|known| known.lists(&self.word));
         self.goal(is_possible, is_implied)
     }
 
     fn block(&mut self, block: &Block, size: &BigUint, is_whole: bool) -> Result<(), Stop> {
-        let possible = self.pruner.possible_in(&self.word, block)?;
+        let count = block.members.len();
+        let possible = match self.are_all_possible {
+            true => (0..count).fold(SharedSet::default(), |all, at| all.union(&SharedSet::single(at, count))),
+            false => self.pruner.possible_in(&self.word, block)?,
+        };
         let implied = match self.implications {
             Some(known) => known.implied_in(self.pruner, &self.word, block, &possible)?,
             None => Default::default(),

@@ -7,8 +7,11 @@
 mod build;
 mod operands;
 mod outside;
+mod returns;
 
 use fixedbitset::FixedBitSet;
+
+pub use returns::Returns;
 
 use crate::automata::RangeSet;
 use crate::program::{EdgeId, Program};

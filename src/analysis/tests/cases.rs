@@ -54,6 +54,25 @@ impl fmt::Display for Case {
 
 impl Case {
     pub fn new(dice: &mut Dice, features: Features, most_goals: usize) -> Self {
+        Self::with_queries(dice, features, most_goals, query)
+    }
+
+    /// The paths through some functions, which step over the calls of all others.
+    pub fn of_paths(dice: &mut Dice, features: Features) -> Self {
+        Self::with_queries(dice, features, 300, |dice, edges, _| {
+            let left_out = (0..1 + dice.below(3)).map(|_| format!("@EDGE('{}')", dice.below(edges)));
+            let left_out = left_out.collect::<Vec<_>>().join(" | ");
+            let scope = ["@FUNC(f0)", "@CALLS | NOT(@ENTRY(f0))", "ID"][dice.below(3)];
+            format!("cover PATHS(SETMINUS({scope}, {left_out}), 1)")
+        })
+    }
+
+    fn with_queries(
+        dice: &mut Dice,
+        features: Features,
+        most_goals: usize,
+        query: fn(&mut Dice, usize, Features) -> String,
+    ) -> Self {
         let graph = Graph::random(dice, features);
         let (program, budget) = (Program::from_toml(&graph), Budget::default());
         loop {

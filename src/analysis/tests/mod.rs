@@ -60,6 +60,36 @@ fn minimized(case: &Case) -> [(Vec<Listed>, bool); 2] {
     })
 }
 
+#[test]
+fn a_sample_of_runs_shows_only_possible_paths_and_most_of_those() {
+    let (mut possible_with_gaps, mut shown_with_gaps) = (0, 0);
+    for seed in 0..300 {
+        let features = if seed % 2 == 0 { Features::Plain } else { Features::Jumps };
+        let case = Case::of_paths(&mut Dice::new(seed), features);
+        let [mut exact, mut sampling] = [(); 2].map(|()| pruner(&case, &Budget::default()));
+        let (words, mut expected) = (case.query.listing().unwrap().words(), Vec::new());
+        for (index, word) in case.goals().into_iter().enumerate() {
+            let end = words.states().find(|(_, state)| state.moves.is_empty()).unwrap().0;
+            sampling.runs.after(&word[..1]).unwrap();
+            let is_shown = sampling.runs.shows_all_possible(words, &word, end).unwrap();
+            let is_possible = exact.is_possible(&word).unwrap();
+            assert!(is_possible || !is_shown, "{index}: {case}");
+            if exact.phi().postponed_among(&word.iter().copied().collect()).len() > 1 {
+                possible_with_gaps += usize::from(is_possible);
+                shown_with_gaps += usize::from(is_shown);
+            }
+            expected.extend(is_possible.then_some((index, word, None)));
+        }
+        assert_eq!(listed(&mut sampling, None, &Request::listing()).0, expected, "{case}");
+        let counted = listed(&mut sampling, None, &Request { skip: None, ..Request::listing() }).1;
+        assert_eq!(counted.kept, expected.len().into(), "{case}");
+    }
+    assert!(
+        shown_with_gaps > 100 && shown_with_gaps * 2 > possible_with_gaps,
+        "{shown_with_gaps} of {possible_with_gaps}"
+    );
+}
+
 proptest! {
     #![proptest_config(seeded(40))]
 

@@ -3,13 +3,15 @@
 //! Stacks are a part of each configuration, so a later part of a goal returns only to callers that
 //! an earlier part allows. Equal sets get one number, under which results can be remembered.
 
+mod sample;
+
 use std::rc::Rc;
 
 use indexmap::IndexMap;
 use num_bigint::BigUint;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::machine::Point;
+use super::machine::{Point, Returns};
 use super::monitor::{Monitor, Part, State};
 use super::reach::{Aim, Reach};
 use super::saturation::{Caller, Item, Saturation, Stack};
@@ -44,6 +46,7 @@ struct Memory {
     steps: FxHashMap<(SetId, Symbol), SetId>,
     searches: FxHashMap<(Part, Aim), Box<Search>>,
     counts: FxHashMap<(StateId, SetId), BigUint>,
+    all_go_on: FxHashMap<(StateId, SetId), bool>,
     /// The last word that was asked for, with the set after each of its symbols.
     word: Vec<Symbol>,
     trail: Vec<SetId>,
@@ -58,12 +61,13 @@ struct Search {
 pub struct Runs {
     pub monitor: Monitor,
     has_passing: bool,
+    returns: Returns,
     memory: Memory,
 }
 
 impl Runs {
     pub fn new(monitor: Monitor, has_passing: bool) -> Self {
-        let mut runs = Self { monitor, has_passing, memory: Memory::default() };
+        let mut runs = Self { monitor, has_passing, returns: Returns::default(), memory: Memory::default() };
         runs.forget();
         runs
     }
@@ -81,8 +85,7 @@ impl Runs {
         if was_full {
             self.forget();
         }
-        let shared = self.memory.word.iter().zip(word).take_while(|(old, new)| old == new).count();
-        let mut set = shared.checked_sub(1).map_or(SetId::START, |last| self.memory.trail[last]);
+        let (shared, mut set) = self.known_prefix(word);
         if shared < word.len() {
             self.memory.word.truncate(shared);
             self.memory.trail.truncate(shared);
@@ -95,6 +98,12 @@ impl Runs {
             self.memory.trail.push(set);
         }
         Ok(set)
+    }
+
+    /// How many symbols `word` shares with the last one, and the set after those.
+    fn known_prefix(&self, word: &[Symbol]) -> (usize, SetId) {
+        let shared = self.memory.word.iter().zip(word).take_while(|(old, new)| old == new).count();
+        (shared, shared.checked_sub(1).map_or(SetId::START, |last| self.memory.trail[last]))
     }
 
     /// What runs from `set` can get to by matching `part`.
