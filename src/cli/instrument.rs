@@ -49,6 +49,12 @@ pub struct Instrument {
 impl Instrument {
     pub fn run(self) -> Outcome {
         let (analysis, budget) = self.specification.analyse(Purpose::AllGoals)?;
+        if analysis.diagnostics.iter().any(|found| found.code == &crate::lint::PREDICATE_ASSIGNS) {
+            terminal::say(
+                "error: nothing was written, since that predicate would change what the program does\n",
+            );
+            return Err(Status::Failed);
+        }
         let (mode, watched) = match self.goal {
             Some(goal) => (Mode::SingleGoal, one_goal(&analysis, self.query.unwrap_or(0), goal)),
             None => (

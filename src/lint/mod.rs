@@ -14,6 +14,7 @@ pub use level::Level;
 use level::{LINT_COMMENT, Levels};
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
+pub use rules::PREDICATE_ASSIGNS;
 use rules::RULES;
 
 use crate::diagnostic::{Code, Severity};

@@ -8,7 +8,9 @@ mod many_goals;
 mod mixed_operators;
 mod never_adjacent;
 mod no_goals;
+mod no_query;
 mod passing_excludes_goals;
+mod predicate_assigns;
 mod predicate_syntax;
 mod redundant_alternative;
 mod shadowed_name;
@@ -17,12 +19,15 @@ mod trivial_passing;
 mod unknown_variable;
 mod unused_name;
 
+pub use predicate_assigns::PREDICATE_ASSIGNS;
+
 use super::Rule;
 
 /// Causes come before their consequences, which then stay quiet.
-pub(super) static RULES: [&Rule; 16] = [
+pub(super) static RULES: [&Rule; 18] = [
     &empty_filter::RULE,
     &line_without_code::RULE,
+    &no_query::RULE,
     &no_goals::RULE,
     &empty_goal::RULE,
     &never_adjacent::RULE,
@@ -33,6 +38,7 @@ pub(super) static RULES: [&Rule; 16] = [
     &redundant_alternative::RULE,
     &mixed_operators::RULE,
     &predicate_syntax::RULE,
+    &predicate_assigns::RULE,
     &unknown_variable::RULE,
     &unused_name::RULE,
     &shadowed_name::RULE,
