@@ -49,7 +49,7 @@ mod syntax;
 mod testing;
 mod text;
 
-pub use cli::run_command_line;
+pub use cli::{exit_out_of_memory, run_command_line};
 pub use diagnostic::Severity;
 pub use library::{
     Compiler, Count, Diagnostic, Edge, Error, Goal, GoalSet, Goals, Matcher, Query, Specification,

@@ -10,7 +10,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
-use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::diagnostic::{Code, Diagnostic, Fallible, Severity};
 
 pub static CODES: &[&Code] = &[&FILE];
 
@@ -22,7 +22,10 @@ static FILE: Code = Code {
 
 /// Says that `action`, such as "read", failed on the file called `name`.
 pub fn file_error(action: &str, name: &Path, error: &io::Error) -> Diagnostic {
-    let reason = error.to_string();
+    let reason = match error.kind() {
+        io::ErrorKind::NotFound => "No such file or directory".to_owned(),
+        _ => error.to_string(),
+    };
     let reason = reason.split(" (os error").next().unwrap_or_default();
     let help = match error.kind() {
         io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded | io::ErrorKind::FileTooLarge => {
@@ -38,6 +41,24 @@ static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes the temporary files before a sudden exit, unless one is just being made.
+pub fn discard_unfinished() {
+    if let Ok(unfinished) = UNFINISHED.try_lock() {
+        unfinished.iter().for_each(|path| drop(fs::remove_file(path)));
+    }
+}
+
+/// Refuses a `target` that is one of the files that the result is made from.
+pub fn check_not_an_input<'a>(target: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Fallible<()> {
+    let Some(real) = target.canonicalize().ok().filter(|real| real.is_file()) else { return Ok(()) };
+    if inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == real)) {
+        let error =
+            Diagnostic::new(&FILE, format!("`{}` is an input, so it is not overwritten", target.display()));
+        return Err(error.with_help("name another file after `-o`").into());
+    }
+    Ok(())
 }
 
 /// A file that replaces its target on [`Staged::commit`], and is discarded otherwise.

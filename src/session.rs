@@ -234,7 +234,8 @@ fn add_source(options: &mut ProgramOptions, path: &Path, defines: &[String]) {
     if known.is_none() {
         options.inputs.push(path.to_owned());
     }
-    options.file_defines.push((known.unwrap_or_else(|| path.to_owned()), defines.to_vec()));
+    let defines = not_overridden(defines, &options.defines);
+    options.file_defines.push((known.unwrap_or_else(|| path.to_owned()), defines));
 }
 
 /// Fills in from the settings what the options leave open.
@@ -243,11 +244,17 @@ pub fn with_settings(mut options: ProgramOptions, settings: &Settings) -> Progra
         options.inputs.clone_from(&settings.sources);
     }
     options.include_dirs.extend_from_slice(&settings.include);
-    let name = |define: &str| define.split(['=', '(']).next().map(str::to_owned);
-    let overridden: Vec<_> = options.defines.iter().map(|define| name(define)).collect();
-    options
-        .defines
-        .splice(..0, settings.define.iter().filter(|define| !overridden.contains(&name(define))).cloned());
+    options.defines.splice(..0, not_overridden(&settings.define, &options.defines));
     options.entry = options.entry.or_else(|| settings.entry.clone());
     options
+}
+
+/// The `defines` of macros that `stronger` does not define.
+fn not_overridden(defines: &[String], stronger: &[String]) -> Vec<String> {
+    let name = |define: &String| define.split(['=', '(']).next().map(str::to_owned);
+    defines
+        .iter()
+        .filter(|define| stronger.iter().all(|other| name(other) != name(define)))
+        .cloned()
+        .collect()
 }

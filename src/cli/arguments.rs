@@ -9,6 +9,7 @@ use clap::Args;
 use super::terminal::{self, Status};
 use crate::diagnostic::{Fallible, Source};
 use crate::limits::{Budget, Limits};
+use crate::output::check_not_an_input;
 use crate::program::ProgramOptions;
 use crate::session::{Analysis, Input, Purpose, read_specification};
 use crate::settings::Settings;
@@ -107,6 +108,13 @@ impl Specification {
             ))),
             None => Ok(()),
         }
+    }
+
+    /// Refuses an `output` that would replace the specification or a file of the program.
+    pub fn check_output(&self, output: Option<&Path>, analysis: &Analysis) -> Result<(), Status> {
+        let named = analysis.program_options.iter().flat_map(|options| &options.inputs);
+        let inputs = named.chain(analysis.program.input_files()).map(PathBuf::as_path).chain(self.path());
+        output.map_or(Ok(()), |output| check_not_an_input(output, inputs).map_err(terminal::report_one))
     }
 
     pub fn input(&self) -> Fallible<Input> {

@@ -66,6 +66,7 @@ impl Compile {
             (None, None) => Purpose::Listing,
         };
         let (analysis, budget) = self.specification.analyse(purpose)?;
+        self.specification.check_output(self.output.as_deref(), &analysis)?;
         let window = Window {
             shard: self.shard,
             offset: self.offset.unwrap_or_default(),

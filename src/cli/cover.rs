@@ -59,6 +59,7 @@ fn percent(text: &str) -> Result<f64, &'static str> {
 impl Cover {
     pub fn run(self) -> Outcome {
         let (analysis, budget) = self.specification.analyse(Purpose::AllGoals)?;
+        self.specification.check_output(self.output.as_deref(), &analysis)?;
         let mut coverage = Coverage::new(&analysis, &self.runs, self.shard, &budget)
             .map_err(|errors| terminal::report(&errors))?;
         terminal::report(&coverage.warnings);
@@ -75,6 +76,10 @@ impl Cover {
                 Format::Html => html::write(&coverage, out),
             }?)
         })?;
+        if self.fail_under.is_some() && analysis.lowered.queries.is_empty() {
+            terminal::say("error: `--fail-under` has no query to measure\n");
+            return Err(terminal::Status::Failed);
+        }
         Ok(terminal::report(&self.fail_under.map(|percent| coverage.shortfalls(percent)).unwrap_or_default()))
     }
 }

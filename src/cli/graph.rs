@@ -76,6 +76,10 @@ impl Graph {
             Some(specification) => self.find_witness(specification)?,
             None => (self.load()?, Vec::new()),
         };
+        if let Some(output) = &self.output {
+            let inputs = self.programs.iter().chain(program.input_files()).map(PathBuf::as_path);
+            crate::output::check_not_an_input(output, inputs).map_err(terminal::report_one)?;
+        }
         let highlighted = self.highlight.as_ref().map(|filter| self.select(filter, &program)).transpose()?;
         let shown = self.shown(&program, &witness)?;
         let picture = Picture { shown, highlighted: highlighted.unwrap_or_default(), witness };

@@ -78,6 +78,17 @@ pub fn run_command_line() -> ExitCode {
     ExitCode::from(status as u8)
 }
 
+/// Ends the command when the system has no more memory for it. It must not allocate.
+#[doc(hidden)]
+pub fn exit_out_of_memory() -> ! {
+    terminal::say(
+        "undecided[limit]: fqlc reached the limit of the memory that the system allows it\n  \
+         help: allow it more, or make the specification or the program smaller\n",
+    );
+    crate::output::discard_unfinished();
+    std::process::exit(Status::Undecided as i32)
+}
+
 /// How a command ended. Either way everything has been reported; `Err` lets `?` leave early.
 type Outcome = Result<Status, Status>;
 

@@ -35,6 +35,7 @@ enum Format {
 impl Rsrl {
     pub fn run(self) -> Outcome {
         let (analysis, budget) = self.specification.analyse(Purpose::Unbounded)?;
+        self.specification.check_output(self.output.as_deref(), &analysis)?;
         write_result(self.output.as_deref(), Some(&analysis.source), |out| match self.format {
             Format::Text => rational::write_text(&analysis, out),
             Format::Json => rational::write_json(&analysis, out, &budget),

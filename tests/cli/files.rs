@@ -42,7 +42,7 @@ fn standard_input_can_hold_the_specification() {
         .stdout(Stdio::piped())
         .spawn()
         .unwrap();
-    child.stdin.take().unwrap().write_all(b"alphabet a, b; cover ID; quit\ncover a").unwrap();
+    child.stdin.take().unwrap().write_all(b"alphabet a, b; cover ID; quit").unwrap();
     assert_eq!(child.wait_with_output().unwrap().stdout, b"2\n");
 }
 
@@ -59,6 +59,9 @@ fn flags_win_over_the_script_and_the_script_over_the_settings() {
     assert_eq!(folder.run(&["count", "deep/plain.fql", "-DLEVEL=1"]).ok(), "2\n");
     assert_eq!(folder.run(&["count", "deep/plain.fql", "q.c"]).ok(), "0\n");
     assert_eq!(folder.run(&["count", "deep/script.fql"]).ok(), "1\n");
+    let level_one = "add sourcecode -DLEVEL=1 'p.c'; cover @CONDITIONEDGE";
+    assert_eq!(folder.run(&["count", "-e", level_one]).ok(), "2\n");
+    assert_eq!(folder.run(&["count", "-e", level_one, "-DLEVEL=2"]).ok(), "4\n");
     assert_eq!(folder.run(&["count", "deep/script.fql", "q.c"]).ok(), "1\n");
     folder.run(&["count", "deep/script.fql", "--entry", "h"]).says(1, &["unknown-entry"]);
     folder.run(&["count", "-e", "set entry f; set entry g; cover ID"]).says(1, &["conflicting-entry"]);
@@ -99,6 +102,31 @@ fn output_replaces_its_file_only_on_success() {
         .run(&["compile", "-o", "no/goals", "-e", "alphabet a; cover a"])
         .says(1, &["cannot write `no/goals`"]);
     assert_eq!(names_in(&folder), ["goals"]);
+}
+
+#[test]
+fn output_never_replaces_an_input() {
+    let files = [
+        ("p.c", "#include \"p.h\"\nint main(void) { return ONE; }"),
+        ("p.h", "#define ONE 1"),
+        ("s.fql", "cover ID"),
+    ];
+    let folder = Folder::with(&files);
+    for (name, text) in files {
+        folder.run(&["compile", "s.fql", "p.c", "-o", &format!("./{name}")]).says(1, &["is an input"]);
+        assert_eq!(folder.read(name), text);
+    }
+    folder.run(&["graph", "p.c", "-o", "p.c"]).says(1, &["is an input"]);
+}
+
+#[test]
+fn a_specification_that_asks_nothing_or_changes_the_program_is_stopped() {
+    let folder = Folder::with(&[("p.c", PROGRAM), ("runs/.keep", "")]);
+    folder.run(&["cover", "-e", "", "p.c", "--runs", "runs", "--fail-under", "1"]).says(1, &["no-query"]);
+    folder
+        .run(&["instrument", "-e", "cover {x = 0} . ID", "p.c", "-o", "out"])
+        .says(1, &["predicate-assigns"]);
+    assert!(!folder.path("out").exists());
 }
 
 #[cfg(unix)]

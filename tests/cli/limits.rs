@@ -64,3 +64,20 @@ fn a_long_sum_is_not_nesting() {
         Folder::with(&[("sum.fql", &format!("alphabet a, b; cover {} + b", ["a . b"; 20_000].join(" + ")))]);
     assert_eq!(folder.run(&["count", "sum.fql", "--max-spec-depth", "2"]).ok(), "2\n");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn running_out_of_memory_is_a_limit_too() {
+    let mut capped = std::process::Command::new("sh");
+    capped.args(["-c", r#"ulimit -v 300000; exec "$@""#, "sh", env!("CARGO_BIN_EXE_fqlc")]);
+    capped.args([
+        "count",
+        "--max-states",
+        "99999999",
+        "--max-seconds",
+        "999",
+        "-e",
+        "alphabet a; cover a == 9999999",
+    ]);
+    Run::of(capped).says(3, &["limit of the memory"]);
+}
