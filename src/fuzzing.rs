@@ -132,7 +132,7 @@ fn exercise(options: &ProgramOptions) -> bool {
     for query in &analysis.lowered.queries {
         if let (Some(listing), Ok(mut pruner)) = (query.listing(), Pruner::new(&executions, query, &budget()))
         {
-            listing.iter().take(3).for_each(|word| drop(pruner.is_possible(&word)));
+            listing.iter().take(3).for_each(|word| _ = pruner.is_possible(&word));
         }
     }
     true

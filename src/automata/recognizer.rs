@@ -33,8 +33,9 @@ impl Pattern {
         if let Some(known) = self.cache().get() {
             return Ok(Arc::clone(known));
         }
-        let built = Arc::new(Recognizer::of(self, budget)?);
-        Ok(Arc::clone(self.cache().get_or_init(|| built)))
+        let mut built = Recognizer::of(self, budget)?;
+        built.nfa.states.shrink_to_fit();
+        Ok(Arc::clone(self.cache().get_or_init(|| Arc::new(built))))
     }
 }
 

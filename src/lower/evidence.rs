@@ -69,6 +69,13 @@ impl Lowerer<'_> {
             let run = shortened(&printer.run(&difference.run));
             reasons
                 .push(format!("a shortest run that tells them apart is {run}, which only {matcher} matches"));
+            if difference
+                .run
+                .iter()
+                .any(|step| matches!(step, RunStep::State { values, .. } if values.len() > 1))
+            {
+                reasons.push("predicates are compared as text, so any two may have any values".into());
+            }
         }
         reasons.extend(reason.iter().map(|reason| match reason {
             NonMember::NoGoalFits => format!("no goal of {holder} fits inside {subject}"),

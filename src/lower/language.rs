@@ -68,7 +68,10 @@ impl<'a> Lowerer<'a> {
 
     fn untraced_language(&mut self, expr: &'a Expr, reading: Reading) -> Option<Pattern> {
         if self.is_filter(expr) {
-            return Some(self.filter(expr)?.pattern());
+            // A long specification names the same few filters over and over.
+            let filter = self.filter(expr)?;
+            let known = self.filter_patterns.entry((filter.edges.clone(), filter.text.clone()));
+            return Some(known.or_insert_with(|| filter.pattern()).clone());
         }
         let mut each = |parts: &'a [Expr]| all(parts.iter().map(|part| self.language(part, reading)));
         match &expr.kind {

@@ -29,7 +29,7 @@ pub use query::{Extent, Query};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use trace::Trace;
 
-use crate::automata::{Limited, RangeSet};
+use crate::automata::{Limited, Pattern, RangeSet};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits::Budget;
 use crate::program::{NodeId, Program};
@@ -81,6 +81,7 @@ struct Lowerer<'a> {
     lowered: Lowered,
     names: names::Names<'a>,
     selected: FxHashMap<&'a Selector, RangeSet>,
+    filter_patterns: FxHashMap<(RangeSet, Option<Arc<str>>), Pattern>,
     /// The `in` clause around the expression being lowered.
     scope: Option<filter::Filter>,
     needs_program: Option<Span>,
@@ -108,6 +109,7 @@ pub fn lower(statements: &[Statement], subject: Subject, budget: &Budget) -> Low
         },
         names: names::Names::new(statements),
         selected: FxHashMap::default(),
+        filter_patterns: FxHashMap::default(),
         scope: None,
         needs_program: None,
         reported: FxHashSet::default(),

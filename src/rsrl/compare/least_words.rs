@@ -5,6 +5,7 @@
 //! least words of its goals at once, and words whose images differ are different goals.
 
 use std::collections::BTreeMap;
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -121,10 +122,24 @@ impl<'a> LeastWords<'a> {
     fn image(&self, words: &Dfa) -> Limited<Nfa> {
         let mut image = words.relabelled(|label| label.intersection(&self.kept));
         for (from, state) in words.states() {
+            // The images share all but their last letters in a trie, which adds no runs.
+            let mut trie = FxHashMap::default();
             for (label, to) in &state.moves {
                 for (symbols, word) in self.replaced(label) {
+                    let (stem, last) = word.split_at(word.len().saturating_sub(1));
+                    let mut at = from;
+                    for &letter in stem {
+                        at = match trie.entry((at, letter)) {
+                            Entry::Occupied(known) => *known.get(),
+                            Entry::Vacant(unknown) => {
+                                let next = image.add_state(self.budget)?;
+                                image.add_move(at, RangeSet::single(letter), next);
+                                *unknown.insert(next)
+                            }
+                        };
+                    }
                     for _ in 0..symbols.len().min(2) {
-                        image.add_word(from, word, *to, self.budget)?;
+                        image.add_word(at, last, *to, self.budget)?;
                     }
                 }
             }
