@@ -119,6 +119,13 @@ impl Budget {
         self
     }
 
+    /// The same budget with `factor` times the time, once it is [`Self::timed`].
+    pub fn stretched(&self, factor: u32) -> Self {
+        let mut longer = self.clone();
+        longer.limits.seconds *= f64::from(factor);
+        longer
+    }
+
     pub fn limits(&self) -> &Limits {
         &self.limits
     }

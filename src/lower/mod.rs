@@ -39,6 +39,10 @@ use crate::syntax::ast::{Name, Selector, Statement, StatementKind};
 /// Diagnostics past this number are not worth reading, and suggestions for them cost time.
 const MOST_DIAGNOSTICS: usize = 100;
 
+/// The time limit is there to stop searches. A query or `let` gets it once more for each stretch of
+/// text this long, so that one that is merely huge still compiles.
+const BYTES_PER_TIME_LIMIT: u32 = 1 << 19;
+
 /// What a specification means. Statements with errors are left out, but for their diagnostics.
 pub struct Lowered {
     pub phi: Arc<Substitution>,
@@ -118,7 +122,9 @@ pub fn lower(statements: &[Statement], subject: Subject, budget: &Budget) -> Low
         if budget.tick().is_err() {
             break;
         }
-        lowerer.budget = budget.timed();
+        let is_assertion = matches!(statement.kind, StatementKind::Assert(_));
+        let length = if is_assertion { 0 } else { statement.span.end.saturating_sub(statement.span.start) };
+        lowerer.budget = budget.stretched(1 + length / BYTES_PER_TIME_LIMIT).timed();
         lowerer.needs_program = None;
         match &statement.kind {
             StatementKind::Query(query) => {
