@@ -99,6 +99,7 @@ impl Analysis {
         let subject = if has_program { Subject::Program(&program) } else { Subject::StandIn(&program) };
         let mut lowered = lower::lower(statements, subject, budget);
         diagnostics.append(&mut lowered.diagnostics);
+        diagnostics.extend_from_slice(program.warnings());
 
         let source = Arc::clone(&input.source);
         let mut analysis =

@@ -103,7 +103,9 @@ impl Graph {
             return Err(wrong_usage("name a program, as in `fqlc graph prog.c`"));
         }
         let loaded = program::load(&options, &Budget::new(settings.limits));
-        loaded.map(Arc::new).map_err(|errors| terminal::report(&errors))
+        let program = loaded.map_err(|errors| terminal::report(&errors))?;
+        terminal::report(program.warnings());
+        Ok(Arc::new(program))
     }
 
     /// Analyses a specification about `program`, or else about the one that it and the flags name.

@@ -35,7 +35,8 @@ pub fn codes() -> impl Iterator<Item = &'static Code> + Clone {
 
 /// The codes whose level users may set.
 pub fn names() -> impl Iterator<Item = &'static str> + Clone {
-    let earlier = [crate::syntax::CODES, crate::lower::CODES].into_iter().flatten().copied();
+    let earlier =
+        [crate::syntax::CODES, crate::program::CODES, crate::lower::CODES].into_iter().flatten().copied();
     earlier.chain(codes()).filter(|code| code.severity <= Severity::Warning).map(|code| code.name)
 }
 

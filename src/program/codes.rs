@@ -7,6 +7,7 @@ pub static CODES: &[&Code] = &[
     &PREPROCESSOR,
     &C_SYNTAX,
     &DUPLICATE_FUNCTION,
+    &SEVERAL_PROGRAMS,
     &UNKNOWN_ENTRY,
     &GRAPH_FILE,
     &PREDICATE_REJECTED,
@@ -55,6 +56,14 @@ pub static GRAPH_FILE: Code = Code {
     explanation: "A graph file is not in the form that `fqlc graph` writes. It needs a list `edges`, each with \
         `from` and `to`:\n\n```toml\nedges = [\n  { from = \"closed\", to = \"open\", name = \"push\" },\n  \
         { from = \"open\", to = \"closed\", name = \"pull\" },\n]\n```",
+};
+
+pub static SEVERAL_PROGRAMS: Code = Code {
+    name: "several-programs",
+    severity: Severity::Warning,
+    explanation: "A `compile_commands.json` describes more than one program. fqlc reads all its files as one, \
+        which may then not be a program that the build makes. With CMake, this keeps the targets `app` and `core`:\n\n\
+        ```sh\njq 'map(select(.command | test(\"CMakeFiles/(app|core)[.]dir/\")))' compile_commands.json > app.json\n```",
 };
 
 pub static PREDICATE_REJECTED: Code = Code {

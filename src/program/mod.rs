@@ -210,6 +210,11 @@ impl Program {
         self.graph.files.iter().map(String::as_str)
     }
 
+    /// Doubts about the inputs that did not stop them from being read.
+    pub fn warnings(&self) -> &[crate::diagnostic::Diagnostic] {
+        &self.graph.warnings
+    }
+
     /// Every file that was read, headers included.
     pub fn input_files(&self) -> &[PathBuf] {
         &self.graph.input_files

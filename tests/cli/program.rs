@@ -238,3 +238,30 @@ fn a_bad_graph_file_is_an_error_with_its_place() {
         Folder::with(&[(name, text)]).run(&["graph", name]).says(1, &[place, message]);
     }
 }
+
+#[test]
+fn a_database_of_several_programs_follows_the_largest_target_and_warns() {
+    let entry = |file: &str, target: &str, flags: &str| {
+        let command = format!("cc {flags} -o CMakeFiles/{target}.dir/{file}.o -c {file}");
+        serde_json::json!({ "directory": ".", "file": file, "command": command })
+    };
+    let folder = Folder::with(&[
+        ("lib.c", "#ifdef SHARED\n#define f shared_f\n#endif\nint f(int x) { return x ? 1 : 2; }"),
+        ("app.c", "int f(int); int main(int n) { return f(n); }"),
+        ("tool.c", "int main(void) { return 0; }"),
+    ]);
+    let count = |entries: &[_]| {
+        folder.write("compile_commands.json", serde_json::Value::from(entries).to_string());
+        folder.run(&["count", "-e", "cover @CONDITIONEDGE", "compile_commands.json", "--prune"])
+    };
+    let app = [entry("app.c", "app", ""), entry("lib.c", "app", "")];
+    let mixed = count(&[&[entry("lib.c", "shared", "-DSHARED")], &app[..]].concat());
+    mixed.says(0, &["several-programs", "different macros"]);
+    assert_eq!(mixed.stdout, "2\n");
+    count(&[&app[..], &[entry("tool.c", "tool", "")]].concat()).says(0, &["2 functions called `main`"]);
+    assert!(
+        !count(&[&app[..], &[entry("lib.c", "shared", "-Dshared_EXPORTS")]].concat())
+            .stderr
+            .contains("warning")
+    );
+}

@@ -31,7 +31,7 @@ use rustc_hash::FxHashSet;
 
 pub use options::{UnitOptions, read_database};
 
-use super::codes::{C_SYNTAX, PROGRAM_INPUT};
+use super::codes::{C_SYNTAX, PROGRAM_INPUT, SEVERAL_PROGRAMS};
 use super::draft::{Draft, Role};
 use crate::diagnostic::{Diagnostic, Fallible, excerpt};
 use crate::limits::Budget;
@@ -71,10 +71,29 @@ pub fn load(options: &[UnitOptions], budget: &Budget) -> Result<Draft, Vec<Diagn
     let accessed: Vec<String> = accessed.into_iter().map(|name| graph.text(name).to_owned()).collect();
     graph.variables.extend(accessed);
     graph.tag_block_entries();
-    if graph.functions.iter().filter(|function| function.name == "main").count() == 1 {
+    let mains = graph.functions.iter().filter(|function| function.name == "main").count();
+    if mains == 1 {
         graph.set_entry("main");
     }
+    graph.warnings = signs_of_several_programs(options, mains);
     Ok(graph)
+}
+
+fn signs_of_several_programs(options: &[UnitOptions], mains: usize) -> Vec<Diagnostic> {
+    let rivalled = options.iter().find(|unit| unit.has_rival).map(|unit| {
+        format!(
+            "the database compiles `{}` with different macros, and fqlc takes those of the largest target",
+            unit.path.display()
+        )
+    });
+    let mains = (mains > 1)
+        .then(|| format!("the database has {mains} functions called `main`, so it is read as a library"));
+    let help = "name the C files of one program, or keep only its entries: `fqlc explain several-programs` shows how";
+    rivalled
+        .into_iter()
+        .chain(mains)
+        .map(|sign| Diagnostic::new(&SEVERAL_PROGRAMS, sign).with_help(help))
+        .collect()
 }
 
 /// Reports the first mistake of every file.

@@ -7,6 +7,8 @@ use std::ffi::OsString;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
 use crate::diagnostic::{Diagnostic, Fallible, Source, Span};
@@ -21,6 +23,8 @@ pub struct UnitOptions {
     pub flags: Vec<Flag>,
     /// A database may list several programs, so its units may define the same function.
     pub from_database: bool,
+    /// The database also compiles this file with other macros.
+    pub has_rival: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -35,7 +39,12 @@ const PATH_FLAGS: [&str; 6] = ["-I", "-isystem", "-iquote", "-idirafter", "-incl
 
 impl UnitOptions {
     pub fn for_file(path: &Path, options: &ProgramOptions) -> Self {
-        Self { path: path.into(), flags: users_flags(path, options).collect(), from_database: false }
+        Self {
+            path: path.into(),
+            flags: users_flags(path, options).collect(),
+            from_database: false,
+            has_rival: false,
+        }
     }
 }
 
@@ -109,12 +118,43 @@ pub fn read_database(path: &Path, text: String, options: &ProgramOptions) -> Fal
         let file = resolve(&entry.file);
         let mut flags = harmless_flags(&arguments, resolve);
         flags.extend(users_flags(&file, options));
-        units.push(UnitOptions { path: file, flags, from_database: true });
+        let unit = UnitOptions { path: file, flags, from_database: true, has_rival: false };
+        units.push((unit, folder.join(target_of(&arguments))));
     }
     if units.is_empty() {
         return Err(invalid(None, "it lists no C file".into()).into());
     }
-    Ok(units)
+    Ok(each_file_once(&units))
+}
+
+/// The folder that CMake or Meson keeps for the target that a command builds.
+fn target_of(arguments: &[String]) -> &Path {
+    let output = arguments.iter().skip_while(|&argument| argument != "-o").nth(1).map(Path::new);
+    let is_target =
+        |folder: &&Path| folder.extension().is_some_and(|ending| ending == "dir" || ending == "p");
+    output.and_then(|output| output.ancestors().find(is_target).or(output.parent())).unwrap_or(Path::new(""))
+}
+
+/// A file that several targets compile is read as the largest of them does, so that a program which
+/// builds a library's files into itself is not mixed with that library's own flags.
+fn each_file_once(units: &[(UnitOptions, PathBuf)]) -> Vec<UnitOptions> {
+    let mut sizes = FxHashMap::<&Path, usize>::default();
+    let mut by_file = IndexMap::<&Path, Vec<_>>::new();
+    for entry @ (unit, target) in units {
+        *sizes.entry(target).or_default() += 1;
+        by_file.entry(&unit.path).or_default().push(entry);
+    }
+    // CMake defines NAME_EXPORTS for each shared library, which changes no code.
+    let macros = |unit: &UnitOptions| -> Vec<Flag> {
+        let matters = |flag: &&Flag| matches!(flag, Flag::Macro(_, name) if !name.ends_with("_EXPORTS"));
+        unit.flags.iter().filter(matters).cloned().collect()
+    };
+    let chosen = by_file.values().filter_map(|entries| {
+        let (unit, _) = entries.iter().rev().max_by_key(|(_, target)| sizes[target.as_path()])?;
+        let has_rival = entries.iter().any(|(other, _)| macros(other) != macros(unit));
+        Some(UnitOptions { has_rival, ..unit.clone() })
+    });
+    chosen.collect()
 }
 
 fn harmless_flags(arguments: &[String], resolve: impl Fn(&Path) -> PathBuf) -> Vec<Flag> {
