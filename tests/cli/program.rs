@@ -265,3 +265,11 @@ fn a_database_of_several_programs_follows_the_largest_target_and_warns() {
             .contains("warning")
     );
 }
+
+#[test]
+fn a_function_cannot_have_two_entries() {
+    let graph = "functions = [{ name = 'f', entry = 9 }]\nedges = [{ from = 0, to = 1, function = 'f', tags = ['entry'] }]";
+    Folder::with(&[("g.toml", graph)])
+        .run(&["graph", "g.toml"])
+        .says(1, &["g.toml:1:", "must leave the function's `entry`"]);
+}

@@ -50,7 +50,7 @@ fn build(record: &GraphRecord) -> Checked<Draft> {
     for (position, edge) in record.edges.iter().enumerate() {
         reader.read_edge(edge).map_err(|message| (Location("edges", Some(position)), message))?;
     }
-    reader.complete_functions();
+    reader.complete_functions(record.functions.len())?;
     reader.match_calls(&record.edges)?;
     reader.name_edges(&record.edges)?;
     reader.read_structure(record)?;
@@ -166,7 +166,8 @@ impl<'a> Reader<'a> {
     }
 
     /// Gives each function its edges, and derives its ends from the tags or the tags from its ends.
-    fn complete_functions(&mut self) {
+    /// The first `listed` functions have stated their entry.
+    fn complete_functions(&mut self, listed: usize) -> Checked<()> {
         let Draft { edges, functions, .. } = &mut self.graph;
         let mut members = vec![Vec::new(); functions.len()];
         for (id, edge) in edges.iter().enumerate() {
@@ -174,9 +175,13 @@ impl<'a> Reader<'a> {
                 members[function.index()].push(id);
             }
         }
-        for (function, members) in functions.iter_mut().zip(members) {
+        for (position, (function, members)) in functions.iter_mut().zip(members).enumerate() {
             let tagged = |tag| members.iter().map(|&id| edges[id]).find(|edge| edge.tags.contains(tag));
             let (entry, exit) = (tagged(Tags::ENTRY), tagged(Tags::EXIT));
+            if position < listed && entry.is_some_and(|edge| edge.from != function.entry) {
+                let message = "the edge tagged `entry` must leave the function's `entry`".into();
+                return Err((Location("functions", Some(position)), message));
+            }
             function.entry = entry.map_or(function.entry, |edge| edge.from);
             function.exit = function.exit.or(exit.map(|edge| edge.to));
             for &id in &members {
@@ -190,6 +195,7 @@ impl<'a> Reader<'a> {
             }
             function.edges = members.into_iter().map(|id| id as u32).collect();
         }
+        Ok(())
     }
 
     fn match_calls(&mut self, records: &[EdgeRecord]) -> Checked<()> {
