@@ -4,10 +4,13 @@
 use std::io::{self, Write};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
-const CAPACITY: usize = 1 << 17;
+/// Buffers start small, so that a slow result shows early, and grow, since each handover is costly.
+const FIRST_SIZE: usize = 1 << 13;
+const LAST_SIZE: usize = 1 << 19;
 
 pub struct Relay {
     buffer: Vec<u8>,
+    size: usize,
     full: SyncSender<Vec<u8>>,
     emptied: Receiver<Vec<u8>>,
 }
@@ -27,7 +30,7 @@ impl Relay {
                 }
                 sink.flush()
             })?;
-            let mut relay = Self { buffer: Vec::with_capacity(CAPACITY), full, emptied };
+            let mut relay = Self { buffer: Vec::new(), size: FIRST_SIZE, full, emptied };
             let produced = produce(&mut relay);
             let _ = relay.flush();
             drop(relay);
@@ -43,7 +46,7 @@ impl Write for Relay {
 
     #[inline]
     fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
-        if self.buffer.len() + bytes.len() > CAPACITY {
+        if self.buffer.len() + bytes.len() > self.size {
             self.flush()?;
         }
         self.buffer.extend_from_slice(bytes);
@@ -52,7 +55,9 @@ impl Write for Relay {
 
     #[cold]
     fn flush(&mut self) -> io::Result<()> {
-        let next = self.emptied.try_recv().unwrap_or_else(|_| Vec::with_capacity(CAPACITY));
+        self.size = LAST_SIZE.min(2 * self.size);
+        let mut next = self.emptied.try_recv().unwrap_or_default();
+        next.reserve_exact(self.size);
         self.full
             .send(std::mem::replace(&mut self.buffer, next))
             .map_err(|_| io::ErrorKind::BrokenPipe.into())
