@@ -51,7 +51,10 @@ impl Lowerer<'_> {
         let (own, other) = if *side == Side::Left { ("left", "right") } else { ("right", "left") };
         let (mut reasons, mut witness) = (Vec::new(), None);
         let (subject, holder) = match relation {
-            Relation::Member => ("the language", "the set".to_owned()),
+            Relation::Member => {
+                reasons.extend(reason.is_none().then(|| "no goal of the set is this language".to_owned()));
+                ("the language", "the set".to_owned())
+            }
             _ => {
                 let text = witness.insert(printer.word(goal));
                 reasons.push(format!("only the {own} side has the goal {}", shortened(text)));
@@ -60,7 +63,7 @@ impl Lowerer<'_> {
                     Some(format!("{} is {}", printer.edge(edge), printer.describe(edge)?))
                 });
                 reasons.extend(places.take(PLACES_SHOWN));
-                ("that goal", format!("the {other} side"))
+                ("the first goal", format!("the {other} side"))
             }
         };
         if let Some((near, difference)) = nearest {
@@ -90,9 +93,6 @@ impl Lowerer<'_> {
                 format!("the goals of {holder} approach {subject}, but none reaches it")
             }
         }));
-        if reasons.is_empty() {
-            reasons.push(format!("no goal of {holder} is {subject}"));
-        }
         (witness, reasons)
     }
 }
