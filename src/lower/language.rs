@@ -68,7 +68,6 @@ impl<'a> Lowerer<'a> {
 
     fn untraced_language(&mut self, expr: &'a Expr, reading: Reading) -> Option<Pattern> {
         if self.is_filter(expr) {
-            // A long specification names the same few filters over and over.
             let filter = self.filter(expr)?;
             let known = self.filter_patterns.entry((filter.edges.clone(), filter.text.clone()));
             return Some(known.or_insert_with(|| filter.pattern()).clone());

@@ -85,6 +85,8 @@ struct Lowerer<'a> {
     lowered: Lowered,
     names: names::Names<'a>,
     selected: FxHashMap<&'a Selector, RangeSet>,
+    /// A long specification names the same few filters over and over, so these two are shared.
+    symbol_sets: FxHashMap<RangeSet, GoalSet>,
     filter_patterns: FxHashMap<(RangeSet, Option<Arc<str>>), Pattern>,
     /// The `in` clause around the expression being lowered.
     scope: Option<filter::Filter>,
@@ -113,6 +115,7 @@ pub fn lower(statements: &[Statement], subject: Subject, budget: &Budget) -> Low
         },
         names: names::Names::new(statements),
         selected: FxHashMap::default(),
+        symbol_sets: FxHashMap::default(),
         filter_patterns: FxHashMap::default(),
         scope: None,
         needs_program: None,

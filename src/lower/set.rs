@@ -31,7 +31,8 @@ impl<'a> Lowerer<'a> {
             if let Some(text) = filter.text.clone().filter(|_| filter.edges.len() > 1) {
                 self.lowered.filter_texts.entry(filter.edges.clone()).or_insert(text);
             }
-            return self.within_limits(self.goal_for_each_edge(&filter), expr.span);
+            let goals = self.goal_for_each_edge(&filter);
+            return self.within_limits(goals, expr.span);
         }
         let result = match &expr.kind {
             ExprKind::Epsilon => Ok(GoalSet::new(Dfa::epsilon(), self.phi())),
@@ -42,7 +43,7 @@ impl<'a> Lowerer<'a> {
             }
             ExprKind::Quoted(inner) => {
                 let symbol = self.postponed(inner)?;
-                Ok(GoalSet::of_symbol(symbol, self.phi()))
+                Ok(self.goal_for_each(RangeSet::single(symbol)))
             }
             ExprKind::Parenthesized(inner) => return self.set(inner),
             ExprKind::Sum(parts) | ExprKind::Apply { operator: Operator::Union, arguments: parts } => {
@@ -104,9 +105,14 @@ impl<'a> Lowerer<'a> {
         self.scope.as_ref().map(|scope| filter.within(scope)).unwrap_or(filter)
     }
 
-    fn goal_for_each_edge(&self, filter: &Filter) -> Limited<GoalSet> {
+    fn goal_for_each(&mut self, symbols: RangeSet) -> GoalSet {
+        let known = self.symbol_sets.entry(symbols);
+        known.or_insert_with_key(|symbols| GoalSet::of_symbols(symbols.clone(), &self.lowered.phi)).clone()
+    }
+
+    fn goal_for_each_edge(&mut self, filter: &Filter) -> Limited<GoalSet> {
         if filter.splits.is_empty() {
-            return Ok(GoalSet::of_symbols(filter.edges.clone(), self.phi()));
+            return Ok(self.goal_for_each(filter.edges.clone()));
         }
         let either_value = |predicate: &Predicate| {
             Dfa::any_of(

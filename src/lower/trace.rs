@@ -3,7 +3,7 @@
 //! An expression is known by its address, so the tree must stay where it was when it was lowered.
 //! The parts of a `let` keep their meaning as defined, without any `in` clause.
 
-use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
 use crate::automata::{Pattern, RangeSet};
 use crate::rsrl::GoalSet;
@@ -39,11 +39,12 @@ impl Trace {
     }
 }
 
-pub(super) struct ByExpr<T>(FxHashMap<usize, T>);
+/// Neighbours in the tree are neighbours in memory, so an ordered map stays in the cache.
+pub(super) struct ByExpr<T>(BTreeMap<usize, T>);
 
 impl<T> Default for ByExpr<T> {
     fn default() -> Self {
-        Self(FxHashMap::default())
+        Self(BTreeMap::new())
     }
 }
 
