@@ -20,13 +20,17 @@ static FILE: Code = Code {
     explanation: "A file could not be read or written. A file that was to be replaced is left as it was.",
 };
 
+/// What went wrong, without the system's number for it.
+pub fn reason_of(error: &io::Error) -> String {
+    match error.kind() {
+        io::ErrorKind::NotFound => "No such file or directory".to_owned(),
+        _ => error.to_string().split(" (os error").next().unwrap_or_default().to_owned(),
+    }
+}
+
 /// Says that `action`, such as "read", failed on the file called `name`.
 pub fn file_error(action: &str, name: &Path, error: &io::Error) -> Diagnostic {
-    let reason = match error.kind() {
-        io::ErrorKind::NotFound => "No such file or directory".to_owned(),
-        _ => error.to_string(),
-    };
-    let reason = reason.split(" (os error").next().unwrap_or_default();
+    let reason = reason_of(error);
     let help = match error.kind() {
         io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded | io::ErrorKind::FileTooLarge => {
             "free some space, or write somewhere else"

@@ -6,6 +6,7 @@ use super::Counts;
 use crate::emit::goal_text::describe;
 use crate::lower::Printer;
 use crate::rsrl::Symbol;
+use crate::syntax::counted;
 
 pub enum Part<'a> {
     Symbol(Symbol, &'a str),
@@ -53,10 +54,6 @@ impl<'a> Describer<'a> {
         self.spell(word, |(Part::Symbol(_, part) | Part::Joint(part))| text.push_str(part));
         text
     }
-}
-
-pub fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// `4 of 5 possible goals covered (80.0%), 1 missed, 2 impossible`

@@ -3,10 +3,11 @@
 use std::fmt::{self, Display, Write as _};
 use std::io::{self, Write};
 
-use super::describe::{Describer, Part, counted, summary};
+use super::describe::{Describer, Part, summary};
 use super::source_view::SourceView;
 use super::{Coverage, Goal, QueryCoverage, Status};
 use crate::diagnostic::{is_unprintable, printable};
+use crate::syntax::counted;
 
 /// A browser slows down on longer lists, and nobody reads them.
 const MOST_ROWS: u64 = 2_000;

@@ -2,10 +2,11 @@
 
 use std::io::{self, Write};
 
-use super::describe::{Describer, counted, summary};
+use super::describe::{Describer, summary};
 use super::{Coverage, Status};
 use crate::diagnostic::printable;
 use crate::emit::goal_text::write_heading;
+use crate::syntax::counted;
 
 pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
     for (number, run) in coverage.runs.list.iter().enumerate() {

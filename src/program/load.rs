@@ -8,6 +8,7 @@ use super::graph_file::{self, Syntax};
 use super::{Program, c};
 use crate::diagnostic::{Diagnostic, Fallible, closest};
 use crate::limits::Budget;
+use crate::output::reason_of;
 
 /// Which program to load, and how to preprocess it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -81,9 +82,7 @@ pub(super) fn read(path: &Path) -> Fallible<Vec<u8>> {
         false => Err(std::io::Error::other("it is not a regular file")),
     });
     bytes.map_err(|error| {
-        let reason = error.to_string();
-        let reason = reason.split(" (os error").next().unwrap_or_default();
-        let message = format!("cannot read `{}`: {reason}", path.display());
+        let message = format!("cannot read `{}`: {}", path.display(), reason_of(&error));
         Diagnostic::new(&PROGRAM_INPUT, message).with_help("check the path and its permissions").into()
     })
 }
