@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
 
 use crate::analysis::{Executions, Pruner};
+use crate::base::diagnostic::{Diagnostic, Source, render};
+use crate::base::limits::{Budget, Limits};
 use crate::coverage::{self, Coverage};
-use crate::diagnostic::{Diagnostic, Source, render};
-use crate::limits::{Budget, Limits};
 use crate::program::probes::{ProbePlan, rewrite};
 use crate::program::{self, Program, ProgramOptions};
 use crate::session::{Analysis, Input, Purpose};
@@ -65,7 +65,7 @@ fn counts(analysis: &Analysis) -> Vec<Option<String>> {
 pub fn specification(bytes: &[u8]) {
     static PROGRAM: LazyLock<Arc<Program>> =
         LazyLock::new(|| Arc::new(program::load(&options(fixture("graph.json")), &budget()).unwrap()));
-    let text = crate::text::decode(bytes);
+    let text = crate::base::text::decode(bytes);
     let analysis = analyse(&text, &PROGRAM, Purpose::Check);
     draw(&analysis.diagnostics);
 

@@ -27,31 +27,26 @@
 
 mod analysis;
 mod automata;
+mod base;
 mod cli;
 mod coverage;
-mod diagnostic;
 mod emit;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
 mod library;
-mod limits;
 mod lint;
 mod lower;
 mod lsp;
-mod output;
 mod program;
 mod rsrl;
 mod session;
 mod settings;
 mod syntax;
-#[cfg(test)]
-mod testing;
-mod text;
 
+pub use base::diagnostic::Severity;
+pub use base::limits::Limits;
 pub use cli::{exit_out_of_memory, run_command_line};
-pub use diagnostic::Severity;
 pub use library::{
     Compiler, Count, Diagnostic, Edge, Error, Goal, GoalSet, Goals, Matcher, Query, Specification,
 };
-pub use limits::Limits;

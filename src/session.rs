@@ -5,10 +5,10 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::diagnostic::{Diagnostic, Fallible, Severity, Source, Span};
-use crate::limits::{Budget, Limits};
+use crate::base::diagnostic::{Diagnostic, Fallible, Severity, Source, Span};
+use crate::base::limits::{Budget, Limits};
+use crate::base::output::file_error;
 use crate::lower::{self, ALPHABET, ENTRY, Extent, Lowered, NO_PROGRAM, Printer, Subject};
-use crate::output::file_error;
 use crate::program::{self, Program, ProgramOptions};
 use crate::settings::Settings;
 use crate::syntax::ast::{Name, Statement, StatementKind};
@@ -36,7 +36,7 @@ pub fn read_specification(path: Option<&Path>, limits: &Limits) -> Fallible<Sour
         None => io::stdin().take(most).read_to_end(&mut bytes),
     };
     read.map_err(|error| file_error("read", name, &error))?;
-    Ok(Source::new(name.to_string_lossy(), crate::text::decode(&bytes)))
+    Ok(Source::new(name.to_string_lossy(), crate::base::text::decode(&bytes)))
 }
 
 /// What the caller will do with the queries.

@@ -10,8 +10,10 @@ use std::sync::Arc;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::diagnostic::{Code, Diagnostic, Fallible, Severity, Source, Span, closest, did_you_mean, excerpt};
-use crate::limits::Limits;
+use crate::base::diagnostic::{
+    Code, Diagnostic, Fallible, Severity, Source, Span, closest, did_you_mean, excerpt,
+};
+use crate::base::limits::Limits;
 use crate::lint::{self, Level};
 use crate::syntax::vocabulary::is_word;
 
@@ -63,7 +65,7 @@ impl Settings {
             Diagnostic::new(&SETTINGS, format!("cannot read {}: {error}", path.display()))
                 .with_help("check the file's name and permissions")
         })?;
-        let source = Arc::new(Source::new(path.display().to_string(), crate::text::decode(&bytes)));
+        let source = Arc::new(Source::new(path.display().to_string(), crate::base::text::decode(&bytes)));
         Self::parse(source.text(), path).map_err(|error| error.in_source(&source).into())
     }
 

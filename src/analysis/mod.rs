@@ -23,7 +23,7 @@ pub use pruner::{Executions, Obstacle, Pruner};
 pub use walk::{Request, Tally, Verdict, Visitor, share, walk};
 pub use witness::Witnesses;
 
-use crate::diagnostic::{Code, Severity};
+use crate::base::diagnostic::{Code, Severity};
 
 pub static CODES: &[&Code] = &[&NO_WITNESS];
 

@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use super::machine::{Machine, Point};
 use crate::automata::{Label, Limited, Pattern, Predicate, RangeSet, Recognizer, StateId, Test};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::program::EdgeId;
 use crate::rsrl::{Meaning, Substitution, Symbol};
 

@@ -14,7 +14,7 @@ use super::runs::{Runs, SetId};
 use super::shared_set::SharedSet;
 use super::walk::{Request, Verdict, walk};
 use crate::automata::{Dfa, Limited, Pattern, RangeSet, StateId};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::lower::Query;
 use crate::program::Program;
 use crate::rsrl::{Listing, Meaning, Substitution, Symbol, Word};

@@ -126,7 +126,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::SharedSet;
-    use crate::testing::seeded;
+    use crate::base::testing::seeded;
 
     proptest! {
         #![proptest_config(seeded(100))]

@@ -17,7 +17,7 @@ use super::reach::Aim;
 use super::runs::SetId;
 use super::shared_set::SharedSet;
 use crate::automata::{Limited, StateId};
-use crate::limits::{LimitExceeded, with_stack};
+use crate::base::limits::{LimitExceeded, with_stack};
 use crate::rsrl::{Listing, Symbol, Word};
 
 /// Steps of search between two reports of progress.

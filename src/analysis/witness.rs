@@ -14,7 +14,7 @@ use super::machine::{Machine, Move, Point, SiteId};
 use super::monitor::{Monitor, Part, State};
 use super::saturation::{Item, Stack};
 use crate::automata::Limited;
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::lower::Query;
 use crate::program::{EdgeId, Program};
 use crate::rsrl::{Meaning, Symbol};

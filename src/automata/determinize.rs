@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::minimize::minimize;
 use super::{Classes, Closure, Dfa, Limited, Nfa, StateId, split};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 
 /// Numbers keys as they are found, and hands each out once, in that order.
 pub struct Numbering<K> {

@@ -3,7 +3,7 @@
 use std::ops::Deref;
 
 use super::{Limited, Nfa, RangeSet, StateId};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 
 /// A language in its one minimal form, so `==` compares languages.
 ///

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Dfa, Limited, Pattern, RangeSet, Shape, StateId};
-use crate::limits::{Budget, LimitExceeded};
+use crate::base::limits::{Budget, LimitExceeded};
 
 /// An automaton whose moves are patterns, at most one between two states.
 struct Generalized {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::recognizer::{FIRST_TEST, real_letters, small_dfa};
 use super::{Dfa, Label, Limited, Nfa, Numbering, Pattern, Predicate, RangeSet, Recognizer, StateId, Test};
-use crate::limits::{Budget, LimitExceeded};
+use crate::base::limits::{Budget, LimitExceeded};
 
 /// The states that some tests tell apart. Valuation `v` at node `n` is the letter
 /// `FIRST_TEST + v * stride + n`, and bit `i` of `v` is the value of predicate `i`.

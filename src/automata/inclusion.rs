@@ -5,7 +5,7 @@
 
 use super::product::Lockstep;
 use super::{Classes, Limited, Nfa, StateId, Subset};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 
 struct Pair {
     left: StateId,

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::guarded::StateSpace;
 use super::{Dfa, Limited, Pattern, Recognizer, difference};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct LanguageId(pub u32);

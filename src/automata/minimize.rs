@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Limited, Nfa, RangeSet, State, StateId};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 
 /// The one minimal form of a deterministic automaton: no dead state, states numbered breadth
 /// first, and one move for each target, in the order of their least letters.

@@ -36,4 +36,4 @@ pub use recognizer::{Label, Recognizer};
 pub use split::split;
 
 /// The result of a computation that stops at a limit.
-pub type Limited<T> = Result<T, crate::limits::LimitExceeded>;
+pub type Limited<T> = Result<T, crate::base::limits::LimitExceeded>;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Limited, RangeSet};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 
 /// A position in an automaton's list of states. Every automaton starts in state 0.
 pub type StateId = u32;

@@ -2,7 +2,7 @@
 //! difference is determinised only along the words of the left.
 
 use super::{Classes, Closure, Limited, Nfa, Numbering, RangeSet, StateId, Subset, split};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 
 /// Runs states of two automata side by side.
 pub(super) struct Lockstep<'a> {

@@ -208,7 +208,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::RangeSet;
-    use crate::testing::seeded;
+    use crate::base::testing::seeded;
 
     proptest! {
         #![proptest_config(seeded(300))]

@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::guarded::StateSpace;
 use super::{BooleanOperator, Closure, Limited, Nfa, Numbering, Pattern, RangeSet, Shape, StateId, Test};
-use crate::limits::{Budget, LimitExceeded, with_stack};
+use crate::base::limits::{Budget, LimitExceeded, with_stack};
 
 /// Real letters lie below this number. Those from it on stand for tests, or for states.
 pub(super) const FIRST_TEST: u32 = 1 << 30;

@@ -5,7 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::{Limited, RangeSet};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 
 /// With more sets than this, it pays to look for copies among them first.
 const FEW: usize = 8;

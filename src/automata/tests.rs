@@ -4,8 +4,8 @@ use proptest::prelude::*;
 
 use super::model::{self, Model, patterns};
 use super::*;
-use crate::limits::{Budget, LimitExceeded};
-use crate::testing::seeded;
+use crate::base::limits::{Budget, LimitExceeded};
+use crate::base::testing::seeded;
 
 fn simulate(recognizer: &Recognizer, run: &[(usize, u32)], last: usize) -> bool {
     let settle = |mut states: BTreeSet<StateId>, atom| loop {

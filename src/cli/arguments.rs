@@ -7,9 +7,9 @@ use std::sync::Arc;
 use clap::Args;
 
 use super::terminal::{self, Status};
-use crate::diagnostic::{Fallible, Source};
-use crate::limits::{Budget, Limits};
-use crate::output::check_not_an_input;
+use crate::base::diagnostic::{Fallible, Source};
+use crate::base::limits::{Budget, Limits};
+use crate::base::output::check_not_an_input;
 use crate::program::ProgramOptions;
 use crate::session::{Analysis, Input, Purpose, read_specification};
 use crate::settings::Settings;
@@ -104,7 +104,7 @@ impl Specification {
         }) {
             Some(path) => Err(terminal::wrong_usage(&format!(
                 "`{}` looks like a program; put a .fql file or `-e 'cover …'` before it",
-                crate::diagnostic::printable(&path.to_string_lossy())
+                crate::base::diagnostic::printable(&path.to_string_lossy())
             ))),
             None => Ok(()),
         }

@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::Outcome;
 use super::terminal::{self, write_result};
-use crate::diagnostic::{Code, LIMIT, closest, did_you_mean, excerpt};
+use crate::base::diagnostic::{Code, LIMIT, closest, did_you_mean, excerpt};
 
 /// Explain a diagnostic's code, or list all codes
 #[derive(Args)]
@@ -21,7 +21,7 @@ fn catalogue() -> Vec<&'static Code> {
     let layers = [
         crate::analysis::CODES,
         crate::lower::CODES,
-        crate::output::CODES,
+        crate::base::output::CODES,
         crate::emit::instrument::CODES,
         crate::coverage::CODES,
         crate::program::CODES,
@@ -73,7 +73,7 @@ mod tests {
     use std::path::Path;
 
     use super::*;
-    use crate::diagnostic::Severity;
+    use crate::base::diagnostic::Severity;
 
     const PAGE: &str = "docs/diagnostics.md";
     const MARK: &str =
@@ -89,7 +89,7 @@ mod tests {
                 page += &format!("\n### `{}`\n\n{}\n", code.name, code.explanation);
             }
         }
-        crate::testing::assert_is_current("docs/diagnostics.md", &page);
+        crate::base::testing::assert_is_current("docs/diagnostics.md", &page);
     }
 
     fn declared_in(path: &Path) -> usize {

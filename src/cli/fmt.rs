@@ -8,8 +8,8 @@ use clap::Args;
 
 use super::Outcome;
 use super::terminal::{self, Status, report_one, write_result};
-use crate::diagnostic::{Diagnostic, Source, printable};
-use crate::output::{self, file_error};
+use crate::base::diagnostic::{Diagnostic, Source, printable};
+use crate::base::output::{self, file_error};
 use crate::settings::Settings;
 use crate::{syntax, text};
 

@@ -12,9 +12,9 @@ use super::arguments::Options;
 use super::terminal::{self, Status, write_result, wrong_usage};
 use crate::analysis::{Executions, NO_WITNESS, Pruner, Witnesses};
 use crate::automata::{Limited, RangeSet};
-use crate::diagnostic::{Diagnostic, Source, closest, did_you_mean, printable};
+use crate::base::diagnostic::{Diagnostic, Source, closest, did_you_mean, printable};
+use crate::base::limits::Budget;
 use crate::emit::dot_graph::{self, Picture};
-use crate::limits::Budget;
 use crate::lower::Query;
 use crate::program::{self, EdgeId, Program};
 use crate::rsrl::{Explorer, Word};
@@ -78,7 +78,7 @@ impl Graph {
         };
         if let Some(output) = &self.output {
             let inputs = self.programs.iter().chain(program.input_files()).map(PathBuf::as_path);
-            crate::output::check_not_an_input(output, inputs).map_err(terminal::report_one)?;
+            crate::base::output::check_not_an_input(output, inputs).map_err(terminal::report_one)?;
         }
         let highlighted = self.highlight.as_ref().map(|filter| self.select(filter, &program)).transpose()?;
         let shown = self.shown(&program, &witness)?;

@@ -8,12 +8,12 @@ use super::Outcome;
 use super::arguments::Specification;
 use super::terminal::{self, Status};
 use crate::analysis::Executions;
-use crate::diagnostic::{Diagnostic, Fallible, printable};
+use crate::base::diagnostic::{Diagnostic, Fallible, printable};
+use crate::base::limits::Budget;
 use crate::emit::goals::Shard;
 use crate::emit::instrument::{
     INSTRUMENT, Indexes, Mode, indexes_of, instrument, possible_goals, too_many, write_folder,
 };
-use crate::limits::Budget;
 use crate::session::{Analysis, Purpose};
 
 /// Write C files that watch the goals while the program runs

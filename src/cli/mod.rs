@@ -85,7 +85,7 @@ pub fn exit_out_of_memory() -> ! {
         "undecided[limit]: fqlc reached the limit of the memory that the system allows it\n  \
          help: allow it more, or make the specification or the program smaller\n",
     );
-    crate::output::discard_unfinished();
+    crate::base::output::discard_unfinished();
     std::process::exit(Status::Undecided as i32)
 }
 

@@ -8,7 +8,7 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::terminal::say;
-use crate::diagnostic::printable;
+use crate::base::diagnostic::printable;
 use crate::emit::pruned::{Observer, Sifting, Summary};
 use crate::lower::Query;
 use crate::session::Analysis;

@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use super::Outcome;
 use super::relay::Relay;
-use crate::diagnostic::{Diagnostic, Severity, Source, render};
+use crate::base::diagnostic::{Diagnostic, Severity, Source, render};
+use crate::base::output::{Staged, file_error};
 use crate::emit::{Emitted, Failure};
-use crate::output::{Staged, file_error};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {

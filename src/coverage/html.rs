@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use super::describe::{Describer, Part, summary};
 use super::source_view::SourceView;
 use super::{Coverage, Goal, QueryCoverage, Status};
-use crate::diagnostic::{is_unprintable, printable};
+use crate::base::diagnostic::{is_unprintable, printable};
 use crate::syntax::counted;
 
 /// A browser slows down on longer lists, and nobody reads them.

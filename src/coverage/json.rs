@@ -122,6 +122,6 @@ mod schema {
 
     #[test]
     fn the_published_schema_is_current() {
-        crate::testing::assert_schema_is_current::<CoverageReport>("cover");
+        crate::base::testing::assert_schema_is_current::<CoverageReport>("cover");
     }
 }

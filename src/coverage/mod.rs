@@ -20,10 +20,10 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::analysis::Executions;
-use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::base::diagnostic::{Code, Diagnostic, Severity};
+use crate::base::limits::Budget;
 use crate::emit::goals::Shard;
 use crate::emit::instrument::{Fingerprint, Indexes, check_size, indexes_of, possible_goals};
-use crate::limits::Budget;
 use crate::lower::Query;
 use crate::rsrl::Symbol;
 use crate::session::Analysis;

@@ -9,11 +9,11 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{DAMAGED_RUN, FOREIGN_RUN, Hit, PARTIAL_COVERAGE};
-use crate::diagnostic::{Diagnostic, Fallible, Severity, printable};
+use crate::base::diagnostic::{Diagnostic, Fallible, Severity, printable};
+use crate::base::limits::Budget;
+use crate::base::output::file_error;
 use crate::emit::instrument::record::{Body, Head, Unreadable};
 use crate::emit::instrument::{Fingerprint, Indexes, check_size};
-use crate::limits::Budget;
-use crate::output::file_error;
 
 /// A folder of stale records would otherwise fill the screen.
 const MOST_PROBLEMS: usize = 20;

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Coverage;
-use crate::diagnostic::Fallible;
+use crate::base::diagnostic::Fallible;
 
 impl Coverage<'_> {
     pub fn select(&mut self) -> Fallible<()> {
@@ -72,7 +72,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::choose;
-    use crate::testing::seeded;
+    use crate::base::testing::seeded;
 
     proptest! {
         #![proptest_config(seeded(300))]

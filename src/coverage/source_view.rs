@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::html::{Escaped, bar};
 use super::{Goal, Status};
-use crate::diagnostic::excerpt;
+use crate::base::diagnostic::excerpt;
 use crate::program::EdgeId;
 use crate::rsrl::{Meaning, Symbol};
 use crate::session::Analysis;
@@ -175,7 +175,7 @@ impl<'a> SourceView<'a> {
             input.file_name() == Path::new(name).file_name()
                 && input.canonicalize().is_ok_and(|input| input == path)
         })?;
-        Some(crate::text::decode(&std::fs::read(path).ok()?))
+        Some(crate::base::text::decode(&std::fs::read(path).ok()?))
     }
 
     fn write_lines(&self, number: usize, text: &str, out: &mut impl Write) -> io::Result<()> {

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::describe::{Describer, summary};
 use super::{Coverage, Status};
-use crate::diagnostic::printable;
+use crate::base::diagnostic::printable;
 use crate::emit::goal_text::write_heading;
 use crate::syntax::counted;
 

@@ -1,6 +1,6 @@
 //! Text in Graphviz's DOT.
 
-use crate::diagnostic::printable;
+use crate::base::diagnostic::printable;
 
 /// A label that shows `text` as it is, line by line. Graphviz also reads `\N` and `&lt;` in labels.
 pub fn quoted(text: &str) -> String {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::dot::quoted;
 use crate::automata::RangeSet;
-use crate::diagnostic::excerpt;
+use crate::base::diagnostic::excerpt;
 use crate::program::{EdgeId, EdgeKind, NodeId, Program, Tags};
 
 /// Blue and orange, which stay apart for the colour-blind.

@@ -10,7 +10,7 @@ use tempfile::SpooledTempFile;
 use super::goals::{Format, Index, Note, Pieces};
 use super::records::{NoWitness, QueryRecord, Reason, write_edges};
 use super::{Emitted, Failure, VERSION};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::lower::Query;
 use crate::rsrl::Symbol;
 use crate::session::Analysis;

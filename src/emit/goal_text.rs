@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use super::Emitted;
 use super::goals::{Format, Index, Note, Pieces};
 use crate::analysis::Obstacle;
-use crate::diagnostic::printable;
+use crate::base::diagnostic::printable;
 use crate::lower::{Printer, Query};
 use crate::rsrl::{Meaning, Symbol};
 use crate::session::Analysis;

@@ -11,7 +11,7 @@ use num_traits::ToPrimitive;
 use super::pruned::{Observer, Sieve};
 use super::{Emitted, Failure};
 use crate::analysis::Obstacle;
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::lower::Query;
 use crate::program::EdgeId;
 use crate::rsrl::{Explorer, Symbol};

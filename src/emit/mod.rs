@@ -14,8 +14,8 @@ pub mod sarif;
 
 use std::io;
 
-use crate::diagnostic::{Diagnostic, Span};
-use crate::limits::LimitExceeded;
+use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::limits::LimitExceeded;
 
 /// The version of every JSON document.
 pub const VERSION: u32 = 1;

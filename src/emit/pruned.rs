@@ -12,8 +12,8 @@ use crate::analysis::{
     Executions, Implications, Pruner, Request, Tally, Verdict, Visitor, Witnesses, share, walk,
 };
 use crate::automata::Limited;
-use crate::diagnostic::Diagnostic;
-use crate::limits::{Budget, LimitExceeded};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::limits::{Budget, LimitExceeded};
 use crate::lower::Query;
 use crate::program::Program;
 use crate::rsrl::{Explorer, Symbol, Word};

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::analysis::Obstacle;
 use crate::automata::{Label, Limited, Pattern, RangeSet, Test};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::lower::{Printer, Query};
 use crate::program::{Key, NodeId, Program};
 use crate::session::Analysis;
@@ -194,10 +194,10 @@ mod schemas {
     use schemars::JsonSchema;
 
     use super::{NoWitness, QueryRecord, Reason};
+    use crate::base::testing::assert_schema_is_current;
     use crate::emit::rational::RationalRecord;
     use crate::emit::report::Report;
     use crate::program::EdgeRecord;
-    use crate::testing::assert_schema_is_current;
 
     #[derive(JsonSchema)]
     struct Header {

@@ -4,9 +4,9 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::VERSION;
-use crate::diagnostic::Diagnostic;
-use crate::diagnostic::printable;
-use crate::diagnostic::render::{self, DiagnosticRecord};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::printable;
+use crate::base::diagnostic::render::{self, DiagnosticRecord};
 use crate::lower::{Outcome, Verdict};
 use crate::session::Analysis;
 

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::diagnostic::render::RecordSeverity;
-use crate::diagnostic::{Code, Diagnostic, Fix, Source, Span};
-use crate::text::uri_of;
+use crate::base::diagnostic::render::RecordSeverity;
+use crate::base::diagnostic::{Code, Diagnostic, Fix, Source, Span};
+use crate::base::text::uri_of;
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";

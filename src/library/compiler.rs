@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Diagnostic, Error, Specification};
-use crate::diagnostic::Source;
-use crate::limits::{Budget, Limits};
+use crate::base::diagnostic::Source;
+use crate::base::limits::{Budget, Limits};
 use crate::program::ProgramOptions;
 use crate::session::{Analysis, Input, Purpose, read_specification};
 use crate::settings::Settings;

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use crate::diagnostic::{self, Severity, render};
-use crate::limits::LimitExceeded;
+use crate::base::diagnostic::{self, Severity, render};
+use crate::base::limits::LimitExceeded;
 
 /// An error, warning or note. `Display` draws it with its source lines, without colour.
 #[derive(Clone, Debug)]

@@ -8,8 +8,8 @@ use num_traits::ToPrimitive;
 
 use super::{Context, Error, Goal};
 use crate::automata::Limited;
-use crate::diagnostic::Diagnostic;
-use crate::limits::Budget;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::limits::Budget;
 use crate::lower::{self, INFINITE_GOALS, UNRELATED};
 use crate::rsrl::{
     self, Cursor, Decision, Evidence, Explorer, LanguageOperator, Listing, Refusal, Undecided,

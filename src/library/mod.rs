@@ -14,7 +14,7 @@ pub use specification::{Edge, Query, Specification};
 
 use std::sync::Arc;
 
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::lower::Printer;
 use crate::program::Program;
 use crate::rsrl::Substitution;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::{Context, Diagnostic, Goal, GoalSet};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::program::{EdgeId, Program};
 use crate::session::Analysis;
 

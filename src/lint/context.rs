@@ -6,8 +6,8 @@ use std::rc::Rc;
 use super::level::Levels;
 use crate::analysis::{Executions, Pruner};
 use crate::automata::{Pattern, difference};
-use crate::diagnostic::{Diagnostic, Span};
-use crate::limits::Budget;
+use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::limits::Budget;
 use crate::lower::{self, Extent, Trace};
 use crate::program::Program;
 use crate::rsrl::{GoalSet, Substitution};
@@ -177,7 +177,7 @@ impl<'a> Context<'a> {
 /// Whether `expr` matches the empty run, whatever the program is.
 pub fn may_be_skipped(expr: &Expr) -> bool {
     use ast::Repetition::*;
-    crate::limits::with_stack(|| match &expr.kind {
+    crate::base::limits::with_stack(|| match &expr.kind {
         ExprKind::Epsilon => true,
         ExprKind::Repeat { repetition: Star | AtMost(_) | AtLeast(0) | Exactly(0), .. } => true,
         ExprKind::Sum(parts) => parts.iter().any(may_be_skipped),

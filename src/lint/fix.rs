@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::diagnostic::{Source, Span, apply_edits};
-use crate::limits::Budget;
+use crate::base::diagnostic::{Source, Span, apply_edits};
+use crate::base::limits::Budget;
 use crate::session::{Analysis, Input, Purpose};
 
 /// Each rule reports only so much at a time, and one fix may uncover another.

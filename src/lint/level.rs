@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::diagnostic::{Code, Diagnostic, Fallible, Severity, Span, closest, did_you_mean, excerpt};
+use crate::base::diagnostic::{Code, Diagnostic, Fallible, Severity, Span, closest, did_you_mean, excerpt};
 use crate::session::Analysis;
 use crate::settings::Settings;
 

@@ -17,8 +17,8 @@ use num_traits::ToPrimitive;
 pub use rules::PREDICATE_ASSIGNS;
 use rules::RULES;
 
-use crate::diagnostic::{Code, Severity};
-use crate::limits::Budget;
+use crate::base::diagnostic::{Code, Severity};
+use crate::base::limits::Budget;
 use crate::session::Analysis;
 use crate::settings::Settings;
 
@@ -82,8 +82,8 @@ fn counts_read_well_at_any_size() {
 mod testing {
     use std::sync::Arc;
 
-    use crate::diagnostic::{Code, Diagnostic, Severity, Source, apply_edits};
-    use crate::limits::Budget;
+    use crate::base::diagnostic::{Code, Diagnostic, Severity, Source, apply_edits};
+    use crate::base::limits::Budget;
     use crate::program::{self, ProgramOptions};
     use crate::session::{Analysis, Input, Purpose};
 

@@ -4,7 +4,7 @@ use super::Lowerer;
 use super::codes::{ASSERTION_FAILED, UNDECIDED};
 use super::evidence::undecided;
 use super::node_tests::confirm;
-use crate::diagnostic::{Diagnostic, Span};
+use crate::base::diagnostic::{Diagnostic, Span};
 use crate::rsrl::membership::Stage;
 use crate::rsrl::{Evidence, Side};
 use crate::syntax::ast::{Assertion, Relation};

@@ -1,6 +1,6 @@
 //! What can go wrong in giving a specification its meaning.
 
-use crate::diagnostic::{Code, Severity};
+use crate::base::diagnostic::{Code, Severity};
 
 pub static CODES: &[&Code] = &[
     &UNKNOWN_NAME,

@@ -3,7 +3,7 @@
 use super::Lowerer;
 use super::codes::UNDECIDED;
 use crate::automata::RunStep;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::rsrl::membership::NonMember;
 use crate::rsrl::{Evidence, Side, Undecided};
 use crate::syntax::ast::Relation;

@@ -6,8 +6,8 @@ use super::codes::{BAD_REGEXP, NOT_A_FILTER, NOT_RATIONAL, UNKNOWN_EDGE, UNKNOWN
 use super::language::predicate_test;
 use super::{Lowerer, all};
 use crate::automata::{Pattern, Predicate, RangeSet, Shape};
-use crate::diagnostic::{Diagnostic, Span, did_you_mean, excerpt};
-use crate::limits::with_stack;
+use crate::base::diagnostic::{Diagnostic, Span, did_you_mean, excerpt};
+use crate::base::limits::with_stack;
 use crate::program::SelectError;
 use crate::syntax::ast::{Expr, ExprKind, Operator, Selector};
 

@@ -3,8 +3,8 @@
 use super::codes::NOT_A_LANGUAGE;
 use super::{Lowerer, all};
 use crate::automata::{BooleanOperator, Pattern, PatternGraph, Predicate, RangeSet, Shape, Test};
-use crate::diagnostic::{Diagnostic, Span};
-use crate::limits::with_stack;
+use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::limits::with_stack;
 use crate::program::{EdgeId, PathStep};
 use crate::rsrl::{GoalSet, Symbol};
 use crate::syntax::ast::{Endpoint, Expr, ExprKind, Operator, Repetition};

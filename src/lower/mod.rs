@@ -30,8 +30,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use trace::Trace;
 
 use crate::automata::{Limited, Pattern, RangeSet};
-use crate::diagnostic::{Diagnostic, Span};
-use crate::limits::Budget;
+use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::limits::Budget;
 use crate::program::{NodeId, Program};
 use crate::rsrl::{GoalSet, Substitution};
 use crate::syntax::ast::{Name, Selector, Statement, StatementKind};

@@ -7,7 +7,7 @@ use super::filter::Filter;
 use super::language::Reading;
 use super::{Definition, Lowerer};
 use crate::automata::Pattern;
-use crate::diagnostic::{Diagnostic, closest, excerpt};
+use crate::base::diagnostic::{Diagnostic, closest, excerpt};
 use crate::rsrl::GoalSet;
 use crate::syntax::ast::{Expr, ExprKind, Name, Statement, StatementKind};
 use crate::syntax::{closest_keyword, vocabulary};

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::automata::{BooleanOperator, Classes, Limited, Pattern, RangeSet, Test, difference};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::program::Program;
 use crate::rsrl::{Decision, Evidence, Explorer, GoalSet, Side, Substitution, Undecided};
 

@@ -3,7 +3,7 @@
 use super::Lowerer;
 use super::codes::{NOT_A_LANGUAGE, NOT_RATIONAL};
 use super::evidence::undecided;
-use crate::diagnostic::{Diagnostic, Span};
+use crate::base::diagnostic::{Diagnostic, Span};
 use crate::rsrl::{GoalSet, LanguageOperator, Refusal, Side, Word};
 use crate::syntax::ast::{Expr, ExprKind, Operator};
 

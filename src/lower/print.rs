@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use crate::automata::{BooleanOperator, Pattern, Predicate, RangeSet, RunStep, Shape, Test};
-use crate::diagnostic::printable;
-use crate::limits::with_stack;
+use crate::base::diagnostic::printable;
+use crate::base::limits::with_stack;
 use crate::program::{Edge, EdgeId, NodeId, Program};
 use crate::rsrl::{Meaning, Substitution, Symbol};
 use crate::syntax::ast::Selector;

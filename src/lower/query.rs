@@ -6,7 +6,7 @@ use super::Lowerer;
 use super::codes::INFINITE_GOALS;
 use super::language::Reading;
 use crate::automata::{Dfa, Pattern, RangeSet};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::base::diagnostic::{Diagnostic, Span};
 use crate::rsrl::{GoalSet, Listing};
 use crate::syntax::ast::{self, Anchored};
 

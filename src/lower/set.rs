@@ -7,8 +7,8 @@ use super::filter::Filter;
 use super::language::{bounds, predicate_test};
 use super::{Lowerer, all};
 use crate::automata::{Dfa, Limited, Nfa, Pattern, Predicate, RangeSet, StateId, Test, split};
-use crate::diagnostic::Diagnostic;
-use crate::limits::with_stack;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::limits::with_stack;
 use crate::program::PathStep;
 use crate::rsrl::{GoalSet, Symbol};
 use crate::syntax::ast::{Endpoint, Expr, ExprKind, Joint, Operator};
@@ -137,7 +137,7 @@ impl<'a> Lowerer<'a> {
         let filter = self.filter_for(user, expr)?;
         let filter = self.scoped(filter);
         if let Some((predicate, _)) = filter.splits.first() {
-            let text = crate::diagnostic::excerpt(&predicate.text);
+            let text = crate::base::diagnostic::excerpt(&predicate.text);
             let warning =
                 Diagnostic::new(&UNUSED_PREDICATE, format!("`PRED` does not split the goals of `{user}`"));
             let help = format!("to split them, write `({{{text}}} + {{!({text})}}) . {user}(…)`");

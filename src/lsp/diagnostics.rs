@@ -8,8 +8,8 @@ use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag,
 use super::document::Document;
 use super::lines::Lines;
 use super::uri;
-use crate::diagnostic::render::RecordSeverity;
-use crate::diagnostic::{Diagnostic, Source, Span};
+use crate::base::diagnostic::render::RecordSeverity;
+use crate::base::diagnostic::{Diagnostic, Source, Span};
 use crate::syntax::ast::StatementKind;
 
 /// The file of a diagnostic that is not about the document's own text.

@@ -2,7 +2,7 @@
 
 use lsp_types::{Position, Range};
 
-use crate::diagnostic::Span;
+use crate::base::diagnostic::Span;
 
 /// Converts in logarithmic time, also on a line of megabytes.
 #[derive(Debug)]
@@ -72,7 +72,7 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(crate::testing::seeded(200))]
+        #![proptest_config(crate::base::testing::seeded(200))]
 
         #[test]
         fn positions_agree_with_counting_from_the_start(text in "(a|é|∅|😀|\n|\r\n|\ra){0,12}") {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::SystemTime;
 
-use crate::limits::{Budget, Limits};
+use crate::base::limits::{Budget, Limits};
 use crate::program::{self, ProgramOptions};
 use crate::session::Loaded;
 

@@ -20,7 +20,7 @@ use super::requests::{self, Unanswered};
 use super::transport::{self, Incoming};
 use super::worker::{Job, News, Report};
 use super::{diagnostics, notifications};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::settings::Settings;
 
 /// How often the program's files are looked at. Few editors report changes to files that are not open.

@@ -11,7 +11,7 @@ use super::document::{Document, Progress};
 use super::programs::Programs;
 use super::worker::Job;
 use super::{diagnostics, requests, uri};
-use crate::diagnostic::render;
+use crate::base::diagnostic::render;
 
 const REQUESTS: [&str; 8] = [
     "codeAction",

@@ -21,7 +21,7 @@ pub fn from_path(path: &Path) -> Option<Uri> {
     let path = std::path::absolute(path).ok()?;
     // Editors compare URIs as text, so `..` must go. Only the file system knows where it leads.
     let goes_up = path.components().any(|part| part == std::path::Component::ParentDir);
-    crate::text::uri_of(&if goes_up { path.canonicalize().ok()? } else { path }).parse().ok()
+    crate::base::text::uri_of(&if goes_up { path.canonicalize().ok()? } else { path }).parse().ok()
 }
 
 #[cfg(all(test, unix))]

@@ -8,7 +8,7 @@ use crossbeam_channel::Sender;
 
 use super::document::Syntax;
 use super::programs::{Programs, Watched};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::program::Program;
 use crate::rsrl::Listing;
 use crate::session::{Analysis, Input, Purpose};

@@ -1,6 +1,6 @@
 //! What can be wrong with a program.
 
-use crate::diagnostic::{Code, Severity};
+use crate::base::diagnostic::{Code, Severity};
 
 pub static CODES: &[&Code] = &[
     &PROGRAM_INPUT,

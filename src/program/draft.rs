@@ -66,7 +66,7 @@ pub struct Draft {
     pub input_files: Vec<PathBuf>,
     /// Those of them that the preprocessor marks as system headers.
     pub system_headers: BTreeSet<PathBuf>,
-    pub warnings: Vec<crate::diagnostic::Diagnostic>,
+    pub warnings: Vec<crate::base::diagnostic::Diagnostic>,
 }
 
 impl Draft {

@@ -7,7 +7,7 @@ use regex::Regex;
 use super::draft::Role;
 use super::{Edge, EdgeId, Function, Program, Tags};
 use crate::automata::RangeSet;
-use crate::diagnostic::closest;
+use crate::base::diagnostic::closest;
 use crate::syntax::ast::{Selector, StatementType};
 
 /// Why a filter has no meaning for a program.

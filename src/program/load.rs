@@ -6,9 +6,9 @@ use super::codes::{PROGRAM_INPUT, UNKNOWN_ENTRY};
 use super::draft::Draft;
 use super::graph_file::{self, Syntax};
 use super::{Program, c};
-use crate::diagnostic::{Diagnostic, Fallible, closest};
-use crate::limits::Budget;
-use crate::output::reason_of;
+use crate::base::diagnostic::{Diagnostic, Fallible, closest};
+use crate::base::limits::Budget;
+use crate::base::output::reason_of;
 
 /// Which program to load, and how to preprocess it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -60,7 +60,7 @@ pub(super) fn read_inputs(options: &ProgramOptions) -> Fallible<Inputs> {
             Some("toml") => Syntax::Toml,
             _ => return Err(unknown_kind(path).into()),
         };
-        let text = crate::text::decode(&read(path)?);
+        let text = crate::base::text::decode(&read(path)?);
         if syntax == Syntax::Json && text.trim_start().starts_with('[') {
             units.extend(c::read_database(path, text, options)?);
         } else if options.inputs.len() == 1 {

@@ -211,7 +211,7 @@ impl Program {
     }
 
     /// Doubts about the inputs that did not stop them from being read.
-    pub fn warnings(&self) -> &[crate::diagnostic::Diagnostic] {
+    pub fn warnings(&self) -> &[crate::base::diagnostic::Diagnostic] {
         &self.graph.warnings
     }
 

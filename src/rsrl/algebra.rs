@@ -7,7 +7,7 @@ use super::compare::{Comparer, Part};
 use super::membership::{self, Membership};
 use super::{GoalSet, Side, Undecided, Word};
 use crate::automata::{BooleanOperator, Dfa, Limited, Pattern, RangeSet};
-use crate::limits::{Budget, LimitExceeded};
+use crate::base::limits::{Budget, LimitExceeded};
 
 /// Why an operation has no result.
 #[derive(Clone, Copy, Debug, PartialEq)]

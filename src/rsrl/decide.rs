@@ -4,7 +4,7 @@ use super::compare::{Comparer, Part};
 use super::membership::{self, Membership, NonMember, Stage};
 use super::{Explorer, GoalSet, Word};
 use crate::automata::{BooleanOperator, Dfa, Difference, Limited, Pattern, RunStep, difference};
-use crate::limits::{Budget, LimitExceeded};
+use crate::base::limits::{Budget, LimitExceeded};
 
 /// Goals of the other side that are tried as the nearest match of a missing goal.
 const NEAREST_CANDIDATES: usize = 32;

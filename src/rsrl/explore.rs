@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::{GoalSet, Word};
 use crate::automata::{LanguageId, Languages, Limited, Pattern, StateId};
-use crate::limits::{Budget, LimitExceeded};
+use crate::base::limits::{Budget, LimitExceeded};
 
 /// A prefix of a word of K. The derived order is that of the first words that they lead to.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]

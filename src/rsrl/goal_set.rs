@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::compare::Comparer;
 use super::{Listing, Substitution, Symbol};
 use crate::automata::{Dfa, Limited, RangeSet};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 
 /// A rational set (K, φ). It is immutable and cheap to clone.
 #[derive(Clone, Debug)]

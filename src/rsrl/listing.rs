@@ -9,7 +9,7 @@ use num_traits::{ToPrimitive, Zero};
 
 use super::{Symbol, Word};
 use crate::automata::{Dfa, Limited, StateId};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 
 /// The symbols `start..end`, which all lead to `target`.
 #[derive(Clone, Copy, Debug)]

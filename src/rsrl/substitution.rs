@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 use rustc_hash::FxHashMap;
 
 use crate::automata::{Limited, Pattern, RangeSet, Shape, Test};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 
 /// A letter of K. The symbol of an edge has the edge's number.
 pub type Symbol = u32;

@@ -9,8 +9,8 @@ use proptest::prelude::*;
 use super::*;
 use crate::automata::model::{self, LETTERS, Model, NODES};
 use crate::automata::{Pattern, RangeSet};
-use crate::limits::Budget;
-use crate::testing::seeded;
+use crate::base::limits::Budget;
+use crate::base::testing::seeded;
 
 #[derive(Clone, Debug)]
 enum Set {

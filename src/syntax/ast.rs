@@ -3,8 +3,8 @@
 //! Filters, languages and goal sets share one expression type. Lowering tells them apart, and
 //! can then say what was meant. Chains are flat, so a tree is no deeper than its nesting.
 
-use crate::diagnostic::Span;
-use crate::limits::with_stack;
+use crate::base::diagnostic::Span;
+use crate::base::limits::with_stack;
 
 #[derive(Clone, Debug, Default)]
 pub struct Spec {

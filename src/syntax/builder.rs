@@ -7,7 +7,7 @@ use super::ast::{Endpoint, Expr, ExprKind, Name, Operator, Repetition, Statement
 use super::codes::{ARGUMENTS, NO_EFFECT, SYNTAX};
 use super::token::{Kind, Spellings, Token};
 use super::{Errors, c_text, counted, mistakes, quoting, selector, vocabulary};
-use crate::diagnostic::{Diagnostic, Fallible, Span};
+use crate::base::diagnostic::{Diagnostic, Fallible, Span};
 
 pub type ParseError = lalrpop_util::ParseError<usize, Kind, Infallible>;
 

@@ -1,6 +1,6 @@
 //! What can be wrong with the text of a specification.
 
-use crate::diagnostic::{Code, Severity};
+use crate::base::diagnostic::{Code, Severity};
 
 pub static CODES: &[&Code] = &[
     &SYNTAX,

@@ -12,7 +12,7 @@ use super::Errors;
 use super::codes::{RESERVED_WORD, SYNTAX};
 use super::token::{Kind, Spellings, Token};
 use super::vocabulary::{self, reserved};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 
 /// Gives each token its final kind, and returns the statements without their `;`.
 pub fn classify(tokens: &mut [Token], spellings: &Spellings, errors: &mut Errors) -> Vec<Range<usize>> {

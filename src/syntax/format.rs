@@ -8,8 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::token::{Kind, Token};
 use super::{Errors, Parsed, lexer, parse, vocabulary};
-use crate::diagnostic::{Diagnostic, Span, apply_edits};
-use crate::limits::Limits;
+use crate::base::diagnostic::{Diagnostic, Span, apply_edits};
+use crate::base::limits::Limits;
 
 const INDENT: usize = 4;
 /// Deeper lines are indented no further, which keeps the output's size linear.
@@ -312,7 +312,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::testing::seeded(400))]
+        #![proptest_config(crate::base::testing::seeded(400))]
 
         #[test]
         fn meaning_and_comments_stay_and_twice_is_once(

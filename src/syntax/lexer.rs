@@ -6,7 +6,7 @@ use super::c_text::{self, is_word_part, is_word_start, prefix_length};
 use super::codes::SYNTAX;
 use super::token::{Kind, Token};
 use super::{Errors, lookalike, quoting};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::base::diagnostic::{Diagnostic, Span};
 
 type Lexer<'a> = logos::Lexer<'a, Lexeme>;
 

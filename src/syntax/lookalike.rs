@@ -1,7 +1,7 @@
 //! Characters that papers and word processors put in place of the ones that FQL uses.
 
 use super::codes::PASTED_CHARACTER;
-use crate::diagnostic::{Diagnostic, Span};
+use crate::base::diagnostic::{Diagnostic, Span};
 
 /// White space, with the invisible characters that come along when text is pasted or joined.
 pub fn is_space(c: char) -> bool {

@@ -12,8 +12,8 @@ use super::ast::Name;
 use super::codes::MACRO;
 use super::token::{Kind, Spellings, Token};
 use super::{Errors, c_text, counted};
-use crate::diagnostic::{Diagnostic, Fallible, Span, excerpt};
-use crate::limits::{LimitExceeded, Limits, with_stack};
+use crate::base::diagnostic::{Diagnostic, Fallible, Span, excerpt};
+use crate::base::limits::{LimitExceeded, Limits, with_stack};
 
 /// A `#define`, for editors and lints.
 #[derive(Clone, Debug)]

@@ -3,7 +3,7 @@
 use super::codes::{ARGUMENTS, SYNTAX};
 use super::token::{Kind, Spellings, Token};
 use super::vocabulary::{self, STATEMENTS, Word};
-use crate::diagnostic::{Diagnostic, Span, closest, did_you_mean, excerpt, is_unprintable};
+use crate::base::diagnostic::{Diagnostic, Span, closest, did_you_mean, excerpt, is_unprintable};
 
 const AN_EXPRESSION: &str = "write a filter such as `@CALLS`, a name, or a pattern in quotes";
 

@@ -41,8 +41,8 @@ pub use selector::STATEMENT_TYPES;
 use token::{Kind, Spellings, Token};
 pub use vocabulary::{closest_keyword, is_plain_name};
 
-use crate::diagnostic::{Diagnostic, Fallible, Severity, Span};
-use crate::limits::{LimitExceeded, Limits};
+use crate::base::diagnostic::{Diagnostic, Fallible, Severity, Span};
+use crate::base::limits::{LimitExceeded, Limits};
 
 /// A specification's tree, as far as it could be read, and what is wrong with its text.
 #[derive(Clone, Debug, Default)]

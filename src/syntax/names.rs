@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Parsed;
 use super::ast::{Expr, ExprKind, Name, StatementKind};
-use crate::diagnostic::Span;
+use crate::base::diagnostic::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -87,7 +87,7 @@ impl Scope {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::limits::Limits;
+    use crate::base::limits::Limits;
 
     #[test]
     fn a_use_belongs_to_the_nearest_declaration_above() {

@@ -5,7 +5,7 @@
 use std::fmt::Write;
 
 use super::lookalike::straight_quote;
-use crate::diagnostic::is_unprintable;
+use crate::base::diagnostic::is_unprintable;
 
 /// The FQL literal for `text`.
 pub fn quote(text: &str) -> String {

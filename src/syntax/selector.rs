@@ -7,7 +7,7 @@ use super::codes::{ARGUMENTS, UNKNOWN_FILTER};
 use super::quoting::{quote, unquote};
 use super::token::{Kind, Spellings, Token};
 use super::vocabulary::{self, FILTERS, Word, is_word};
-use crate::diagnostic::{Diagnostic, Fallible, Span, closest, did_you_mean, excerpt};
+use crate::base::diagnostic::{Diagnostic, Fallible, Span, closest, did_you_mean, excerpt};
 
 pub const STATEMENT_TYPES: [(&str, StatementType); 6] = [
     ("if", StatementType::If),

@@ -162,7 +162,7 @@ fn pasted_characters_are_read_as_meant_and_fixed() {
     let text = "cover\u{a0}“a∗” → @FILE(‘f.c’) {c == ‘}’}";
     reads(text, &["[>. [quote [Star a]] @FILE('f.c') {c == '}'}]"]);
     let fixed =
-        crate::diagnostic::apply_edits(text, &parsed(text).diagnostics[0].fix.as_ref().unwrap().edits);
+        crate::base::diagnostic::apply_edits(text, &parsed(text).diagnostics[0].fix.as_ref().unwrap().edits);
     assert_eq!(fixed, "cover \"a*\" -> @FILE('f.c') {c == '}'}");
 }
 
@@ -233,7 +233,7 @@ pub fn soup() -> impl Strategy<Value = String> {
 }
 
 proptest! {
-    #![proptest_config(crate::testing::seeded(1000))]
+    #![proptest_config(crate::base::testing::seeded(1000))]
 
     #[test]
     fn any_selector_prints_as_itself(text in "(?s).{0,6}|[a'\\\\#1E’\n]{0,5}", which in 0..3_usize) {

@@ -1,6 +1,6 @@
 //! Tokens, and the store of their text.
 
-use crate::diagnostic::Span;
+use crate::base::diagnostic::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {

@@ -3,7 +3,7 @@
 use super::ast::Operator;
 use super::c_text::{is_word_part, is_word_start};
 use super::token::Kind;
-use crate::diagnostic::closest;
+use crate::base::diagnostic::closest;
 
 #[derive(Debug)]
 pub struct Word {

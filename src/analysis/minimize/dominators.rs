@@ -12,7 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use crate::analysis::machine::{Machine, Move, Point};
 use crate::analysis::shared_set::{SharedSet, ones};
 use crate::automata::Limited;
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::program::EdgeId;
 
 /// How many of the edges that an edge dominates are kept for it.

@@ -7,7 +7,7 @@
 use super::{Runs, SetId};
 use crate::analysis::saturation::Item;
 use crate::automata::{Dfa, Label, Limited, RangeSet, StateId};
-use crate::limits::with_stack;
+use crate::base::limits::with_stack;
 use crate::rsrl::{Meaning, Symbol};
 
 impl Runs {

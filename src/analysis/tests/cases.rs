@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::lower::{Query, Subject, lower};
 use crate::program::Program;
 use crate::rsrl::Word;

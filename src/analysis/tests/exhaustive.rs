@@ -10,7 +10,7 @@ use indexmap::IndexSet;
 
 use super::cases::Case;
 use crate::automata::{Label, Pattern, Recognizer, Test};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::program::{EdgeId, EdgeKind, NodeId, Program};
 
 /// For each of some automata, the states that it can be in.

@@ -11,9 +11,9 @@ use num_bigint::BigUint;
 use proptest::prelude::*;
 
 use super::{Executions, Implications, Pruner, Request, Tally, Verdict, Witnesses, walk};
-use crate::limits::{Budget, Limits};
+use crate::base::limits::{Budget, Limits};
+use crate::base::testing::seeded;
 use crate::rsrl::Word;
-use crate::testing::seeded;
 use cases::{Case, Dice, Features};
 use exhaustive::Oracle;
 

@@ -3,7 +3,7 @@
 use super::monitor::{Monitor, Side};
 use super::network::CELLS_PER_MOVE;
 use crate::automata::{Classes, Limited, RangeSet};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::program::{EdgeId, Program};
 
 pub struct Probes {

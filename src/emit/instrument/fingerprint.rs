@@ -9,7 +9,7 @@ use std::path::Path;
 use sha2::{Digest, Sha256};
 
 use crate::automata::{Label, Limited, Pattern, RangeSet, Test};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::lower::Query;
 use crate::program::Program;
 use crate::rsrl::Substitution;

@@ -8,8 +8,8 @@ use rustc_hash::FxHashSet;
 
 use super::single_goal::{PROPERTY_END, PROPERTY_FILE};
 use super::{File, INSTRUMENT, MARK};
-use crate::diagnostic::{Diagnostic, Fallible};
-use crate::output::{Staged, file_error};
+use crate::base::diagnostic::{Diagnostic, Fallible};
+use crate::base::output::{Staged, file_error};
 
 /// Each staged file is open until it is committed, and a process may have only so many.
 const MOST_STAGED: usize = 200;

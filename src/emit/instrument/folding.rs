@@ -12,7 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::monitor::{Guard, Monitor, Move, Reading, Side, State};
 use super::network::{CELLS_PER_MOVE, Network, Place, Tests};
 use crate::automata::{Limited, Numbering, RangeSet};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::program::{NodeId, Program, Tags};
 
 /// The states that a run can reach, in no particular order. The readings have no edges yet.

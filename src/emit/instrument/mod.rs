@@ -27,8 +27,8 @@ pub use indexes::Indexes;
 pub use selection::{check_size, indexes_of, possible_goals};
 
 use crate::automata::RangeSet;
-use crate::diagnostic::{Code, Diagnostic, Fallible, Severity};
-use crate::limits::{Budget, LimitExceeded};
+use crate::base::diagnostic::{Code, Diagnostic, Fallible, Severity};
+use crate::base::limits::{Budget, LimitExceeded};
 use crate::lower::Query;
 use crate::program::probes::{ProbePlan, ProbePredicate, rewrite};
 use crate::program::{EdgeId, Program};

@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::folding::fold_tests;
 use super::network::{Network, Place, Verdict};
 use crate::automata::{Limited, Predicate, RangeSet};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::program::{EdgeId, EdgeKind, Program};
 
 pub struct Monitor {

@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::prefixes::Prefixes;
 use crate::automata::{Label, Limited, Pattern, Predicate, RangeSet, Test};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::rsrl::{Meaning, Substitution};
 
 /// A position in the vector of a state.

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::Indexes;
 use super::record::Extension;
 use crate::automata::{Dfa, Limited, Numbering, StateId};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::rsrl::Symbol;
 
 pub struct Prefixes {

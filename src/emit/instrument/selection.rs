@@ -7,9 +7,9 @@ use num_traits::ToPrimitive;
 use super::Indexes;
 use crate::analysis::{Executions, Pruner};
 use crate::automata::Limited;
-use crate::diagnostic::{Diagnostic, Fallible, LIMIT};
+use crate::base::diagnostic::{Diagnostic, Fallible, LIMIT};
+use crate::base::limits::{Budget, LimitExceeded};
 use crate::emit::goals::{Shard, Window};
-use crate::limits::{Budget, LimitExceeded};
 use crate::lower::Query;
 
 /// Bits are addressed by a C `int`, whatever the limits are raised to.

@@ -14,11 +14,11 @@ use super::monitor::Side;
 use super::record::Head;
 use super::{Indexes, Mode, Watch, indexes_of, single_goal};
 use crate::automata::{BooleanOperator, Pattern, Shape, Test};
-use crate::diagnostic::Source;
-use crate::limits::Budget;
+use crate::base::diagnostic::Source;
+use crate::base::limits::Budget;
+use crate::base::testing::seeded;
 use crate::program::{EdgeId, Program, ProgramOptions};
 use crate::session::{Analysis, Input, Purpose};
-use crate::testing::seeded;
 
 const GRAPH: &str = r#"edges = [
     { name = "a", from = 0, to = 1 }, { name = "b", from = 1, to = 0 }, { name = "c", from = 1, to = 1 },

@@ -1,6 +1,6 @@
 //! A filter matches no edge.
 
-use crate::diagnostic::{Code, Diagnostic, Severity, did_you_mean, excerpt};
+use crate::base::diagnostic::{Code, Diagnostic, Severity, did_you_mean, excerpt};
 use crate::lint::{Context, Rule};
 use crate::program::Program;
 use crate::syntax::ast::{Expr, ExprKind, Selector, StatementKind};

@@ -1,6 +1,6 @@
 //! A goal is the empty language, so no test can cover it.
 
-use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::base::diagnostic::{Code, Diagnostic, Severity};
 use crate::lint::{Context, Rule};
 use crate::syntax::ast::{Expr, ExprKind};
 

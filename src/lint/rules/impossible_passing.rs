@@ -1,6 +1,6 @@
 //! No run can match a `passing` clause, so no test counts for any goal of its query.
 
-use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::base::diagnostic::{Code, Diagnostic, Severity};
 use crate::lint::{Context, Rule};
 
 pub(super) static RULE: Rule = Rule { code: &CODE, is_always_run: false, run };

@@ -1,6 +1,6 @@
 //! A filter names a line that has no code.
 
-use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::base::diagnostic::{Code, Diagnostic, Severity};
 use crate::lint::{Context, Rule};
 use crate::syntax::ast::{ExprKind, Selector};
 

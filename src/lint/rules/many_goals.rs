@@ -1,6 +1,6 @@
 //! A query has more than a million goals.
 
-use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::base::diagnostic::{Code, Diagnostic, Severity};
 use crate::lint::goal_count;
 use crate::lint::{Context, Rule};
 

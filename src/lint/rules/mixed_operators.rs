@@ -1,6 +1,6 @@
 //! `+` and `.` are mixed in a way that CPAtiger reads differently.
 
-use crate::diagnostic::{Code, Diagnostic, Severity, Span};
+use crate::base::diagnostic::{Code, Diagnostic, Severity, Span};
 use crate::lint::{Context, Rule};
 use crate::syntax::ast::{Expr, ExprKind, StatementKind};
 

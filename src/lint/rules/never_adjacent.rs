@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::automata::RangeSet;
-use crate::diagnostic::{Code, Diagnostic, Severity};
-use crate::limits::with_stack;
+use crate::base::diagnostic::{Code, Diagnostic, Severity};
+use crate::base::limits::with_stack;
 use crate::lint::{Context, Rule};
 use crate::program::{EdgeId, Program};
 use crate::session::Analysis;

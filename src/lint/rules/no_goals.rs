@@ -1,6 +1,6 @@
 //! A query has no goals.
 
-use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::base::diagnostic::{Code, Diagnostic, Severity};
 use crate::lint::{Context, Rule};
 use crate::syntax::ast::{Expr, ExprKind};
 

@@ -1,6 +1,6 @@
 //! A specification asks for nothing.
 
-use crate::diagnostic::{Code, Diagnostic, Severity, Span};
+use crate::base::diagnostic::{Code, Diagnostic, Severity, Span};
 use crate::lint::{Context, Rule};
 use crate::syntax::ast::StatementKind;
 

@@ -1,7 +1,7 @@
 //! No run matches both the `passing` clause and a goal.
 
 use crate::automata::{BooleanOperator, Pattern};
-use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::base::diagnostic::{Code, Diagnostic, Severity};
 use crate::lint::{Context, Rule};
 
 pub(super) static RULE: Rule = Rule { code: &CODE, is_always_run: false, run };

@@ -1,6 +1,6 @@
 //! A predicate changes the program's state.
 
-use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::base::diagnostic::{Code, Diagnostic, Severity};
 use crate::lint::{Context, Rule};
 use crate::syntax::ast::ExprKind;
 use crate::syntax::c_text;

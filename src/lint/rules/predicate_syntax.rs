@@ -3,7 +3,7 @@
 //! A predicate's types and macros are unknown here, so this does not parse. It checks that operands
 //! and operators alternate and that brackets match, and takes for a type whatever could be one.
 
-use crate::diagnostic::{Code, Diagnostic, Severity, excerpt};
+use crate::base::diagnostic::{Code, Diagnostic, Severity, excerpt};
 use crate::lint::{Context, Rule};
 use crate::syntax::ast::ExprKind;
 use crate::syntax::c_text::{self, is_word_start};

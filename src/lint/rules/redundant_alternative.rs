@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::automata::RangeSet;
-use crate::diagnostic::{Code, Diagnostic, Severity, Span};
+use crate::base::diagnostic::{Code, Diagnostic, Severity, Span};
 use crate::lint::{Context, Rule};
 use crate::rsrl::GoalSet;
 use crate::syntax::ast::{Expr, ExprKind};

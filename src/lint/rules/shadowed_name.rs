@@ -1,6 +1,6 @@
 //! A name is declared twice.
 
-use crate::diagnostic::{Code, Diagnostic, Severity, excerpt};
+use crate::base::diagnostic::{Code, Diagnostic, Severity, excerpt};
 use crate::lint::{Context, Rule};
 use crate::syntax::names::Role;
 

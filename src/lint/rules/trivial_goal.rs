@@ -1,7 +1,7 @@
 //! Every run matches a goal, so any test covers it.
 
 use crate::automata::Limited;
-use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::base::diagnostic::{Code, Diagnostic, Severity};
 use crate::lint::context::may_be_skipped;
 use crate::lint::{Context, Rule};
 use crate::rsrl::{GoalSet, Word};

@@ -1,6 +1,6 @@
 //! Every run matches a `passing` clause, so it rules nothing out.
 
-use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::base::diagnostic::{Code, Diagnostic, Severity};
 use crate::lint::context::may_be_skipped;
 use crate::lint::{Context, Rule};
 

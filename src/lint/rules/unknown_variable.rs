@@ -1,6 +1,6 @@
 //! A predicate names no variable of the program.
 
-use crate::diagnostic::{Code, Diagnostic, Severity, closest, did_you_mean, excerpt};
+use crate::base::diagnostic::{Code, Diagnostic, Severity, closest, did_you_mean, excerpt};
 use crate::lint::{Context, Rule};
 use crate::program::Program;
 use crate::syntax::ast::ExprKind;

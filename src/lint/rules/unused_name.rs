@@ -1,6 +1,6 @@
 //! A `let` name or a macro is never used.
 
-use crate::diagnostic::{Code, Diagnostic, Severity, Span, excerpt};
+use crate::base::diagnostic::{Code, Diagnostic, Severity, Span, excerpt};
 use crate::lint::{Context, Rule};
 use crate::syntax::ast::StatementKind;
 use crate::syntax::names::{Declaration, Role};

@@ -3,7 +3,7 @@
 use lsp_types::{CodeAction, CodeActionKind, CodeActionParams};
 
 use super::Answer;
-use crate::diagnostic::{Diagnostic, Span};
+use crate::base::diagnostic::{Diagnostic, Span};
 use crate::lsp::diagnostics::{convert, other_file};
 use crate::lsp::document::Document;
 

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use lsp_types::{CompletionItem, CompletionItemKind as ItemKind, CompletionParams, Documentation, TextEdit};
 
 use super::{Answer, markdown};
-use crate::diagnostic::Span;
+use crate::base::diagnostic::Span;
 use crate::lsp::document::Document;
 use crate::program::Program;
 use crate::syntax::c_text::is_word_part;

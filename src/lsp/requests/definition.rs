@@ -5,7 +5,7 @@ use std::path::Path;
 use lsp_types::{GotoDefinitionParams, Location, Position, Range};
 
 use super::Answer;
-use crate::diagnostic::Span;
+use crate::base::diagnostic::Span;
 use crate::lsp::document::{Document, expression_at, statement_at};
 use crate::lsp::lines::Lines;
 use crate::lsp::uri;
@@ -48,7 +48,7 @@ fn place_of<'a>(selector: &Selector, program: &'a Program) -> Option<Place<'a>> 
 fn location(place: Place) -> Option<Location> {
     let path = Path::new(place.file);
     // A `#line` can name anything, such as a device that never ends.
-    let text = crate::text::decode(&path.is_file().then(|| std::fs::read(path).ok())??);
+    let text = crate::base::text::decode(&path.is_file().then(|| std::fs::read(path).ok())??);
     let lines = Lines::new(&text);
     let line_start = lines.offset(&text, Position::new(place.line.saturating_sub(1), 0));
     let before =

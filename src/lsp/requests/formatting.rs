@@ -3,7 +3,7 @@
 use lsp_types::{DocumentFormattingParams, TextEdit};
 
 use super::Answer;
-use crate::diagnostic::Span;
+use crate::base::diagnostic::Span;
 use crate::lsp::document::Document;
 
 pub fn answer(document: &Document, _: &DocumentFormattingParams) -> Answer<Option<Vec<TextEdit>>> {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use lsp_types::{Hover, HoverContents, HoverParams};
 
 use super::{Answer, markdown};
-use crate::diagnostic::printable;
-use crate::limits::Budget;
+use crate::base::diagnostic::printable;
+use crate::base::limits::Budget;
 use crate::lint::goal_count;
 use crate::lsp::document::{Document, expression_at, statement_at};
 use crate::lsp::worker::Checked;

@@ -4,7 +4,7 @@ use lsp_server::ErrorCode;
 use lsp_types::{PrepareRenameResponse, RenameParams, TextDocumentPositionParams, WorkspaceEdit};
 
 use super::{Answer, Unanswered};
-use crate::diagnostic::{apply_edits, excerpt};
+use crate::base::diagnostic::{apply_edits, excerpt};
 use crate::lsp::document::Document;
 use crate::syntax::names::{Declaration, declarations};
 use crate::syntax::{self, Parsed};

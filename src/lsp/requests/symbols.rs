@@ -4,7 +4,7 @@ use lsp_types::{DocumentSymbolParams, SymbolKind};
 use serde_json::{Value, json};
 
 use super::Answer;
-use crate::diagnostic::{Span, excerpt};
+use crate::base::diagnostic::{Span, excerpt};
 use crate::lsp::document::Document;
 use crate::syntax::ast::StatementKind;
 use crate::syntax::names::Role;

@@ -9,7 +9,7 @@ use super::Unit;
 use super::ast::{FunctionDefinition, FunctionFacts};
 use super::known;
 use super::tokens::Symbol;
-use crate::diagnostic::{Diagnostic, Fallible};
+use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::program::codes::DUPLICATE_FUNCTION;
 use crate::program::{Concurrency, Function, FunctionId, NodeId};
 

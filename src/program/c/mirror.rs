@@ -16,7 +16,7 @@ use super::origin::read_text;
 pub struct Mirror(TempDir);
 
 pub fn is_utf16(bytes: &[u8]) -> bool {
-    [UTF_16LE, UTF_16BE].contains(&crate::text::detect(&bytes[..bytes.len().min(1024)]).0)
+    [UTF_16LE, UTF_16BE].contains(&crate::base::text::detect(&bytes[..bytes.len().min(1024)]).0)
 }
 
 pub fn is_utf16_file(path: &Path) -> bool {

@@ -33,8 +33,8 @@ pub use options::{UnitOptions, read_database};
 
 use super::codes::{C_SYNTAX, PROGRAM_INPUT, SEVERAL_PROGRAMS};
 use super::draft::{Draft, Role};
-use crate::diagnostic::{Diagnostic, Fallible, excerpt};
-use crate::limits::Budget;
+use crate::base::diagnostic::{Diagnostic, Fallible, excerpt};
+use crate::base::limits::Budget;
 use ast::{Ast, Meaning};
 use origin::Origins;
 use parser::{Problem, SyntaxError};
@@ -155,7 +155,7 @@ impl Unit {
     }
 
     fn explain(&self, SyntaxError { mut at, problem }: SyntaxError) -> Diagnostic {
-        let text = excerpt(&crate::text::decode(self.tokens.text(at)));
+        let text = excerpt(&crate::base::text::decode(self.tokens.text(at)));
         let message = match (problem, self.tokens.get(at).kind) {
             (Problem::Limit(limit), _) => {
                 return self.point_at(Diagnostic::limit("this C code", limit), at, "here");

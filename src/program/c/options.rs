@@ -11,7 +11,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
-use crate::diagnostic::{Diagnostic, Fallible, Source, Span};
+use crate::base::diagnostic::{Diagnostic, Fallible, Source, Span};
 use crate::program::ProgramOptions;
 use crate::program::codes::PROGRAM_INPUT;
 use crate::program::load::json_problem;

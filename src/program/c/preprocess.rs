@@ -12,8 +12,8 @@ use super::options::{Flag, UnitOptions, as_argument, tidy};
 use super::origin::{SourceFile, read_text};
 use super::report;
 use super::tokens::{DirectiveKind, FileChange, Tokens};
-use crate::diagnostic::{Diagnostic, Fallible};
-use crate::limits::Budget;
+use crate::base::diagnostic::{Diagnostic, Fallible};
+use crate::base::limits::Budget;
 use crate::program::codes::{PREPROCESSOR, PROGRAM_INPUT};
 use crate::program::load::read;
 
@@ -80,8 +80,8 @@ pub fn preprocess(unit: &UnitOptions, budget: &Budget) -> Fallible<Preprocessed>
         folder: unit.path.parent().map(Path::to_path_buf).unwrap_or_default(),
     };
     if unit.path.extension().is_some_and(|extension| extension == "i") {
-        let has_mark = crate::text::detect(&bytes).1 > 0;
-        let bytes = if is_wide || has_mark { crate::text::decode(&bytes).into_bytes() } else { bytes };
+        let has_mark = crate::base::text::detect(&bytes).1 > 0;
+        let bytes = if is_wide || has_mark { crate::base::text::decode(&bytes).into_bytes() } else { bytes };
         return Ok(Preprocessed {
             tokens: Tokens::new(bytes),
             names: names(&unit.path, true, None),

@@ -7,7 +7,7 @@ use super::options::UnitOptions;
 use super::origin::read_text;
 use super::preprocess::FileNames;
 use super::tokens::number;
-use crate::diagnostic::{Diagnostic, Source, Span};
+use crate::base::diagnostic::{Diagnostic, Source, Span};
 use crate::program::codes::PREPROCESSOR;
 
 /// Points `diagnostic` at the word at a place. `stand_in` is shown if the file has no such line.

@@ -5,12 +5,12 @@ use proptest::sample::Index;
 
 use super::scanner::Scanner;
 use crate::automata::RangeSet;
-use crate::diagnostic::Diagnostic;
-use crate::limits::Budget;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::limits::Budget;
+use crate::base::testing::seeded;
 use crate::program::probes::{ProbePlan, rewrite};
 use crate::program::{EdgeId, EdgeKind, Program, ProgramOptions, Tags, load};
 use crate::syntax::ast::Selector;
-use crate::testing::seeded;
 
 fn with_file<T>(code: &str, action: impl FnOnce(&ProgramOptions) -> T) -> T {
     let file = tempfile::Builder::new().suffix(".i").tempfile().unwrap();

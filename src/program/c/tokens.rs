@@ -146,7 +146,7 @@ impl Tokens {
 pub fn spelling(word: &[u8]) -> String {
     match std::str::from_utf8(word) {
         Ok(word) if !word.contains('\\') => word.into(),
-        _ => crate::text::decode(&unescape(word)),
+        _ => crate::base::text::decode(&unescape(word)),
     }
 }
 

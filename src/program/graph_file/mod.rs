@@ -25,6 +25,6 @@ pub enum Syntax {
 mod tests {
     #[test]
     fn the_schema_is_current() {
-        crate::testing::assert_schema_is_current::<super::records::GraphRecord>("graph");
+        crate::base::testing::assert_schema_is_current::<super::records::GraphRecord>("graph");
     }
 }

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::locate::{Location, locate};
 use super::records::{EdgeRecord, GraphRecord, Key, KindRecord};
 use super::{Syntax, VERSION};
-use crate::diagnostic::{Diagnostic, Fallible, Source, Span};
+use crate::base::diagnostic::{Diagnostic, Fallible, Source, Span};
 use crate::program::codes::GRAPH_FILE;
 use crate::program::draft::{Draft, Role};
 use crate::program::load::json_problem;

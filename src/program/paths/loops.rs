@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::scope::Scope;
 use crate::automata::RangeSet;
-use crate::limits::{Budget, LimitExceeded};
+use crate::base::limits::{Budget, LimitExceeded};
 use crate::program::{EdgeId, EdgeKind, FunctionId, NodeId};
 
 /// Whose calls lead to a node.

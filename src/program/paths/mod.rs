@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use super::{EdgeId, EdgeKind, NodeId, Program};
 use crate::automata::RangeSet;
-use crate::limits::{Budget, LimitExceeded};
+use crate::base::limits::{Budget, LimitExceeded};
 use loops::Loops;
 use scope::Scope;
 

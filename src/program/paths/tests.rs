@@ -7,9 +7,9 @@ use proptest::prelude::*;
 use super::scope::Scope;
 use super::{PathDag, PathStep};
 use crate::automata::RangeSet;
-use crate::limits::{Budget, LimitExceeded};
+use crate::base::limits::{Budget, LimitExceeded};
+use crate::base::testing::seeded;
 use crate::program::{EdgeId, EdgeKind, NodeId, Program};
-use crate::testing::seeded;
 
 type Path = Vec<PathStep>;
 

@@ -17,7 +17,7 @@ use rustc_hash::FxHashSet;
 use super::stretches::BATCH;
 use super::{Comparer, Respelling};
 use crate::automata::{Classes, Dfa, LanguageId, Limited, Numbering, RangeSet, StateId};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::rsrl::{Substitution, Word};
 
 pub fn separators(sets: &[&Dfa], phi: &Substitution, budget: &Budget) -> Limited<RangeSet> {

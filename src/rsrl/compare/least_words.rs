@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::gaps::separators;
 use crate::automata::{Dfa, Limited, Nfa, Numbering, RangeSet, StateId, Test, split};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::rsrl::{Substitution, Symbol};
 
 /// The image of the symbol for ∅: a letter that no language has.

@@ -16,7 +16,7 @@ use respelling::Respelling;
 
 use super::Substitution;
 use crate::automata::{Dfa, Languages, Limited, RangeSet};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 
 /// A region of the Venn diagram of two goal sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::automata::{Dfa, Limited, Nfa, Numbering, RangeSet, StateId, split};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::rsrl::Word;
 
 /// An acyclic automaton, without empty moves, over the new spelling.

@@ -15,7 +15,7 @@ use super::matrix::Work;
 use super::reduction::unless_too_large;
 use super::union_free::{Factor, word_repeating};
 use crate::automata::{Dfa, Limited, Nfa};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::rsrl::Word;
 
 /// What limitedness may spend in its first turn. Each turn doubles it.

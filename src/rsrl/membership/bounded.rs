@@ -7,7 +7,7 @@ use super::reduction::unless_too_large;
 use super::strata::stratum;
 use super::{Membership, NonMember, Stage};
 use crate::automata::{Limited, Pattern, RunStep, difference};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::rsrl::{Explorer, GoalSet, Word};
 
 /// The prefixes of words that are looked at, beyond those of one word through all of K.

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::union_free::Factor;
 use crate::automata::{Dfa, Limited, Nfa, RangeSet, StateId};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::rsrl::{Symbol, Word};
 
 /// For each state, a number that it shares with exactly the states on a cycle with it.

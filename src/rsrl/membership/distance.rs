@@ -8,7 +8,7 @@ use super::images::{Images, cells_of};
 use super::reduction::reduced;
 use super::union_free::{Factor, word_repeating};
 use crate::automata::{Limited, Nfa, RangeSet, StateId};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::rsrl::Symbol;
 
 /// An automaton in which some empty moves cost 1. A word's distance is that of its cheapest run.

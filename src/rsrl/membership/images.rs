@@ -5,7 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::distance::DistanceAutomaton;
 use crate::automata::{Dfa, Limited, Nfa, RangeSet, StateId};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::rsrl::{GoalSet, Substitution, Symbol, Word};
 
 /// Postponed symbols with the same automaton are of one kind, and act alike everywhere.

@@ -18,7 +18,7 @@ use super::components::component_numbers;
 use super::distance::DistanceAutomaton;
 use super::matrix::{Cost, Matrix, Work};
 use crate::automata::{Closure, Dfa, Limited, Nfa, StateId, split};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 
 /// The ends of a path in the language's automaton. One from the very start has no `from`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

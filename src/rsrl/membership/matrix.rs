@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 
 use crate::automata::Limited;
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cost {

@@ -34,7 +34,7 @@ use witness::Referee;
 
 use super::{GoalSet, Undecided, Word};
 use crate::automata::{Dfa, Limited, Nfa, Pattern};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 
 /// A target with up to this many states goes straight to the full procedure.
 const SMALL_TARGET: usize = 10_000;

@@ -1,7 +1,7 @@
 //! Small automata where they are to be had, and no harm done where they are not.
 
 use crate::automata::{Dfa, Limited, Nfa, Pattern, Shape};
-use crate::limits::{Budget, LimitExceeded, with_stack};
+use crate::base::limits::{Budget, LimitExceeded, with_stack};
 
 /// The subsets that an attempt may build, beyond a few for each state that it starts with.
 const SMALL: usize = 1_000;

@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::automata::{Dfa, Limited, RangeSet, StateId, Subset};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 
 type Pair = (StateId, StateId);
 

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::images::Images;
 use super::residuals::{Residuals, follow};
 use crate::automata::{Dfa, Limited, Nfa, Numbering, RangeSet, StateId, Subset, split};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 
 /// Comparing the target's states pays only once the subsets outgrow both automata by this many.
 const FEW_STATES: usize = 8;

@@ -4,7 +4,7 @@
 //! well, and comparing them is finer: it leaves one edge of a filter at each position.
 
 use crate::automata::{Dfa, Limited, Nfa, Numbering, RangeSet};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::rsrl::Substitution;
 
 /// Those of `words` whose symbols' least words make up `least`.

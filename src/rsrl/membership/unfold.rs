@@ -8,7 +8,7 @@ use super::Stage;
 use super::images::Images;
 use super::union_free::{Factor, Languages, UnionFree, word_repeating};
 use crate::automata::Limited;
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 
 /// Selects a star, then one inside it, and so on, each by its index among the factors.
 pub type Position = Vec<usize>;

@@ -2,7 +2,7 @@
 
 use super::reduction::determinized_within;
 use crate::automata::{Dfa, Limited, Pattern, StateId, difference};
-use crate::limits::{Budget, LimitExceeded};
+use crate::base::limits::{Budget, LimitExceeded};
 use crate::rsrl::{GoalSet, Meaning, Symbol, Word};
 
 /// The effort for all the shorter words tried. Each counts as the square of its length.

@@ -2,7 +2,7 @@
 
 use super::calls::Access;
 use super::{Builder, Mark};
-use crate::limits::with_stack;
+use crate::base::limits::with_stack;
 use crate::program::c::ast::{Expr, ExprId, ExprKind, Extent, StmtId, StmtKind};
 use crate::program::c::constant::Value;
 use crate::program::c::hooks::HookKind;

@@ -3,7 +3,7 @@
 use super::Builder;
 use super::calls::Access;
 use super::expressions::Targets;
-use crate::limits::with_stack;
+use crate::base::limits::with_stack;
 use crate::program::c::ast::{Declarator, ExprId, ExprKind, Extent, LabelId, Stmt, StmtId, StmtKind};
 use crate::program::c::hooks::{CaseHook, HookKind};
 use crate::program::draft::Role;

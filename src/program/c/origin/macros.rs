@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::limits::with_stack;
+use crate::base::limits::with_stack;
 use crate::program::c::scanner::{Kind, Lexeme, Scanner};
 
 /// A token on its way through expansion.

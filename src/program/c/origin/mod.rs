@@ -329,7 +329,7 @@ impl<'a> Walker<'a> {
         let is_apart = at == 0 || tokens.list[at - 1].end < token.start;
         let text = match std::str::from_utf8(tokens.text(at as TokenId)) {
             Ok(spelling) => self.append(is_apart, spelling),
-            Err(_) => self.append(is_apart, &crate::text::decode(tokens.text(at as TokenId))),
+            Err(_) => self.append(is_apart, &crate::base::text::decode(tokens.text(at as TokenId))),
         };
         let column = self.columns.column(&tokens.bytes, token.start as usize);
         self.origins.list.push(Origin {

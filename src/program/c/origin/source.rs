@@ -27,7 +27,7 @@ pub struct SourceDirective {
 pub fn read_text(path: &Path) -> Option<String> {
     // Line markers can name any file, also a huge one or one of the kernel's that never ends.
     path.metadata().ok().filter(|metadata| (1..=MOST_OUTPUT).contains(&metadata.len()))?;
-    let text = crate::text::decode(&crate::program::load::read(path).ok()?);
+    let text = crate::base::text::decode(&crate::program::load::read(path).ok()?);
     Some(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
 }
 

@@ -1,7 +1,7 @@
 //! Operators, from the comma down to casts. Constants are folded as the tree is built.
 
 use super::{Parsed, Parser};
-use crate::limits::with_stack;
+use crate::base::limits::with_stack;
 use crate::program::c::ast::{Base, Expr, ExprId, ExprKind};
 use crate::program::c::constant::Value;
 use crate::program::c::keywords::Keyword;

@@ -18,7 +18,7 @@ use super::ast::{Ast, Extent, FunctionFacts};
 use super::keywords::Keyword;
 use super::scanner::Kind;
 use super::tokens::{Symbol, Token, TokenId, Tokens};
-use crate::limits::{Budget, LimitExceeded, with_stack};
+use crate::base::limits::{Budget, LimitExceeded, with_stack};
 use scopes::Scopes;
 
 #[derive(Debug)]

@@ -8,7 +8,7 @@ use tempfile::TempDir;
 use super::replay::Replay;
 use super::{ProbePlan, ProbePredicate, Rewritten, rewrite};
 use crate::automata::RangeSet;
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::program::c::preprocess::compiler;
 use crate::program::{EdgeId, Program, ProgramOptions, load};
 use crate::syntax::ast::Selector;

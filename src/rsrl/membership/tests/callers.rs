@@ -7,10 +7,10 @@ use proptest::prelude::*;
 use super::naive_goals;
 use super::notation::{automaton, cases, set, set_over, substitution};
 use crate::automata::{Dfa, Pattern, PatternGraph, Shape};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
+use crate::base::testing::seeded;
 use crate::rsrl::membership::{Membership, decide};
 use crate::rsrl::{Evidence, Explorer, GoalSet, Side, Undecided};
-use crate::testing::seeded;
 
 fn has(set: &GoalSet, goal: &Dfa) -> bool {
     let budget = &Budget::default();

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::goal_of;
 use super::notation::{automaton, language, set, set_over};
 use crate::automata::{Pattern, RangeSet, difference};
-use crate::limits::{Budget, LimitExceeded, Limits};
+use crate::base::limits::{Budget, LimitExceeded, Limits};
 use crate::rsrl::membership::NonMember::{self, NeverReached, NoGoalFits, Uncovered};
 use crate::rsrl::membership::images::Images;
 use crate::rsrl::membership::unfold::{critical_positions, ufs};

@@ -6,10 +6,10 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use crate::automata::RangeSet;
-use crate::limits::Budget;
+use crate::base::limits::Budget;
+use crate::base::testing::seeded;
 use crate::rsrl::membership::distance::DistanceAutomaton;
 use crate::rsrl::membership::limitedness::Limitedness;
-use crate::testing::seeded;
 
 /// A source, a letter or none, whether the move costs 1, and a target.
 type Move = (u32, Option<u32>, bool, u32);

@@ -9,7 +9,7 @@ mod properties;
 use std::collections::{HashSet, VecDeque};
 
 use crate::automata::Dfa;
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::rsrl::GoalSet;
 
 /// The first goals of a set as minimal automata, and whether those are all.

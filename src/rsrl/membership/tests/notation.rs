@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use crate::automata::{Dfa, Pattern, Predicate, RangeSet, Test};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
 use crate::rsrl::{GoalSet, Substitution};
 
 pub const LETTERS: u32 = 3;

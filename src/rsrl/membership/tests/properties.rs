@@ -5,11 +5,11 @@ use proptest::prelude::*;
 use super::notation::{self, Case, automaton, cases, language};
 use super::{goal_of, naive_goals};
 use crate::automata::{Dfa, Pattern};
-use crate::limits::Budget;
+use crate::base::limits::Budget;
+use crate::base::testing::seeded;
 use crate::rsrl::membership::basiccheck::BasicCheck;
 use crate::rsrl::membership::images::Images;
 use crate::rsrl::membership::*;
-use crate::testing::seeded;
 
 fn check_against_naive_goals(case: &Case) -> Result<(), TestCaseError> {
     let budget = &Budget::default();

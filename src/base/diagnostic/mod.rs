@@ -10,7 +10,7 @@ use std::sync::Arc;
 pub use excerpt::{excerpt, is_unprintable, printable};
 pub use source::{Source, Span};
 
-use crate::limits::LimitExceeded;
+use crate::base::limits::LimitExceeded;
 
 /// How much a diagnostic matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -202,7 +202,7 @@ mod tests {
     use proptest::prelude::*;
 
     proptest! {
-        #![proptest_config(crate::testing::seeded(300))]
+        #![proptest_config(crate::base::testing::seeded(300))]
 
         #[test]
         fn the_closest_name_has_the_least_distance(typed in "[a-dA]{1,7}", names in prop::collection::vec("[a-eB]{1,7}", 0..30)) {

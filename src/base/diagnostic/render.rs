@@ -200,7 +200,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::diagnostic::LIMIT;
+    use crate::base::diagnostic::LIMIT;
 
     fn at(text: &str, range: std::ops::Range<usize>) -> Diagnostic {
         Diagnostic::new(&LIMIT, "too much")
@@ -252,7 +252,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::testing::seeded(300))]
+        #![proptest_config(crate::base::testing::seeded(300))]
 
         #[test]
         fn any_spans_are_drawn_without_control_characters(

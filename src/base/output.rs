@@ -10,7 +10,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
-use crate::diagnostic::{Code, Diagnostic, Fallible, Severity};
+use crate::base::diagnostic::{Code, Diagnostic, Fallible, Severity};
 
 pub static CODES: &[&Code] = &[&FILE];
 

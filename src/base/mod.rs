@@ -1,0 +1,8 @@
+//! What every other module builds on: limits, text, files and diagnostics.
+
+pub mod diagnostic;
+pub mod limits;
+pub mod output;
+#[cfg(test)]
+pub mod testing;
+pub mod text;
