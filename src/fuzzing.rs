@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
 
-use crate::analysis::{Executions, Pruner};
 use crate::base::diagnostic::{Diagnostic, Source, render};
 use crate::base::limits::{Budget, Limits};
 use crate::coverage::{self, Coverage};
 use crate::program::probes::{ProbePlan, rewrite};
 use crate::program::{self, Program, ProgramOptions};
+use crate::prune::{Executions, Pruner};
 use crate::session::{Analysis, Input, Purpose};
 use crate::settings::Settings;
 use crate::syntax::format;

@@ -25,7 +25,7 @@
 
 #![warn(missing_docs)]
 
-mod analysis;
+mod api;
 mod automata;
 mod base;
 mod cli;
@@ -34,19 +34,19 @@ mod emit;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
-mod library;
 mod lint;
 mod lower;
 mod lsp;
 mod program;
+mod prune;
 mod rsrl;
 mod session;
 mod settings;
 mod syntax;
 
+pub use api::{
+    Compiler, Count, Diagnostic, Edge, Error, Goal, GoalSet, Goals, Matcher, Query, Specification,
+};
 pub use base::diagnostic::Severity;
 pub use base::limits::Limits;
 pub use cli::{exit_out_of_memory, run_command_line};
-pub use library::{
-    Compiler, Count, Diagnostic, Edge, Error, Goal, GoalSet, Goals, Matcher, Query, Specification,
-};

@@ -19,7 +19,7 @@ pub struct Explain {
 /// Every layer's codes, by name.
 fn catalogue() -> Vec<&'static Code> {
     let layers = [
-        crate::analysis::CODES,
+        crate::prune::CODES,
         crate::lower::CODES,
         crate::base::output::CODES,
         crate::emit::instrument::CODES,

@@ -19,12 +19,12 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use crate::analysis::Executions;
 use crate::base::diagnostic::{Code, Diagnostic, Severity};
 use crate::base::limits::Budget;
 use crate::emit::goals::Shard;
 use crate::emit::instrument::{Fingerprint, Indexes, check_size, indexes_of, possible_goals};
 use crate::lower::Query;
+use crate::prune::Executions;
 use crate::rsrl::Symbol;
 use crate::session::Analysis;
 use runs::Runs;

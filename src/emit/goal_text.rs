@@ -6,9 +6,9 @@ use num_bigint::BigUint;
 
 use super::Emitted;
 use super::goals::{Format, Index, Note, Pieces};
-use crate::analysis::Obstacle;
 use crate::base::diagnostic::printable;
 use crate::lower::{Printer, Query};
+use crate::prune::Obstacle;
 use crate::rsrl::{Meaning, Symbol};
 use crate::session::Analysis;
 

@@ -10,10 +10,10 @@ use num_traits::ToPrimitive;
 
 use super::pruned::{Observer, Sieve};
 use super::{Emitted, Failure};
-use crate::analysis::Obstacle;
 use crate::base::limits::Budget;
 use crate::lower::Query;
 use crate::program::EdgeId;
+use crate::prune::Obstacle;
 use crate::rsrl::{Explorer, Symbol};
 use crate::session::Analysis;
 

@@ -8,14 +8,14 @@ use num_traits::{ToPrimitive, Zero};
 
 use super::goals::{Format, Index, Note, Window};
 use super::{Emitted, Failure};
-use crate::analysis::{
-    Executions, Implications, Pruner, Request, Tally, Verdict, Visitor, Witnesses, share, walk,
-};
 use crate::automata::Limited;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::{Budget, LimitExceeded};
 use crate::lower::Query;
 use crate::program::Program;
+use crate::prune::{
+    Executions, Implications, Pruner, Request, Tally, Verdict, Visitor, Witnesses, share, walk,
+};
 use crate::rsrl::{Explorer, Symbol, Word};
 
 /// What the control flow is asked about goals.

@@ -5,11 +5,11 @@ use std::io::{self, Write};
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use crate::analysis::Obstacle;
 use crate::automata::{Label, Limited, Pattern, RangeSet, Test};
 use crate::base::limits::Budget;
 use crate::lower::{Printer, Query};
 use crate::program::{Key, NodeId, Program};
+use crate::prune::Obstacle;
 use crate::session::Analysis;
 
 /// Runs of consecutive numbers, each as `[first, last]` with both included.

@@ -4,12 +4,12 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::level::Levels;
-use crate::analysis::{Executions, Pruner};
 use crate::automata::{Pattern, difference};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits::Budget;
 use crate::lower::{self, Extent, Trace};
 use crate::program::Program;
+use crate::prune::{Executions, Pruner};
 use crate::rsrl::{GoalSet, Substitution};
 use crate::session::Analysis;
 use crate::syntax::ast::{self, Expr, ExprKind, Statement, StatementKind};

@@ -5,12 +5,12 @@ use std::ops::{ControlFlow, Range};
 use num_traits::ToPrimitive;
 
 use super::Indexes;
-use crate::analysis::{Executions, Pruner};
 use crate::automata::Limited;
 use crate::base::diagnostic::{Diagnostic, Fallible, LIMIT};
 use crate::base::limits::{Budget, LimitExceeded};
 use crate::emit::goals::{Shard, Window};
 use crate::lower::Query;
+use crate::prune::{Executions, Pruner};
 
 /// Bits are addressed by a C `int`, whatever the limits are raised to.
 pub const MOST_BITS: u64 = 1 << 30;

@@ -1,9 +1,9 @@
 //! Pairs of edges of which one is always taken shortly before the other, within one call.
 
-use crate::analysis::machine::Machine;
-use crate::analysis::pruner::Block;
 use crate::automata::RangeSet;
 use crate::program::{EdgeId, EdgeKind, Program, Tags};
+use crate::prune::machine::Machine;
+use crate::prune::pruner::Block;
 
 /// The most edges to look back over.
 const LONGEST: usize = 32;

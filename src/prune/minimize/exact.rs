@@ -7,9 +7,9 @@ use std::ops::ControlFlow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::analysis::pruner::Pruner;
 use crate::automata::{BooleanOperator, Limited, Pattern};
 use crate::base::limits::LimitExceeded;
+use crate::prune::pruner::Pruner;
 use crate::rsrl::Word;
 
 const MOST_GOALS: usize = 4_000;

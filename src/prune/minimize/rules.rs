@@ -13,10 +13,10 @@ use rustc_hash::FxHashMap;
 
 use super::approaches::{Approach, Barriers};
 use super::dominators::dominated;
-use crate::analysis::pruner::{Block, Pruner};
-use crate::analysis::shared_set::SharedSet;
 use crate::automata::{Label, Limited, RangeSet, StateId};
 use crate::program::Program;
+use crate::prune::pruner::{Block, Pruner};
+use crate::prune::shared_set::SharedSet;
 use crate::rsrl::{Symbol, Word};
 
 #[derive(Default)]

@@ -5,9 +5,9 @@
 //! just returns, nearly always suffice. Where they do not, nothing is concluded.
 
 use super::{Runs, SetId};
-use crate::analysis::saturation::Item;
 use crate::automata::{Dfa, Label, Limited, RangeSet, StateId};
 use crate::base::limits::with_stack;
+use crate::prune::saturation::Item;
 use crate::rsrl::{Meaning, Symbol};
 
 impl Runs {

@@ -9,11 +9,11 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::analysis::machine::{Machine, Move, Point};
-use crate::analysis::shared_set::{SharedSet, ones};
 use crate::automata::Limited;
 use crate::base::limits::Budget;
 use crate::program::EdgeId;
+use crate::prune::machine::{Machine, Move, Point};
+use crate::prune::shared_set::{SharedSet, ones};
 
 /// How many of the edges that an edge dominates are kept for it.
 const NEAREST: usize = 4;
