@@ -5,12 +5,13 @@ use std::sync::{Arc, LazyLock};
 
 use crate::base::diagnostic::{Diagnostic, Source, render};
 use crate::base::limits::{Budget, Limits};
+use crate::c::rewrite::{ProbePlan, rewrite};
+use crate::c::{self, ProgramOptions};
 use crate::coverage::{self, Coverage};
-use crate::program::probes::{ProbePlan, rewrite};
-use crate::program::{self, Program, ProgramOptions};
+use crate::program::Program;
 use crate::prune::{Executions, Pruner};
+use crate::session::settings::Settings;
 use crate::session::{Analysis, Input, Purpose};
-use crate::settings::Settings;
 use crate::syntax::format;
 
 static SCRATCH: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
@@ -64,7 +65,7 @@ fn counts(analysis: &Analysis) -> Vec<Option<String>> {
 /// The parser, lowering, the lints, the formatter and the printer of goals.
 pub fn specification(bytes: &[u8]) {
     static PROGRAM: LazyLock<Arc<Program>> =
-        LazyLock::new(|| Arc::new(program::load(&options(fixture("graph.json")), &budget()).unwrap()));
+        LazyLock::new(|| Arc::new(c::load(&options(fixture("graph.json")), &budget()).unwrap()));
     let text = crate::base::text::decode(bytes);
     let analysis = analyse(&text, &PROGRAM, Purpose::Check);
     draw(&analysis.diagnostics);
@@ -116,13 +117,12 @@ fn exercise(options: &ProgramOptions) -> bool {
     const QUERIES: &str =
         "cover @BASICBLOCKENTRY -> @CALLS  cover ENCLOSING_SCOPES(@CONDITIONEDGE) . NODES(@DECISIONEDGE)
         cover PATHS(ID, 1)  cover PATHS(@CONDITIONGRAPH, 2)";
-    let Ok(program) = program::load(options, &budget()).map(Arc::new).inspect_err(|errors| draw(errors))
-    else {
+    let Ok(program) = c::load(options, &budget()).map(Arc::new).inspect_err(|errors| draw(errors)) else {
         return false;
     };
     let mut written = Vec::new();
     program.write_json(&mut written).unwrap();
-    let again = Arc::new(program::load(&self::options(saved("again.json", &written)), &budget()).unwrap());
+    let again = Arc::new(c::load(&self::options(saved("again.json", &written)), &budget()).unwrap());
     let (analysis, again) =
         (analyse(QUERIES, &program, Purpose::Check), analyse(QUERIES, &again, Purpose::AllGoals));
     if analysis.is_sound() && again.is_sound() {
@@ -140,9 +140,8 @@ fn exercise(options: &ProgramOptions) -> bool {
 
 /// The reader of recorded runs, which skips their checksum in this build, and the reports.
 pub fn record(bytes: &[u8]) {
-    static PROGRAM: LazyLock<Arc<Program>> = LazyLock::new(|| {
-        Arc::new(program::load(&options(fixture("coverage/program.c")), &budget()).unwrap())
-    });
+    static PROGRAM: LazyLock<Arc<Program>> =
+        LazyLock::new(|| Arc::new(c::load(&options(fixture("coverage/program.c")), &budget()).unwrap()));
     let analysis =
         analyse(include_str!("../tests/fixtures/v1/coverage/spec.fql"), &PROGRAM, Purpose::AllGoals);
     match Coverage::new(&analysis, &[saved("one.run", bytes)], None, &budget()) {

@@ -28,6 +28,7 @@
 mod api;
 mod automata;
 mod base;
+mod c;
 mod cli;
 mod coverage;
 mod emit;
@@ -41,7 +42,6 @@ mod program;
 mod prune;
 mod rsrl;
 mod session;
-mod settings;
 mod syntax;
 
 pub use api::{

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::{Diagnostic, Error, Specification};
 use crate::base::diagnostic::Source;
 use crate::base::limits::{Budget, Limits};
-use crate::program::ProgramOptions;
+use crate::c::ProgramOptions;
+use crate::session::settings::Settings;
 use crate::session::{Analysis, Input, Purpose, read_specification};
-use crate::settings::Settings;
 
 /// Compiles specifications over a program.
 ///

@@ -1,6 +1,7 @@
 //! What every other module builds on: limits, text, files and diagnostics.
 
 pub mod diagnostic;
+pub mod json;
 pub mod limits;
 pub mod output;
 #[cfg(test)]

@@ -10,9 +10,9 @@ use super::terminal::{self, Status};
 use crate::base::diagnostic::{Fallible, Source};
 use crate::base::limits::{Budget, Limits};
 use crate::base::output::check_not_an_input;
-use crate::program::ProgramOptions;
+use crate::c::ProgramOptions;
+use crate::session::settings::Settings;
 use crate::session::{Analysis, Input, Purpose, read_specification};
-use crate::settings::Settings;
 
 #[derive(Args)]
 pub struct Specification {

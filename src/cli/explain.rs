@@ -25,7 +25,7 @@ fn catalogue() -> Vec<&'static Code> {
         crate::emit::instrument::CODES,
         crate::coverage::CODES,
         crate::program::CODES,
-        crate::settings::CODES,
+        crate::session::settings::CODES,
         crate::syntax::CODES,
     ];
     let mut codes: Vec<_> =

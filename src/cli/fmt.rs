@@ -10,8 +10,9 @@ use super::Outcome;
 use super::terminal::{self, Status, report_one, write_result};
 use crate::base::diagnostic::{Diagnostic, Source, printable};
 use crate::base::output::{self, file_error};
-use crate::settings::Settings;
-use crate::{syntax, text};
+use crate::base::text;
+use crate::session::settings::Settings;
+use crate::syntax;
 
 /// Format specifications in place
 #[derive(Args)]

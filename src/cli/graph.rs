@@ -13,13 +13,14 @@ use super::terminal::{self, Status, write_result, wrong_usage};
 use crate::automata::{Limited, RangeSet};
 use crate::base::diagnostic::{Diagnostic, Source, closest, did_you_mean, printable};
 use crate::base::limits::Budget;
+use crate::c;
 use crate::emit::dot_graph::{self, Picture};
 use crate::lower::Query;
-use crate::program::{self, EdgeId, Program};
+use crate::program::{EdgeId, Program};
 use crate::prune::{Executions, NO_WITNESS, Pruner, Witnesses};
 use crate::rsrl::{Explorer, Word};
+use crate::session::settings::Settings;
 use crate::session::{Analysis, Input, Purpose, read_specification, with_settings};
-use crate::settings::Settings;
 
 /// Write the control flow of a program
 #[derive(Args)]
@@ -102,7 +103,7 @@ impl Graph {
         if options.inputs.is_empty() {
             return Err(wrong_usage("name a program, as in `fqlc graph prog.c`"));
         }
-        let loaded = program::load(&options, &Budget::new(settings.limits));
+        let loaded = c::load(&options, &Budget::new(settings.limits));
         let program = loaded.map_err(|errors| terminal::report(&errors))?;
         terminal::report(program.warnings());
         Ok(Arc::new(program))

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{Counts, Coverage, Status};
-use crate::emit::VERSION;
+use crate::base::json::VERSION;
 use crate::emit::goals::Pieces;
 
 #[derive(Serialize, JsonSchema)]

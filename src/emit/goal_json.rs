@@ -9,7 +9,8 @@ use tempfile::SpooledTempFile;
 
 use super::goals::{Format, Index, Note, Pieces};
 use super::records::{NoWitness, QueryRecord, Reason, write_edges};
-use super::{Emitted, Failure, VERSION};
+use super::{Emitted, Failure};
+use crate::base::json::VERSION;
 use crate::base::limits::Budget;
 use crate::lower::Query;
 use crate::rsrl::Symbol;

@@ -17,9 +17,6 @@ use std::io;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits::LimitExceeded;
 
-/// The version of every JSON document.
-pub const VERSION: u32 = 1;
-
 /// Why a result was not written in full.
 #[derive(Debug)]
 pub enum Failure {

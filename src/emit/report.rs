@@ -3,10 +3,10 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::VERSION;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::printable;
 use crate::base::diagnostic::render::{self, DiagnosticRecord};
+use crate::base::json::VERSION;
 use crate::lower::{Outcome, Verdict};
 use crate::session::Analysis;
 

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::base::diagnostic::{Code, Diagnostic, Fallible, Severity, Span, closest, did_you_mean, excerpt};
 use crate::session::Analysis;
-use crate::settings::Settings;
+use crate::session::settings::Settings;
 
 pub static LINT_COMMENT: Code = Code {
     name: "lint-comment",

@@ -20,7 +20,7 @@ use rules::RULES;
 use crate::base::diagnostic::{Code, Severity};
 use crate::base::limits::Budget;
 use crate::session::Analysis;
-use crate::settings::Settings;
+use crate::session::settings::Settings;
 
 struct Rule {
     code: &'static Code,
@@ -84,7 +84,7 @@ mod testing {
 
     use crate::base::diagnostic::{Code, Diagnostic, Severity, Source, apply_edits};
     use crate::base::limits::Budget;
-    use crate::program::{self, ProgramOptions};
+    use crate::c::{self, ProgramOptions};
     use crate::session::{Analysis, Input, Purpose};
 
     const PROGRAM: &str = "tests/fixtures/lint.i";
@@ -96,7 +96,7 @@ mod testing {
             Input { source, folder: "".into(), settings: Default::default(), flags: Default::default() };
         let budget = Budget::default();
         let options = ProgramOptions { inputs: vec![PROGRAM.into()], ..Default::default() };
-        let load = |_: &ProgramOptions| program::load(&options, &budget).map(Arc::new);
+        let load = |_: &ProgramOptions| c::load(&options, &budget).map(Arc::new);
         Analysis::with_loader(&input, Purpose::Check, &budget, load).diagnostics
     }
 

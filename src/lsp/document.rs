@@ -13,7 +13,7 @@ use crate::base::diagnostic::{Diagnostic, Severity, Source, Span};
 use crate::base::limits::Limits;
 use crate::program::Program;
 use crate::session::Input;
-use crate::settings::Settings;
+use crate::session::settings::Settings;
 use crate::syntax::ast::{Expr, Spec, Statement};
 use crate::syntax::names::{Declaration, declarations};
 use crate::syntax::{self, Parsed};

@@ -21,7 +21,7 @@ use super::transport::{self, Incoming};
 use super::worker::{Job, News, Report};
 use super::{diagnostics, notifications};
 use crate::base::diagnostic::Diagnostic;
-use crate::settings::Settings;
+use crate::session::settings::Settings;
 
 /// How often the program's files are looked at. Few editors report changes to files that are not open.
 const POLL: Duration = Duration::from_millis(500);

@@ -12,27 +12,23 @@
 //! - [`Function`] and [`Concurrency`] say which functions start without a call;
 //! - [`Unordered`] operands may run in any order.
 
-mod c;
-mod codes;
-mod draft;
+pub mod codes;
+pub mod draft;
 mod filters;
 mod flow;
-mod graph_file;
+pub mod graph_file;
 mod index;
-mod load;
 mod model;
 mod paths;
 mod tags;
 
 use std::path::PathBuf;
 
-pub use c::probes;
 pub use codes::CODES;
 pub use filters::SelectError;
 #[cfg(test)]
 pub use graph_file::EdgeRecord;
 pub use graph_file::Key;
-pub use load::{ProgramOptions, load};
 pub use model::{
     Concurrency, Edge, EdgeId, EdgeKind, Function, FunctionId, NodeId, Operand, Place, Unordered,
 };

@@ -46,13 +46,13 @@ pub struct Edge {
     pub line: u32,
     /// In characters from 1, or 0 where a graph file gives none.
     pub column: u32,
-    pub(super) file: Option<u32>,
-    pub(super) text: Text,
-    pub(super) outcome: Text,
+    pub file: Option<u32>,
+    pub text: Text,
+    pub outcome: Text,
 }
 
 impl Edge {
-    pub(super) fn between(from: NodeId, to: NodeId) -> Self {
+    pub fn between(from: NodeId, to: NodeId) -> Self {
         let (text, outcome) = Default::default();
         let (kind, tags) = (EdgeKind::Step, Tags::NONE);
         Self { from, to, kind, tags, function: None, line: 0, column: 0, file: None, text, outcome }
@@ -116,11 +116,11 @@ pub struct Function {
     pub cleanup: bool,
     pub line: u32,
     pub column: u32,
-    pub(super) file: Option<u32>,
+    pub file: Option<u32>,
 }
 
 impl Function {
-    pub(super) fn new(name: String, entry: NodeId) -> Self {
+    pub fn new(name: String, entry: NodeId) -> Self {
         Self {
             name,
             qualifier: None,

@@ -17,7 +17,8 @@ use crate::automata::{BooleanOperator, Pattern, Shape, Test};
 use crate::base::diagnostic::Source;
 use crate::base::limits::Budget;
 use crate::base::testing::seeded;
-use crate::program::{EdgeId, Program, ProgramOptions};
+use crate::c::ProgramOptions;
+use crate::program::{EdgeId, Program};
 use crate::session::{Analysis, Input, Purpose};
 
 const GRAPH: &str = r#"edges = [

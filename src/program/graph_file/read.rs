@@ -9,9 +9,9 @@ use super::locate::{Location, locate};
 use super::records::{EdgeRecord, GraphRecord, Key, KindRecord};
 use super::{Syntax, VERSION};
 use crate::base::diagnostic::{Diagnostic, Fallible, Source, Span};
+use crate::base::json::json_problem;
 use crate::program::codes::GRAPH_FILE;
 use crate::program::draft::{Draft, Role};
-use crate::program::load::json_problem;
 use crate::program::{
     Concurrency, Edge, EdgeId, EdgeKind, Function, FunctionId, NodeId, Operand, Tags, Unordered,
 };

@@ -1,0 +1,104 @@
+//! Calls, and the operands whose order C leaves open.
+
+use super::Builder;
+use crate::c::ast::{Callee, ExprId, Extent};
+use crate::c::hooks::HookKind;
+use crate::c::known;
+use crate::c::link::Target;
+use crate::program::draft::Role;
+use crate::program::{EdgeId, EdgeKind, NodeId, Operand, Tags, Unordered};
+
+/// What an expression does with the object that an operand names.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Access {
+    Read,
+    Write,
+    Update,
+    Address,
+}
+
+impl Builder<'_> {
+    /// Evaluates operands from left to right, and returns those that have edges.
+    pub(super) fn operands(&mut self, operands: impl IntoIterator<Item = (ExprId, Access)>) -> Vec<Extent> {
+        let (mut parts, mut extents) = (Vec::new(), Vec::new());
+        for (operand, access) in operands {
+            let (from, mark) = (self.here, self.mark());
+            self.access(operand, access);
+            if !self.since(mark).is_empty() {
+                parts.push(Operand { from, to: self.here, edges: self.since(mark) });
+                extents.push(self.ast.expr(operand).extent);
+            }
+        }
+        if parts.len() > 1 {
+            self.graph.unordered.push(Unordered { operands: parts });
+        }
+        extents
+    }
+
+    pub(super) fn call(&mut self, extent: Extent, callee: Callee, arguments: &[ExprId], is_used: bool) {
+        let mark = self.mark();
+        let (symbol, pointer) = match callee {
+            Callee::Named(symbol) => (Some(symbol), None),
+            Callee::Pointer(pointer) => (None, Some(pointer)),
+        };
+        let name = symbol.map_or("", |symbol| self.unit.tokens.name(symbol));
+        let target = symbol.map_or(Target::default(), |symbol| self.targets[symbol.index()]);
+        let is_leaf = target.function.is_none() && known::is_leaf(name);
+        // A built-in may need its constant operands to stay constant.
+        let ast = self.ast;
+        let evaluated =
+            pointer.iter().chain(arguments).filter(|&&operand| !is_leaf || ast.expr(operand).is_dynamic);
+        let operands = self.operands(evaluated.map(|&operand| (operand, Access::Read)));
+        let inner = self.since(mark);
+
+        let mut tags = Tags::CALL;
+        let is_longjmp = target.noreturn && target.function.is_none() && known::is_longjmp(name);
+        for (applies, tag) in [
+            (target.noreturn, Tags::NORETURN),
+            (target.returns_twice, Tags::SETJMP),
+            (is_longjmp, Tags::LONGJMP),
+        ] {
+            tags |= if applies { tag } else { Tags::NONE };
+        }
+        let call = match target.function {
+            Some(function) => self.jump(extent, NodeId(2 * function.0), tags, mark),
+            None => self.step(extent, tags, mark),
+        };
+        if let Some(symbol) = symbol {
+            let name = self.name(symbol);
+            self.graph.note(call, Role::Callee, name);
+        }
+        let back = match target.function {
+            _ if target.noreturn => None,
+            Some(function) => Some(self.return_edge(extent, call, NodeId(2 * function.0 + 1))),
+            None => pointer.map(|_| self.return_edge(extent, call, self.here)),
+        };
+        self.edge_mut(call).kind = match (target.function, back) {
+            (Some(callee), return_edge) => EdgeKind::Call { callee, return_edge },
+            (None, Some(return_edge)) => EdgeKind::IndirectCall { return_edge },
+            (None, None) if is_leaf && !target.returns_twice => EdgeKind::Step,
+            (None, None) => EdgeKind::ExternalCall,
+        };
+        if target.noreturn {
+            self.here = self.nodes.fresh();
+        } else if name == "assert" {
+            self.edge_mut(back.unwrap_or(call)).tags |= Tags::ASSERT;
+        }
+        self.hook(extent, inner, || HookKind::Call {
+            call,
+            back,
+            operands,
+            is_used,
+            is_external: symbol.is_some() && target.function.is_none(),
+        });
+    }
+
+    fn return_edge(&mut self, extent: Extent, call: EdgeId, from: NodeId) -> EdgeId {
+        self.here = from;
+        let mark = self.mark();
+        let (id, outcome) = (self.step(extent, Tags::RETURN, mark), self.outcomes.back);
+        let edge = self.edge_mut(id);
+        (edge.kind, edge.outcome) = (EdgeKind::Return { call }, outcome);
+        id
+    }
+}

@@ -1,0 +1,214 @@
+//! Operators, from the comma down to casts. Constants are folded as the tree is built.
+
+use super::{Parsed, Parser};
+use crate::base::limits::with_stack;
+use crate::c::ast::{Base, Expr, ExprId, ExprKind};
+use crate::c::constant::Value;
+use crate::c::keywords::Keyword;
+use crate::c::scanner::{Kind, Operator};
+use crate::c::tokens::TokenId;
+
+fn precedence(operator: Operator) -> u8 {
+    use Operator::*;
+    match operator {
+        Or => 1,
+        And => 2,
+        BitOr => 3,
+        BitXor => 4,
+        BitAnd => 5,
+        Equal | NotEqual => 6,
+        Less | Greater | AtMost | AtLeast => 7,
+        ShiftLeft | ShiftRight => 8,
+        Plus | Minus => 9,
+        Star | Divide | Remainder => 10,
+    }
+}
+
+impl Parser<'_> {
+    /// Adds the expression that runs from `first` to the last token read.
+    pub(super) fn node(&mut self, first: TokenId, kind: ExprKind) -> ExprId {
+        let is_dynamic = match kind {
+            ExprKind::Variable(..) | ExprKind::Assign { .. } | ExprKind::Block(_) | ExprKind::Call { .. } => {
+                true
+            }
+            _ => kind.any_operand(|operand| self.ast.expr(operand).is_dynamic),
+        };
+        self.ast.expressions.push(Expr { kind, extent: self.since(first), parentheses: 0, is_dynamic });
+        ExprId(self.ast.expressions.len() as u32 - 1)
+    }
+
+    fn folded(&mut self, first: TokenId, value: Option<Value>, kind: ExprKind) -> ExprId {
+        self.node(first, value.map_or(kind, ExprKind::Constant))
+    }
+
+    pub(super) fn value_of(&self, expression: ExprId) -> Option<Value> {
+        if let ExprKind::Constant(value) = self.ast.expr(expression).kind { Some(value) } else { None }
+    }
+
+    pub(super) fn expression(&mut self) -> Parsed<ExprId> {
+        let first = self.at;
+        let mut left = self.assignment()?;
+        while self.eat(Kind::Comma) {
+            let right = self.assignment()?;
+            left = self.folded(
+                first,
+                self.value_of(left).and(self.value_of(right)),
+                ExprKind::Comma(left, right),
+            );
+        }
+        Ok(left)
+    }
+
+    pub(super) fn assignment(&mut self) -> Parsed<ExprId> {
+        let first = self.at;
+        let target = self.conditional()?;
+        let reads_target = self.kind() == Kind::CompoundAssign;
+        if !reads_target && self.kind() != Kind::Assign {
+            return Ok(target);
+        }
+        if matches!(
+            self.ast.expr(target).kind,
+            ExprKind::Constant(_) | ExprKind::And(..) | ExprKind::Or(..) | ExprKind::Binary(..)
+        ) {
+            self.reject_pointer_declaration(first)?;
+            return self.invalid(self.at, "the left side of this assignment cannot be assigned to");
+        }
+        self.advance();
+        let value = Some(with_stack(|| self.assignment())?);
+        Ok(self.node(first, ExprKind::Assign { target, value, reads_target }))
+    }
+
+    /// `T *p = …` reads as a product when `T` is unknown.
+    fn reject_pointer_declaration(&mut self, first: TokenId) -> Parsed<()> {
+        let at = std::mem::replace(&mut self.at, first);
+        if self.kind() == Kind::Word && self.declaration_of(self.token()).is_none() {
+            self.reject_unknown_type()?;
+        }
+        self.at = at;
+        Ok(())
+    }
+
+    pub(super) fn conditional(&mut self) -> Parsed<ExprId> {
+        let first = self.at;
+        let condition = self.binary(0)?;
+        if !self.eat(Kind::Question) {
+            return Ok(condition);
+        }
+        let then = if self.kind() == Kind::Colon { None } else { Some(self.nested(Self::expression)?) };
+        self.expect(Kind::Colon)?;
+        let otherwise = with_stack(|| self.conditional())?;
+        let value = || {
+            let (yes, no) = (self.value_of(then.unwrap_or(condition))?, self.value_of(otherwise)?);
+            if self.value_of(condition)?.is_true() { yes.converted_for(no) } else { no.converted_for(yes) }
+        };
+        Ok(self.folded(first, value(), ExprKind::Conditional { condition, then, otherwise }))
+    }
+
+    /// Operators that bind tighter than `floor`.
+    fn binary(&mut self, floor: u8) -> Parsed<ExprId> {
+        let first = self.at;
+        let mut left = self.unary()?;
+        while let Kind::Operator(operator) = self.kind()
+            && precedence(operator) > floor
+        {
+            self.advance();
+            let right = self.binary(precedence(operator))?;
+            let value =
+                self.value_of(left).zip(self.value_of(right)).and_then(|(a, b)| a.combine(operator, b));
+            let kind = match operator {
+                Operator::And => ExprKind::And(left, right),
+                Operator::Or => ExprKind::Or(left, right),
+                _ => ExprKind::Binary(left, right),
+            };
+            left = self.folded(first, value, kind);
+        }
+        Ok(left)
+    }
+
+    fn operand(&mut self) -> Parsed<ExprId> {
+        with_stack(|| self.unary())
+    }
+
+    fn unary(&mut self) -> Parsed<ExprId> {
+        let (first, kind) = (self.at, self.kind());
+        match kind {
+            Kind::OpenParen if self.starts_type(1) => return self.cast(),
+            Kind::Keyword(Keyword::Sizeof) => return self.size_of(),
+            Kind::Operator(Operator::And) => {
+                self.advance();
+                let name = self.at;
+                self.label_use()?.1.addresses.push(name);
+                return Ok(self.node(first, ExprKind::Opaque));
+            }
+            Kind::Step
+            | Kind::Bang
+            | Kind::Tilde
+            | Kind::Operator(Operator::Plus | Operator::Minus | Operator::Star | Operator::BitAnd)
+            | Kind::Keyword(Keyword::Extension | Keyword::ComplexPart) => self.advance(),
+            _ => return self.primary().and_then(|primary| self.postfix(first, primary)),
+        };
+        let operand = self.operand()?;
+        let value = self.value_of(operand);
+        let (value, kind) = match kind {
+            Kind::Keyword(Keyword::Extension) => {
+                let expression = &mut self.ast.expressions[operand.0 as usize];
+                // It counts as a part of an operand that has no parentheses of its own.
+                if expression.parentheses == 0 {
+                    expression.extent.first = first;
+                }
+                return Ok(operand);
+            }
+            Kind::Keyword(_) => (None, ExprKind::Member(operand, 0)),
+            Kind::Step => (None, ExprKind::Assign { target: operand, value: None, reads_target: true }),
+            Kind::Bang => (value.map(|value| Value::int(!value.is_true())), ExprKind::Not(operand)),
+            Kind::Tilde => (value.and_then(Value::complemented), ExprKind::Unary(operand)),
+            Kind::Operator(Operator::Minus) => (value.and_then(Value::negated), ExprKind::Unary(operand)),
+            Kind::Operator(Operator::Plus) => (value, ExprKind::Unary(operand)),
+            Kind::Operator(Operator::Star) => (None, ExprKind::Dereference(operand)),
+            _ => (None, ExprKind::AddressOf(operand)),
+        };
+        Ok(self.folded(first, value, kind))
+    }
+
+    fn cast(&mut self) -> Parsed<ExprId> {
+        let first = self.at;
+        let shape = self.parenthesized(Self::type_name)?;
+        if self.kind() == Kind::OpenBrace {
+            return self.compound_literal(first);
+        }
+        let operand = self.operand()?;
+        let kind =
+            if shape.base == Base::Void { ExprKind::Discard(operand) } else { ExprKind::Unary(operand) };
+        Ok(self.folded(first, self.value_of(operand).and_then(|value| value.cast(shape)), kind))
+    }
+
+    fn compound_literal(&mut self, first: TokenId) -> Parsed<ExprId> {
+        let elements = self.initializer()?;
+        let literal = self.node(first, ExprKind::CompoundLiteral(elements));
+        self.postfix(first, literal)
+    }
+
+    fn size_of(&mut self) -> Parsed<ExprId> {
+        let first = self.advance();
+        self.without_evaluation(|parser| {
+            if parser.kind() != Kind::OpenParen || !parser.starts_type(1) {
+                return parser.operand().map(drop);
+            }
+            parser.parenthesized(Self::type_name)?;
+            if parser.kind() == Kind::OpenBrace {
+                parser.compound_literal(first + 1).map(drop)
+            } else {
+                Ok(())
+            }
+        })?;
+        Ok(self.node(first, ExprKind::Opaque))
+    }
+
+    /// A constant, or with `...` a range of them.
+    pub(super) fn case_range(&mut self) -> Parsed<(ExprId, Option<ExprId>)> {
+        self.without_evaluation(|parser| {
+            let low = parser.conditional()?;
+            Ok((low, if parser.eat(Kind::Ellipsis) { Some(parser.conditional()?) } else { None }))
+        })
+    }
+}

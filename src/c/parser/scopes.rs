@@ -1,0 +1,136 @@
+//! What each name means where it stands.
+
+use super::{Parsed, Parser};
+use crate::c::ast::{Base, Declaration, Extent, Label, LabelId, Meaning, Shape};
+use crate::c::constant::Value;
+use crate::c::keywords::is_builtin_type;
+use crate::c::scanner::Kind;
+use crate::c::tokens::{Symbol, Token, TokenId};
+
+pub struct Scopes {
+    /// By symbol: its innermost declaration.
+    visible: Vec<Option<u32>>,
+    /// The declarations of open inner scopes, each with the one that it hides.
+    hidden: Vec<(u32, Option<u32>)>,
+    /// Where each open scope starts in `hidden`.
+    starts: Vec<usize>,
+}
+
+impl Scopes {
+    pub fn new(symbols: usize) -> Self {
+        Self { visible: vec![None; symbols], hidden: Vec::new(), starts: Vec::new() }
+    }
+}
+
+impl Parser<'_> {
+    /// Declares the names that compilers know without a header.
+    pub(super) fn predeclare(&mut self) {
+        let is_c23 = self.tokens.dialect.version > 201710;
+        for (name, symbol) in self.tokens.names.iter().zip((0..).map(Symbol)) {
+            let meaning = match name.as_str() {
+                "true" | "false" if is_c23 => Meaning::Enumerator(Some(Value::int(name == "true"))),
+                "nullptr" if is_c23 => Meaning::Enumerator(None),
+                "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__" => Meaning::Enumerator(None),
+                "bool" => Meaning::Type(Shape { base: Base::Bool, rank: 0 }),
+                name if is_builtin_type(name) => Meaning::Type(Shape::default()),
+                _ => continue,
+            };
+            self.bind(symbol, meaning, 0, false);
+        }
+    }
+
+    pub(super) fn is_at_file_scope(&self) -> bool {
+        self.scopes.starts.is_empty()
+    }
+
+    pub(super) fn in_scope<T>(&mut self, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        self.scopes.starts.push(self.scopes.hidden.len());
+        let result = inner(self)?;
+        self.leave_scope();
+        Ok(result)
+    }
+
+    fn leave_scope(&mut self) {
+        let start = self.scopes.starts.pop().unwrap_or(0);
+        for (declaration, outer) in self.scopes.hidden.drain(start..).rev() {
+            let declaration = &mut self.ast.declarations[declaration as usize];
+            declaration.scope.last = self.at.saturating_sub(1);
+            self.scopes.visible[declaration.symbol.index()] = outer;
+        }
+    }
+
+    /// Returns to file scope after an error.
+    pub(super) fn leave_scopes(&mut self) {
+        while !self.is_at_file_scope() {
+            self.leave_scope();
+        }
+    }
+
+    pub(super) fn declare(&mut self, name: TokenId, meaning: Meaning, has_linkage: bool) {
+        let token = self.tokens.get(name);
+        let is_internal = !has_linkage
+            || self.declaration_of(token).is_some_and(|old| old.is_file_scope && old.is_internal);
+        self.bind(token.symbol, meaning, name, is_internal);
+        self.note_name(name);
+    }
+
+    /// Makes a name visible behind the token `after`.
+    pub(super) fn bind(&mut self, symbol: Symbol, meaning: Meaning, after: TokenId, is_internal: bool) {
+        let (number, is_file_scope) = (self.ast.declarations.len() as u32, self.is_at_file_scope());
+        let scope = Extent { first: after, last: TokenId::MAX };
+        self.ast.declarations.push(Declaration { symbol, meaning, scope, is_file_scope, is_internal });
+        let outer = self.scopes.visible[symbol.index()].replace(number);
+        if !is_file_scope {
+            self.scopes.hidden.push((number, outer));
+        }
+    }
+
+    pub(super) fn declaration_of(&self, token: &Token) -> Option<&Declaration> {
+        let number =
+            (token.kind == Kind::Word).then(|| self.scopes.visible[token.symbol.index()]).flatten()?;
+        Some(&self.ast.declarations[number as usize])
+    }
+
+    pub(super) fn type_named(&self, token: &Token) -> Option<Shape> {
+        if let Meaning::Type(shape) = self.declaration_of(token)?.meaning { Some(shape) } else { None }
+    }
+
+    /// Remembers a token that names something of file scope.
+    pub(super) fn note_name(&mut self, name: TokenId) {
+        let token = self.tokens.get(name);
+        let is_global = |declaration: &Declaration| {
+            declaration.is_file_scope || matches!(declaration.meaning, Meaning::Function)
+        };
+        if self.declaration_of(token).is_none_or(is_global) {
+            self.ast.file_scope_names.push(name);
+        }
+    }
+
+    /// The label that `name` refers to. With `is_local`, a new one for `__label__`.
+    pub(super) fn label(&mut self, name: TokenId, is_local: bool) -> Parsed<(LabelId, &mut Label)> {
+        let Some(body) = &mut self.body else {
+            return self.invalid(name, "a label must be inside a function");
+        };
+        let labels = body.labels.entry(self.tokens.get(name).symbol).or_default();
+        if is_local || labels.is_empty() {
+            labels.push(LabelId(self.ast.labels.len() as u32));
+            self.ast.labels.push(Label {
+                name,
+                is_defined: false,
+                is_used: false,
+                addresses: Vec::new(),
+                is_asm_target: false,
+            });
+        }
+        let id = labels[labels.len() - 1];
+        Ok((id, &mut self.ast.labels[id.0 as usize]))
+    }
+
+    /// Reads the name of a label that control may go to.
+    pub(super) fn label_use(&mut self) -> Parsed<(LabelId, &mut Label)> {
+        let name = self.expect(Kind::Word)?;
+        let (id, label) = self.label(name, false)?;
+        label.is_used = true;
+        Ok((id, label))
+    }
+}

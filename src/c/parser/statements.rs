@@ -1,0 +1,260 @@
+//! Statements. Labels are statements of their own and `else if` is a list, so neither nests.
+
+use super::{Body, Parsed, Parser, Problem};
+use crate::c::ast::{ExprId, Stmt, StmtId, StmtKind};
+use crate::c::keywords::Keyword;
+use crate::c::scanner::{Kind, Operator};
+use crate::c::tokens::TokenId;
+
+impl Parser<'_> {
+    fn add(&mut self, first: TokenId, kind: StmtKind) -> StmtId {
+        self.ast.statements.push(Stmt { kind, extent: self.since(first) });
+        StmtId(self.ast.statements.len() as u32 - 1)
+    }
+
+    fn body(&mut self) -> &mut Body {
+        self.body.get_or_insert_default()
+    }
+
+    pub(super) fn block(&mut self) -> Parsed<StmtId> {
+        let first = self.expect(Kind::OpenBrace)?;
+        let mut local_labels = Vec::new();
+        while self.eat_keyword(Keyword::LocalLabel) {
+            while {
+                let name = self.expect(Kind::Word)?;
+                self.label(name, true)?;
+                local_labels.push(self.tokens.get(name).symbol);
+                self.eat(Kind::Comma)
+            } {}
+            self.expect(Kind::Semicolon)?;
+        }
+        let items = self.in_scope(|parser| {
+            let mut items = Vec::new();
+            while !parser.eat(Kind::CloseBrace) {
+                if parser.kind() == Kind::End {
+                    return parser.invalid(first, "this `{` is never closed");
+                }
+                items.push(parser.item(true)?);
+            }
+            Ok(items)
+        })?;
+        for symbol in local_labels {
+            self.body().labels.entry(symbol).or_default().pop();
+        }
+        Ok(self.add(first, StmtKind::Block(items)))
+    }
+
+    /// The body of an `if`, a loop or a `switch`. With its braces it is one level of nesting.
+    fn substatement(&mut self) -> Parsed<StmtId> {
+        self.deeper(
+            |parser| &mut parser.statements,
+            |parser| {
+                if parser.kind() == Kind::OpenBrace {
+                    return parser.block();
+                }
+                let (first, mut items) = (parser.at, Vec::new());
+                loop {
+                    let item = parser.item(false)?;
+                    let is_label = matches!(
+                        parser.ast.stmt(item).kind,
+                        StmtKind::Label(_) | StmtKind::Case { .. } | StmtKind::Default
+                    );
+                    if items.is_empty() && !is_label {
+                        return Ok(item);
+                    }
+                    items.push(item);
+                    if !is_label {
+                        return Ok(parser.add(first, StmtKind::Labelled(items)));
+                    }
+                }
+            },
+        )
+    }
+
+    fn loop_body(&mut self) -> Parsed<StmtId> {
+        self.body().loops += 1;
+        let body = self.substatement();
+        self.body().loops -= 1;
+        body
+    }
+
+    fn is_at_declaration(&mut self) -> Parsed<bool> {
+        let first = self.at;
+        while self.eat_keyword(Keyword::Extension) {}
+        self.skip_attributes()?;
+        let is_declaration = self.kind() == Kind::Keyword(Keyword::StaticAssert)
+            || (self.starts_type(0) && self.peek(1).kind != Kind::Colon && !self.is_shadowed_builtin());
+        if !is_declaration
+            && (self.kind(), self.peek(1).kind) == (Kind::Word, Kind::Word)
+            && self.declaration_of(self.token()).is_none()
+        {
+            self.reject_unknown_type()?;
+        }
+        self.at = first;
+        Ok(is_declaration)
+    }
+
+    fn item(&mut self, may_declare: bool) -> Parsed<StmtId> {
+        if self.is_at_declaration()? {
+            let first = self.at;
+            if !may_declare {
+                return Err(self.fail(Problem::Expected("a statement")));
+            }
+            while self.eat_keyword(Keyword::Extension) {}
+            let kind = self.declaration()?;
+            return Ok(self.add(first, kind));
+        }
+        let before_attributes = self.at;
+        self.skip_attributes()?;
+        let first = self.at;
+        if first > before_attributes {
+            self.ast.statement_attributes.push(self.since(before_attributes));
+        }
+        let kind = match self.kind() {
+            Kind::OpenBrace => return self.deeper(|parser| &mut parser.statements, Self::block),
+            Kind::Word if self.peek(1).kind == Kind::Colon => {
+                self.at += 2;
+                let (id, label) = self.label(first, false)?;
+                if std::mem::replace(&mut label.is_defined, true) {
+                    return self
+                        .invalid(first, format!("the label `{}` is defined twice", self.spelling(first)));
+                }
+                StmtKind::Label(id)
+            }
+            Kind::Keyword(keyword) if keyword as u8 <= Keyword::Asm as u8 && keyword != Keyword::Else => {
+                self.advance();
+                self.keyword_statement(keyword, first)?
+            }
+            _ => self.expression_statement()?,
+        };
+        Ok(self.add(first, kind))
+    }
+
+    fn expression_statement(&mut self) -> Parsed<StmtKind> {
+        Ok(self.expression_before(Kind::Semicolon)?.map_or(StmtKind::Empty, StmtKind::Expression))
+    }
+
+    /// An optional expression, and the token that ends it.
+    fn expression_before(&mut self, end: Kind) -> Parsed<Option<ExprId>> {
+        let expression = if self.kind() == end { None } else { Some(self.expression()?) };
+        self.expect(end)?;
+        Ok(expression)
+    }
+
+    fn condition(&mut self) -> Parsed<ExprId> {
+        self.parenthesized(Self::expression)
+    }
+
+    fn keyword_statement(&mut self, keyword: Keyword, first: TokenId) -> Parsed<StmtKind> {
+        let kind = match keyword {
+            Keyword::If => return self.if_chain(),
+            Keyword::While => {
+                return Ok(StmtKind::While { condition: self.condition()?, body: self.loop_body()? });
+            }
+            Keyword::For => return self.in_scope(Self::for_loop),
+            Keyword::Switch => {
+                let (value, head) = (self.condition()?, self.since(first));
+                self.body().switches.push(false);
+                let body = self.substatement()?;
+                self.body().switches.pop();
+                return Ok(StmtKind::Switch { head, value, body });
+            }
+            Keyword::Case | Keyword::Default => return self.case_label(keyword, first),
+            Keyword::Return => return Ok(StmtKind::Return(self.expression_before(Kind::Semicolon)?)),
+            Keyword::Do => {
+                let body = self.loop_body()?;
+                self.expect(Kind::Keyword(Keyword::While))?;
+                StmtKind::DoWhile { body, condition: self.condition()? }
+            }
+            Keyword::Goto if self.eat(Kind::Operator(Operator::Star)) => {
+                self.body().has_computed_goto = true;
+                StmtKind::ComputedGoto(self.expression()?)
+            }
+            Keyword::Goto => StmtKind::Goto(self.label_use()?.0),
+            Keyword::Break if self.body().loops > 0 || !self.body().switches.is_empty() => StmtKind::Break,
+            Keyword::Break => return self.invalid(first, "this `break` is not inside a loop or a `switch`"),
+            Keyword::Continue if self.body().loops > 0 => StmtKind::Continue,
+            Keyword::Continue => return self.invalid(first, "this `continue` is not inside a loop"),
+            _ => {
+                while [Keyword::Qualifier, Keyword::Inline, Keyword::Goto]
+                    .into_iter()
+                    .any(|word| self.eat_keyword(word))
+                {}
+                self.parenthesized(Self::assembly)?
+            }
+        };
+        self.expect(Kind::Semicolon)?;
+        Ok(kind)
+    }
+
+    fn if_chain(&mut self) -> Parsed<StmtKind> {
+        let mut arms = Vec::new();
+        loop {
+            arms.push((self.condition()?, self.substatement()?));
+            if !self.eat_keyword(Keyword::Else) {
+                return Ok(StmtKind::If { arms, otherwise: None });
+            }
+            if !self.eat_keyword(Keyword::If) {
+                return Ok(StmtKind::If { arms, otherwise: Some(self.substatement()?) });
+            }
+        }
+    }
+
+    fn for_loop(&mut self) -> Parsed<StmtKind> {
+        let first = self.expect(Kind::OpenParen)? + 1;
+        let start =
+            if self.is_at_declaration()? { self.declaration()? } else { self.expression_statement()? };
+        let start = self.add(first, start);
+        let condition = self.expression_before(Kind::Semicolon)?;
+        let step = self.expression_before(Kind::CloseParen)?;
+        Ok(StmtKind::For { start, condition, step, body: self.loop_body()? })
+    }
+
+    fn case_label(&mut self, keyword: Keyword, first: TokenId) -> Parsed<StmtKind> {
+        let Some(has_default) = self.body().switches.last_mut() else {
+            return self.invalid(first, format!("this `{}` is not inside a `switch`", self.spelling(first)));
+        };
+        let kind = match keyword {
+            Keyword::Default if std::mem::replace(has_default, true) => {
+                return self.invalid(first, "this `switch` already has a `default`");
+            }
+            Keyword::Default => StmtKind::Default,
+            _ => self.case_range().map(|(low, high)| StmtKind::Case { low, high })?,
+        };
+        self.expect(Kind::Colon)?;
+        Ok(kind)
+    }
+
+    /// The template, then outputs, inputs, clobbers and labels.
+    fn assembly(&mut self) -> Parsed<StmtKind> {
+        let (mut outputs, mut inputs, mut targets) = (Vec::new(), Vec::new(), Vec::new());
+        self.primary()?;
+        for section in 0..4 {
+            if !self.eat(Kind::Colon) {
+                break;
+            }
+            let mut has_more = !matches!(self.kind(), Kind::Colon | Kind::CloseParen);
+            while has_more {
+                if section == 3 {
+                    let (id, label) = self.label_use()?;
+                    label.is_asm_target = true;
+                    targets.push(id);
+                } else {
+                    if self.kind() == Kind::OpenBracket {
+                        self.skip_brackets()?;
+                    }
+                    let is_read = self.tokens.text(self.expect(Kind::String)?).contains(&b'+');
+                    while self.eat(Kind::String) {}
+                    match section {
+                        0 => outputs.push((self.condition()?, is_read)),
+                        1 => inputs.push(self.condition()?),
+                        _ => {}
+                    }
+                }
+                has_more = self.eat(Kind::Comma);
+            }
+        }
+        inputs.retain(|&input| self.ast.expr(input).is_dynamic);
+        Ok(StmtKind::Asm { outputs, inputs, targets })
+    }
+}

@@ -1,0 +1,158 @@
+//! Rewrites C so that it reports each edge that it takes.
+//!
+//! The text is the preprocessed program with code inserted at the [hooks](super::hooks) that were
+//! recorded when the edges were made. System headers go back to being `#include` lines, so GCC and
+//! Clang both build the result. It uses GNU C's statement expressions and `__auto_type`.
+
+mod edits;
+mod includes;
+mod merge;
+mod predicates;
+mod print;
+#[cfg(test)]
+mod replay;
+mod statements;
+#[cfg(test)]
+mod tests;
+mod wrap;
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashSet;
+
+use super::build::{FunctionHooks, build};
+use super::link::link;
+use super::{Unit, parse_all};
+use crate::automata::RangeSet;
+use crate::base::diagnostic::{Diagnostic, Fallible};
+use crate::base::limits::Budget;
+use crate::c::ProgramOptions;
+use crate::c::load::{Inputs, read_inputs};
+use crate::program::EdgeId;
+use crate::program::codes::PROGRAM_INPUT;
+use edits::Edits;
+use merge::Renaming;
+use predicates::Predicates;
+use print::Printer;
+
+/// What to insert. Edges have the numbers that [`load`](crate::c::load) gives them.
+///
+/// When a run takes an edge, these happen in order: the predicates that have it in `before`, its
+/// `probe`, those that have it in `after`, its `settle`. The edge's own effect lies between the two
+/// kinds of predicates; for an external call that is the whole call, with any callbacks. Edges fire
+/// in the order of the graph, except that the compiler picks the order of unordered operands.
+pub struct ProbePlan<'a> {
+    /// Goes at the top of each unit, before the program's feature macros, so it must include no
+    /// header. Names that start with `__fqlc_rw_` are the rewriter's.
+    pub prelude: String,
+    /// A C expression of any type. It must not change `errno`.
+    pub probe: &'a dyn Fn(EdgeId) -> Option<String>,
+    /// A second expression, which can read what the predicates after the edge stored.
+    pub settle: &'a dyn Fn(EdgeId) -> Option<String>,
+    pub predicates: Vec<ProbePredicate>,
+    /// Merge all units into one file. Clashing internal names get a suffix.
+    pub single_file: bool,
+}
+
+/// A C expression to evaluate around edges. It may use the program's macros. Functions that it
+/// calls fire no probes.
+pub struct ProbePredicate {
+    pub text: String,
+    pub before: RangeSet,
+    pub after: RangeSet,
+    /// A C lvalue. It gets 1 for true, 0 for false, and 2 where a name in `text` is out of scope or
+    /// has a type that does not fit.
+    pub store: String,
+}
+
+pub struct Rewritten {
+    pub units: Vec<RewrittenUnit>,
+    /// For each predicate that the compiler rejects wherever its names are in scope.
+    pub warnings: Vec<Diagnostic>,
+}
+
+pub struct RewrittenUnit {
+    /// A plain and unique file name that ends in `.c`, and does not start with `fqlc`.
+    pub name: String,
+    pub text: String,
+}
+
+pub fn rewrite(
+    options: &ProgramOptions,
+    plan: &ProbePlan,
+    budget: &Budget,
+) -> Result<Rewritten, Vec<Diagnostic>> {
+    let Inputs::C(inputs) = read_inputs(options).map_err(|error| vec![*error])? else {
+        let diagnostic = Diagnostic::new(&PROGRAM_INPUT, "a graph file has no code to put probes into");
+        return Err(vec![diagnostic.with_help("name the program's C files")]);
+    };
+    rewrite_units(&parse_all(&inputs, budget)?, plan, budget).map_err(|error| vec![*error])
+}
+
+fn rewrite_units(units: &[Unit], plan: &ProbePlan, budget: &Budget) -> Fallible<Rewritten> {
+    let linked = link(units)?;
+    let renamings = match plan.single_file {
+        true => merge::plan(units, &linked.fates),
+        false => units.iter().map(|_| Renaming::default()).collect(),
+    };
+    let (_, hooks) = build(units, linked, true);
+    let mut predicates: Vec<_> = units.iter().map(|unit| Predicates::new(unit, plan)).collect();
+    let is_muted = predicates.iter().any(Predicates::may_call);
+    let new_file = |units| Printer::new(units, plan, is_muted);
+    let edits = |unit, hooks: &[FunctionHooks], predicates: &mut Predicates, renaming| {
+        let mut edits = Edits::new(unit, renaming);
+        let is_printed = |function: &&FunctionHooks| {
+            function.hooks.last().is_some_and(|body| !edits.renaming.is_dropped(body.extent.last))
+        };
+        let printed: Vec<_> = hooks.iter().filter(is_printed).collect();
+        printed
+            .into_iter()
+            .for_each(|function| wrap::function(function, &mut edits, predicates, plan, is_muted));
+        edits
+    };
+
+    let (mut texts, mut merged) = (Vec::new(), plan.single_file.then(|| new_file(units)));
+    let unchanged = Renaming::default();
+    for (((unit, hooks), predicates), renaming) in
+        units.iter().zip(&hooks).zip(&mut predicates).zip(&renamings)
+    {
+        budget.tick().map_err(|limit| Diagnostic::limit("instrumenting", limit))?;
+        let alone = std::slice::from_ref(unit);
+        while predicates.is_on_trial() {
+            let trial = edits(unit, hooks, predicates, &unchanged);
+            predicates.judge(|| new_file(alone).with_unit(trial).finish(), budget)?;
+        }
+        let edits = edits(unit, hooks, predicates, renaming);
+        match merged.take() {
+            Some(printer) => merged = Some(printer.with_unit(edits)),
+            None => texts.push(new_file(alone).with_unit(edits).finish()),
+        }
+    }
+    let units = match merged {
+        Some(printer) => vec![RewrittenUnit { name: "program.c".into(), text: printer.finish() }],
+        None => file_names(units).zip(texts).map(|(name, text)| RewrittenUnit { name, text }).collect(),
+    };
+    let accepted: BTreeSet<usize> = predicates.iter().flat_map(Predicates::accepted).collect();
+    let warnings = (0..plan.predicates.len()).filter(|number| !accepted.contains(number));
+    let warnings =
+        warnings.filter_map(|number| predicates.iter().find_map(|of_unit| of_unit.warning(number)));
+    Ok(Rewritten { units, warnings: warnings.collect() })
+}
+
+fn file_names(units: &[Unit]) -> impl Iterator<Item = String> {
+    let mut taken = FxHashSet::default();
+    units.iter().filter_map(move |unit| {
+        let stem = unit.options.path.file_stem().unwrap_or_default().to_string_lossy();
+        let mut stem: String = stem
+            .chars()
+            .take(200)
+            .map(|c| if c.is_ascii_alphanumeric() || c == '-' { c } else { '_' })
+            .collect();
+        if stem.starts_with('-') || stem.to_lowercase().starts_with("fqlc") {
+            stem.insert(0, '_');
+        }
+        let candidates =
+            (1..).map(|number| if number == 1 { format!("{stem}.c") } else { format!("{stem}_{number}.c") });
+        candidates.into_iter().find(|name| taken.insert(name.to_lowercase()))
+    })
+}

@@ -1,0 +1,198 @@
+//! Writes edited units as C text, with `#line` so that debuggers show the user's files.
+
+use std::collections::BTreeSet;
+use std::fmt::Write;
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::ProbePlan;
+use super::edits::{Edits, as_source};
+use super::includes::{Include, system_includes};
+use super::wrap::MUTED;
+use crate::c::Unit;
+use crate::c::scanner::Scanner;
+use crate::c::tokens::{Directive, DirectiveKind, TokenId, Tokens};
+
+/// Pragmas that matter to the result. Those for loops no longer find their loop behind them.
+const KEPT_PRAGMAS: [&str; 13] = [
+    "pack",
+    "weak",
+    "STDC",
+    "ms_struct",
+    "redefine_extname",
+    "scalar_storage_order",
+    "GCC visibility",
+    "GCC target",
+    "GCC optimize",
+    "GCC reset_options",
+    "GCC push_options",
+    "GCC pop_options",
+    "clang attribute",
+];
+
+pub struct Printer {
+    text: String,
+    /// The macros that may be defined at the end of `text`.
+    macros: FxHashSet<Vec<u8>>,
+}
+
+impl Printer {
+    pub fn new(units: &[Unit], plan: &ProbePlan, is_muted: bool) -> Self {
+        let mut text = String::from("/* Written by `fqlc instrument`. */\n");
+        text += "#ifdef __clang__\n#pragma clang diagnostic ignored \"-Weverything\"\n#endif\n";
+        if units.iter().all(|unit| unit.tokens.dialect.is_strict) {
+            text += "#ifndef __STRICT_ANSI__\n#define __STRICT_ANSI__ 1\n#endif\n";
+        }
+        text += &plan.prelude;
+        if is_muted {
+            let storage = if plan.single_file { "static" } else { "__attribute__((weak)) __thread" };
+            _ = write!(text, "\n{storage} int {MUTED};");
+        }
+        text.push('\n');
+        text += &atomics_for_clang(units);
+        if units.len() > 1 {
+            text += &shared_features(units);
+        }
+        Self { text, macros: FxHashSet::default() }
+    }
+
+    pub fn with_unit(mut self, edits: Edits) -> Self {
+        let tokens = &edits.unit.tokens;
+        let (mut next, mut next_byte, mut own_macros) = (0, 0, BTreeSet::new());
+        for Include { tokens: expansion, bytes, header, settings, macros } in system_includes(edits.unit) {
+            self.code(lay_out(&edits, next..expansion.start, next_byte..bytes.start));
+            (next, next_byte) = (expansion.end, bytes.end);
+            for setting in settings {
+                self.text += &setting_text(tokens, setting);
+                self.macros.insert(tokens.macro_name(setting).to_vec());
+                own_macros.insert(tokens.macro_name(setting));
+            }
+            _ = writeln!(self.text, "#include <{header}>");
+            self.macros.extend(macros.into_iter().map(<[u8]>::to_vec));
+        }
+        self.code(lay_out(&edits, next..tokens.list.len() as TokenId - 1, next_byte..usize::MAX));
+        for name in own_macros.into_iter().filter(|name| !name.starts_with(b"_")) {
+            _ = writeln!(self.text, "#undef {}", as_source(name));
+        }
+        self
+    }
+
+    pub fn finish(self) -> String {
+        self.text
+    }
+
+    /// The code is expanded already, so macros that it mentions are switched off around it.
+    fn code(&mut self, code: String) {
+        let words = Scanner::new(code.as_bytes()).map(|token| token.text(code.as_bytes()));
+        let hidden: BTreeSet<_> = words.filter(|word| self.macros.contains(*word)).map(as_source).collect();
+        hidden
+            .iter()
+            .for_each(|name| _ = writeln!(self.text, "#pragma push_macro(\"{name}\")\n#undef {name}"));
+        self.text += &code;
+        hidden.iter().for_each(|name| _ = writeln!(self.text, "#pragma pop_macro(\"{name}\")"));
+    }
+}
+
+fn setting_text(tokens: &Tokens, setting: &Directive) -> String {
+    let mut text = format!("#undef {}\n", as_source(tokens.macro_name(setting)));
+    if setting.kind == DirectiveKind::Define {
+        _ = writeln!(text, "#define {}", as_source(tokens.operand(setting)));
+    }
+    text
+}
+
+/// GCC's `<stdatomic.h>` hands `_Atomic` objects to built-ins that Clang only has for plain ones.
+fn atomics_for_clang(units: &[Unit]) -> String {
+    let users =
+        units.iter().filter(|unit| unit.headers.iter().any(|(path, _)| path.ends_with("stdatomic.h")));
+    let operations = ["load", "store", "exchange", "compare_exchange", "fetch_"];
+    let is_typed = |name: &&String| {
+        name.strip_prefix("__atomic_")
+            .is_some_and(|rest| operations.iter().any(|known| rest.starts_with(known)))
+    };
+    let builtins: BTreeSet<_> = users.flat_map(|unit| &unit.tokens.names).filter(is_typed).collect();
+    let adapter = |name| {
+        format!(
+            "#ifdef __clang__\n#define {name}(p, ...) {name}((__typeof__(((void)0, *(p))) *)(p), __VA_ARGS__)\n#endif\n"
+        )
+    };
+    builtins.into_iter().map(adapter).collect()
+}
+
+/// The first header of a file fixes the library's features, so it must know what all units ask for.
+fn shared_features(units: &[Unit]) -> String {
+    let features = |unit: &Unit| {
+        let first = system_includes(unit).into_iter().next()?;
+        let is_feature = |setting: &&Directive| {
+            let name = unit.tokens.macro_name(setting);
+            name.starts_with(b"_") && (name.ends_with(b"_SOURCE") || name.ends_with(b"_BITS"))
+        };
+        Some(
+            first
+                .settings
+                .into_iter()
+                .filter(is_feature)
+                .map(|setting| setting_text(&unit.tokens, setting))
+                .collect::<String>(),
+        )
+    };
+    let distinct: BTreeSet<String> = units.iter().filter_map(features).collect();
+    let default =
+        (distinct.len() > 1).then(|| "#undef _DEFAULT_SOURCE\n#define _DEFAULT_SOURCE 1\n".to_owned());
+    distinct.into_iter().chain(default).collect()
+}
+
+/// The tokens in `range`, and the pragmas within `bytes` of the preprocessor's output.
+fn lay_out(edits: &Edits, range: Range<TokenId>, bytes: Range<usize>) -> String {
+    let Unit { tokens, origins, .. } = edits.unit;
+    let first = tokens.directives.partition_point(|directive| directive.operand.start < bytes.start);
+    let directives =
+        tokens.directives[first..].iter().take_while(|directive| directive.operand.start < bytes.end);
+    let is_kept = |directive: &&Directive| {
+        let is_known = |name: &&str| tokens.operand(directive).starts_with(name.as_bytes());
+        directive.kind == DirectiveKind::Pragma && KEPT_PRAGMAS.iter().any(is_known)
+    };
+    let mut pragmas = directives.filter(is_kept).peekable();
+    let (mut code, mut place) = (String::new(), None);
+    for token in range.start..=range.end {
+        while let Some(pragma) = pragmas.next_if(|pragma| pragma.before == token) {
+            _ = write!(code, "\n#pragma {}", as_source(tokens.operand(pragma)));
+            place = None;
+        }
+        if token == range.end || edits.renaming.is_dropped(token) {
+            continue;
+        }
+        let origin = origins.list[token as usize];
+        match place.replace((origin.file, origin.line)) {
+            Some((file, line)) if file == origin.file && line == origin.line => {
+                code.extend((tokens.get(token - 1).end < tokens.get(token).start).then_some(' '));
+            }
+            previous => {
+                match previous
+                    .filter(|&(file, line)| file == origin.file && origin.line.wrapping_sub(line) < 4)
+                {
+                    Some((_, line)) => (0..origin.line.wrapping_sub(line)).for_each(|_| code.push('\n')),
+                    None => {
+                        let file =
+                            string_literal(edits.unit.path_of(origin.file).as_os_str().as_encoded_bytes());
+                        _ = write!(code, "\n#line {} {file}\n", origin.line.clamp(1, i32::MAX as u32));
+                    }
+                }
+                code.extend(std::iter::repeat_n(' ', origin.column.clamp(1, 60) as usize - 1));
+            }
+        }
+        edits.write(token, &mut code);
+    }
+    if !code.is_empty() {
+        code.push('\n');
+    }
+    code
+}
+
+fn string_literal(bytes: &[u8]) -> String {
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b" /._-+".contains(&byte);
+    let escaped =
+        |&byte: &u8| if is_plain(byte) { char::from(byte).to_string() } else { format!("\\{byte:03o}") };
+    format!("\"{}\"", bytes.iter().map(escaped).collect::<String>())
+}

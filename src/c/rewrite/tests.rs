@@ -1,0 +1,173 @@
+//! Builds rewritten programs with the compiler in `$CC`, and runs them.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use tempfile::TempDir;
+
+use super::replay::Replay;
+use super::{ProbePlan, ProbePredicate, Rewritten, rewrite};
+use crate::automata::RangeSet;
+use crate::base::limits::Budget;
+use crate::c::preprocess::compiler;
+use crate::c::{ProgramOptions, load};
+use crate::program::{EdgeId, Program};
+use crate::syntax::ast::Selector;
+
+/// Each line of the trace is an edge, a step (`p` for its probe, `s` to settle) and the stored value.
+const RUNTIME: &str = r#"#include <stdio.h>
+int stored;
+void trace(int edge, char step) { fprintf(stderr, "%d %c %d\n", edge, step, stored); }
+"#;
+
+fn fixtures(names: &[&str]) -> ProgramOptions {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/c");
+    ProgramOptions {
+        inputs: names.iter().map(|name| folder.join(name)).collect(),
+        ..ProgramOptions::default()
+    }
+}
+
+/// Standard output and standard error.
+fn build_and_run(files: &[PathBuf], folder: &TempDir) -> (String, String) {
+    let binary = folder.path().join("binary");
+    // Another compiler than the one that preprocessed, where that is to be checked.
+    let mut command = std::env::var_os("FQLC_TEST_BUILD_CC").map_or_else(compiler, Command::new);
+    let built = command.arg("-w").args(files).arg("-o").arg(&binary).output().unwrap();
+    assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
+    let run = Command::new(binary).output().unwrap();
+    assert!(run.status.success(), "{run:?}");
+    (String::from_utf8(run.stdout).unwrap(), String::from_utf8(run.stderr).unwrap())
+}
+
+struct Traced {
+    output: String,
+    /// Each edge with the value that was stored before it, and after it if it was settled.
+    steps: Vec<(EdgeId, u8, Option<u8>)>,
+    warnings: Vec<String>,
+}
+
+fn trace(options: &ProgramOptions, predicate: Option<(&str, RangeSet)>, single_file: bool) -> Traced {
+    let settles = |edge: EdgeId| predicate.as_ref().is_some_and(|(_, edges)| edges.contains(edge.0));
+    let predicates = predicate.iter().map(|(text, edges)| ProbePredicate {
+        text: (*text).into(),
+        before: edges.clone(),
+        after: edges.clone(),
+        store: "stored".into(),
+    });
+    let plan = ProbePlan {
+        prelude: "extern int stored; void trace(int, char);".into(),
+        probe: &|edge| Some(format!("trace({}, 'p')", edge.0)),
+        settle: &|edge| settles(edge).then(|| format!("trace({}, 's')", edge.0)),
+        predicates: predicates.collect(),
+        single_file,
+    };
+    let Rewritten { units, warnings } = rewrite(options, &plan, &Budget::default()).unwrap();
+    let folder = TempDir::new().unwrap();
+    let texts =
+        units.iter().map(|unit| (unit.name.as_str(), unit.text.as_str())).chain([("fqlc.c", RUNTIME)]);
+    let write =
+        |(name, text)| std::fs::write(folder.path().join(name), text).map(|()| folder.path().join(name));
+    let (output, lines) = build_and_run(&texts.map(write).collect::<Result<Vec<_>, _>>().unwrap(), &folder);
+    let mut steps: Vec<(EdgeId, u8, Option<u8>)> = Vec::new();
+    for line in lines.lines() {
+        let [edge, step, value] = line.split(' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
+        let (edge, value) = (EdgeId(edge.parse().unwrap()), value.parse().unwrap());
+        match step {
+            "p" => steps.push((edge, value, None)),
+            _ => steps.iter_mut().rfind(|step| step.0 == edge).unwrap().2 = Some(value),
+        }
+    }
+    Traced { output, steps, warnings: warnings.into_iter().map(|warning| warning.message).collect() }
+}
+
+fn assert_is_faithful(options: &ProgramOptions, with_predicate: bool, single_file: bool) {
+    let program = load(options, &Budget::default()).unwrap();
+    let traced = trace(options, with_predicate.then(|| ("1", program.all_edges())), single_file);
+    assert_eq!(traced.output, build_and_run(&options.inputs, &TempDir::new().unwrap()).0);
+    let mut replay = Replay::new(&program);
+    for pair in traced.steps.windows(2) {
+        let [first, second] = [pair[0].0, pair[1].0];
+        assert!(program.may_follow(&RangeSet::single(first.0), &RangeSet::single(second.0)));
+    }
+    for &(edge, ..) in &traced.steps {
+        assert!(replay.take(edge), "the run cannot take {:?}", program.edge_record(edge));
+    }
+    let taken: RangeSet = traced.steps.iter().map(|step| step.0.0).collect();
+    assert!(taken.len() * 10 > program.edge_count() as usize * 7, "only {} edges were taken", taken.len());
+}
+
+#[test]
+fn runs_are_paths_of_the_graph_and_print_what_the_original_prints() {
+    assert_is_faithful(&fixtures(&["constructs.c"]), false, false);
+}
+
+#[test]
+fn predicates_around_every_edge_change_nothing() {
+    assert_is_faithful(&fixtures(&["constructs.c"]), true, false);
+}
+
+#[test]
+fn units_with_clashing_names_work_apart_and_merged() {
+    for single_file in [false, true] {
+        assert_is_faithful(&fixtures(&["units/left.c", "units/right.c"]), false, single_file);
+    }
+}
+
+/// The values of `predicate` before and after each time that the edges with `text` are taken.
+fn values(predicate: &str, text: &str) -> (Vec<(u8, u8)>, Traced) {
+    let options = fixtures(&["predicates.c"]);
+    let program: Program = load(&options, &Budget::default()).unwrap();
+    let edges = program.select(&Selector::Regexp(text.into())).unwrap();
+    let traced = trace(&options, Some((predicate, edges.clone())), false);
+    let steps = traced.steps.iter().filter(|step| edges.contains(step.0.0));
+    (steps.map(|&(_, before, after)| (before, after.unwrap())).collect(), traced)
+}
+
+#[test]
+fn a_predicate_sees_the_state_before_and_after_an_edge() {
+    assert_eq!(values("x == LIMIT", r"^(int x = 1|x\+\+|x = 7);").0, [(2, 0), (0, 1), (1, 0)]);
+    // The call has changed `total` by the time of the assignment.
+    assert_eq!(values("total == 1", r"^total = bump").0, [(1, 0)]);
+    assert_eq!(values("x == 42", r"^sscanf").0, [(0, 1)]);
+}
+
+#[test]
+fn a_predicate_of_the_wrong_type_is_left_out() {
+    let (found, traced) = values("x > 0", r"^(x = 7|x\.n = 1);");
+    assert_eq!((found, traced.warnings.len()), (vec![(1, 1), (2, 2)], 0));
+    for broken in ["x >", "x); (x", "x->missing"] {
+        let (found, traced) = values(broken, "^x = 7");
+        assert_eq!(found, [(2, 2)]);
+        assert!(traced.warnings[0].contains("compiles nowhere"), "{:?}", traced.warnings);
+    }
+}
+
+#[test]
+fn calls_in_a_predicate_fire_no_probes() {
+    let (found, traced) = values("twice(x) == 4", "^x = 7");
+    assert_eq!(found, [(1, 0)]);
+    assert_eq!(traced.steps.len(), values("1", "^x = 7").1.steps.len());
+}
+
+#[test]
+fn atomics_and_headers_that_need_flags_build_without_any() {
+    let folder = TempDir::new().unwrap();
+    let files = [
+        ("system/outer.h", "#include \"beside.h\"\n#include <inner.h>\n#include <stdio.h>"),
+        ("system/beside.h", "enum { BESIDE = 1 };"),
+        ("own/inner.h", "enum { INNER = 2 };"),
+        (
+            "main.c",
+            "#include <outer.h>\n#include <stdatomic.h>\natomic_int n;\n\
+            int main(void) { atomic_fetch_add(&n, BESIDE + INNER); printf(\"%d\", atomic_load(&n)); }",
+        ),
+        ("db.json", r#"[{"file": "main.c", "command": "cc -isystem system -I own -c main.c"}]"#),
+    ];
+    for (name, text) in files {
+        std::fs::create_dir_all(folder.path().join(name).parent().unwrap()).unwrap();
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    let options = ProgramOptions { inputs: vec![folder.path().join("db.json")], ..ProgramOptions::default() };
+    assert_eq!(trace(&options, None, false).output, "3");
+}
