@@ -35,11 +35,13 @@ mod emit;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
+mod instrument;
 mod lint;
 mod lower;
 mod lsp;
 mod program;
 mod prune;
+mod record;
 mod rsrl;
 mod session;
 mod syntax;

@@ -11,8 +11,10 @@ use super::progress::{Dropping, Progress};
 use super::terminal::write_result;
 use crate::emit::goal_json::GoalJson;
 use crate::emit::goal_text::GoalText;
-use crate::emit::goals::{self, Shard, Window, write_goals};
+use crate::emit::goals::{self, write_goals};
 use crate::emit::pruned::{Sieve, Sifting};
+use crate::rsrl::Shard;
+use crate::rsrl::Window;
 use crate::session::Purpose;
 
 /// List the test goals of a specification

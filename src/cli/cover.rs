@@ -8,7 +8,7 @@ use super::Outcome;
 use super::arguments::Specification;
 use super::terminal::{self, write_result};
 use crate::coverage::{Coverage, html, json, text};
-use crate::emit::goals::Shard;
+use crate::rsrl::Shard;
 use crate::session::Purpose;
 
 /// Report the goals that recorded runs covered

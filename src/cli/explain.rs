@@ -22,7 +22,7 @@ fn catalogue() -> Vec<&'static Code> {
         crate::prune::CODES,
         crate::lower::CODES,
         crate::base::output::CODES,
-        crate::emit::instrument::CODES,
+        crate::instrument::CODES,
         crate::coverage::CODES,
         crate::program::CODES,
         crate::session::settings::CODES,

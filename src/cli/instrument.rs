@@ -9,11 +9,10 @@ use super::arguments::Specification;
 use super::terminal::{self, Status};
 use crate::base::diagnostic::{Diagnostic, Fallible, printable};
 use crate::base::limits::Budget;
-use crate::emit::goals::Shard;
-use crate::emit::instrument::{
-    INSTRUMENT, Indexes, Mode, indexes_of, instrument, possible_goals, too_many, write_folder,
-};
+use crate::instrument::{INSTRUMENT, Mode, indexes_of, instrument, possible_goals, too_many, write_folder};
 use crate::prune::Executions;
+use crate::record::Indexes;
+use crate::rsrl::Shard;
 use crate::session::{Analysis, Purpose};
 
 /// Write C files that watch the goals while the program runs

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Counts;
-use crate::emit::goal_text::describe;
 use crate::lower::Printer;
+use crate::lower::describe;
 use crate::rsrl::Symbol;
 use crate::syntax::counted;
 

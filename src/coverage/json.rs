@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::{Counts, Coverage, Status};
 use crate::base::json::VERSION;
-use crate::emit::goals::Pieces;
+use crate::lower::Pieces;
 
 #[derive(Serialize, JsonSchema)]
 struct Header<'a> {

@@ -21,10 +21,11 @@ use serde::Serialize;
 
 use crate::base::diagnostic::{Code, Diagnostic, Severity};
 use crate::base::limits::Budget;
-use crate::emit::goals::Shard;
-use crate::emit::instrument::{Fingerprint, Indexes, check_size, indexes_of, possible_goals};
+use crate::instrument::{check_size, indexes_of, possible_goals};
 use crate::lower::Query;
 use crate::prune::Executions;
+use crate::record::{Fingerprint, Indexes};
+use crate::rsrl::Shard;
 use crate::rsrl::Symbol;
 use crate::session::Analysis;
 use runs::Runs;

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::describe::{Describer, summary};
 use super::{Coverage, Status};
 use crate::base::diagnostic::printable;
-use crate::emit::goal_text::write_heading;
+use crate::session::write_heading;
 use crate::syntax::counted;
 
 pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {

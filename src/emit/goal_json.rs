@@ -7,11 +7,12 @@ use std::io::{self, BufWriter, Seek, Write};
 use num_bigint::BigUint;
 use tempfile::SpooledTempFile;
 
-use super::goals::{Format, Index, Note, Pieces};
+use super::goals::{Format, Index, Note};
 use super::records::{NoWitness, QueryRecord, Reason, write_edges};
 use super::{Emitted, Failure};
 use crate::base::json::VERSION;
 use crate::base::limits::Budget;
+use crate::lower::Pieces;
 use crate::lower::Query;
 use crate::rsrl::Symbol;
 use crate::session::Analysis;

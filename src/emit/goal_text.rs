@@ -5,12 +5,12 @@ use std::io::{self, Write};
 use num_bigint::BigUint;
 
 use super::Emitted;
-use super::goals::{Format, Index, Note, Pieces};
-use crate::base::diagnostic::printable;
-use crate::lower::{Printer, Query};
+use super::goals::{Format, Index, Note};
+use crate::lower::Pieces;
+use crate::lower::{Query, describe};
 use crate::prune::Obstacle;
-use crate::rsrl::{Meaning, Symbol};
-use crate::session::Analysis;
+use crate::rsrl::Symbol;
+use crate::session::{Analysis, write_heading};
 
 pub struct GoalText<'a, W> {
     out: W,
@@ -65,43 +65,6 @@ impl<'a, W: Write> GoalText<'a, W> {
             line.extend_from_slice(b" $");
         }
     }
-}
-
-/// The line above a query's goals, and its `passing` clause.
-pub fn write_heading(
-    out: &mut impl Write,
-    analysis: &Analysis,
-    query: &Query,
-    count: Option<&BigUint>,
-) -> io::Result<()> {
-    let size = count.map_or("a starred set".into(), |count| {
-        format!("{count} goal{}", if *count == 1u8.into() { "" } else { "s" })
-    });
-    writeln!(out, "// {}:{}: {size}", printable(analysis.source.name()), analysis.line_of(query.span))?;
-    query.passing.iter().try_for_each(|passing| {
-        writeln!(out, "// passing ^ {} $", printable(&analysis.printer().pattern(passing)))
-    })
-}
-
-/// A symbol for people.
-pub fn describe(printer: Printer, symbol: Symbol) -> String {
-    let edge = |edge| {
-        let described = printer.describe(edge)?;
-        Some(
-            printer
-                .program
-                .edge_letter(crate::program::EdgeId(edge))
-                .map_or(described.clone(), |letter| format!("{} ({described})", printable(letter))),
-        )
-    };
-    let described = match printer.phi.meaning(symbol) {
-        Meaning::Edge(id) => edge(id),
-        Meaning::Node(node) => printer.edge_at(node).and_then(|(id, leaves)| {
-            Some(format!("{} {}", if leaves { "before" } else { "after" }, edge(id)?))
-        }),
-        Meaning::Postponed(_) => None,
-    };
-    described.unwrap_or_else(|| printable(&printer.symbol(symbol)))
 }
 
 impl<W: Write> Format for GoalText<'_, W> {

@@ -1,9 +1,6 @@
 //! Chooses the goals of each query and hands them to a format.
 
 use std::io;
-use std::num::NonZeroU64;
-use std::ops::Range;
-use std::str::FromStr;
 
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
@@ -14,45 +11,8 @@ use crate::base::limits::Budget;
 use crate::lower::Query;
 use crate::program::EdgeId;
 use crate::prune::Obstacle;
-use crate::rsrl::{Explorer, Symbol};
+use crate::rsrl::{Explorer, Symbol, Window};
 use crate::session::Analysis;
-
-/// One of `count` runs of consecutive goals, of sizes that differ by at most one.
-#[derive(Clone, Copy, Debug)]
-pub struct Shard {
-    /// From 1.
-    number: NonZeroU64,
-    count: NonZeroU64,
-}
-
-impl FromStr for Shard {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let numbers =
-            text.split_once('/').and_then(|(number, count)| number.parse().ok().zip(count.parse().ok()));
-        let shard =
-            numbers.filter(|(number, count)| number <= count).map(|(number, count)| Self { number, count });
-        shard.ok_or("expected I/N with I from 1 to N, as in 2/8")
-    }
-}
-
-/// The part of each query's goals that is wanted: the shard, less `offset` goals, at most `limit`.
-/// A shard is a part of all goals, while the other two count only those that are kept.
-#[derive(Clone, Debug, Default)]
-pub struct Window {
-    pub shard: Option<Shard>,
-    pub offset: BigUint,
-    pub limit: Option<BigUint>,
-}
-
-impl Window {
-    /// The indexes of the shard among `total` goals.
-    pub fn shard_of(&self, total: &BigUint) -> Range<BigUint> {
-        let (number, count) = self.shard.map_or((1, 1), |shard| (shard.number.get(), shard.count.get()));
-        total * (number - 1) / count..total * number / count
-    }
-}
 
 /// What is said about a goal besides its word.
 #[derive(Clone, Copy)]
@@ -170,35 +130,4 @@ fn write_starred(
         index.increment();
     }
     Ok(found.stopped_by.map_or(Ok(()), |limit| Err(Failure::in_query(query.span)(limit))))
-}
-
-/// Text for each symbol of a word, kept from one goal to the next as far as their words agree.
-#[derive(Default)]
-pub struct Pieces {
-    word: Vec<Symbol>,
-    /// Where the text of each symbol starts.
-    starts: Vec<usize>,
-    text: Vec<u8>,
-    by_symbol: Vec<Option<Box<[u8]>>>,
-}
-
-impl Pieces {
-    /// The pieces of `word` in a row; `render` is called once for each symbol that is new.
-    pub fn of(&mut self, word: &[Symbol], render: impl Fn(Symbol) -> String) -> &[u8] {
-        let shared = self.word.iter().zip(word).take_while(|(old, new)| old == new).count();
-        self.text.truncate(self.starts.get(shared).copied().unwrap_or(usize::MAX));
-        self.starts.truncate(shared);
-        self.word.truncate(shared);
-        for &symbol in &word[shared..] {
-            if self.by_symbol.len() <= symbol as usize {
-                self.by_symbol.resize(symbol as usize + 1, None);
-            }
-            self.word.push(symbol);
-            self.starts.push(self.text.len());
-            self.text.extend_from_slice(
-                self.by_symbol[symbol as usize].get_or_insert_with(|| render(symbol).into_bytes().into()),
-            );
-        }
-        &self.text
-    }
 }

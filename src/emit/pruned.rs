@@ -6,7 +6,7 @@ use std::ops::{ControlFlow, Range};
 use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
 
-use super::goals::{Format, Index, Note, Window};
+use super::goals::{Format, Index, Note};
 use super::{Emitted, Failure};
 use crate::automata::Limited;
 use crate::base::diagnostic::Diagnostic;
@@ -16,6 +16,7 @@ use crate::program::Program;
 use crate::prune::{
     Executions, Implications, Pruner, Request, Tally, Verdict, Visitor, Witnesses, share, walk,
 };
+use crate::rsrl::Window;
 use crate::rsrl::{Explorer, Symbol, Word};
 
 /// What the control flow is asked about goals.

@@ -8,7 +8,6 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::dot::quoted;
-use super::goal_text::{describe, write_heading};
 use super::records::{AutomatonRecord, QueryRecord, Ranges, ranges, write_edges};
 use super::{Emitted, Failure};
 use crate::automata::{Pattern, RangeSet, Shape};
@@ -16,8 +15,10 @@ use crate::base::diagnostic::printable;
 use crate::base::json::VERSION;
 use crate::base::limits::{Budget, Limits};
 use crate::lower::Query;
+use crate::lower::describe;
 use crate::rsrl::Symbol;
 use crate::session::Analysis;
+use crate::session::write_heading;
 
 /// Sets of at most this many edges or nodes are written out in K, and larger ones get a name.
 const MOST_INLINE: usize = 8;

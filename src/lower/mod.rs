@@ -6,12 +6,14 @@
 
 mod assertion;
 mod codes;
+mod describe;
 mod evidence;
 mod filter;
 mod language;
 mod names;
 mod node_tests;
 mod operators;
+mod pieces;
 mod print;
 mod query;
 mod set;
@@ -21,9 +23,11 @@ use std::sync::Arc;
 
 pub use assertion::{Outcome, Verdict};
 pub use codes::{ALPHABET, CODES, ENTRY, INFINITE_GOALS, NO_PROGRAM, UNRELATED};
+pub use describe::describe;
 pub use evidence::undecided;
 pub use node_tests::confirm;
 pub use operators::refused;
+pub use pieces::Pieces;
 pub use print::Printer;
 pub use query::{Extent, Query};
 use rustc_hash::{FxHashMap, FxHashSet};

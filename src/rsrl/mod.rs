@@ -14,6 +14,7 @@ pub mod membership;
 mod substitution;
 #[cfg(test)]
 mod tests;
+mod window;
 
 pub use algebra::{LanguageOperator, Refusal};
 pub use decide::{Decision, Evidence, Side, Undecided};
@@ -21,3 +22,5 @@ pub use explore::Explorer;
 pub use goal_set::GoalSet;
 pub use listing::{Cursor, Listing};
 pub use substitution::{Meaning, Substitution, Symbol, Word};
+
+pub use window::{Shard, Window};

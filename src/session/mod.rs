@@ -1,11 +1,14 @@
 //! The one analysis of a specification, which the command line, the server and the library share.
 
+mod heading;
 pub mod settings;
 
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+pub use heading::write_heading;
 
 use crate::base::diagnostic::{Diagnostic, Fallible, Severity, Source, Span};
 use crate::base::limits::{Budget, Limits};

@@ -4,13 +4,14 @@ use std::ops::{ControlFlow, Range};
 
 use num_traits::ToPrimitive;
 
-use super::Indexes;
 use crate::automata::Limited;
 use crate::base::diagnostic::{Diagnostic, Fallible, LIMIT};
 use crate::base::limits::{Budget, LimitExceeded};
-use crate::emit::goals::{Shard, Window};
 use crate::lower::Query;
 use crate::prune::{Executions, Pruner};
+use crate::record::Indexes;
+use crate::rsrl::Shard;
+use crate::rsrl::Window;
 
 /// Bits are addressed by a C `int`, whatever the limits are raised to.
 pub const MOST_BITS: u64 = 1 << 30;

@@ -6,10 +6,10 @@
 
 use std::ops::Range;
 
-use super::Indexes;
-use super::record::Extension;
 use crate::automata::{Dfa, Limited, Numbering, StateId};
 use crate::base::limits::Budget;
+use crate::record::Extension;
+use crate::record::Indexes;
 use crate::rsrl::Symbol;
 
 pub struct Prefixes {

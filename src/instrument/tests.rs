@@ -11,14 +11,15 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::monitor::Side;
-use super::record::Head;
-use super::{Indexes, Mode, Watch, indexes_of, single_goal};
+use super::{Mode, Watch, indexes_of, single_goal};
 use crate::automata::{BooleanOperator, Pattern, Shape, Test};
 use crate::base::diagnostic::Source;
 use crate::base::limits::Budget;
 use crate::base::testing::seeded;
 use crate::c::ProgramOptions;
 use crate::program::{EdgeId, Program};
+use crate::record::Head;
+use crate::record::Indexes;
 use crate::session::{Analysis, Input, Purpose};
 
 const GRAPH: &str = r#"edges = [

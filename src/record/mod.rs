@@ -4,9 +4,13 @@
 //! a reader needs to know nothing of the monitor or of the build's options. The rest is written by
 //! `runtime/fqlc_record.h`.
 
+mod fingerprint;
+mod indexes;
+
 use sha2::{Digest, Sha256};
 
-use super::fingerprint::Fingerprint;
+pub use fingerprint::Fingerprint;
+pub use indexes::Indexes;
 
 const MAGIC: &[u8; 8] = b"FQLCRUN\n";
 const VERSION: u32 = 1;

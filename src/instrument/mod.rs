@@ -5,14 +5,11 @@
 //! in `runtime/`, or plain code for a `single_goal`.
 
 mod classes;
-mod fingerprint;
 mod folder;
 mod folding;
-mod indexes;
 mod monitor;
 mod network;
 mod prefixes;
-pub mod record;
 mod selection;
 mod single_goal;
 mod tables;
@@ -21,9 +18,7 @@ mod tests;
 
 use sha2::{Digest, Sha256};
 
-pub use fingerprint::Fingerprint;
 pub use folder::write_folder;
-pub use indexes::Indexes;
 pub use selection::{check_size, indexes_of, possible_goals};
 
 use crate::automata::RangeSet;
@@ -32,13 +27,13 @@ use crate::base::limits::{Budget, LimitExceeded};
 use crate::c::rewrite::{ProbePlan, ProbePredicate, rewrite};
 use crate::lower::Query;
 use crate::program::{EdgeId, Program};
+use crate::record::{Fingerprint, Head, Indexes, QueryLayout, Stretch};
 use crate::rsrl::Substitution;
 use crate::session::Analysis;
 use classes::Probes;
 use monitor::{Monitor, Side};
 use network::{Network, Verdict};
 use prefixes::Prefixes;
-use record::{Head, QueryLayout, Stretch};
 
 pub static CODES: &[&Code] = &[&INSTRUMENT];
 

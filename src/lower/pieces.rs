@@ -1,0 +1,34 @@
+//! Spells many goals in a row without rendering a symbol twice.
+
+use crate::rsrl::Symbol;
+
+/// Text for each symbol of a word, kept from one goal to the next as far as their words agree.
+#[derive(Default)]
+pub struct Pieces {
+    word: Vec<Symbol>,
+    /// Where the text of each symbol starts.
+    starts: Vec<usize>,
+    text: Vec<u8>,
+    by_symbol: Vec<Option<Box<[u8]>>>,
+}
+
+impl Pieces {
+    /// The pieces of `word` in a row; `render` is called once for each symbol that is new.
+    pub fn of(&mut self, word: &[Symbol], render: impl Fn(Symbol) -> String) -> &[u8] {
+        let shared = self.word.iter().zip(word).take_while(|(old, new)| old == new).count();
+        self.text.truncate(self.starts.get(shared).copied().unwrap_or(usize::MAX));
+        self.starts.truncate(shared);
+        self.word.truncate(shared);
+        for &symbol in &word[shared..] {
+            if self.by_symbol.len() <= symbol as usize {
+                self.by_symbol.resize(symbol as usize + 1, None);
+            }
+            self.word.push(symbol);
+            self.starts.push(self.text.len());
+            self.text.extend_from_slice(
+                self.by_symbol[symbol as usize].get_or_insert_with(|| render(symbol).into_bytes().into()),
+            );
+        }
+        &self.text
+    }
+}
