@@ -1,5 +1,6 @@
 //! What every other module builds on: limits, text, files and diagnostics.
 
+pub mod c_tokens;
 pub mod diagnostic;
 pub mod json;
 pub mod limits;

@@ -2,7 +2,7 @@
 //! undefined or depends on the target, and a condition on it then keeps both outcomes.
 
 use super::ast::{Base, Shape};
-use super::scanner::{Operator, unescape};
+use crate::base::c_tokens::{Operator, unescape};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Value {

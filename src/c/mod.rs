@@ -8,7 +8,6 @@ mod ast;
 mod build;
 mod constant;
 mod hooks;
-mod keywords;
 mod known;
 mod link;
 mod load;
@@ -19,7 +18,6 @@ mod parser;
 mod preprocess;
 mod report;
 pub mod rewrite;
-mod scanner;
 #[cfg(test)]
 mod tests;
 mod tokens;
@@ -33,6 +31,7 @@ use rustc_hash::FxHashSet;
 pub use load::{ProgramOptions, load};
 use options::UnitOptions;
 
+use crate::base::c_tokens::Kind;
 use crate::base::diagnostic::{Diagnostic, Fallible, excerpt};
 use crate::base::limits::Budget;
 use crate::program::codes::{C_SYNTAX, PROGRAM_INPUT, SEVERAL_PROGRAMS};
@@ -41,7 +40,6 @@ use ast::{Ast, Meaning};
 use origin::Origins;
 use parser::{Problem, SyntaxError};
 use preprocess::{FileNames, Preprocessed};
-use scanner::Kind;
 use tokens::{DirectiveKind, TokenId, Tokens};
 
 /// A parsed translation unit.

@@ -3,8 +3,8 @@
 use proptest::prelude::*;
 use proptest::sample::Index;
 
-use super::scanner::Scanner;
 use crate::automata::RangeSet;
+use crate::base::c_tokens::Scanner;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::Budget;
 use crate::base::testing::seeded;
@@ -223,7 +223,7 @@ proptest! {
     /// Whatever is left of a damaged program is refused, or gives a graph that can be used.
     #[test]
     fn survives_damaged_code(swaps in prop::collection::vec((any::<Index>(), prop::option::of(any::<Index>())), 0..3)) {
-        let spelled = |token: super::scanner::Lexeme| {
+        let spelled = |token: crate::base::c_tokens::Lexeme| {
             format!("{}{}", if token.starts_line { "\n" } else { " " }, &SAMPLE[token.start as usize..token.end as usize])
         };
         let mut words: Vec<String> = Scanner::new(SAMPLE.as_bytes()).map(spelled).collect();

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::keywords::Dialect;
-use super::scanner::{Kind, Scanner, unescape};
+use crate::base::c_tokens::keywords::Dialect;
+use crate::base::c_tokens::{Kind, Scanner, unescape};
 
 /// A position in [`Tokens::list`].
 pub type TokenId = u32;

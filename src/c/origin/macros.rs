@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use crate::base::c_tokens::{Kind, Lexeme, Scanner};
 use crate::base::limits::with_stack;
-use crate::c::scanner::{Kind, Lexeme, Scanner};
 
 /// A token on its way through expansion.
 #[derive(Clone, Debug)]

@@ -16,8 +16,8 @@ pub use macros::{Macros, Piece};
 pub use source::{SourceFile, read_text};
 
 use super::preprocess::FileNames;
-use super::scanner::Kind;
 use super::tokens::{Directive, DirectiveKind, FileChange, TokenId, Tokens};
+use crate::base::c_tokens::Kind;
 use crate::program::draft::Text;
 use source::ColumnCounter;
 

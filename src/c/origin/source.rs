@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use crate::base::c_tokens::{Kind, Lexeme, Scanner};
 use crate::c::preprocess::MOST_OUTPUT;
-use crate::c::scanner::{Kind, Lexeme, Scanner};
 use crate::c::tokens::number;
 
 pub struct SourceFile {

@@ -2,11 +2,11 @@
 
 use super::specifiers::{Attributes, Specifiers};
 use super::{Body, Parsed, Parser, Problem};
+use crate::base::c_tokens::keywords::Keyword;
+use crate::base::c_tokens::{Kind, Operator};
 use crate::c::ast::{
     Base, Declarator, ExprId, ExprKind, Extent, FunctionDefinition, Meaning, Shape, StmtKind,
 };
-use crate::c::keywords::Keyword;
-use crate::c::scanner::{Kind, Operator};
 use crate::c::tokens::{Symbol, TokenId};
 
 /// A declarator, with what its type is built from.

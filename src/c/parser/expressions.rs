@@ -1,11 +1,11 @@
 //! Operators, from the comma down to casts. Constants are folded as the tree is built.
 
 use super::{Parsed, Parser};
+use crate::base::c_tokens::keywords::Keyword;
+use crate::base::c_tokens::{Kind, Operator};
 use crate::base::limits::with_stack;
 use crate::c::ast::{Base, Expr, ExprId, ExprKind};
 use crate::c::constant::Value;
-use crate::c::keywords::Keyword;
-use crate::c::scanner::{Kind, Operator};
 use crate::c::tokens::TokenId;
 
 fn precedence(operator: Operator) -> u8 {

@@ -1,8 +1,8 @@
 //! The ways in which C tells the linker to join names, or the loader to run functions, without a call.
 
 use super::Parser;
+use crate::base::c_tokens::{Kind, Scanner};
 use crate::c::ast::{Extent, FunctionFacts, Meaning};
-use crate::c::scanner::{Kind, Scanner};
 use crate::c::tokens::{DirectiveKind, TokenId, spelling};
 
 /// The loader calls every pointer in a section whose name starts like one of these.

@@ -15,9 +15,9 @@ mod statements;
 use rustc_hash::FxHashMap;
 
 use super::ast::{Ast, Extent, FunctionFacts};
-use super::keywords::Keyword;
-use super::scanner::Kind;
 use super::tokens::{Symbol, Token, TokenId, Tokens};
+use crate::base::c_tokens::Kind;
+use crate::base::c_tokens::keywords::Keyword;
 use crate::base::limits::{Budget, LimitExceeded, with_stack};
 use scopes::Scopes;
 

@@ -1,11 +1,11 @@
 //! Primary and postfix expressions: names, literals, calls and the built-ins that look like calls.
 
 use super::{Parsed, Parser, Problem};
+use crate::base::c_tokens::Kind;
+use crate::base::c_tokens::keywords::Keyword;
 use crate::c::ast::{Callee, ExprId, ExprKind, Meaning};
 use crate::c::constant::Value;
-use crate::c::keywords::Keyword;
 use crate::c::known::{self, Builtin};
-use crate::c::scanner::Kind;
 use crate::c::tokens::TokenId;
 
 impl Parser<'_> {

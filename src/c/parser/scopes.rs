@@ -1,10 +1,10 @@
 //! What each name means where it stands.
 
 use super::{Parsed, Parser};
+use crate::base::c_tokens::Kind;
+use crate::base::c_tokens::keywords::is_builtin_type;
 use crate::c::ast::{Base, Declaration, Extent, Label, LabelId, Meaning, Shape};
 use crate::c::constant::Value;
-use crate::c::keywords::is_builtin_type;
-use crate::c::scanner::Kind;
 use crate::c::tokens::{Symbol, Token, TokenId};
 
 pub struct Scopes {

@@ -1,10 +1,10 @@
 //! The part of a declaration before its declarators: types, storage classes and attributes.
 
 use super::{Parsed, Parser, Problem};
+use crate::base::c_tokens::keywords::{Keyword, is_builtin_type};
+use crate::base::c_tokens::{Kind, Operator};
 use crate::c::ast::{Base, ExprKind, Meaning, Shape};
 use crate::c::constant::Value;
-use crate::c::keywords::{Keyword, is_builtin_type};
-use crate::c::scanner::{Kind, Operator};
 use crate::c::tokens::TokenId;
 
 #[derive(Clone, Copy, Default)]

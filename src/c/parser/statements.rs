@@ -1,9 +1,9 @@
 //! Statements. Labels are statements of their own and `else if` is a list, so neither nests.
 
 use super::{Body, Parsed, Parser, Problem};
+use crate::base::c_tokens::keywords::Keyword;
+use crate::base::c_tokens::{Kind, Operator};
 use crate::c::ast::{ExprId, Stmt, StmtId, StmtKind};
-use crate::c::keywords::Keyword;
-use crate::c::scanner::{Kind, Operator};
 use crate::c::tokens::TokenId;
 
 impl Parser<'_> {

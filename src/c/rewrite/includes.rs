@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::edits::as_source;
+use crate::base::c_tokens::{Kind, Scanner};
 use crate::c::Unit;
 use crate::c::options::Flag;
-use crate::c::scanner::{Kind, Scanner};
 use crate::c::tokens::{Directive, DirectiveKind, FileChange, TokenId};
 
 /// An `#include` of a system header.

@@ -11,15 +11,15 @@ use super::ProbePlan;
 use super::edits::as_source;
 use super::merge::Renaming;
 use super::wrap::MUTED;
+use crate::base::c_tokens::keywords::Keyword;
+use crate::base::c_tokens::{Kind, Scanner};
 use crate::base::diagnostic::{Diagnostic, Fallible, excerpt};
 use crate::base::limits::Budget;
 use crate::c::Unit;
 use crate::c::ast::Extent;
-use crate::c::keywords::Keyword;
 use crate::c::origin::Macros;
 use crate::c::preprocess::{compiler, input_from, run};
 use crate::c::report::compiler_errors;
-use crate::c::scanner::{Kind, Scanner};
 use crate::c::tokens::{DirectiveKind, Symbol, TokenId};
 use crate::program::codes::{PREDICATE_REJECTED, PREPROCESSOR};
 

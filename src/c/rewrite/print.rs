@@ -10,8 +10,8 @@ use super::ProbePlan;
 use super::edits::{Edits, as_source};
 use super::includes::{Include, system_includes};
 use super::wrap::MUTED;
+use crate::base::c_tokens::Scanner;
 use crate::c::Unit;
-use crate::c::scanner::Scanner;
 use crate::c::tokens::{Directive, DirectiveKind, TokenId, Tokens};
 
 /// Pragmas that matter to the result. Those for loops no longer find their loop behind them.

@@ -1,11 +1,11 @@
 //! Puts probes into statements and declarations.
 
 use super::wrap::{Code, Wrapper};
+use crate::base::c_tokens::Kind;
+use crate::base::c_tokens::keywords::Keyword;
 use crate::c::ast::{ExprId, ExprKind, Extent, LabelId};
 use crate::c::constant::Value;
 use crate::c::hooks::{CaseHook, Hook, HookKind};
-use crate::c::keywords::Keyword;
-use crate::c::scanner::Kind;
 use crate::c::tokens::TokenId;
 use crate::program::EdgeId;
 

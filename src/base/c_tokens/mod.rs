@@ -1,7 +1,9 @@
 //! Splits C text into preprocessing tokens. It reads both the preprocessor's output and the user's
 //! own files, and accepts any bytes: what is no token comes out as [`Kind::Stray`].
 
-use super::keywords::Keyword;
+pub mod keywords;
+
+use keywords::Keyword;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
