@@ -11,7 +11,7 @@ use crate::coverage::{self, Coverage};
 use crate::program::Program;
 use crate::prune::{Executions, Pruner};
 use crate::session::settings::Settings;
-use crate::session::{Analysis, Input, Purpose};
+use crate::session::{Compilation, Input, Purpose};
 use crate::syntax::format;
 
 static SCRATCH: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
@@ -41,8 +41,8 @@ fn draw(diagnostics: &[Diagnostic]) {
         .for_each(|diagnostic| drop((render::human(diagnostic, true), render::short(diagnostic))));
 }
 
-/// Analyses `text` over `program`, whatever files it names.
-fn analyse(text: &str, program: &Arc<Program>, purpose: Purpose) -> Analysis {
+/// Compiles `text` over `program`, whatever files it names.
+fn compiled(text: &str, program: &Arc<Program>, purpose: Purpose) -> Compilation {
     let settings = Settings { sources: vec!["given.c".into()], ..Settings::default() };
     let input = Input {
         source: Arc::new(Source::new("f.fql", text)),
@@ -50,11 +50,11 @@ fn analyse(text: &str, program: &Arc<Program>, purpose: Purpose) -> Analysis {
         settings,
         flags: Default::default(),
     };
-    Analysis::with_loader(&input, purpose, &budget(), |_| Ok(Arc::clone(program)))
+    Compilation::with_loader(&input, purpose, &budget(), |_| Ok(Arc::clone(program)))
 }
 
-fn counts(analysis: &Analysis) -> Vec<Option<String>> {
-    analysis
+fn counts(compilation: &Compilation) -> Vec<Option<String>> {
+    compilation
         .lowered
         .queries
         .iter()
@@ -67,21 +67,21 @@ pub fn specification(bytes: &[u8]) {
     static PROGRAM: LazyLock<Arc<Program>> =
         LazyLock::new(|| Arc::new(c::load(&options(fixture("graph.json")), &budget()).unwrap()));
     let text = crate::base::text::decode(bytes);
-    let analysis = analyse(&text, &PROGRAM, Purpose::Check);
-    draw(&analysis.diagnostics);
+    let compilation = compiled(&text, &PROGRAM, Purpose::Check);
+    draw(&compilation.diagnostics);
 
     let Ok(formatted) = format(&text, budget().limits()) else { return };
     assert!(
         format(&formatted, budget().limits()).ok().is_none_or(|again| again == formatted),
         "formatting is not idempotent"
     );
-    let again = analyse(&formatted, &PROGRAM, Purpose::AllGoals);
-    if analysis.is_sound() && again.is_sound() {
-        assert_eq!(counts(&analysis), counts(&again), "formatting changed the goals");
+    let again = compiled(&formatted, &PROGRAM, Purpose::AllGoals);
+    if compilation.is_sound() && again.is_sound() {
+        assert_eq!(counts(&compilation), counts(&again), "formatting changed the goals");
     }
-    for word in analysis.lowered.queries.iter().filter_map(|query| query.listing()?.iter().next()) {
-        let goal = analysis.printer().word(&word);
-        let back = analyse(&format!("cover ^ {goal} $"), &analysis.program, Purpose::AllGoals);
+    for word in compilation.lowered.queries.iter().filter_map(|query| query.listing()?.iter().next()) {
+        let goal = compilation.printer().word(&word);
+        let back = compiled(&format!("cover ^ {goal} $"), &compilation.program, Purpose::AllGoals);
         assert!(
             back.severity() < Some(crate::Severity::Error),
             "`{goal}` does not compile: {:?}",
@@ -123,13 +123,13 @@ fn exercise(options: &ProgramOptions) -> bool {
     let mut written = Vec::new();
     program.write_json(&mut written).unwrap();
     let again = Arc::new(c::load(&self::options(saved("again.json", &written)), &budget()).unwrap());
-    let (analysis, again) =
-        (analyse(QUERIES, &program, Purpose::Check), analyse(QUERIES, &again, Purpose::AllGoals));
-    if analysis.is_sound() && again.is_sound() {
-        assert_eq!(counts(&analysis), counts(&again), "the graph file has other goals");
+    let (compilation, again) =
+        (compiled(QUERIES, &program, Purpose::Check), compiled(QUERIES, &again, Purpose::AllGoals));
+    if compilation.is_sound() && again.is_sound() {
+        assert_eq!(counts(&compilation), counts(&again), "the graph file has other goals");
     }
     let executions = Executions::of(&program);
-    for query in &analysis.lowered.queries {
+    for query in &compilation.lowered.queries {
         if let (Some(listing), Ok(mut pruner)) = (query.listing(), Pruner::new(&executions, query, &budget()))
         {
             listing.iter().take(3).for_each(|word| _ = pruner.is_possible(&word));
@@ -142,9 +142,9 @@ fn exercise(options: &ProgramOptions) -> bool {
 pub fn record(bytes: &[u8]) {
     static PROGRAM: LazyLock<Arc<Program>> =
         LazyLock::new(|| Arc::new(c::load(&options(fixture("coverage/program.c")), &budget()).unwrap()));
-    let analysis =
-        analyse(include_str!("../tests/fixtures/v1/coverage/spec.fql"), &PROGRAM, Purpose::AllGoals);
-    match Coverage::new(&analysis, &[saved("one.run", bytes)], None, &budget()) {
+    let compilation =
+        compiled(include_str!("../tests/fixtures/v1/coverage/spec.fql"), &PROGRAM, Purpose::AllGoals);
+    match Coverage::new(&compilation, &[saved("one.run", bytes)], None, &budget()) {
         Ok(mut coverage) => {
             coverage.select().unwrap();
             coverage::json::write(&coverage, &mut std::io::sink()).unwrap();

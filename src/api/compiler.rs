@@ -8,7 +8,7 @@ use crate::base::diagnostic::Source;
 use crate::base::limits::{Budget, Limits};
 use crate::c::ProgramOptions;
 use crate::session::settings::Settings;
-use crate::session::{Analysis, Input, Purpose, read_specification};
+use crate::session::{Compilation, Input, Purpose, read_specification};
 
 /// Compiles specifications over a program.
 ///
@@ -80,10 +80,10 @@ impl Compiler {
         let budget = Budget::new(settings.limits.clone());
         let input =
             Input { source: Arc::new(source), folder: folder.into(), settings, flags: self.program.clone() };
-        let analysis = Analysis::new(&input, Purpose::Unbounded, &budget);
-        let diagnostics = analysis.diagnostics.iter().cloned().map(Diagnostic).collect();
-        if analysis.is_sound() {
-            Ok(Specification::new(&analysis, diagnostics, budget))
+        let compilation = Compilation::new(&input, Purpose::Unbounded, &budget);
+        let diagnostics = compilation.diagnostics.iter().cloned().map(Diagnostic).collect();
+        if compilation.is_sound() {
+            Ok(Specification::new(&compilation, diagnostics, budget))
         } else {
             Err(Error(diagnostics))
         }

@@ -1,4 +1,4 @@
-//! The public library: thin handles on the analysis, with none of its types showing.
+//! The public library: thin handles on the compilation, with none of its types showing.
 
 mod compiler;
 mod error;

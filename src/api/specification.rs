@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Context, Diagnostic, Goal, GoalSet};
 use crate::base::limits::Budget;
 use crate::program::{EdgeId, Program};
-use crate::session::Analysis;
+use crate::session::Compilation;
 
 /// A specification with its program.
 #[derive(Clone, Debug)]
@@ -18,17 +18,17 @@ pub struct Specification {
 }
 
 impl Specification {
-    pub(super) fn new(analysis: &Analysis, warnings: Vec<Diagnostic>, budget: Budget) -> Self {
-        let lowered = &analysis.lowered;
+    pub(super) fn new(compilation: &Compilation, warnings: Vec<Diagnostic>, budget: Budget) -> Self {
+        let lowered = &compilation.lowered;
         let context = Arc::new(Context {
-            program: Arc::clone(&analysis.program),
+            program: Arc::clone(&compilation.program),
             phi: Arc::clone(&lowered.phi),
             budget,
         });
         let queries = lowered.queries.iter().map(|query| Query {
             goals: GoalSet::new(query.goals.clone(), &context),
             passing: query.passing.clone().map(|passing| Goal::new(vec![context.phi.add(passing)], &context)),
-            line: analysis.line_of(query.span),
+            line: compilation.line_of(query.span),
         });
         let meaningful = lowered.definitions.iter().filter(|definition| definition.needs_program.is_none());
         let named = meaningful.filter_map(|definition| {

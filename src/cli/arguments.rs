@@ -1,4 +1,4 @@
-//! The arguments that several commands share, and the analysis that they ask for.
+//! The arguments that several commands share, and the compilation that they ask for.
 
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
@@ -12,7 +12,7 @@ use crate::base::limits::{Budget, Limits};
 use crate::base::output::check_not_an_input;
 use crate::c::ProgramOptions;
 use crate::session::settings::Settings;
-use crate::session::{Analysis, Input, Purpose, read_specification};
+use crate::session::{Compilation, Input, Purpose, read_specification};
 
 #[derive(Args)]
 pub struct Specification {
@@ -111,9 +111,9 @@ impl Specification {
     }
 
     /// Refuses an `output` that would replace the specification or a file of the program.
-    pub fn check_output(&self, output: Option<&Path>, analysis: &Analysis) -> Result<(), Status> {
-        let named = analysis.program_options.iter().flat_map(|options| &options.inputs);
-        let inputs = named.chain(analysis.program.input_files()).map(PathBuf::as_path).chain(self.path());
+    pub fn check_output(&self, output: Option<&Path>, compilation: &Compilation) -> Result<(), Status> {
+        let named = compilation.program_options.iter().flat_map(|options| &options.inputs);
+        let inputs = named.chain(compilation.program.input_files()).map(PathBuf::as_path).chain(self.path());
         output.map_or(Ok(()), |output| check_not_an_input(output, inputs).map_err(terminal::report_one))
     }
 
@@ -129,16 +129,16 @@ impl Specification {
         Ok(Input { source: Arc::new(source), folder, settings, flags })
     }
 
-    /// Analyses the specification and reports on it. Fails unless all is well but for warnings.
+    /// Compiles the specification and reports on it. Fails unless all is well but for warnings.
     ///
-    /// The analysis is never dropped: the process is about to end, and freeing a large graph is slow.
-    pub fn analyse(&self, purpose: Purpose) -> Result<(ManuallyDrop<Analysis>, Budget), Status> {
+    /// The compilation is never dropped: the process is about to end, and freeing a large graph is slow.
+    pub fn analyse(&self, purpose: Purpose) -> Result<(ManuallyDrop<Compilation>, Budget), Status> {
         self.check_usage()?;
         let input = self.input().map_err(terminal::report_one)?;
         let budget = Budget::new(input.settings.limits.clone());
-        let analysis = ManuallyDrop::new(Analysis::new(&input, purpose, &budget));
-        match terminal::report(&analysis.diagnostics) {
-            Status::Done => Ok((analysis, budget)),
+        let compilation = ManuallyDrop::new(Compilation::new(&input, purpose, &budget));
+        match terminal::report(&compilation.diagnostics) {
+            Status::Done => Ok((compilation, budget)),
             status => Err(status),
         }
     }

@@ -11,9 +11,8 @@ use crate::base::diagnostic::{Diagnostic, Severity, printable, render};
 use crate::base::limits::Budget;
 use crate::emit::report::{Report, outcome_lines};
 use crate::emit::sarif;
-use crate::lint;
 use crate::lower::Verdict;
-use crate::session::{Analysis, Purpose};
+use crate::session::{Compilation, Purpose};
 use crate::syntax::counted;
 
 /// Lint a specification and decide its assertions
@@ -64,12 +63,12 @@ impl Check {
             Err(error) => return self.show(&[*error], None),
         };
         let budget = Budget::new(input.settings.limits.clone());
-        let mut analysis = Analysis::new(&input, Purpose::Check, &budget);
+        let mut compilation = Compilation::new(&input, Purpose::Check, &budget);
         if let Some(path) = self.specification.path().filter(|_| self.fix) {
             let fixes;
-            (analysis, fixes) = lint::fix_all(analysis, &input, &budget);
+            (compilation, fixes) = crate::session::fix_all(compilation, &input, &budget);
             if fixes > 0 {
-                super::fmt::rewrite(path, input.source.text(), analysis.source.text())?;
+                super::fmt::rewrite(path, input.source.text(), compilation.source.text())?;
                 terminal::say(&format!(
                     "{}: fixed {}\n",
                     printable(input.source.name()),
@@ -77,26 +76,26 @@ impl Check {
                 ));
             }
         }
-        // The process is about to end, and freeing a large analysis is slow.
-        let analysis = std::mem::ManuallyDrop::new(analysis);
-        self.show(&analysis.diagnostics, Some(&analysis))
+        // The process is about to end, and freeing a large compilation is slow.
+        let compilation = std::mem::ManuallyDrop::new(compilation);
+        self.show(&compilation.diagnostics, Some(&compilation))
     }
 
-    fn show(&self, diagnostics: &[Diagnostic], analysis: Option<&Analysis>) -> Outcome {
+    fn show(&self, diagnostics: &[Diagnostic], compilation: Option<&Compilation>) -> Outcome {
         match self.format {
             Format::Human => _ = terminal::report(diagnostics),
             Format::Short => {
                 diagnostics.iter().for_each(|diagnostic| terminal::say(&render::short(diagnostic)))
             }
-            Format::Json => print(&Report::new(diagnostics, analysis))?,
+            Format::Json => print(&Report::new(diagnostics, compilation))?,
             Format::Sarif => print(&sarif::log(diagnostics))?,
         }
-        if let Some(analysis) = analysis {
+        if let Some(compilation) = compilation {
             // The other verdicts have a diagnostic each.
             let is_shown =
                 |verdict| self.verbose || (self.format == Format::Human && verdict == Verdict::Holds);
-            for outcome in analysis.lowered.outcomes.iter().filter(|outcome| is_shown(outcome.verdict)) {
-                terminal::say(&outcome_lines(analysis, outcome, self.verbose));
+            for outcome in compilation.lowered.outcomes.iter().filter(|outcome| is_shown(outcome.verdict)) {
+                terminal::say(&outcome_lines(compilation, outcome, self.verbose));
             }
         }
         let is_denied =

@@ -67,12 +67,12 @@ impl Compile {
             (None, Some(_)) => Purpose::Unbounded,
             (None, None) => Purpose::Listing,
         };
-        let (analysis, budget) = self.specification.analyse(purpose)?;
-        self.specification.check_output(self.output.as_deref(), &analysis)?;
+        let (compilation, budget) = self.specification.analyse(purpose)?;
+        self.specification.check_output(self.output.as_deref(), &compilation)?;
         let window = Window {
             shard: self.shard,
             offset: self.offset.unwrap_or_default(),
-            limit: self.limit.or(analysis.goal_limit().map(BigUint::from)),
+            limit: self.limit.or(compilation.parsed.goal_limit().map(BigUint::from)),
         };
         let dropping = self.dropping.sifting();
         let sifting = Sifting {
@@ -81,14 +81,15 @@ impl Compile {
             adds_witnesses: self.witness,
             ..dropping
         };
-        let progress = Progress::new(&analysis, self.output.as_ref().is_none_or(|file| file == "-"));
-        let sieve = Sieve::new(&analysis.program, sifting, &progress, &budget);
-        write_result(self.output.as_deref(), Some(&analysis.source), |out| {
+        let progress = Progress::new(&compilation, self.output.as_ref().is_none_or(|file| file == "-"));
+        let sieve = Sieve::new(&compilation.program, sifting, &progress, &budget);
+        write_result(self.output.as_deref(), Some(&compilation.source), |out| {
             let mut format: Box<dyn goals::Format> = match self.format {
-                Format::Text => Box::new(GoalText::new(out, &analysis)),
-                json => Box::new(GoalJson::new(out, &analysis, json == Format::Jsonl, &budget)?),
+                Format::Text => Box::new(GoalText::new(out, &compilation)),
+                json => Box::new(GoalJson::new(out, &compilation, json == Format::Jsonl, &budget)?),
             };
-            let written = write_goals(&analysis, &window, sieve.as_ref(), &mut *format, &progress, &budget);
+            let written =
+                write_goals(&compilation, &window, sieve.as_ref(), &mut *format, &progress, &budget);
             progress.clear_bar();
             written
         })

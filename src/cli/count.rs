@@ -26,11 +26,11 @@ pub struct Count {
 
 impl Count {
     pub fn run(self) -> Outcome {
-        let (analysis, budget) = self.specification.analyse(Purpose::AllGoals)?;
-        let progress = Progress::new(&analysis, false);
-        let sieve = Sieve::new(&analysis.program, self.dropping.sifting(), &progress, &budget);
-        write_result(None, Some(&analysis.source), |out| {
-            for query in &analysis.lowered.queries {
+        let (compilation, budget) = self.specification.analyse(Purpose::AllGoals)?;
+        let progress = Progress::new(&compilation, false);
+        let sieve = Sieve::new(&compilation.program, self.dropping.sifting(), &progress, &budget);
+        write_result(None, Some(&compilation.source), |out| {
+            for query in &compilation.lowered.queries {
                 match (&sieve, query.listing()) {
                     (Some(sieve), _) => {
                         writeln!(out, "{}", sieve.count(query).inspect_err(|_| progress.clear_bar())?)?

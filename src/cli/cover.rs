@@ -58,9 +58,9 @@ fn percent(text: &str) -> Result<f64, &'static str> {
 
 impl Cover {
     pub fn run(self) -> Outcome {
-        let (analysis, budget) = self.specification.analyse(Purpose::AllGoals)?;
-        self.specification.check_output(self.output.as_deref(), &analysis)?;
-        let mut coverage = Coverage::new(&analysis, &self.runs, self.shard, &budget)
+        let (compilation, budget) = self.specification.analyse(Purpose::AllGoals)?;
+        self.specification.check_output(self.output.as_deref(), &compilation)?;
+        let mut coverage = Coverage::new(&compilation, &self.runs, self.shard, &budget)
             .map_err(|errors| terminal::report(&errors))?;
         terminal::report(&coverage.warnings);
         if self.select {
@@ -76,7 +76,7 @@ impl Cover {
                 Format::Html => html::write(&coverage, out),
             }?)
         })?;
-        if self.fail_under.is_some() && analysis.lowered.queries.is_empty() {
+        if self.fail_under.is_some() && compilation.lowered.queries.is_empty() {
             terminal::say("error: `--fail-under` has no query to measure\n");
             return Err(terminal::Status::Failed);
         }

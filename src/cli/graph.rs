@@ -20,7 +20,7 @@ use crate::program::{EdgeId, Program};
 use crate::prune::{Executions, NO_WITNESS, Pruner, Witnesses};
 use crate::rsrl::{Explorer, Word};
 use crate::session::settings::Settings;
-use crate::session::{Analysis, Input, Purpose, read_specification, with_settings};
+use crate::session::{Compilation, Input, Purpose, read_specification, with_settings};
 
 /// Write the control flow of a program
 #[derive(Args)]
@@ -109,35 +109,36 @@ impl Graph {
         Ok(Arc::new(program))
     }
 
-    /// Analyses a specification about `program`, or else about the one that it and the flags name.
+    /// Compiles a specification about `program`, or else about the one that it and the flags name.
     fn analyse(
         &self,
         source: Source,
         folder: &Path,
         program: Option<&Arc<Program>>,
-    ) -> Result<(Analysis, Budget), Status> {
+    ) -> Result<(Compilation, Budget), Status> {
         let (settings, mut flags) = (self.settings(folder)?, self.options.program(self.programs.clone()));
         // Some file must be named for the loader to be asked.
         flags.inputs.extend(program.map(|_| PathBuf::new()));
         let budget = Budget::new(settings.limits.clone());
         let input = Input { source: Arc::new(source), folder: folder.to_owned(), settings, flags };
-        let analysis = match program {
+        let compilation = match program {
             Some(program) => {
-                Analysis::with_loader(&input, Purpose::Unbounded, &budget, |_| Ok(Arc::clone(program)))
+                Compilation::with_loader(&input, Purpose::Unbounded, &budget, |_| Ok(Arc::clone(program)))
             }
-            None => Analysis::new(&input, Purpose::Unbounded, &budget),
+            None => Compilation::new(&input, Purpose::Unbounded, &budget),
         };
-        match terminal::report(&analysis.diagnostics) {
-            Status::Done => Ok((analysis, budget)),
+        match terminal::report(&compilation.diagnostics) {
+            Status::Done => Ok((compilation, budget)),
             status => Err(status),
         }
     }
 
     fn select(&self, filter: &str, program: &Arc<Program>) -> Result<RangeSet, Status> {
         let source = Source::new("--highlight", format!("cover ^ EDGES({filter}) $"));
-        let (analysis, _) = self.analyse(source, Path::new(""), Some(program))?;
-        let symbols: Vec<_> = analysis.lowered.queries.iter().map(|query| query.words().letters()).collect();
-        Ok(analysis.lowered.phi.edges_among(&RangeSet::union_of(&symbols)))
+        let (compilation, _) = self.analyse(source, Path::new(""), Some(program))?;
+        let symbols: Vec<_> =
+            compilation.lowered.queries.iter().map(|query| query.words().letters()).collect();
+        Ok(compilation.lowered.phi.edges_among(&RangeSet::union_of(&symbols)))
     }
 
     fn find_witness(&self, specification: &str) -> Result<(Arc<Program>, Vec<EdgeId>), Status> {
@@ -152,16 +153,16 @@ impl Graph {
         } else {
             (Source::new("--witness", specification), Path::new(""))
         };
-        let (analysis, budget) = self.analyse(source, folder, None)?;
+        let (compilation, budget) = self.analyse(source, folder, None)?;
         let (number, index) = (self.query.unwrap_or(0), self.goal.clone().unwrap_or_default());
-        let Some(query) = analysis.lowered.queries.get(number) else {
-            let count = analysis.lowered.queries.len();
+        let Some(query) = compilation.lowered.queries.get(number) else {
+            let count = compilation.lowered.queries.len();
             return Err(wrong_usage(&format!(
                 "there is no query {number}: they count from 0, and there are {count}"
             )));
         };
         let fail = |error: Diagnostic| {
-            terminal::report_one(error.at(query.span, "in this query").in_source(&analysis.source))
+            terminal::report_one(error.at(query.span, "in this query").in_source(&compilation.source))
         };
         let stopped = |limit| fail(Diagnostic::limit("the search for a witness", limit));
         let Some(word) = goal_at(query, &index, &budget).map_err(stopped)? else {
@@ -169,7 +170,7 @@ impl Graph {
                 "query {number} has no goal {index}; `fqlc compile` lists those that it has"
             )));
         };
-        let program = Arc::clone(&analysis.program);
+        let program = Arc::clone(&compilation.program);
         let path =
             Witnesses::new(&program, query, &budget).and_then(|mut witnesses| witnesses.shortest(&word));
         if let Some(path) = path.map_err(stopped)? {

@@ -13,7 +13,7 @@ use crate::instrument::{INSTRUMENT, Mode, indexes_of, instrument, possible_goals
 use crate::prune::Executions;
 use crate::record::Indexes;
 use crate::rsrl::Shard;
-use crate::session::{Analysis, Purpose};
+use crate::session::{Compilation, Purpose};
 
 /// Write C files that watch the goals while the program runs
 #[derive(Args)]
@@ -47,28 +47,28 @@ pub struct Instrument {
 
 impl Instrument {
     pub fn run(self) -> Outcome {
-        let (analysis, budget) = self.specification.analyse(Purpose::AllGoals)?;
-        if analysis.diagnostics.iter().any(|found| found.code == &crate::lint::PREDICATE_ASSIGNS) {
+        let (compilation, budget) = self.specification.analyse(Purpose::AllGoals)?;
+        if compilation.diagnostics.iter().any(|found| found.code == &crate::lint::PREDICATE_ASSIGNS) {
             terminal::say(
                 "error: nothing was written, since that predicate would change what the program does\n",
             );
             return Err(Status::Failed);
         }
         let (mode, watched) = match self.goal {
-            Some(goal) => (Mode::SingleGoal, one_goal(&analysis, self.query.unwrap_or(0), goal)),
+            Some(goal) => (Mode::SingleGoal, one_goal(&compilation, self.query.unwrap_or(0), goal)),
             None => (
                 if self.libfuzzer { Mode::LibFuzzer } else { Mode::Record },
-                self.watched(&analysis, &budget),
+                self.watched(&compilation, &budget),
             ),
         };
-        let watched = watched.map_err(|error| terminal::report_one(error.in_source(&analysis.source)))?;
+        let watched = watched.map_err(|error| terminal::report_one(error.in_source(&compilation.source)))?;
         let built =
-            instrument(&analysis, &watched, mode, &budget).map_err(|errors| terminal::report(&errors))?;
+            instrument(&compilation, &watched, mode, &budget).map_err(|errors| terminal::report(&errors))?;
         terminal::report(&built.warnings);
-        write_folder(&self.output, &built.files, analysis.program.input_files())
+        write_folder(&self.output, &built.files, compilation.program.input_files())
             .map_err(terminal::report_one)?;
 
-        let all = analysis
+        let all = compilation
             .lowered
             .queries
             .iter()
@@ -80,14 +80,14 @@ impl Instrument {
             watched.iter().map(Indexes::count).sum::<u64>(),
             all.sum::<num_bigint::BigUint>(),
             built.probes,
-            analysis.program.edge_count(),
+            compilation.program.edge_count(),
         ));
         Ok(Status::Done)
     }
 
-    fn watched(&self, analysis: &Analysis, budget: &Budget) -> Fallible<Vec<Indexes>> {
-        let executions = self.prune.then(|| Executions::of(&analysis.program));
-        let watched = analysis.lowered.queries.iter().map(|query| {
+    fn watched(&self, compilation: &Compilation, budget: &Budget) -> Fallible<Vec<Indexes>> {
+        let executions = self.prune.then(|| Executions::of(&compilation.program));
+        let watched = compilation.lowered.queries.iter().map(|query| {
             let indexes = indexes_of(query, self.shard)?;
             Ok(match &executions {
                 Some(executions) => possible_goals(executions, query, indexes, budget)
@@ -99,8 +99,8 @@ impl Instrument {
     }
 }
 
-fn one_goal(analysis: &Analysis, number: usize, goal: u64) -> Fallible<Vec<Indexes>> {
-    let queries = &analysis.lowered.queries;
+fn one_goal(compilation: &Compilation, number: usize, goal: u64) -> Fallible<Vec<Indexes>> {
+    let queries = &compilation.lowered.queries;
     let missing = |what: String, count: u64| {
         Diagnostic::new(&INSTRUMENT, format!("there is no {what}: they count from 0, and number {count}"))
             .with_help("`fqlc compile` lists the goals with their indexes")

@@ -11,7 +11,7 @@ use super::terminal::say;
 use crate::base::diagnostic::printable;
 use crate::emit::pruned::{Observer, Sifting, Summary};
 use crate::lower::Query;
-use crate::session::Analysis;
+use crate::session::Compilation;
 
 /// Work that is done sooner shows no bar.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -35,7 +35,7 @@ impl Dropping {
 
 /// Shows a bar while the work lasts. The summaries wait until it is dropped, to follow the result.
 pub struct Progress<'a> {
-    analysis: &'a Analysis,
+    compilation: &'a Compilation,
     /// Goals on the terminal would tear the bar, and show progress by themselves.
     lists_on_terminal: bool,
     shows_from: Cell<Option<Instant>>,
@@ -44,9 +44,9 @@ pub struct Progress<'a> {
 }
 
 impl<'a> Progress<'a> {
-    pub fn new(analysis: &'a Analysis, lists_on_stdout: bool) -> Self {
+    pub fn new(compilation: &'a Compilation, lists_on_stdout: bool) -> Self {
         Self {
-            analysis,
+            compilation,
             lists_on_terminal: lists_on_stdout && io::stdout().is_terminal(),
             shows_from: Cell::new(io::stderr().is_terminal().then(|| Instant::now() + PATIENCE)),
             bar: RefCell::default(),
@@ -80,7 +80,7 @@ impl Observer for Progress<'_> {
 
     fn finished(&self, query: &Query, summary: Summary) {
         self.clear_bar();
-        let (file, line) = (printable(self.analysis.source.name()), self.analysis.line_of(query.span));
+        let (file, line) = (printable(self.compilation.source.name()), self.compilation.line_of(query.span));
         self.summaries.borrow_mut().push_str(&format!("{file}:{line}: {summary}\n"));
     }
 }

@@ -34,12 +34,12 @@ enum Format {
 
 impl Rsrl {
     pub fn run(self) -> Outcome {
-        let (analysis, budget) = self.specification.analyse(Purpose::Unbounded)?;
-        self.specification.check_output(self.output.as_deref(), &analysis)?;
-        write_result(self.output.as_deref(), Some(&analysis.source), |out| match self.format {
-            Format::Text => rational::write_text(&analysis, out),
-            Format::Json => rational::write_json(&analysis, out, &budget),
-            Format::Dot => rational::write_dot(&analysis, out),
+        let (compilation, budget) = self.specification.analyse(Purpose::Unbounded)?;
+        self.specification.check_output(self.output.as_deref(), &compilation)?;
+        write_result(self.output.as_deref(), Some(&compilation.source), |out| match self.format {
+            Format::Text => rational::write_text(&compilation, out),
+            Format::Json => rational::write_json(&compilation, out, &budget),
+            Format::Dot => rational::write_dot(&compilation, out),
         })
     }
 }

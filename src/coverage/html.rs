@@ -31,7 +31,7 @@ impl Display for Escaped<'_> {
 }
 
 pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
-    let name = Escaped(coverage.analysis.source.name());
+    let name = Escaped(coverage.compilation.source.name());
     let runs = counted(coverage.runs.list.len() as u64, "run");
     write!(
         out,
@@ -43,7 +43,7 @@ pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
          <a href=\"#files\">Files</a> <a href=\"#runs\">{runs}</a></nav></header>\n<main>\n<h2 id=\"queries\">Queries</h2>\n",
         include_str!("report.css")
     )?;
-    let mut view = SourceView::new(coverage.analysis);
+    let mut view = SourceView::new(coverage.compilation);
     for (number, query) in coverage.queries.iter().enumerate() {
         write_query(coverage, (number, query), &mut view, out)?;
     }
@@ -67,7 +67,7 @@ fn write_query(
         (Status::Unwatched, counts.unwatched),
     ]
     .map(|(status, count)| (status, count, 0, String::new()));
-    let mut describer = Describer::new(coverage.analysis.printer());
+    let mut describer = Describer::new(coverage.compilation.printer());
     query.for_each_goal(|goal| {
         view.add(number, &goal);
         let list =
@@ -79,14 +79,14 @@ fn write_query(
         Ok(())
     })?;
 
-    let source = coverage.analysis.source.text().get(query.query.span.range()).unwrap_or_default();
+    let source = coverage.compilation.source.text().get(query.query.span.range()).unwrap_or_default();
     writeln!(
         out,
         "<section class=\"card\"><div class=\"top\"><pre>{}</pre><strong>{}</strong></div>{}<p>Line {}: {}</p>",
         Escaped(source),
         counts.shown_percent(),
         bar(counts.covered, counts.missed, counts.unwatched),
-        coverage.analysis.line_of(query.query.span),
+        coverage.compilation.line_of(query.query.span),
         summary(counts),
     )?;
     for (status, count, shown, rows) in lists.iter().filter(|(_, count, ..)| *count > 0) {

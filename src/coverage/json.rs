@@ -66,10 +66,10 @@ pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
         &Header { version: VERSION, runs: runs.collect(), selected: coverage.selected.as_deref() },
         "queries",
     )?;
-    let (printer, mut pieces) = (coverage.analysis.printer(), Pieces::default());
+    let (printer, mut pieces) = (coverage.compilation.printer(), Pieces::default());
     for (number, query) in coverage.queries.iter().enumerate() {
         out.write_all(if number == 0 { b"\n" } else { b",\n" })?;
-        let (line, counts) = (coverage.analysis.line_of(query.query.span), query.counts);
+        let (line, counts) = (coverage.compilation.line_of(query.query.span), query.counts);
         open(out, &QueryRecord { query: number, line, counts, percent: counts.percent() }, "goals")?;
         let mut separator: &[u8] = b"\n";
         query.for_each_goal(|goal| {

@@ -27,7 +27,7 @@ use crate::prune::Executions;
 use crate::record::{Fingerprint, Indexes};
 use crate::rsrl::Shard;
 use crate::rsrl::Symbol;
-use crate::session::Analysis;
+use crate::session::Compilation;
 use runs::Runs;
 
 pub static CODES: &[&Code] =
@@ -147,7 +147,7 @@ pub struct Goal<'a> {
 }
 
 pub struct Coverage<'a> {
-    pub analysis: &'a Analysis,
+    pub compilation: &'a Compilation,
     pub runs: Runs,
     pub queries: Vec<QueryCoverage<'a>>,
     /// The runs that `--select` chose, ascending.
@@ -158,16 +158,16 @@ pub struct Coverage<'a> {
 impl<'a> Coverage<'a> {
     /// Reads the records at `paths`, which are files or folders.
     pub fn new(
-        analysis: &'a Analysis,
+        compilation: &'a Compilation,
         paths: &[PathBuf],
         shard: Option<Shard>,
         budget: &Budget,
     ) -> Result<Self, Vec<Diagnostic>> {
-        let about_the_specification = |error: Diagnostic| vec![error.in_source(&analysis.source)];
-        let (program, queries) = (&analysis.program, &analysis.lowered.queries);
+        let about_the_specification = |error: Diagnostic| vec![error.in_source(&compilation.source)];
+        let (program, queries) = (&compilation.program, &compilation.lowered.queries);
         let windows: Result<Vec<_>, _> = queries.iter().map(|query| indexes_of(query, shard)).collect();
         let windows = windows.map_err(|error| about_the_specification(*error))?;
-        let fingerprint = Fingerprint::new(program, queries, &analysis.lowered.phi, budget)
+        let fingerprint = Fingerprint::new(program, queries, &compilation.lowered.phi, budget)
             .map_err(|limit| vec![Diagnostic::limit("this specification", limit)])?;
         let mut warnings = Vec::new();
         let runs = Runs::read(paths, fingerprint, &windows, &mut warnings, budget)?;
@@ -176,7 +176,7 @@ impl<'a> Coverage<'a> {
         let queries = queries.iter().zip(windows).enumerate().map(|(number, (query, window))| {
             let (watched, hits) = runs.tally(number);
             let mut warn = |warning: Diagnostic| {
-                warnings.push(warning.at(query.span, "in this query").in_source(&analysis.source))
+                warnings.push(warning.at(query.span, "in this query").in_source(&compilation.source))
             };
             // Pruning only refines the report, so it gets no more time than an assertion.
             let possible = possible_goals(&executions, query, window.clone(), &budget.timed());
@@ -200,7 +200,7 @@ impl<'a> Coverage<'a> {
             QueryCoverage { query, counts, hits, watched, possible, listed }
         });
         let queries = queries.collect();
-        Ok(Self { analysis, runs, queries, selected: None, warnings })
+        Ok(Self { compilation, runs, queries, selected: None, warnings })
     }
 
     /// An error for each query whose coverage is under `percent`.
@@ -211,7 +211,7 @@ impl<'a> Coverage<'a> {
                 format!("coverage is {}, under the threshold of {percent}%", counts.shown_percent());
             Diagnostic::new(&UNDER_THRESHOLD, message)
                 .at(query.span, format!("{} of {} possible goals covered", counts.covered, counts.possible()))
-                .in_source(&self.analysis.source)
+                .in_source(&self.compilation.source)
         });
         errors.collect()
     }

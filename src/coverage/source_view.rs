@@ -13,7 +13,7 @@ use super::{Goal, Status};
 use crate::base::diagnostic::excerpt;
 use crate::program::EdgeId;
 use crate::rsrl::{Meaning, Symbol};
-use crate::session::Analysis;
+use crate::session::Compilation;
 
 /// A longer file shows only the lines around its goals.
 const LONGEST_WHOLE_FILE: usize = 10_000;
@@ -76,22 +76,22 @@ struct File<'a> {
 }
 
 pub struct SourceView<'a> {
-    analysis: &'a Analysis,
+    compilation: &'a Compilation,
     files: Vec<File<'a>>,
     spots: FxHashMap<Symbol, Option<Spot>>,
     scratch: Vec<Spot>,
 }
 
 impl<'a> SourceView<'a> {
-    pub fn new(analysis: &'a Analysis) -> Self {
-        let names: BTreeSet<&str> = analysis.program.file_names().collect();
+    pub fn new(compilation: &'a Compilation) -> Self {
+        let names: BTreeSet<&str> = compilation.program.file_names().collect();
         let files =
             names.into_iter().map(|name| File { name, goals: Tally::default(), lines: BTreeMap::new() });
-        Self { analysis, files: files.collect(), spots: FxHashMap::default(), scratch: Vec::new() }
+        Self { compilation, files: files.collect(), spots: FxHashMap::default(), scratch: Vec::new() }
     }
 
     fn locate(&self, symbol: Symbol) -> Option<Spot> {
-        let (program, printer) = (&self.analysis.program, self.analysis.printer());
+        let (program, printer) = (&self.compilation.program, self.compilation.printer());
         let edge = match printer.phi.meaning(symbol) {
             Meaning::Edge(edge) => edge,
             Meaning::Node(node) => printer.edge_at(node)?.0,
@@ -170,7 +170,7 @@ impl<'a> SourceView<'a> {
     /// Only files that the preprocessor read: `#line` can name any file, and a report gets published.
     fn read(&self, name: &str) -> Option<String> {
         let path = Path::new(name).canonicalize().ok().filter(|path| path.is_file())?;
-        let mut inputs = self.analysis.program.input_files().iter();
+        let mut inputs = self.compilation.program.input_files().iter();
         inputs.find(|input| {
             input.file_name() == Path::new(name).file_name()
                 && input.canonicalize().is_ok_and(|input| input == path)
@@ -209,14 +209,14 @@ impl<'a> SourceView<'a> {
     }
 
     fn write_chip(&self, query: usize, edge: EdgeId, tally: &Tally, out: &mut impl Write) -> io::Result<()> {
-        let (program, queries) = (&self.analysis.program, &self.analysis.lowered.queries);
+        let (program, queries) = (&self.compilation.program, &self.compilation.lowered.queries);
         let outcome = program.edge_outcome(edge).map(|outcome| format!(" [{outcome}]")).unwrap_or_default();
         let text = excerpt(program.edge_text(edge)) + &outcome;
         let verdict = match (tally.possible(), tally.class()) {
             (0 | 1, class) => class.to_owned(),
             (possible, _) => format!("{} of {possible} covered", tally.covered),
         };
-        let line = self.analysis.line_of(queries[query].span);
+        let line = self.compilation.line_of(queries[query].span);
         let of_query = if queries.len() > 1 { format!(", query at line {line}") } else { String::new() };
         write!(out, " <span class=\"chip {}\">{}: {verdict}{of_query}</span>", tally.class(), Escaped(&text))
     }

@@ -13,12 +13,12 @@ pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
         let line = format!("// run {number}: {}  {}", printable(&run.path.to_string_lossy()), run.label);
         writeln!(out, "{}", line.trim_end())?;
     }
-    let mut describer = Describer::new(coverage.analysis.printer());
+    let mut describer = Describer::new(coverage.compilation.printer());
     for query in &coverage.queries {
         writeln!(out)?;
         write_heading(
             out,
-            coverage.analysis,
+            coverage.compilation,
             query.query,
             query.query.listing().map(|listing| listing.count()),
         )?;
@@ -43,8 +43,8 @@ pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
 
 /// One line for each query.
 pub fn write_summary(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
-    let (analysis, name) = (coverage.analysis, printable(coverage.analysis.source.name()));
-    let line = |query: &super::QueryCoverage| analysis.line_of(query.query.span);
+    let (compilation, name) = (coverage.compilation, printable(coverage.compilation.source.name()));
+    let line = |query: &super::QueryCoverage| compilation.line_of(query.query.span);
     coverage
         .queries
         .iter()

@@ -15,7 +15,7 @@ use crate::base::limits::Budget;
 use crate::lower::Pieces;
 use crate::lower::Query;
 use crate::rsrl::Symbol;
-use crate::session::Analysis;
+use crate::session::Compilation;
 
 /// The bytes of dropped goals that are held in memory before they go to a temporary file.
 const MOST_HELD: usize = 16 << 20;
@@ -36,7 +36,7 @@ pub struct GoalJson<'a, W> {
 }
 
 struct Fields<'a> {
-    analysis: &'a Analysis,
+    compilation: &'a Compilation,
     word: Pieces,
     fql: Pieces,
 }
@@ -50,7 +50,7 @@ impl Fields<'_> {
         out.write_all(self.word.of(word, |symbol| format!(",{symbol}")).get(1..).unwrap_or_default())?;
         out.write_all(br#"],"fql":""#)?;
         let fql = self.fql.of(word, |symbol| {
-            let quoted = serde_json::Value::from(self.analysis.printer().symbol(symbol)).to_string();
+            let quoted = serde_json::Value::from(self.compilation.printer().symbol(symbol)).to_string();
             format!(" . {}", &quoted[1..quoted.len() - 1])
         });
         out.write_all(fql.get(" . ".len()..).unwrap_or(b"EPS"))
@@ -58,15 +58,20 @@ impl Fields<'_> {
 }
 
 impl<'a, W: Write> GoalJson<'a, W> {
-    pub fn new(mut out: W, analysis: &'a Analysis, is_lines: bool, budget: &'a Budget) -> io::Result<Self> {
+    pub fn new(
+        mut out: W,
+        compilation: &'a Compilation,
+        is_lines: bool,
+        budget: &'a Budget,
+    ) -> io::Result<Self> {
         write!(
             out,
             r#"{{{}"version":{VERSION},"edges":"#,
             if is_lines { r#""type":"header","# } else { "" }
         )?;
-        write_edges(&analysis.program, &mut out)?;
+        write_edges(&compilation.program, &mut out)?;
         out.write_all(if is_lines { b"}\n" } else { br#","queries":["# })?;
-        let fields = Fields { analysis, word: Pieces::default(), fql: Pieces::default() };
+        let fields = Fields { compilation, word: Pieces::default(), fql: Pieces::default() };
         Ok(Self {
             out,
             budget,
@@ -119,8 +124,13 @@ impl<'a, W: Write> GoalJson<'a, W> {
 
 impl<W: Write> Format for GoalJson<'_, W> {
     fn begin_query(&mut self, number: usize, query: &Query, count: Option<&BigUint>) -> Emitted {
-        let record =
-            QueryRecord::new(self.fields.analysis, number, query, count.map(BigUint::to_string), self.budget);
+        let record = QueryRecord::new(
+            self.fields.compilation,
+            number,
+            query,
+            count.map(BigUint::to_string),
+            self.budget,
+        );
         let record = serde_json::to_string(&record.map_err(Failure::in_query(query.span))?)?;
         let fields = &record[1..record.len() - 1];
         if self.is_lines {

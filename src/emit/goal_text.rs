@@ -10,11 +10,11 @@ use crate::lower::Pieces;
 use crate::lower::{Query, describe};
 use crate::prune::Obstacle;
 use crate::rsrl::Symbol;
-use crate::session::{Analysis, write_heading};
+use crate::session::{Compilation, write_heading};
 
 pub struct GoalText<'a, W> {
     out: W,
-    analysis: &'a Analysis,
+    compilation: &'a Compilation,
     /// An alphabet has no places to show, so its goals are plain FQL.
     has_places: bool,
     has_query: bool,
@@ -26,10 +26,11 @@ pub struct GoalText<'a, W> {
 }
 
 impl<'a, W: Write> GoalText<'a, W> {
-    pub fn new(out: W, analysis: &'a Analysis) -> Self {
-        let has_places = analysis.program.edges().any(|(id, _)| analysis.printer().describe(id.0).is_some());
+    pub fn new(out: W, compilation: &'a Compilation) -> Self {
+        let has_places =
+            compilation.program.edges().any(|(id, _)| compilation.printer().describe(id.0).is_some());
         let (anything, pieces, line) = Default::default();
-        Self { out, analysis, has_places, has_query: false, anything, index_width: 0, pieces, line }
+        Self { out, compilation, has_places, has_query: false, anything, index_width: 0, pieces, line }
     }
 
     fn begin_line(&mut self, start: &str, index: &Index, word: &[Symbol]) {
@@ -43,7 +44,7 @@ impl<'a, W: Write> GoalText<'a, W> {
 
     /// With places, a goal reads like a query: `->` for `"ID*"`, and an anchor where an end lacks it.
     fn spell(&mut self, word: &[Symbol]) {
-        let (line, printer) = (&mut self.line, self.analysis.printer());
+        let (line, printer) = (&mut self.line, self.compilation.printer());
         let is_anything = |symbol: &Symbol| self.anything.contains(symbol);
         let is_abridged = self.has_places && !word.iter().all(is_anything);
         if is_abridged && !word.first().is_some_and(is_anything) {
@@ -72,12 +73,12 @@ impl<W: Write> Format for GoalText<'_, W> {
         if std::mem::replace(&mut self.has_query, true) {
             writeln!(self.out)?;
         }
-        let phi = &self.analysis.lowered.phi;
+        let phi = &self.compilation.lowered.phi;
         let postponed = phi.postponed_among(&query.words().letters());
         self.anything =
             postponed.iter().filter(|&symbol| self.has_places && phi.is_anything(symbol)).collect();
         self.index_width = count.map_or(1, |count| (count.max(&1u8.into()) - 1u8).to_string().len().min(6));
-        Ok(write_heading(&mut self.out, self.analysis, query, count)?)
+        Ok(write_heading(&mut self.out, self.compilation, query, count)?)
     }
 
     fn goal(&mut self, index: &Index, word: &[Symbol]) -> io::Result<()> {
@@ -88,7 +89,7 @@ impl<W: Write> Format for GoalText<'_, W> {
 
     /// A witness stands below its goal, one edge a line. A dropped goal is a comment of one line.
     fn goal_with(&mut self, index: &Index, word: &[Symbol], note: Note) -> io::Result<()> {
-        let printer = self.analysis.printer();
+        let printer = self.compilation.printer();
         let indent = " ".repeat(self.index_width.max(index.digits().len()) + 4);
         let at = |position: usize| describe(printer, word[position]);
         let reason = match note {

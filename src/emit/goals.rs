@@ -12,7 +12,7 @@ use crate::lower::Query;
 use crate::program::EdgeId;
 use crate::prune::Obstacle;
 use crate::rsrl::{Explorer, Symbol, Window};
-use crate::session::Analysis;
+use crate::session::Compilation;
 
 /// What is said about a goal besides its word.
 #[derive(Clone, Copy)]
@@ -69,7 +69,7 @@ impl Index {
 }
 
 pub fn write_goals(
-    analysis: &Analysis,
+    compilation: &Compilation,
     window: &Window,
     sieve: Option<&Sieve>,
     format: &mut dyn Format,
@@ -78,7 +78,7 @@ pub fn write_goals(
 ) -> Emitted {
     const GOALS_PER_REPORT: u64 = 1 << 16;
     let mut outcome = Ok(());
-    for (number, query) in analysis.lowered.queries.iter().enumerate() {
+    for (number, query) in compilation.lowered.queries.iter().enumerate() {
         let Some(listing) = query.listing() else {
             outcome = outcome.and(match sieve {
                 Some(sieve) => sieve.write_starred(number, query, window, format)?,

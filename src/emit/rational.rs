@@ -17,7 +17,7 @@ use crate::base::limits::{Budget, Limits};
 use crate::lower::Query;
 use crate::lower::describe;
 use crate::rsrl::Symbol;
-use crate::session::Analysis;
+use crate::session::Compilation;
 use crate::session::write_heading;
 
 /// Sets of at most this many edges or nodes are written out in K, and larger ones get a name.
@@ -46,8 +46,8 @@ fn count_of(query: &Query) -> Option<&BigUint> {
     query.listing().map(|listing| listing.count())
 }
 
-pub fn write_json(analysis: &Analysis, out: &mut impl Write, budget: &Budget) -> Emitted {
-    let records = analysis.lowered.queries.iter().enumerate().map(|(number, query)| {
+pub fn write_json(compilation: &Compilation, out: &mut impl Write, budget: &Budget) -> Emitted {
+    let records = compilation.lowered.queries.iter().enumerate().map(|(number, query)| {
         let words = query.words();
         let moves = words.states().flat_map(|(from, state)| state.moves.iter().map(move |step| (from, step)));
         let k = AutomatonRecord {
@@ -58,27 +58,27 @@ pub fn write_json(analysis: &Analysis, out: &mut impl Write, budget: &Budget) ->
                 .collect(),
         };
         let record =
-            QueryRecord::new(analysis, number, query, count_of(query).map(BigUint::to_string), budget);
+            QueryRecord::new(compilation, number, query, count_of(query).map(BigUint::to_string), budget);
         Ok(RationalRecord { query: record.map_err(Failure::in_query(query.span))?, k })
     });
     let records = records.collect::<Emitted<Vec<_>>>()?;
     write!(out, r#"{{"version":{VERSION},"edges":"#)?;
-    write_edges(&analysis.program, out)?;
+    write_edges(&compilation.program, out)?;
     Ok(writeln!(out, r#","queries":{}}}"#, serde_json::to_string(&records)?)?)
 }
 
-pub fn write_text(analysis: &Analysis, out: &mut impl Write) -> Emitted {
+pub fn write_text(compilation: &Compilation, out: &mut impl Write) -> Emitted {
     let short = Budget::new(Limits { spec_bytes: LONGEST_EXPRESSION, ..Limits::default() });
-    for (number, query) in analysis.lowered.queries.iter().enumerate() {
+    for (number, query) in compilation.lowered.queries.iter().enumerate() {
         out.write_all(if number == 0 { b"" } else { b"\n" })?;
-        write_heading(out, analysis, query, count_of(query))?;
-        let (words, mut legend) = (query.words(), Legend::new(analysis));
+        write_heading(out, compilation, query, count_of(query))?;
+        let (words, mut legend) = (query.words(), Legend::new(compilation));
         let mut spell = |label: &RangeSet| {
             let terms = legend.terms(label).into_iter();
             Pattern::union(terms.map(|term| Pattern::named(Shape::Letters(label.clone()), Some(term.into()))))
         };
         match words.to_pattern(&mut spell, &short) {
-            Ok(expression) => writeln!(out, "K = {}", analysis.printer().pattern(&expression))?,
+            Ok(expression) => writeln!(out, "K = {}", compilation.printer().pattern(&expression))?,
             Err(_) => {
                 writeln!(out, "K = K0")?;
                 for (id, state) in words.states() {
@@ -90,7 +90,7 @@ pub fn write_text(analysis: &Analysis, out: &mut impl Write) -> Emitted {
                     });
                     let alternatives =
                         Pattern::union(state.accepting.then(Pattern::epsilon).into_iter().chain(onward));
-                    writeln!(out, "K{id} = {}", analysis.printer().pattern(&alternatives))?;
+                    writeln!(out, "K{id} = {}", compilation.printer().pattern(&alternatives))?;
                 }
             }
         }
@@ -99,10 +99,10 @@ pub fn write_text(analysis: &Analysis, out: &mut impl Write) -> Emitted {
     Ok(())
 }
 
-pub fn write_dot(analysis: &Analysis, out: &mut impl Write) -> Emitted {
+pub fn write_dot(compilation: &Compilation, out: &mut impl Write) -> Emitted {
     writeln!(out, "digraph K {{\n  rankdir=LR;\n  node [shape=circle];")?;
-    for (number, query) in analysis.lowered.queries.iter().enumerate() {
-        let mut legend = Legend::new(analysis);
+    for (number, query) in compilation.lowered.queries.iter().enumerate() {
+        let mut legend = Legend::new(compilation);
         writeln!(
             out,
             "  subgraph cluster_{number} {{\n    q{number} [shape=point];\n    q{number} -> q{number}_0;"
@@ -121,7 +121,7 @@ pub fn write_dot(analysis: &Analysis, out: &mut impl Write) -> Emitted {
                 )?;
             }
         }
-        let place = format!("{}:{}", analysis.source.name(), analysis.line_of(query.span));
+        let place = format!("{}:{}", compilation.source.name(), compilation.line_of(query.span));
         let caption: Vec<String> = std::iter::once(place).chain(legend.lines()).collect();
         writeln!(out, "    label={};\n  }}", quoted(&caption.join("\n")))?;
     }
@@ -131,19 +131,19 @@ pub fn write_dot(analysis: &Analysis, out: &mut impl Write) -> Emitted {
 /// Short names for what K's moves carry: δ₁, δ₂, … for postponed expressions, and S₁, S₂, … for
 /// large sets of edges or nodes.
 struct Legend<'a> {
-    analysis: &'a Analysis,
+    compilation: &'a Compilation,
     postponed: IndexSet<Symbol>,
     sets: IndexSet<RangeSet>,
     inline: IndexSet<Symbol>,
 }
 
 impl<'a> Legend<'a> {
-    fn new(analysis: &'a Analysis) -> Self {
-        Self { analysis, postponed: IndexSet::new(), sets: IndexSet::new(), inline: IndexSet::new() }
+    fn new(compilation: &'a Compilation) -> Self {
+        Self { compilation, postponed: IndexSet::new(), sets: IndexSet::new(), inline: IndexSet::new() }
     }
 
     fn terms(&mut self, label: &RangeSet) -> Vec<String> {
-        let printer = self.analysis.printer();
+        let printer = self.compilation.printer();
         let mut terms = Vec::new();
         for set in [printer.phi.edges_among(label), printer.phi.node_symbols(&printer.phi.nodes_among(label))]
         {
@@ -160,7 +160,7 @@ impl<'a> Legend<'a> {
     }
 
     fn lines(&self) -> impl Iterator<Item = String> {
-        let printer = self.analysis.printer();
+        let printer = self.compilation.printer();
         let spelled = move |symbol| printable(&printer.symbol(symbol));
         let postponed = (1..)
             .zip(&self.postponed)
@@ -168,7 +168,7 @@ impl<'a> Legend<'a> {
         let sets = (1..).zip(&self.sets).map(move |(number, set)| {
             let first_few = || set.iter().take(3).map(spelled).collect::<Vec<_>>().join(" + ") + " + …";
             let text =
-                self.analysis.lowered.filter_texts.get(set).map_or_else(first_few, |text| printable(text));
+                self.compilation.lowered.filter_texts.get(set).map_or_else(first_few, |text| printable(text));
             format!("S{number} = {text}  // {} symbols", set.len())
         });
         let places = self.inline.iter().map(move |&symbol| (spelled(symbol), describe(printer, symbol)));

@@ -10,7 +10,7 @@ use crate::base::limits::Budget;
 use crate::lower::{Printer, Query};
 use crate::program::{Key, NodeId, Program};
 use crate::prune::Obstacle;
-use crate::session::Analysis;
+use crate::session::Compilation;
 
 /// Runs of consecutive numbers, each as `[first, last]` with both included.
 pub type Ranges = Vec<[u32; 2]>;
@@ -124,13 +124,13 @@ pub enum NoWitness {
 
 impl QueryRecord {
     pub fn new(
-        analysis: &Analysis,
+        compilation: &Compilation,
         number: usize,
         query: &Query,
         count: Option<String>,
         budget: &Budget,
     ) -> Limited<Self> {
-        let printer = analysis.printer();
+        let printer = compilation.printer();
         let symbols = query.words().letters();
         let symbols = symbols.iter().map(|id| {
             let language =
@@ -143,7 +143,7 @@ impl QueryRecord {
             .map(|passing| LanguageRecord::new(printer.pattern(passing), passing, printer, budget));
         Ok(Self {
             query: number,
-            line: analysis.line_of(query.span),
+            line: compilation.line_of(query.span),
             count,
             passing: passing.transpose()?,
             symbols: symbols.collect::<Limited<_>>()?,

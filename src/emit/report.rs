@@ -8,7 +8,7 @@ use crate::base::diagnostic::printable;
 use crate::base::diagnostic::render::{self, DiagnosticRecord};
 use crate::base::json::VERSION;
 use crate::lower::{Outcome, Verdict};
-use crate::session::Analysis;
+use crate::session::Compilation;
 
 /// The output of `fqlc check --format json`.
 #[derive(Serialize, JsonSchema)]
@@ -33,11 +33,11 @@ struct AssertionRecord {
 }
 
 impl Report {
-    /// `analysis` is missing if the specification or its settings could not be read.
-    pub fn new(diagnostics: &[Diagnostic], analysis: Option<&Analysis>) -> Self {
-        let assertions = analysis.into_iter().flat_map(|analysis| {
-            analysis.lowered.outcomes.iter().map(|outcome| AssertionRecord {
-                line: analysis.line_of(outcome.span),
+    /// `compilation` is missing if the specification or its settings could not be read.
+    pub fn new(diagnostics: &[Diagnostic], compilation: Option<&Compilation>) -> Self {
+        let assertions = compilation.into_iter().flat_map(|compilation| {
+            compilation.lowered.outcomes.iter().map(|outcome| AssertionRecord {
+                line: compilation.line_of(outcome.span),
                 result: outcome.verdict,
                 witness: outcome.witness.clone(),
                 reasons: outcome.reasons.clone(),
@@ -52,14 +52,14 @@ impl Report {
 }
 
 /// An assertion's verdict and reasons, and with `stages` what each step of the decision built.
-pub fn outcome_lines(analysis: &Analysis, outcome: &Outcome, stages: bool) -> String {
+pub fn outcome_lines(compilation: &Compilation, outcome: &Outcome, stages: bool) -> String {
     let verdict = match outcome.verdict {
         Verdict::Holds => "holds",
         Verdict::Fails => "fails",
         Verdict::Undecided => "undecided",
     };
     let mut lines =
-        format!("{}:{}: {verdict}", printable(analysis.source.name()), analysis.line_of(outcome.span));
+        format!("{}:{}: {verdict}", printable(compilation.source.name()), compilation.line_of(outcome.span));
     lines.extend(outcome.reasons.first().map(|reason| format!(": {}", printable(reason))));
     lines.extend(
         outcome.stages.iter().filter(|_| stages).map(|stage| format!("\n    {}: {}", stage.name, stage.size)),

@@ -29,7 +29,7 @@ use crate::lower::Query;
 use crate::program::{EdgeId, Program};
 use crate::record::{Fingerprint, Head, Indexes, QueryLayout, Stretch};
 use crate::rsrl::Substitution;
-use crate::session::Analysis;
+use crate::session::Compilation;
 use classes::Probes;
 use monitor::{Monitor, Side};
 use network::{Network, Verdict};
@@ -78,14 +78,14 @@ pub struct Instrumented {
 
 /// Instruments the program so that it watches these goals of each query.
 pub fn instrument(
-    analysis: &Analysis,
+    compilation: &Compilation,
     watched: &[Indexes],
     mode: Mode,
     budget: &Budget,
 ) -> Result<Instrumented, Vec<Diagnostic>> {
     let refuse = |message: &str, help: &str| vec![Diagnostic::new(&INSTRUMENT, message).with_help(help)];
-    let (program, queries) = (&*analysis.program, &analysis.lowered.queries);
-    let Some(options) = &analysis.program_options else {
+    let (program, queries) = (&*compilation.program, &compilation.lowered.queries);
+    let Some(options) = &compilation.program_options else {
         return Err(refuse("there is no C program to instrument", "name its files after the specification"));
     };
     if queries.is_empty() {
@@ -95,8 +95,8 @@ pub fn instrument(
         let message = format!("the program does not define `{FUZZ_TARGET}`");
         return Err(refuse(&message, "name the file of the fuzz target along with the others"));
     }
-    let watch = Watch::new(program, queries, &analysis.lowered.phi, watched, budget)
-        .map_err(|error| vec![error.in_source(&analysis.source)])?;
+    let watch = Watch::new(program, queries, &compilation.lowered.phi, watched, budget)
+        .map_err(|error| vec![error.in_source(&compilation.source)])?;
 
     let (prelude, extra_files) = match mode {
         Mode::SingleGoal => (single_goal::prelude(&watch, program), vec![single_goal::property(program)]),

@@ -20,7 +20,7 @@ use crate::c::ProgramOptions;
 use crate::program::{EdgeId, Program};
 use crate::record::Head;
 use crate::record::Indexes;
-use crate::session::{Analysis, Input, Purpose};
+use crate::session::{Compilation, Input, Purpose};
 
 const GRAPH: &str = r#"edges = [
     { name = "a", from = 0, to = 1 }, { name = "b", from = 1, to = 0 }, { name = "c", from = 1, to = 1 },
@@ -156,11 +156,12 @@ fn check(specification: &str, dropped: u64, choices: &[Vec<(u8, u8)>]) -> Result
         flags: ProgramOptions { inputs: vec!["test.toml".into()], ..Default::default() },
     };
     let budget = Budget::default();
-    let analysis = Analysis::with_loader(&input, Purpose::AllGoals, &budget, |_| {
+    let compilation = Compilation::with_loader(&input, Purpose::AllGoals, &budget, |_| {
         Ok(Arc::new(Program::from_toml(GRAPH)))
     });
-    prop_assume!(analysis.is_sound());
-    let (program, queries, phi) = (&*analysis.program, &analysis.lowered.queries, &analysis.lowered.phi);
+    prop_assume!(compilation.is_sound());
+    let (program, queries, phi) =
+        (&*compilation.program, &compilation.lowered.queries, &compilation.lowered.phi);
     let runs: Vec<Run> = choices.iter().map(|choices| run_from(program, choices)).collect();
     let is_right = |is_covered: bool, query: usize, index: u64, run: &Run| {
         let word = queries[query].listing().unwrap().starting_at(&index.into()).next().unwrap();

@@ -7,11 +7,11 @@ use super::level::Levels;
 use crate::automata::{Pattern, difference};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits::Budget;
+use crate::lint::Subject;
 use crate::lower::{self, Extent, Trace};
 use crate::program::Program;
 use crate::prune::{Executions, Pruner};
 use crate::rsrl::{GoalSet, Substitution};
-use crate::session::Analysis;
 use crate::syntax::ast::{self, Expr, ExprKind, Statement, StatementKind};
 use crate::syntax::names::{Declaration, declarations};
 
@@ -23,7 +23,7 @@ const MOST_FINDINGS: usize = 50;
 const MOST_EDGES_SEARCHED: u32 = 20_000;
 
 pub struct Context<'a> {
-    pub analysis: &'a Analysis,
+    pub subject: &'a Subject<'a>,
     pub budget: Budget,
     levels: &'a Levels<'a>,
     names: OnceCell<Rc<[Declaration]>>,
@@ -34,9 +34,9 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(analysis: &'a Analysis, levels: &'a Levels) -> Self {
+    pub fn new(subject: &'a Subject<'a>, levels: &'a Levels) -> Self {
         Self {
-            analysis,
+            subject,
             budget: Budget::default(),
             levels,
             names: OnceCell::new(),
@@ -84,19 +84,19 @@ impl<'a> Context<'a> {
     }
 
     pub fn program(&self) -> Option<&'a Program> {
-        self.analysis.has_program.then_some(&self.analysis.program)
+        self.subject.has_program.then_some(self.subject.program)
     }
 
     pub fn trace(&self) -> &'a Trace {
-        &self.analysis.lowered.trace
+        &self.subject.lowered.trace
     }
 
     pub fn text(&self, span: Span) -> &'a str {
-        &self.analysis.source.text()[span.range()]
+        &self.subject.source.text()[span.range()]
     }
 
     pub fn names(&self) -> Rc<[Declaration]> {
-        Rc::clone(self.names.get_or_init(|| declarations(&self.analysis.parsed).into()))
+        Rc::clone(self.names.get_or_init(|| declarations(self.subject.parsed).into()))
     }
 
     /// Every expression, with its statement.
@@ -104,7 +104,7 @@ impl<'a> Context<'a> {
         let within = |statement: &'a Statement| {
             statement.expressions().flat_map(Expr::descendants).map(move |expr| (statement, expr))
         };
-        self.analysis.statements().flat_map(within)
+        self.subject.parsed.statements().flat_map(within)
     }
 
     /// The expressions outside assertions, where odd sets are often the very point.
@@ -114,8 +114,8 @@ impl<'a> Context<'a> {
 
     /// The queries without errors, as lowered and as written.
     pub fn queries(&self) -> impl Iterator<Item = (&'a lower::Query, &'a ast::Query)> + use<'a> {
-        let statements = &self.analysis.parsed.spec.statements;
-        self.analysis.lowered.queries.iter().filter_map(|query| match &statements[query.statement].kind {
+        let statements = &self.subject.parsed.spec.statements;
+        self.subject.lowered.queries.iter().filter_map(|query| match &statements[query.statement].kind {
             StatementKind::Query(written) => Some((query, written)),
             _ => None,
         })
@@ -127,14 +127,14 @@ impl<'a> Context<'a> {
             uses.get(uses.partition_point(|used| used.end <= span.start))
                 .is_some_and(|used| used.start < span.end)
         };
-        let macros = &self.analysis.parsed.macros;
+        let macros = &self.subject.parsed.macros;
         span.definition.is_none()
             && !macros.iter().any(|found| touches(&found.uses) || touches(&[found.span]))
             && !self.is_in_macro_use(span)
     }
 
     fn is_in_macro_use(&self, span: Span) -> bool {
-        let parsed = &self.analysis.parsed;
+        let parsed = &self.subject.parsed;
         let encloses =
             |outer: Span| outer.definition.is_some() && outer.start <= span.start && span.start < outer.end;
         !parsed.macros.is_empty() && parsed.tokens.iter().any(|token| encloses(token.span))
@@ -155,7 +155,7 @@ impl<'a> Context<'a> {
             |program: &&Program| program.node_count() > 1 && program.edge_count() <= MOST_EDGES_SEARCHED;
         let Some(program) = self.program().filter(is_worth_it) else { return false };
         // A φ of its own keeps the question out of the specification's symbols.
-        let phi = Substitution::new(program.edge_count(), self.analysis.lowered.phi.nodes().clone());
+        let phi = Substitution::new(program.edge_count(), self.subject.lowered.phi.nodes().clone());
         let symbol = phi.add(pattern.clone());
         let Some((query, _)) = self.queries().next() else { return false };
         let question = lower::Query {
@@ -170,7 +170,7 @@ impl<'a> Context<'a> {
     }
 
     pub fn is_every_run(&self, pattern: &Pattern) -> bool {
-        self.is_same(pattern, &Pattern::letters(self.analysis.program.all_edges()).star())
+        self.is_same(pattern, &Pattern::letters(self.subject.program.all_edges()).star())
     }
 }
 

@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use crate::base::diagnostic::{Code, Diagnostic, Fallible, Severity, Span, closest, did_you_mean, excerpt};
-use crate::session::Analysis;
-use crate::session::settings::Settings;
+use crate::lint::Subject;
 
 pub static LINT_COMMENT: Code = Code {
     name: "lint-comment",
@@ -41,14 +40,15 @@ pub struct Levels<'a> {
 }
 
 impl<'a> Levels<'a> {
-    pub fn new(analysis: &Analysis, settings: &'a Settings, problems: &mut Vec<Diagnostic>) -> Self {
+    pub fn new(
+        subject: &Subject,
+        settings: &'a BTreeMap<String, Level>,
+        problems: &mut Vec<Diagnostic>,
+    ) -> Self {
         const MOST_PROBLEMS: usize = 200;
-        let (text, parsed) = (analysis.source.text(), &analysis.parsed);
-        let mut levels = Self {
-            settings: &settings.lints,
-            whole_file: FxHashMap::default(),
-            statements: FxHashMap::default(),
-        };
+        let (text, parsed) = (subject.source.text(), &subject.parsed);
+        let mut levels =
+            Self { settings, whole_file: FxHashMap::default(), statements: FxHashMap::default() };
         let statements = parsed.spec.statements.iter().map(|statement| statement.span);
         let mut items: Vec<Span> = statements.chain(parsed.macros.iter().map(|found| found.span)).collect();
         items.sort_by_key(|span| span.start);

@@ -1,26 +1,26 @@
 //! Warnings about specifications that are valid but probably ask for the wrong thing.
 //!
-//! A rule reads a finished analysis. It speaks only when it is sure of its fact: one that reaches
+//! A rule reads a lowered specification. It speaks only when it is sure of its fact: one that reaches
 //! its small budget, or needs a program that is not there, stays silent.
 
 mod context;
-mod fix;
 mod level;
 mod rules;
+mod subject;
+
+use std::collections::BTreeMap;
 
 use context::Context;
-pub use fix::fix_all;
 pub use level::Level;
 use level::{LINT_COMMENT, Levels};
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 pub use rules::PREDICATE_ASSIGNS;
 use rules::RULES;
+pub use subject::Subject;
 
-use crate::base::diagnostic::{Code, Severity};
+use crate::base::diagnostic::{Code, Diagnostic, Severity};
 use crate::base::limits::Budget;
-use crate::session::Analysis;
-use crate::session::settings::Settings;
 
 struct Rule {
     code: &'static Code,
@@ -40,18 +40,34 @@ pub fn names() -> impl Iterator<Item = &'static str> + Clone {
     earlier.chain(codes()).filter(|code| code.severity <= Severity::Warning).map(|code| code.name)
 }
 
-/// Adds what the rules find to the analysis, and gives each warning the level that the user chose.
-pub fn run(analysis: &mut Analysis, settings: &Settings, all_rules: bool, budget: &Budget) {
-    let mut diagnostics = std::mem::take(&mut analysis.diagnostics);
-    let levels = Levels::new(analysis, settings, &mut diagnostics);
+/// Which rules to run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Rules {
+    All,
+    /// Those that cost so little that every command runs them.
+    Cheap,
+}
+
+/// Adds what the rules find to `diagnostics`, and gives each warning the level that the user chose.
+/// `configured` holds the levels of `fqlc.toml`.
+pub fn run(
+    subject: &Subject,
+    mut diagnostics: Vec<Diagnostic>,
+    configured: &BTreeMap<String, Level>,
+    rules: Rules,
+    budget: &Budget,
+) -> Vec<Diagnostic> {
+    let levels = Levels::new(subject, configured, &mut diagnostics);
     diagnostics = diagnostics.into_iter().filter_map(|diagnostic| levels.apply(diagnostic)).collect();
-    let mut context = Context::new(analysis, &levels);
-    for rule in RULES.iter().filter(|rule| (all_rules || rule.is_always_run) && !levels.is_off(rule.code)) {
+    let mut context = Context::new(subject, &levels);
+    for rule in
+        RULES.iter().filter(|rule| (rules == Rules::All || rule.is_always_run) && !levels.is_off(rule.code))
+    {
         context.start_rule(budget);
         (rule.run)(&mut context);
     }
     diagnostics.extend(context.into_findings());
-    analysis.diagnostics = diagnostics;
+    diagnostics
 }
 
 /// A number of goals for people: "1 goal", "12,345 goals", "about 1.2e30 goals".
@@ -85,7 +101,7 @@ mod testing {
     use crate::base::diagnostic::{Code, Diagnostic, Severity, Source, apply_edits};
     use crate::base::limits::Budget;
     use crate::c::{self, ProgramOptions};
-    use crate::session::{Analysis, Input, Purpose};
+    use crate::session::{Compilation, Input, Purpose};
 
     const PROGRAM: &str = "tests/fixtures/lint.i";
 
@@ -97,7 +113,7 @@ mod testing {
         let budget = Budget::default();
         let options = ProgramOptions { inputs: vec![PROGRAM.into()], ..Default::default() };
         let load = |_: &ProgramOptions| c::load(&options, &budget).map(Arc::new);
-        Analysis::with_loader(&input, Purpose::Check, &budget, load).diagnostics
+        Compilation::with_loader(&input, Purpose::Check, &budget, load).diagnostics
     }
 
     fn completed(text: &str) -> String {

@@ -100,10 +100,10 @@ impl Document {
         self.checked.get()
     }
 
-    /// All that is known to be wrong. Until the analysis is there, that is the syntax errors.
+    /// All that is known to be wrong. Until the compilation is there, that is the syntax errors.
     pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
         let (found, least) = match &self.checked {
-            Progress::Ready(checked) => (&checked.analysis.diagnostics, Severity::Note),
+            Progress::Ready(checked) => (&checked.compilation.diagnostics, Severity::Note),
             // A warning may yet turn out to be allowed.
             _ => (&self.syntax().parsed.diagnostics, Severity::Undecided),
         };

@@ -1,8 +1,8 @@
 //! The language server.
 //!
 //! The message loop owns the open documents and answers from what is at hand. Each edit starts the
-//! same analysis that `fqlc check` runs, on a thread of its own and without delay, and cancels the
-//! one before. A request that needs the analysis waits in a queue, never in the loop.
+//! same compilation that `fqlc check` runs, on a thread of its own and without delay, and cancels the
+//! one before. A request that needs the compilation waits in a queue, never in the loop.
 
 mod diagnostics;
 mod document;

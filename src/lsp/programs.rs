@@ -46,7 +46,7 @@ struct Entry {
 pub struct Programs(Mutex<Vec<Arc<Entry>>>);
 
 impl Programs {
-    /// Loads a program unless it is current. No edit cancels this, as the next analysis needs it too.
+    /// Loads a program unless it is current. No edit cancels this, as the next compilation needs it too.
     pub fn get(&self, options: &ProgramOptions, limits: &Limits) -> (Loaded, Arc<Watched>) {
         let entry = {
             let mut entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);

@@ -25,7 +25,7 @@ use crate::session::settings::Settings;
 
 /// How often the program's files are looked at. Few editors report changes to files that are not open.
 const POLL: Duration = Duration::from_millis(500);
-/// How long syntax errors wait for the rest of an analysis, so that the usual edit is answered once.
+/// How long syntax errors wait for the rest of a compilation, so that the usual edit is answered once.
 const PATIENCE: Duration = Duration::from_millis(300);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,7 +39,7 @@ struct Open {
     document: Document,
     /// The flag of the job under way. Once it is set, another job follows that one.
     job: Option<Arc<AtomicBool>>,
-    /// When to show the syntax errors alone, if the analysis has not finished.
+    /// When to show the syntax errors alone, if the compilation has not finished.
     show_syntax_at: Option<Instant>,
     shows_diagnostics: bool,
     /// The text is as before, so the editor does not know that its hints are stale.
@@ -155,7 +155,7 @@ impl Server {
         }
     }
 
-    /// Takes a file out, cancels its analysis, and gives up on the requests that wait for it.
+    /// Takes a file out, cancels its compilation, and gives up on the requests that wait for it.
     fn abandon(&mut self, uri: &str) -> Option<Open> {
         let mut open = self.open.remove(uri)?;
         if let Some(job) = open.job.take() {
@@ -230,8 +230,8 @@ impl Server {
                 open.program_files = files;
             }
             News::Finished(checked) => {
-                let analysis = checked.as_ref().map(|checked| &checked.analysis);
-                if analysis.is_none_or(|analysis| analysis.program_options.is_none()) {
+                let compilation = checked.as_ref().map(|checked| &checked.compilation);
+                if compilation.is_none_or(|compilation| compilation.program_options.is_none()) {
                     (open.document.program, open.program_files) = (Progress::Missing, Arc::default());
                 }
                 open.document.checked =
@@ -299,7 +299,7 @@ impl Server {
         self.open.iter().filter(|(_, open)| wanted(open)).map(|(uri, _)| uri.clone()).collect()
     }
 
-    /// Analyses files again. One that is being analysed gets its turn at a later poll.
+    /// Compiles files again. One that is being analysed gets its turn at a later poll.
     fn refresh_where(&mut self, is_stale: impl Fn(&Open) -> bool) {
         for uri in self.uris_where(|open| open.job.is_none() && is_stale(open)) {
             let Some(old) = self.document(&uri) else { continue };
@@ -321,6 +321,6 @@ impl Open {
     }
 
     fn has_failed_to_load(&self) -> bool {
-        matches!(&self.document.checked, Progress::Ready(checked) if checked.analysis.program_options.is_some() && !checked.analysis.has_program)
+        matches!(&self.document.checked, Progress::Ready(checked) if checked.compilation.program_options.is_some() && !checked.compilation.has_program)
     }
 }

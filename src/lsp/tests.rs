@@ -40,7 +40,7 @@ fn analysed(path: &Path, text: &str, programs: &Arc<Programs>) -> Document {
     let syntax = Arc::clone(&document.syntax);
     let checked =
         Job { uri: String::new(), input, syntax, cancelled: Arc::default(), programs, reports }.run();
-    document.program = Progress::Ready(Arc::clone(&checked.analysis.program));
+    document.program = Progress::Ready(Arc::clone(&checked.compilation.program));
     document.checked = Progress::Ready(checked);
     document
 }

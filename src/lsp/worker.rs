@@ -1,4 +1,4 @@
-//! Analyses one version of a document, off the message loop.
+//! Compiles one version of a document, off the message loop.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::AtomicBool;
@@ -11,17 +11,17 @@ use super::programs::{Programs, Watched};
 use crate::base::limits::Budget;
 use crate::program::Program;
 use crate::rsrl::Listing;
-use crate::session::{Analysis, Input, Purpose};
+use crate::session::{Compilation, Input, Purpose};
 
 /// What counting the goals of all `let` names may take. Nothing but hints depends on it.
 const LET_STATES: usize = 50_000;
 const LET_SECONDS: f64 = 1.0;
-/// As much as the main thread has, on which the command line runs the same analysis.
+/// As much as the main thread has, on which the command line runs the same compilation.
 const STACK_BYTES: usize = 8 << 20;
 
 pub struct Checked {
-    pub analysis: Analysis,
-    /// In step with the analysis's definitions.
+    pub compilation: Compilation,
+    /// In step with the compilation's definitions.
     pub let_goals: Vec<Option<Arc<Listing>>>,
 }
 
@@ -31,9 +31,9 @@ pub struct Report {
 }
 
 pub enum News {
-    /// The program is there, or has failed to load. The analysis goes on.
+    /// The program is there, or has failed to load. The compilation goes on.
     Loaded(Option<Arc<Program>>, Arc<Watched>),
-    /// The last report of a job. It has no result if the analysis broke down.
+    /// The last report of a job. It has no result if the compilation broke down.
     Finished(Option<Box<Checked>>),
 }
 
@@ -64,20 +64,20 @@ impl Job {
     }
 
     pub fn run(&self) -> Checked {
-        // Runaway macros take much memory, so the loop must not parse while the analysis does.
+        // Runaway macros take much memory, so the loop must not parse while the compilation does.
         self.syntax.get_or_init(|| Syntax::of(&self.input));
         let limits = &self.input.settings.limits;
         let budget = Budget::new(limits.clone()).cancelled_by(Arc::clone(&self.cancelled));
-        let analysis = Analysis::with_loader(&self.input, Purpose::Check, &budget, |options| {
+        let compilation = Compilation::with_loader(&self.input, Purpose::Check, &budget, |options| {
             let (loaded, files) = self.programs.get(options, limits);
             self.report(News::Loaded(loaded.as_ref().ok().cloned(), files));
             loaded
         });
         let budget = budget.with_states(LET_STATES).with_seconds(LET_SECONDS).timed();
-        let let_goals = analysis.lowered.definitions.iter().map(|definition| {
+        let let_goals = compilation.lowered.definitions.iter().map(|definition| {
             let goals = definition.goals.as_ref().filter(|_| definition.needs_program.is_none())?;
             budget.tick().and_then(|()| goals.listing(&budget)).ok()?
         });
-        Checked { let_goals: let_goals.collect(), analysis }
+        Checked { let_goals: let_goals.collect(), compilation }
     }
 }

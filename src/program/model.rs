@@ -1,4 +1,4 @@
-//! Edges, functions, and what else a sound analysis must know about a run.
+//! Edges, functions, and what else a sound compilation must know about a run.
 
 use std::ops::Range;
 

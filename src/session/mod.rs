@@ -1,5 +1,6 @@
-//! The one analysis of a specification, which the command line, the server and the library share.
+//! The one compilation of a specification, which the command line, the server and the library share.
 
+mod fix;
 mod heading;
 pub mod settings;
 
@@ -8,12 +9,14 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use fix::fix_all;
 pub use heading::write_heading;
 
 use crate::base::diagnostic::{Diagnostic, Fallible, Severity, Source, Span};
 use crate::base::limits::{Budget, Limits};
 use crate::base::output::file_error;
 use crate::c::{self, ProgramOptions};
+use crate::lint::{self, Rules};
 use crate::lower::{self, ALPHABET, ENTRY, Extent, Lowered, NO_PROGRAM, Printer, Subject};
 use crate::program::Program;
 use crate::session::settings::Settings;
@@ -60,7 +63,7 @@ pub enum Purpose {
 
 pub type Loaded = Result<Arc<Program>, Vec<Diagnostic>>;
 
-pub struct Analysis {
+pub struct Compilation {
     pub source: Arc<Source>,
     pub parsed: Parsed,
     /// The program or the alphabet; a stand-in unless `has_program`.
@@ -73,13 +76,13 @@ pub struct Analysis {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-impl Analysis {
-    /// Analyses a specification, and reads its program afresh.
+impl Compilation {
+    /// Compiles a specification, and reads its program afresh.
     pub fn new(input: &Input, purpose: Purpose, budget: &Budget) -> Self {
         Self::with_loader(input, purpose, budget, |options| c::load(options, budget).map(Arc::new))
     }
 
-    /// Analyses a specification whose program `load` provides, perhaps from a cache.
+    /// Compiles a specification whose program `load` provides, perhaps from a cache.
     pub fn with_loader(
         input: &Input,
         purpose: Purpose,
@@ -108,22 +111,36 @@ impl Analysis {
         diagnostics.extend_from_slice(program.warnings());
 
         let source = Arc::clone(&input.source);
-        let mut analysis =
+        let mut compilation =
             Self { source, parsed, program, has_program, program_options, lowered, diagnostics };
-        analysis.check_extents(purpose, about_program.is_empty());
-        crate::lint::run(&mut analysis, &input.settings, purpose == Purpose::Check, budget);
-        analysis.diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(|span| span.start));
+        compilation.check_extents(purpose, about_program.is_empty());
+        compilation.lint(&input.settings, purpose, budget);
+        compilation.diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(|span| span.start));
         about_program
-            .extend(analysis.diagnostics.drain(..).map(|diagnostic| diagnostic.in_source(&input.source)));
-        analysis.diagnostics = about_program;
-        analysis
+            .extend(compilation.diagnostics.drain(..).map(|diagnostic| diagnostic.in_source(&input.source)));
+        compilation.diagnostics = about_program;
+        compilation
+    }
+
+    fn lint(&mut self, settings: &Settings, purpose: Purpose, budget: &Budget) {
+        let subject = lint::Subject {
+            source: &self.source,
+            parsed: &self.parsed,
+            lowered: &self.lowered,
+            program: &self.program,
+            has_program: self.has_program,
+            is_from_files: self.program_options.is_some(),
+        };
+        let rules = if purpose == Purpose::Check { Rules::All } else { Rules::Cheap };
+        let so_far = std::mem::take(&mut self.diagnostics);
+        self.diagnostics = lint::run(&subject, so_far, &settings.lints, rules, budget);
     }
 
     /// Reports the queries whose goals cannot be had for `purpose`.
     fn check_extents(&mut self, purpose: Purpose, may_ask_for_program: bool) {
         let needs_all = match purpose {
             Purpose::AllGoals => true,
-            Purpose::Check | Purpose::Listing => self.goal_limit().is_none(),
+            Purpose::Check | Purpose::Listing => self.parsed.goal_limit().is_none(),
             Purpose::Unbounded => false,
         };
         let mut asks_for_program = may_ask_for_program && purpose != Purpose::Check;
@@ -142,24 +159,6 @@ impl Analysis {
                 _ => {}
             }
         }
-    }
-
-    /// The statements up to `quit`.
-    pub fn statements(&self) -> impl Iterator<Item = &Statement> {
-        self.parsed
-            .spec
-            .statements
-            .iter()
-            .take_while(|statement| !matches!(statement.kind, StatementKind::Quit))
-    }
-
-    /// The number of goals that `set limit count` asks of each query.
-    pub fn goal_limit(&self) -> Option<u64> {
-        let limits = self.statements().filter_map(|statement| match statement.kind {
-            StatementKind::SetLimitCount(limit) => Some(limit),
-            _ => None,
-        });
-        limits.last()
     }
 
     /// The worst that the diagnostics hold.

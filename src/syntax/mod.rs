@@ -57,6 +57,23 @@ pub struct Parsed {
 }
 
 impl Parsed {
+    /// The statements up to `quit`.
+    pub fn statements(&self) -> impl Iterator<Item = &ast::Statement> {
+        self.spec
+            .statements
+            .iter()
+            .take_while(|statement| !matches!(statement.kind, ast::StatementKind::Quit))
+    }
+
+    /// The number of goals that `set limit count` asks of each query.
+    pub fn goal_limit(&self) -> Option<u64> {
+        let limits = self.statements().filter_map(|statement| match statement.kind {
+            ast::StatementKind::SetLimitCount(limit) => Some(limit),
+            _ => None,
+        });
+        limits.last()
+    }
+
     /// Whether the tree lacks something, because of an error or a limit.
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(|diagnostic| diagnostic.severity >= Severity::Undecided)

@@ -17,7 +17,7 @@ static CODE: Code = Code {
 const MANY: u64 = 1_000_000;
 
 fn run(context: &mut Context) {
-    if context.analysis.goal_limit().is_some_and(|limit| limit <= MANY) {
+    if context.subject.parsed.goal_limit().is_some_and(|limit| limit <= MANY) {
         return;
     }
     for (query, written) in context.queries() {

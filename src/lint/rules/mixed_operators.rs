@@ -19,7 +19,7 @@ static CODE: Code = Code {
 
 fn run(context: &mut Context) {
     let mut pending = Vec::new();
-    for statement in context.analysis.statements() {
+    for statement in context.subject.parsed.statements() {
         match &statement.kind {
             StatementKind::Query(query) => {
                 pending.push((&query.cover.expr, false));

@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 use crate::automata::RangeSet;
 use crate::base::diagnostic::{Code, Diagnostic, Severity};
 use crate::base::limits::with_stack;
+use crate::lint::Subject;
 use crate::lint::{Context, Rule};
 use crate::program::{EdgeId, Program};
-use crate::session::Analysis;
 use crate::syntax::ast::{Expr, ExprKind, Joint, Operator, Repetition};
 
 pub(super) static RULE: Rule = Rule { code: &CODE, is_always_run: false, run };
@@ -28,7 +28,7 @@ const MOST_NEIGHBOURS: usize = 16;
 
 fn run(context: &mut Context) {
     let Some(program) = context.program().filter(|program| program.node_count() > 1) else { return };
-    let mut finder = Finder { analysis: context.analysis, known: FxHashMap::default() };
+    let mut finder = Finder { subject: context.subject, known: FxHashMap::default() };
     for (_, expr) in context.goal_expressions() {
         let ExprKind::Sequence { parts, joints } = &expr.kind else { continue };
         for (at, joint) in joints.iter().enumerate().filter(|(_, joint)| !joint.is_arrow) {
@@ -97,7 +97,7 @@ struct Ends {
 }
 
 struct Finder<'a> {
-    analysis: &'a Analysis,
+    subject: &'a Subject<'a>,
     /// By the expression's address, since `let` names may double.
     known: FxHashMap<*const Expr, Option<Ends>>,
 }
@@ -122,7 +122,7 @@ impl Finder<'_> {
     }
 
     fn ends(&mut self, expr: &Expr) -> Option<Ends> {
-        if let Some(edges) = self.analysis.lowered.trace.filter(expr) {
+        if let Some(edges) = self.subject.lowered.trace.filter(expr) {
             return Some(Ends { first: edges.clone(), last: edges.clone(), may_be_skipped: false });
         }
         if let Some(known) = self.known.get(&std::ptr::from_ref(expr)) {
@@ -160,7 +160,7 @@ impl Finder<'_> {
                 may_be_skipped: false,
             }),
             _ => {
-                let (lowered, statements) = (&self.analysis.lowered, &self.analysis.parsed.spec.statements);
+                let (lowered, statements) = (&self.subject.lowered, &self.subject.parsed.spec.statements);
                 let definition = &lowered.definitions[lowered.trace.definition(expr)?];
                 self.ends(statements[definition.statement].expressions().next()?)
             }

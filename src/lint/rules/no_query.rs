@@ -14,12 +14,13 @@ static CODE: Code = Code {
 };
 
 fn run(context: &mut Context) {
-    let analysis = context.analysis;
-    let asks = analysis
+    let subject = context.subject;
+    let asks = subject
+        .parsed
         .statements()
         .any(|statement| matches!(statement.kind, StatementKind::Query(_) | StatementKind::Assert(_)));
-    if !asks && !analysis.parsed.has_errors() {
-        let last = analysis.statements().last().map_or(Span::default(), |statement| statement.span);
+    if !asks && !subject.parsed.has_errors() {
+        let last = subject.parsed.statements().last().map_or(Span::default(), |statement| statement.span);
         let finding = Diagnostic::new(&CODE, "this specification has no query").at(last, "it ends here");
         context.report(finding.with_help("add one, such as `cover @BASICBLOCKENTRY`"));
     }

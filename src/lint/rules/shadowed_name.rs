@@ -15,7 +15,7 @@ static CODE: Code = Code {
 
 fn run(context: &mut Context) {
     let names = context.names();
-    let graph = context.program().filter(|_| context.analysis.program_options.is_some());
+    let graph = context.program().filter(|_| context.subject.is_from_files);
     for name in names.iter() {
         if context.is_full() {
             return;

@@ -15,7 +15,7 @@ static CODE: Code = Code {
 };
 
 fn run(context: &mut Context) {
-    let parsed = &context.analysis.parsed;
+    let parsed = &context.subject.parsed;
     let mut kinds = parsed.spec.statements.iter().map(|statement| &statement.kind);
     // A syntax error may have swallowed a use.
     if parsed.has_errors()
@@ -34,7 +34,7 @@ fn run(context: &mut Context) {
             .at(name.place, "defined here")
             .with_help("use it, remove it, or start its name with `_`");
         if name.role == Role::Macro || context.is_plainly_written(name.statement) {
-            let removed = with_its_ending(name.statement, context.analysis.source.text());
+            let removed = with_its_ending(name.statement, context.subject.source.text());
             finding =
                 finding.with_fix("Remove the definition", vec![(removed, String::new())]).left_to_the_user();
         }

@@ -11,7 +11,7 @@ use crate::lint::goal_count;
 use crate::lsp::document::{Document, expression_at, statement_at};
 use crate::lsp::worker::Checked;
 use crate::rsrl::Listing;
-use crate::session::Analysis;
+use crate::session::Compilation;
 use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::names::Role;
 use crate::syntax::token::{Kind, Token};
@@ -60,42 +60,42 @@ fn is_keyword(token: &Token) -> bool {
         && !matches!(token.kind, Kind::Word | Kind::Argument | Kind::Not)
 }
 
-fn goals_at(Checked { analysis, let_goals }: &Checked, offset: usize) -> Option<String> {
-    let lowered = &analysis.lowered;
-    if let Some(expr) = expression_at(&analysis.parsed.spec, offset) {
+fn goals_at(Checked { compilation, let_goals }: &Checked, offset: usize) -> Option<String> {
+    let lowered = &compilation.lowered;
+    if let Some(expr) = expression_at(&compilation.parsed.spec, offset) {
         return match lowered.trace.definition(expr).and_then(|definition| let_goals[definition].as_ref()) {
-            Some(listing) => Some(goals(analysis, listing)),
-            None => meaning(analysis, expr),
+            Some(listing) => Some(goals(compilation, listing)),
+            None => meaning(compilation, expr),
         };
     }
-    let (statement, _) = statement_at(&analysis.parsed.spec, offset)?;
+    let (statement, _) = statement_at(&compilation.parsed.spec, offset)?;
     let listing = match lowered.queries.iter().find(|query| query.statement == statement) {
         Some(query) => query.listing(),
         None => let_goals
             [lowered.definitions.iter().position(|definition| definition.statement == statement)?]
         .as_ref(),
     };
-    Some(goals(analysis, listing?))
+    Some(goals(compilation, listing?))
 }
 
-fn meaning(analysis: &Analysis, expr: &Expr) -> Option<String> {
-    let trace = &Some(analysis).filter(|analysis| analysis.has_program)?.lowered.trace;
+fn meaning(compilation: &Compilation, expr: &Expr) -> Option<String> {
+    let trace = &Some(compilation).filter(|compilation| compilation.has_program)?.lowered.trace;
     let is_name = matches!(expr.kind, ExprKind::Name(_));
     if let Some(edges) = trace.filter(expr) {
-        let printer = analysis.printer();
+        let printer = compilation.printer();
         let lines = edges
             .iter()
             .map(|edge| printer.describe(edge).filter(|_| !is_name).unwrap_or_else(|| printer.edge(edge)));
         return Some(listed(&counted(edges.len(), "edge"), lines));
     }
     let budget = Budget::default().with_states(STATES).with_seconds(SECONDS).timed();
-    Some(goals(analysis, &trace.set(expr)?.listing(&budget).ok()??))
+    Some(goals(compilation, &trace.set(expr)?.listing(&budget).ok()??))
 }
 
-fn goals(analysis: &Analysis, listing: &Arc<Listing>) -> String {
-    let printer = analysis.printer();
+fn goals(compilation: &Compilation, listing: &Arc<Listing>) -> String {
+    let printer = compilation.printer();
     let lines = listing.iter().map(|word| {
-        let edges = word.iter().filter(|&&symbol| symbol < analysis.program.edge_count());
+        let edges = word.iter().filter(|&&symbol| symbol < compilation.program.edge_count());
         let places: Vec<String> = edges.take(3).filter_map(|&edge| printer.describe(edge)).collect();
         let goal = printer.word(&word[..word.len().min(WIDEST_LINE)]);
         if places.is_empty() { goal } else { format!("{goal}\n    // {}", places.join("\n    // ")) }

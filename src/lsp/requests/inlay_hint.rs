@@ -8,15 +8,18 @@ use crate::lsp::document::Document;
 use crate::lsp::worker::Checked;
 
 pub fn answer(document: &Document, params: &InlayHintParams) -> Answer<Vec<InlayHint>> {
-    let Some(Checked { analysis, let_goals }) = document.checked()? else { return Ok(Vec::new()) };
-    let queries =
-        analysis.lowered.queries.iter().map(|query| (query.statement, query.listing(), Some(&query.goals)));
-    let lets = analysis.lowered.definitions.iter().zip(let_goals);
+    let Some(Checked { compilation, let_goals }) = document.checked()? else { return Ok(Vec::new()) };
+    let queries = compilation
+        .lowered
+        .queries
+        .iter()
+        .map(|query| (query.statement, query.listing(), Some(&query.goals)));
+    let lets = compilation.lowered.definitions.iter().zip(let_goals);
     let lets =
         lets.map(|(definition, listing)| (definition.statement, listing.as_ref(), definition.goals.as_ref()));
     let shown = document.offset(params.range.start)..=document.offset(params.range.end);
     let hints = queries.chain(lets).filter_map(|(statement, listing, goals)| {
-        let end = analysis.parsed.spec.statements[statement].span.end;
+        let end = compilation.parsed.spec.statements[statement].span.end;
         let label = match listing {
             _ if !shown.contains(&(end as usize)) => return None,
             Some(listing) => goal_count(listing.count()),

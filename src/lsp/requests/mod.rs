@@ -23,7 +23,7 @@ use serde_json::{Value, json};
 use super::document::Document;
 
 pub enum Unanswered {
-    /// Ask again when the analysis has got further.
+    /// Ask again when the compilation has got further.
     NotYet,
     Failed(ErrorCode, String),
 }

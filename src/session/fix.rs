@@ -5,37 +5,42 @@ use std::sync::Arc;
 
 use crate::base::diagnostic::{Source, Span, apply_edits};
 use crate::base::limits::Budget;
-use crate::session::{Analysis, Input, Purpose};
+use crate::session::{Compilation, Input, Purpose};
 
 /// Each rule reports only so much at a time, and one fix may uncover another.
 const MOST_ROUNDS: usize = 20;
 
-/// The analysis of the fixed text, and the number of fixes. Text that does not parse is left alone.
-pub fn fix_all(mut analysis: Analysis, input: &Input, budget: &Budget) -> (Analysis, usize) {
+/// The compilation of the fixed text, and the number of fixes. Text that does not parse is left alone.
+pub fn fix_all(mut compilation: Compilation, input: &Input, budget: &Budget) -> (Compilation, usize) {
     let mut total = 0;
     for _ in 0..MOST_ROUNDS {
-        let Some((text, count)) = fixed(&analysis).filter(|_| !analysis.parsed.has_errors()) else { break };
+        let Some((text, count)) = fixed(&compilation).filter(|_| !compilation.parsed.has_errors()) else {
+            break;
+        };
         let input = Input { source: Arc::new(Source::new(input.source.name(), text)), ..input.clone() };
-        let next = match analysis.has_program {
-            true => {
-                Analysis::with_loader(&input, Purpose::Check, budget, |_| Ok(Arc::clone(&analysis.program)))
-            }
-            false => Analysis::new(&input, Purpose::Check, budget),
+        let next = match compilation.has_program {
+            true => Compilation::with_loader(&input, Purpose::Check, budget, |_| {
+                Ok(Arc::clone(&compilation.program))
+            }),
+            false => Compilation::new(&input, Purpose::Check, budget),
         };
         if next.parsed.has_errors() {
             break;
         }
-        (analysis, total) = (next, total + count);
+        (compilation, total) = (next, total + count);
     }
-    (analysis, total)
+    (compilation, total)
 }
 
 /// The text with its safe fixes and their number, if it has any. Of two that touch, the second waits.
-fn fixed(analysis: &Analysis) -> Option<(String, usize)> {
+fn fixed(compilation: &Compilation) -> Option<(String, usize)> {
     let mut chosen: BTreeMap<u32, &(Span, String)> = BTreeMap::new();
     let mut count = 0;
-    for fix in
-        analysis.diagnostics.iter().filter_map(|diagnostic| diagnostic.fix.as_ref()).filter(|fix| fix.is_safe)
+    for fix in compilation
+        .diagnostics
+        .iter()
+        .filter_map(|diagnostic| diagnostic.fix.as_ref())
+        .filter(|fix| fix.is_safe)
     {
         let touches = |span: &Span| {
             chosen.range(..=span.end).next_back().is_some_and(|(_, (taken, _))| taken.end >= span.start)
@@ -45,5 +50,5 @@ fn fixed(analysis: &Analysis) -> Option<(String, usize)> {
             count += 1;
         }
     }
-    (count > 0).then(|| (apply_edits(analysis.source.text(), chosen.into_values()), count))
+    (count > 0).then(|| (apply_edits(compilation.source.text(), chosen.into_values()), count))
 }
