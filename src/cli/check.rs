@@ -11,7 +11,7 @@ use crate::base::diagnostic::{Diagnostic, Severity, printable, render};
 use crate::base::limits::Budget;
 use crate::emit::report::{Report, outcome_lines};
 use crate::emit::sarif;
-use crate::lower::Verdict;
+use crate::lower::AssertionResult;
 use crate::session::{Compilation, Purpose};
 use crate::syntax::counted;
 
@@ -93,7 +93,7 @@ impl Check {
         if let Some(compilation) = compilation {
             // The other verdicts have a diagnostic each.
             let is_shown =
-                |verdict| self.verbose || (self.format == Format::Human && verdict == Verdict::Holds);
+                |verdict| self.verbose || (self.format == Format::Human && verdict == AssertionResult::Holds);
             for outcome in compilation.lowered.outcomes.iter().filter(|outcome| is_shown(outcome.verdict)) {
                 terminal::say(&outcome_lines(compilation, outcome, self.verbose));
             }

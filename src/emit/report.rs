@@ -7,7 +7,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::printable;
 use crate::base::diagnostic::render::{self, DiagnosticRecord};
 use crate::base::json::VERSION;
-use crate::lower::{Outcome, Verdict};
+use crate::lower::{AssertionResult, Outcome};
 use crate::session::Compilation;
 
 /// The output of `fqlc check --format json`.
@@ -24,7 +24,7 @@ pub struct Report {
 struct AssertionRecord {
     /// From 1.
     line: usize,
-    result: Verdict,
+    result: AssertionResult,
     /// As FQL: for `member` the goal that equals the language, else a goal that only one side has.
     #[serde(skip_serializing_if = "Option::is_none")]
     witness: Option<String>,
@@ -54,9 +54,9 @@ impl Report {
 /// An assertion's verdict and reasons, and with `stages` what each step of the decision built.
 pub fn outcome_lines(compilation: &Compilation, outcome: &Outcome, stages: bool) -> String {
     let verdict = match outcome.verdict {
-        Verdict::Holds => "holds",
-        Verdict::Fails => "fails",
-        Verdict::Undecided => "undecided",
+        AssertionResult::Holds => "holds",
+        AssertionResult::Fails => "fails",
+        AssertionResult::Undecided => "undecided",
     };
     let mut lines =
         format!("{}:{}: {verdict}", printable(compilation.source.name()), compilation.line_of(outcome.span));

@@ -12,7 +12,7 @@ use crate::syntax::ast::{Assertion, Relation};
 /// What became of an assertion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
-pub enum Verdict {
+pub enum AssertionResult {
     /// It is true as written, with its `not`.
     Holds,
     /// It is false.
@@ -24,7 +24,7 @@ pub enum Verdict {
 #[derive(Clone, Debug)]
 pub struct Outcome {
     pub span: Span,
-    pub verdict: Verdict,
+    pub verdict: AssertionResult,
     /// As FQL: the goal that is a member, or a goal that only one side has.
     pub witness: Option<String>,
     /// Sentences that say why.
@@ -37,7 +37,7 @@ impl<'a> Lowerer<'a> {
         let (witness, reasons, stages) = Default::default();
         self.decide(assertion, span).unwrap_or(Outcome {
             span,
-            verdict: Verdict::Undecided,
+            verdict: AssertionResult::Undecided,
             witness,
             reasons,
             stages,
@@ -69,8 +69,12 @@ impl<'a> Lowerer<'a> {
             .ok()?;
 
         let (witness, reasons) = self.explain(&decision.evidence, assertion.relation);
-        let verdict = if decision.holds() != assertion.negated { Verdict::Holds } else { Verdict::Fails };
-        if verdict == Verdict::Fails {
+        let verdict = if decision.holds() != assertion.negated {
+            AssertionResult::Holds
+        } else {
+            AssertionResult::Fails
+        };
+        if verdict == AssertionResult::Fails {
             let error = failure(assertion, &decision.evidence, span);
             self.report(reasons.iter().fold(error, Diagnostic::with_note));
         }

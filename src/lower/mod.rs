@@ -21,7 +21,7 @@ mod trace;
 
 use std::sync::Arc;
 
-pub use assertion::{Outcome, Verdict};
+pub use assertion::{AssertionResult, Outcome};
 pub use codes::{ALPHABET, CODES, ENTRY, INFINITE_GOALS, NO_PROGRAM, UNRELATED};
 pub use describe::describe;
 pub use evidence::undecided;

@@ -2,7 +2,9 @@
 
 mod algebra;
 mod compile;
+mod constructs;
 mod coverage;
+mod database;
 mod editor;
 mod files;
 mod fmt;
@@ -13,6 +15,8 @@ mod lsp;
 mod manual;
 mod membership;
 mod program;
+mod protocols;
 mod prune;
+mod same_program;
 mod support;
 mod syntax;

@@ -1,0 +1,1 @@
+//! Rare constructs of C get the edges that a compiler runs.

@@ -1,0 +1,1 @@
+//! Compile databases, and the flags that reach the preprocessor.

@@ -1,0 +1,1 @@
+//! What other tools expect of fqlc: SARIF, signals and special files.

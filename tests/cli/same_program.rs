@@ -1,0 +1,1 @@
+//! An instrumented program behaves as its original does.
