@@ -5,7 +5,7 @@
 //! its probe.
 
 use super::constant::Value;
-use super::tokens::{Symbol, TokenId};
+use super::tokens::{TokenId, WordId};
 
 #[derive(Clone, Copy, Debug)]
 pub struct ExprId(pub u32);
@@ -28,6 +28,10 @@ impl Extent {
         Self { first: token, last: token }
     }
 
+    pub fn tokens(self) -> impl DoubleEndedIterator<Item = TokenId> + Clone {
+        self.first.until(self.last + 1)
+    }
+
     pub fn contains(self, token: TokenId) -> bool {
         (self.first..=self.last).contains(&token)
     }
@@ -42,7 +46,7 @@ pub struct Ast {
     pub functions: Vec<FunctionDefinition>,
     /// Every ordinary identifier that is declared, in order.
     pub declarations: Vec<Declaration>,
-    /// By symbol: what is said about the function of that name.
+    /// By word: what is said about the function of that name.
     pub function_facts: Vec<FunctionFacts>,
     /// The declarations and definitions at file scope.
     pub items: Vec<Extent>,
@@ -94,7 +98,7 @@ pub struct FunctionDefinition {
     pub name: TokenId,
     /// From the name to the end of the declarator.
     pub head: Extent,
-    pub parameters: Vec<Symbol>,
+    pub parameters: Vec<WordId>,
     pub body: StmtId,
     pub is_inline: bool,
     pub returns_void: bool,
@@ -104,7 +108,7 @@ pub struct FunctionDefinition {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Declaration {
-    pub symbol: Symbol,
+    pub word: WordId,
     pub meaning: Meaning,
     /// The tokens that can see it.
     pub scope: Extent,
@@ -172,8 +176,8 @@ pub enum ExprKind {
     /// Has no effect and an unknown value, like `sizeof x`.
     Opaque,
     /// With its number of array dimensions.
-    Variable(Symbol, u8),
-    Function(Symbol),
+    Variable(WordId, u8),
+    Function(WordId),
     Not(ExprId),
     And(ExprId, ExprId),
     Or(ExprId, ExprId),
@@ -248,7 +252,7 @@ impl ExprKind {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Callee {
-    Named(Symbol),
+    Named(WordId),
     Pointer(ExprId),
 }
 
@@ -317,7 +321,7 @@ pub enum StmtKind {
 /// A declarator that does something at run time.
 #[derive(Debug)]
 pub struct Declarator {
-    pub symbol: Symbol,
+    pub word: WordId,
     /// With its initialiser. A comma or the semicolon follows.
     pub extent: Extent,
     /// The lengths of a variable-length array.

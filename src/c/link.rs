@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Unit;
 use super::ast::{FunctionDefinition, FunctionFacts};
 use super::known;
-use super::tokens::Symbol;
+use super::tokens::{TokenId, WordId};
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::program::codes::DUPLICATE_FUNCTION;
 use crate::program::{Concurrency, Function, FunctionId, NodeId};
@@ -36,7 +36,7 @@ pub struct Linked {
     pub functions: Vec<Function>,
     /// By unit and definition.
     pub fates: Vec<Vec<Fate>>,
-    /// By unit and symbol.
+    /// By unit and word.
     pub targets: Vec<Vec<Target>>,
     pub concurrency: Concurrency,
 }
@@ -45,11 +45,11 @@ pub struct Linked {
 type Site = (usize, usize);
 
 fn facts<'a>(unit: &'a Unit, definition: &FunctionDefinition) -> &'a FunctionFacts {
-    &unit.ast.function_facts[unit.tokens.get(definition.name).symbol.index()]
+    &unit.ast.function_facts[unit.tokens.get(definition.name).word.index()]
 }
 
 fn name<'a>(unit: &'a Unit, definition: &FunctionDefinition) -> &'a str {
-    unit.tokens.name(unit.tokens.get(definition.name).symbol)
+    unit.tokens.name(unit.tokens.get(definition.name).word)
 }
 
 pub fn link(units: &[Unit]) -> Fallible<Linked> {
@@ -126,7 +126,7 @@ pub fn link(units: &[Unit]) -> Fallible<Linked> {
     }
     for (unit, local) in units.iter().zip(&locals) {
         let targets = (0..unit.tokens.names.len() as u32)
-            .map(|symbol| linked.resolve(unit, Symbol(symbol), local, &globals));
+            .map(|word| linked.resolve(unit, WordId(word), local, &globals));
         let targets = targets.collect::<Fallible<_>>()?;
         linked.targets.push(targets);
     }
@@ -137,11 +137,11 @@ impl Linked {
     fn resolve(
         &mut self,
         unit: &Unit,
-        symbol: Symbol,
+        word: WordId,
         local: &FxHashMap<&str, FunctionId>,
         globals: &FxHashMap<&str, Vec<FunctionId>>,
     ) -> Fallible<Target> {
-        let (name, facts) = (unit.tokens.name(symbol), &unit.ast.function_facts[symbol.index()]);
+        let (name, facts) = (unit.tokens.name(word), &unit.ast.function_facts[word.index()]);
         if !(facts.is_mentioned || facts.constructor || facts.destructor || facts.cleanup) {
             return Ok(Target::default());
         }
@@ -183,7 +183,7 @@ const ONE_PROGRAM: &str = "name only the files of one program, or make one of th
 fn exported(units: &[Unit]) -> Fallible<FxHashMap<&str, Vec<Site>>> {
     let mut chosen = FxHashMap::<(&str, Option<usize>), (u8, Vec<Site>)>::default();
     for (number, unit) in units.iter().enumerate() {
-        let mut enclosing_end = 0;
+        let mut enclosing_end = TokenId::FIRST;
         for (position, definition) in unit.ast.functions.iter().enumerate() {
             let is_nested = definition.name < enclosing_end;
             enclosing_end = enclosing_end.max(unit.ast.stmt(definition.body).extent.last);

@@ -56,7 +56,7 @@ struct Unit {
 fn graph_of(options: &[UnitOptions], budget: &Budget) -> Result<Draft, Vec<Diagnostic>> {
     let units = parse_all(options, budget)?;
     let linked = link::link(&units).map_err(|error| vec![*error])?;
-    let (mut graph, _) = build::build(&units, linked, false);
+    let (mut graph, _) = build::build(&units, linked, build::Hooks::Unwanted);
     units.iter().for_each(|unit| unit.list_names(&mut graph));
     let files =
         units.iter().flat_map(|unit| unit.headers.iter().map(|(path, _)| path).chain([&unit.options.path]));
@@ -143,12 +143,12 @@ impl Unit {
 
     /// `file:line`
     fn place_of(&self, token: TokenId) -> String {
-        let origin = self.origins.list[token as usize];
+        let origin = self.origins.of(token);
         format!("{}:{}", self.path_of(origin.file).display(), origin.line)
     }
 
     fn point_at(&self, diagnostic: Diagnostic, token: TokenId, label: &str) -> Diagnostic {
-        let origin = self.origins.list[token as usize];
+        let origin = self.origins.of(token);
         let written = &self.origins.text[origin.outer.start as usize..origin.outer.end as usize];
         let stand_in = " ".repeat(origin.column.saturating_sub(1) as usize) + written;
         report::place(diagnostic, &self.path_of(origin.file), (origin.line, origin.column), &stand_in, label)
@@ -170,14 +170,16 @@ impl Unit {
             (Problem::Expected(wanted), Kind::End) => format!("expected {wanted}, but the file ends"),
             (Problem::Expected(wanted), _) => {
                 // A missing semicolon belongs to the line that lacks it.
-                let line = |token: TokenId| self.origins.list[token as usize].line;
-                at -= TokenId::from(wanted == "`;`" && at > 0 && line(at - 1) != line(at));
+                let line = |token: TokenId| self.origins.of(token).line;
+                if wanted == "`;`" && line(at.previous()) != line(at) {
+                    at = at.previous();
+                }
                 format!("expected {wanted} before `{text}`")
             }
         };
         let diagnostic = Diagnostic::new(&C_SYNTAX, message)
             .with_help("if your compiler accepts this file, give fqlc the same `-I` and `-D` flags");
-        let origin = self.origins.list[at as usize];
+        let origin = self.origins.of(at);
         let is_expanded = origin.outer.end - origin.outer.start != self.tokens.text(at).len() as u32
             && self.tokens.get(at).kind != Kind::End;
         self.point_at(diagnostic, at, if is_expanded { "in what this macro expands to" } else { "here" })
@@ -195,8 +197,8 @@ impl Unit {
                 (false, true) => &mut graph.variables,
                 (false, false) => &mut graph.identifiers,
             };
-            if listed.insert((declaration.symbol, is_system, is_variable)) {
-                insert(names, self.tokens.name(declaration.symbol));
+            if listed.insert((declaration.word, is_system, is_variable)) {
+                insert(names, self.tokens.name(declaration.word));
             }
         }
         let mut is_predefined = false;

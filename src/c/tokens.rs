@@ -1,20 +1,76 @@
 //! The preprocessor's output as tokens, with the directives that stand between them.
 
-use std::ops::Range;
+use std::fmt;
+use std::ops::{Add, AddAssign, Range, Sub};
 
 use rustc_hash::FxHashMap;
 
 use crate::base::c_tokens::keywords::Dialect;
 use crate::base::c_tokens::{Kind, Scanner, unescape};
 
-/// A position in [`Tokens::list`].
-pub type TokenId = u32;
-
-/// A word of one translation unit.
+/// A position in [`Tokens::list`]. Adding or subtracting a number moves by that many tokens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Symbol(pub u32);
+pub struct TokenId(pub u32);
 
-impl Symbol {
+impl TokenId {
+    pub const FIRST: Self = Self(0);
+    /// Lies behind every token.
+    pub const MAX: Self = Self(u32::MAX);
+
+    pub fn from_index(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// The token before this one. The first token stands in for its own predecessor.
+    pub fn previous(self) -> Self {
+        Self(self.0.saturating_sub(1))
+    }
+
+    /// The tokens from this one up to `end`, which is left out.
+    pub fn until(self, end: Self) -> impl DoubleEndedIterator<Item = Self> + Clone {
+        (self.0..end.0).map(Self)
+    }
+}
+
+impl Add<u32> for TokenId {
+    type Output = Self;
+
+    fn add(self, tokens: u32) -> Self {
+        Self(self.0 + tokens)
+    }
+}
+
+impl Sub<u32> for TokenId {
+    type Output = Self;
+
+    fn sub(self, tokens: u32) -> Self {
+        Self(self.0 - tokens)
+    }
+}
+
+impl AddAssign<u32> for TokenId {
+    fn add_assign(&mut self, tokens: u32) {
+        self.0 += tokens;
+    }
+}
+
+/// The bare number, which makes the names of generated variables unique.
+impl fmt::Display for TokenId {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        self.0.fmt(formatter)
+    }
+}
+
+/// An identifier or keyword, as a position in [`Tokens::names`]. Within one translation unit, tokens
+/// with the same spelling have the same id.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct WordId(pub u32);
+
+impl WordId {
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -25,7 +81,7 @@ pub struct Token {
     pub kind: Kind,
     pub in_system_header: bool,
     /// Meaningful for words only.
-    pub symbol: Symbol,
+    pub word: WordId,
     pub start: u32,
     pub end: u32,
     /// The line that the preprocessor gives it. Behind a macro call of several lines it may be early.
@@ -76,7 +132,7 @@ impl Tokens {
     pub fn new(bytes: Vec<u8>) -> Self {
         let mut list = Vec::with_capacity(bytes.len() / 4);
         let mut names = Vec::new();
-        let mut words = FxHashMap::<&[u8], (Symbol, Kind)>::default();
+        let mut words = FxHashMap::<&[u8], (WordId, Kind)>::default();
         let mut reader = DirectiveReader::default();
         let mut scanner = Scanner::new(&bytes);
         while let Some(lexeme) = scanner.next() {
@@ -85,41 +141,39 @@ impl Tokens {
                 if reader.read(
                     &bytes,
                     lexeme.end as usize..end,
-                    list.len() as TokenId,
+                    TokenId::from_index(list.len()),
                     scanner.line_after(end),
                 ) {
                     continue;
                 }
             }
-            let (symbol, kind) = match lexeme.kind {
+            let (word, kind) = match lexeme.kind {
                 Kind::Word => *words.entry(lexeme.text(&bytes)).or_insert_with_key(|word| {
                     names.push(spelling(word));
                     (
-                        Symbol(names.len() as u32 - 1),
+                        WordId(names.len() as u32 - 1),
                         reader.dialect().keyword(word).map_or(Kind::Word, Kind::Keyword),
                     )
                 }),
-                kind => (Symbol(0), kind),
+                kind => (WordId(0), kind),
             };
             let line = lexeme.line.wrapping_add(reader.line_offset);
             let in_system_header = reader.in_system_header;
-            list.push(Token { kind, in_system_header, symbol, start: lexeme.start, end: lexeme.end, line });
+            list.push(Token { kind, in_system_header, word, start: lexeme.start, end: lexeme.end, line });
         }
         let (end, line) = list.last().map_or((0, 1), |last| (last.end, last.line));
-        list.push(Token {
-            kind: Kind::End,
-            in_system_header: false,
-            symbol: Symbol(0),
-            start: end,
-            end,
-            line,
-        });
+        list.push(Token { kind: Kind::End, in_system_header: false, word: WordId(0), start: end, end, line });
         let dialect = reader.dialect();
         Self { bytes, list, directives: reader.directives, names, dialect }
     }
 
     pub fn get(&self, id: TokenId) -> &Token {
-        &self.list[id as usize]
+        &self.list[id.index()]
+    }
+
+    /// The [`Kind::End`] token.
+    pub fn end(&self) -> TokenId {
+        TokenId::from_index(self.list.len() - 1)
     }
 
     pub fn text(&self, id: TokenId) -> &[u8] {
@@ -127,8 +181,8 @@ impl Tokens {
         &self.bytes[token.start as usize..token.end as usize]
     }
 
-    pub fn name(&self, symbol: Symbol) -> &str {
-        &self.names[symbol.index()]
+    pub fn name(&self, word: WordId) -> &str {
+        &self.names[word.index()]
     }
 
     pub fn operand(&self, directive: &Directive) -> &[u8] {

@@ -37,12 +37,12 @@ impl Builder<'_> {
 
     pub(super) fn call(&mut self, extent: Extent, callee: Callee, arguments: &[ExprId], is_used: bool) {
         let mark = self.mark();
-        let (symbol, pointer) = match callee {
-            Callee::Named(symbol) => (Some(symbol), None),
+        let (word, pointer) = match callee {
+            Callee::Named(word) => (Some(word), None),
             Callee::Pointer(pointer) => (None, Some(pointer)),
         };
-        let name = symbol.map_or("", |symbol| self.unit.tokens.name(symbol));
-        let target = symbol.map_or(Target::default(), |symbol| self.targets[symbol.index()]);
+        let name = word.map_or("", |word| self.unit.tokens.name(word));
+        let target = word.map_or(Target::default(), |word| self.targets[word.index()]);
         let is_leaf = target.function.is_none() && known::is_leaf(name);
         // A built-in may need its constant operands to stay constant.
         let ast = self.ast;
@@ -64,8 +64,8 @@ impl Builder<'_> {
             Some(function) => self.jump(extent, NodeId(2 * function.0), tags, mark),
             None => self.step(extent, tags, mark),
         };
-        if let Some(symbol) = symbol {
-            let name = self.name(symbol);
+        if let Some(word) = word {
+            let name = self.name(word);
             self.graph.note(call, Role::Callee, name);
         }
         let back = match target.function {
@@ -89,7 +89,7 @@ impl Builder<'_> {
             back,
             operands,
             is_used,
-            is_external: symbol.is_some() && target.function.is_none(),
+            is_external: word.is_some() && target.function.is_none(),
         });
     }
 

@@ -32,7 +32,7 @@ impl Builder<'_> {
     /// Whether this is the whole of an `assert` that checks something.
     fn is_assertion(&self, expression: &Expr) -> bool {
         let is_whole = |whole: Extent| {
-            let before = expression.extent.first - whole.first;
+            let before = expression.extent.first.0 - whole.first.0;
             before <= expression.parentheses && whole.last == expression.extent.last + before
         };
         expression.is_dynamic && self.assertion_at(expression.extent.first).is_some_and(is_whole)
@@ -85,7 +85,7 @@ impl Builder<'_> {
         let expression = self.ast.expr(id);
         match expression.kind {
             ExprKind::Constant(_) | ExprKind::Opaque | ExprKind::Function(_) => {}
-            ExprKind::Variable(symbol, _) => self.effects.push((Role::Use, symbol)),
+            ExprKind::Variable(word, _) => self.effects.push((Role::Use, word)),
             _ if self.is_assertion(expression) => {
                 let mark = self.mark();
                 with_stack(|| self.evaluate_operator(id, is_used));
@@ -168,10 +168,10 @@ impl Builder<'_> {
     /// Writing to an element or a member writes the variable that holds it, unless a pointer lies between.
     pub(super) fn access(&mut self, id: ExprId, access: Access) {
         match self.ast.expr(id).kind {
-            ExprKind::Variable(symbol, _) => {
+            ExprKind::Variable(word, _) => {
                 let roles = [(Role::Use, Access::Read), (Role::Def, Access::Write)].into_iter();
                 let roles = roles.filter(|&(_, needed)| access == needed || access == Access::Update);
-                self.effects.extend(roles.map(|(role, _)| (role, symbol)));
+                self.effects.extend(roles.map(|(role, _)| (role, word)));
             }
             _ if access == Access::Read => self.evaluate(id, true),
             ExprKind::Member(base, _) => with_stack(|| self.access(base, access)),
@@ -253,7 +253,7 @@ impl Builder<'_> {
 
     /// Whether the operator or keyword next to an expression comes from a macro's body.
     fn is_written_by_macro(&self, expression: &Expr) -> bool {
-        let behind = self.unit.origins.list[(expression.extent.last + expression.parentheses + 1) as usize];
+        let behind = self.unit.origins.of(expression.extent.last + expression.parentheses + 1);
         behind.inner == behind.outer
     }
 

@@ -16,7 +16,7 @@ use super::Unit;
 use super::ast::{Ast, Extent, FunctionDefinition, LabelId, StmtKind};
 use super::hooks::{Hook, HookKind};
 use super::link::{Fate, Linked, Target};
-use super::tokens::Symbol;
+use super::tokens::WordId;
 use crate::automata::RangeSet;
 use crate::program::draft::{Draft, Role, Text};
 use crate::program::{Edge, EdgeId, FunctionId, NodeId, Tags};
@@ -30,8 +30,15 @@ pub struct FunctionHooks {
     pub hooks: Vec<Hook>,
 }
 
-/// The graph, and with `wants_hooks` the hooks of each unit.
-pub fn build(units: &[Unit], mut linked: Linked, wants_hooks: bool) -> (Draft, Vec<Vec<FunctionHooks>>) {
+/// Whether to record hooks, which only the rewriter needs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Hooks {
+    Wanted,
+    Unwanted,
+}
+
+/// The graph, and the hooks of each unit if they are wanted.
+pub fn build(units: &[Unit], mut linked: Linked, wanted: Hooks) -> (Draft, Vec<Vec<FunctionHooks>>) {
     let functions = std::mem::take(&mut linked.functions);
     let mut nodes = Nodes::new(2 * functions.len() as u32);
     let mut graph = Draft { functions, concurrency: linked.concurrency, ..Draft::default() };
@@ -40,13 +47,13 @@ pub fn build(units: &[Unit], mut linked: Linked, wants_hooks: bool) -> (Draft, V
     let mut copies = Vec::new();
     for (number, unit) in units.iter().enumerate() {
         let mut builder =
-            Builder::new(unit, &linked.targets[number], &mut graph, &mut nodes, &mut files, wants_hooks);
+            Builder::new(unit, &linked.targets[number], &mut graph, &mut nodes, &mut files, wanted);
         for (definition, &fate) in unit.ast.functions.iter().zip(&linked.fates[number]) {
             match fate {
                 Fate::Kept(id) => {
                     hooks[number].push(FunctionHooks { shift: 0, hooks: builder.function(id, definition) })
                 }
-                Fate::CopyOf(id) if wants_hooks => copies.push((number, definition, id)),
+                Fate::CopyOf(id) if wanted == Hooks::Wanted => copies.push((number, definition, id)),
                 Fate::CopyOf(_) | Fate::Dropped => {}
             }
         }
@@ -55,8 +62,14 @@ pub fn build(units: &[Unit], mut linked: Linked, wants_hooks: bool) -> (Draft, V
         let original = &graph.functions[id.index()].edges;
         let mut scratch = Draft { functions: graph.functions.clone(), ..Draft::default() };
         let (mut nodes, mut files) = (Nodes::new(2 * graph.functions.len() as u32), FxHashMap::default());
-        let mut builder =
-            Builder::new(&units[number], &linked.targets[number], &mut scratch, &mut nodes, &mut files, true);
+        let mut builder = Builder::new(
+            &units[number],
+            &linked.targets[number],
+            &mut scratch,
+            &mut nodes,
+            &mut files,
+            wanted,
+        );
         let copied = builder.function(id, definition);
         if scratch
             .edges
@@ -90,7 +103,7 @@ struct FunctionState {
     /// A label that no edge leaves yet.
     open_label: Option<(Extent, NodeId)>,
     /// The labels of each labelled node, for the edges that leave it.
-    labelled: FxHashMap<NodeId, Symbol>,
+    labelled: FxHashMap<NodeId, WordId>,
     breaks: Vec<NodeId>,
     continues: Vec<NodeId>,
     switches: Vec<Switch>,
@@ -110,12 +123,12 @@ struct Builder<'a> {
     text_offset: u32,
     names: Vec<Option<Text>>,
     outcomes: Outcomes,
-    wants_hooks: bool,
+    hooks: Hooks,
     function: FunctionId,
     state: FunctionState,
     here: NodeId,
     /// The reads and writes that wait for their edge.
-    effects: Vec<(Role, Symbol)>,
+    effects: Vec<(Role, WordId)>,
     /// How many decisions are being evaluated.
     decisions: u32,
 }
@@ -134,7 +147,7 @@ impl<'a> Builder<'a> {
         graph: &'a mut Draft,
         nodes: &'a mut Nodes,
         all_files: &'a mut FxHashMap<String, u32>,
-        wants_hooks: bool,
+        hooks: Hooks,
     ) -> Self {
         let [yes, no, entry, back, default, passes] =
             ["true", "false", "entry", "return", "default", "passes"].map(|word| graph.store(word));
@@ -149,7 +162,7 @@ impl<'a> Builder<'a> {
             files: vec![None; unit.origins.files.len()],
             names: vec![None; unit.tokens.names.len()],
             outcomes: Outcomes { yes, no, entry, back, default, passes },
-            wants_hooks,
+            hooks,
             function: FunctionId(0),
             state: FunctionState::default(),
             here: NodeId(0),
@@ -208,13 +221,13 @@ impl<'a> Builder<'a> {
     }
 
     fn hook(&mut self, extent: Extent, inner: Range<u32>, kind: impl FnOnce() -> HookKind) {
-        if self.wants_hooks {
+        if self.hooks == Hooks::Wanted {
             self.state.hooks.push(Hook { extent, inner, kind: kind() });
         }
     }
 
-    fn name(&mut self, symbol: Symbol) -> Text {
-        *self.names[symbol.index()].get_or_insert_with(|| self.graph.store(self.unit.tokens.name(symbol)))
+    fn name(&mut self, word: WordId) -> Text {
+        *self.names[word.index()].get_or_insert_with(|| self.graph.store(self.unit.tokens.name(word)))
     }
 
     fn text(&self, extent: Extent) -> Text {
@@ -234,7 +247,7 @@ impl<'a> Builder<'a> {
 
     /// An edge from here, with the effects since `mark`. The builder stays where it is.
     fn edge(&mut self, extent: Extent, to: NodeId, tags: Tags, mark: Mark) -> EdgeId {
-        let origin = self.unit.origins.list[extent.first as usize];
+        let origin = self.unit.origins.of(extent.first);
         let tags = if self.decisions > 0 { tags | Tags::CONDITION_GRAPH } else { tags };
         let (file, text) = (Some(self.file(origin.file)), self.text(extent));
         let (line, column, function) = (origin.line, origin.column, Some(self.function));
@@ -249,14 +262,14 @@ impl<'a> Builder<'a> {
         });
         let mut seen = FxHashSet::default();
         for position in mark.effects..self.effects.len() {
-            let (role, symbol) = self.effects[position];
+            let (role, word) = self.effects[position];
             let earlier = &self.effects[mark.effects..position];
             let is_new = match self.effects.len() - mark.effects {
-                ..32 => !earlier.contains(&(role, symbol)),
-                _ => seen.insert((role as u8, symbol)),
+                ..32 => !earlier.contains(&(role, word)),
+                _ => seen.insert((role as u8, word)),
             };
             if is_new {
-                let name = self.name(symbol);
+                let name = self.name(word);
                 self.graph.note(id, role, name);
             }
         }

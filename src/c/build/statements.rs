@@ -99,7 +99,7 @@ impl Builder<'_> {
         self.operands(declarator.sizes.iter().map(|&size| (size, Access::Read)));
         if let Some(initializer) = declarator.initializer {
             self.evaluate(initializer, true);
-            self.effects.push((Role::Def, declarator.symbol));
+            self.effects.push((Role::Def, declarator.word));
         }
         let is_first = declarator.extent.first == specifiers.last + 1;
         let shown = match (is_first, declarator.extent.last + 1 == whole.last) {
@@ -251,7 +251,7 @@ impl Builder<'_> {
         });
         self.hook(extent, 0..0, || HookKind::Label { label, dispatch });
         self.here = node;
-        self.state.labelled.insert(node, self.unit.tokens.get(extent.first).symbol);
+        self.state.labelled.insert(node, self.unit.tokens.get(extent.first).word);
         self.state.open_label = Some((extent, node));
     }
 
@@ -274,7 +274,7 @@ impl Builder<'_> {
                 let node = self.label_node(label);
                 let edge = self.edge(extent, node, Tags::NONE, mark);
                 self.edge_mut(edge).outcome =
-                    self.name(self.unit.tokens.get(self.ast.label(label).name).symbol);
+                    self.name(self.unit.tokens.get(self.ast.label(label).name).word);
                 targets.push((label, edge));
             }
         }

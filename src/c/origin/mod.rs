@@ -65,7 +65,7 @@ impl Origins {
         let mut directives = tokens.directives.iter().peekable();
         while walker.next() + 1 < tokens.list.len() {
             while let Some(directive) =
-                directives.next_if(|directive| directive.before as usize <= walker.next())
+                directives.next_if(|directive| directive.before.index() <= walker.next())
             {
                 walker.obey(directive);
             }
@@ -76,9 +76,13 @@ impl Origins {
         walker.origins
     }
 
+    pub fn of(&self, token: TokenId) -> Origin {
+        self.list[token.index()]
+    }
+
     /// What the user wrote for a run of tokens.
     pub fn text_of(&self, first: TokenId, last: TokenId) -> Text {
-        let origins = &self.list[first as usize..=last as usize];
+        let origins = &self.list[first.index()..=last.index()];
         let (first, last) = (origins[0], origins[origins.len() - 1]);
         if first.outer != last.outer || first.inner == first.outer || last.inner == last.outer {
             return Text { start: first.outer.start, end: last.outer.end.max(first.outer.start) };
@@ -229,7 +233,7 @@ impl<'a> Walker<'a> {
         // Encodings and spliced lines change the bytes of a token.
         let may_differ = || !spelling.is_ascii() || spelling.contains('\n');
         (kind == output_kind && !matches!(kind, Kind::Word | Kind::Number))
-            || spelling.as_bytes() == self.tokens.text(output as TokenId)
+            || spelling.as_bytes() == self.tokens.text(TokenId::from_index(output))
             || (kind == Kind::Word && output_kind.is_word() && may_differ())
     }
 
@@ -250,9 +254,9 @@ impl<'a> Walker<'a> {
         {
             return false;
         }
-        let mut next = first as TokenId;
+        let mut next = TokenId::from_index(first);
         for run in pieces.chunk_by(|a, b| a.assertion == b.assertion) {
-            let run_tokens = next..next + run.len() as TokenId;
+            let run_tokens = next..next + run.len() as u32;
             next = run_tokens.end;
             self.origins.assertions.extend(run[0].assertion.map(|_| run_tokens));
         }
@@ -287,7 +291,7 @@ impl<'a> Walker<'a> {
         let text = Text { start: texts[0].start, end: texts[texts.len() - 1].end };
         (first..next).for_each(|_| self.place(source, at, text, text));
         if source.spelling(at) == "assert" {
-            self.origins.assertions.push(first as TokenId..next as TokenId);
+            self.origins.assertions.push(TokenId::from_index(first)..TokenId::from_index(next));
         }
         self.frame.next_token = end;
     }
@@ -327,9 +331,9 @@ impl<'a> Walker<'a> {
         let (tokens, at) = (self.tokens, self.next());
         let token = tokens.list[at];
         let is_apart = at == 0 || tokens.list[at - 1].end < token.start;
-        let text = match std::str::from_utf8(tokens.text(at as TokenId)) {
+        let text = match std::str::from_utf8(tokens.text(TokenId::from_index(at))) {
             Ok(spelling) => self.append(is_apart, spelling),
-            Err(_) => self.append(is_apart, &crate::base::text::decode(tokens.text(at as TokenId))),
+            Err(_) => self.append(is_apart, &crate::base::text::decode(tokens.text(TokenId::from_index(at)))),
         };
         let column = self.columns.column(&tokens.bytes, token.start as usize);
         self.origins.list.push(Origin {

@@ -7,7 +7,7 @@ use crate::base::c_tokens::{Kind, Operator};
 use crate::c::ast::{
     Base, Declarator, ExprId, ExprKind, Extent, FunctionDefinition, Meaning, Shape, StmtKind,
 };
-use crate::c::tokens::{Symbol, TokenId};
+use crate::c::tokens::{TokenId, WordId};
 
 /// A declarator, with what its type is built from.
 #[derive(Default)]
@@ -30,7 +30,7 @@ enum Derivation {
 }
 
 /// A name, and whether it stands without a type as in old C.
-type Parameter = (Symbol, bool);
+type Parameter = (WordId, bool);
 
 impl Parser<'_> {
     pub(super) fn external_declaration(&mut self) -> Parsed<()> {
@@ -84,9 +84,9 @@ impl Parser<'_> {
                 && (initializer.is_some() || !declared.sizes.is_empty())
             {
                 body.has_variable_arrays |= !declared.sizes.is_empty();
-                let symbol = self.tokens.get(name).symbol;
+                let word = self.tokens.get(name).word;
                 declarators.push(Declarator {
-                    symbol,
+                    word,
                     extent: self.since(start),
                     sizes: declared.sizes,
                     initializer,
@@ -128,7 +128,7 @@ impl Parser<'_> {
         if let Some(facts) = resolver.and_then(|resolver| self.facts_named(&resolver)) {
             facts.constructor = true;
         }
-        let facts = &mut self.ast.function_facts[self.tokens.get(name).symbol.index()];
+        let facts = &mut self.ast.function_facts[self.tokens.get(name).word.index()];
         facts.is_static |= specifiers.is_static;
         facts.noreturn |= noreturn;
         facts.returns_twice |= returns_twice;
@@ -153,18 +153,18 @@ impl Parser<'_> {
     ) -> Parsed<()> {
         let name = head.first;
         // A naked function is assembly, and has no frame in which a probe could run.
-        let is_naked = self.ast.function_facts[self.tokens.get(name).symbol.index()].naked;
+        let is_naked = self.ast.function_facts[self.tokens.get(name).word.index()].naked;
         if (self.tokens.get(name).in_system_header || is_naked) && self.kind() == Kind::OpenBrace {
             return self.skip_brackets();
         }
         let is_nested = self.body.is_some();
-        self.ast.function_facts[self.tokens.get(name).symbol.index()].is_static |= is_nested;
+        self.ast.function_facts[self.tokens.get(name).word.index()].is_static |= is_nested;
         let (first_label, position) = (self.ast.labels.len(), self.ast.functions.len());
         let unevaluated = std::mem::take(&mut self.unevaluated);
         let outer = self.body.take();
         let body = self.in_scope(|parser| {
-            for &(symbol, _) in &declared.parameters {
-                parser.bind(symbol, Meaning::Variable(Shape::default()), parser.at, true);
+            for &(word, _) in &declared.parameters {
+                parser.bind(word, Meaning::Variable(Shape::default()), parser.at, true);
             }
             while parser.kind() != Kind::OpenBrace && parser.starts_type(0) {
                 parser.old_style_parameters()?;
@@ -189,7 +189,7 @@ impl Parser<'_> {
         let definition = FunctionDefinition {
             name,
             head,
-            parameters: declared.parameters.iter().map(|&(symbol, _)| symbol).collect(),
+            parameters: declared.parameters.iter().map(|&(word, _)| word).collect(),
             body,
             is_inline: specifiers.is_inline,
             returns_void: declared.derivations.len() == 1 && specifiers.shape.base == Base::Void,
@@ -322,9 +322,9 @@ impl Parser<'_> {
                 return Err(self.fail(Problem::Expected("a parameter")));
             }
             if let Some(name) = self.declarator(base)?.name {
-                let symbol = self.tokens.get(name).symbol;
-                self.bind(symbol, Meaning::Variable(Shape::default()), name, true);
-                parameters.push((symbol, is_bare));
+                let word = self.tokens.get(name).word;
+                self.bind(word, Meaning::Variable(Shape::default()), name, true);
+                parameters.push((word, is_bare));
             }
             self.skip_attributes()?;
             has_more = self.eat(Kind::Comma) || self.eat(Kind::Semicolon);

@@ -11,13 +11,13 @@ const START_SECTIONS: [&str; 4] = [".init_array", ".preinit_array", ".ctors", "_
 impl Parser<'_> {
     /// The contents of the adjacent string literals that begin at `first`.
     pub(super) fn string_at(&self, first: TokenId) -> String {
-        let parts = (first..self.at).take_while(|&token| self.tokens.get(token).kind == Kind::String);
+        let parts = first.until(self.at).take_while(|&token| self.tokens.get(token).kind == Kind::String);
         parts.map(|token| self.spelling(token).trim_matches('"').to_owned()).collect()
     }
 
     pub(super) fn facts_named(&mut self, name: &str) -> Option<&mut FunctionFacts> {
-        let symbol = self.tokens.names.iter().position(|known| known == name)?;
-        Some(&mut self.ast.function_facts[symbol])
+        let word = self.tokens.names.iter().position(|known| known == name)?;
+        Some(&mut self.ast.function_facts[word])
     }
 
     /// Notes that a variable with this initializer lies in the section that the string names.
@@ -26,11 +26,11 @@ impl Parser<'_> {
         if !START_SECTIONS.iter().any(|start| section.starts_with(start)) {
             return;
         }
-        for token in (initializer.first..=initializer.last).map(|token| self.tokens.get(token)) {
+        for token in initializer.tokens().map(|token| self.tokens.get(token)) {
             if token.kind == Kind::Word
                 && self.declaration_of(token).is_some_and(|found| matches!(found.meaning, Meaning::Function))
             {
-                self.ast.function_facts[token.symbol.index()].constructor = true;
+                self.ast.function_facts[token.word.index()].constructor = true;
             }
         }
     }

@@ -15,7 +15,7 @@ mod statements;
 use rustc_hash::FxHashMap;
 
 use super::ast::{Ast, Extent, FunctionFacts};
-use super::tokens::{Symbol, Token, TokenId, Tokens};
+use super::tokens::{Token, TokenId, Tokens, WordId};
 use crate::base::c_tokens::Kind;
 use crate::base::c_tokens::keywords::Keyword;
 use crate::base::limits::{Budget, LimitExceeded, with_stack};
@@ -42,7 +42,7 @@ pub fn parse(tokens: &Tokens, budget: &Budget) -> Parsed<Ast> {
     let mut parser = Parser {
         tokens,
         budget,
-        at: 0,
+        at: TokenId::FIRST,
         ast: Ast { function_facts, ..Ast::default() },
         scopes: Scopes::new(tokens.names.len()),
         member_ranks: FxHashMap::default(),
@@ -69,7 +69,7 @@ pub fn parse(tokens: &Tokens, budget: &Budget) -> Parsed<Ast> {
 #[derive(Default)]
 struct Body {
     /// Each name's labels, the innermost `__label__` last.
-    labels: FxHashMap<Symbol, Vec<super::ast::LabelId>>,
+    labels: FxHashMap<WordId, Vec<super::ast::LabelId>>,
     loops: u32,
     /// For each open `switch`, whether it has a `default`.
     switches: Vec<bool>,
@@ -84,7 +84,7 @@ struct Parser<'a> {
     ast: Ast,
     scopes: Scopes,
     /// The fewest array dimensions of any member of that name, as types are not tracked.
-    member_ranks: FxHashMap<Symbol, u8>,
+    member_ranks: FxHashMap<WordId, u8>,
     body: Option<Body>,
     brackets: usize,
     statements: usize,
@@ -101,7 +101,7 @@ impl<'a> Parser<'a> {
     }
 
     fn peek(&self, ahead: u32) -> &'a Token {
-        self.tokens.get((self.at + ahead).min(self.tokens.list.len() as u32 - 1))
+        self.tokens.get((self.at + ahead).min(self.tokens.end()))
     }
 
     fn spelling(&self, token: TokenId) -> String {
@@ -145,7 +145,7 @@ impl<'a> Parser<'a> {
     }
 
     fn since(&self, first: TokenId) -> Extent {
-        Extent { first, last: self.at.saturating_sub(1).max(first) }
+        Extent { first, last: self.at.previous().max(first) }
     }
 
     #[cold]

@@ -44,7 +44,7 @@ impl Parser<'_> {
         let is_called = self.peek(1).kind == Kind::OpenParen;
         let meaning = self.declaration_of(token).map(|declaration| declaration.meaning);
         if meaning.is_none()
-            && let Some(builtin) = is_called.then(|| known::builtin(self.tokens.name(token.symbol))).flatten()
+            && let Some(builtin) = is_called.then(|| known::builtin(self.tokens.name(token.word))).flatten()
         {
             self.advance();
             return self.builtin(builtin);
@@ -54,17 +54,17 @@ impl Parser<'_> {
                 return Err(self.fail(Problem::Expected("an expression")));
             }
             Some(Meaning::Enumerator(value)) => value.map_or(ExprKind::Opaque, ExprKind::Constant),
-            Some(Meaning::Variable(shape)) => ExprKind::Variable(token.symbol, shape.rank),
-            Some(Meaning::Function) => ExprKind::Function(token.symbol),
-            None if is_called => ExprKind::Function(token.symbol),
+            Some(Meaning::Variable(shape)) => ExprKind::Variable(token.word, shape.rank),
+            Some(Meaning::Function) => ExprKind::Function(token.word),
+            None if is_called => ExprKind::Function(token.word),
             // Old C declares a function by calling it.
-            None if self.ast.function_facts[token.symbol.index()].is_mentioned => {
-                ExprKind::Function(token.symbol)
+            None if self.ast.function_facts[token.word.index()].is_mentioned => {
+                ExprKind::Function(token.word)
             }
-            _ => ExprKind::Variable(token.symbol, 0),
+            _ => ExprKind::Variable(token.word, 0),
         };
         if matches!(kind, ExprKind::Function(_)) && self.unevaluated == 0 {
-            let facts = &mut self.ast.function_facts[token.symbol.index()];
+            let facts = &mut self.ast.function_facts[token.word.index()];
             facts.is_mentioned = true;
             facts.addresses_taken += 1;
         }
@@ -163,7 +163,7 @@ impl Parser<'_> {
                     let member = self.expect(Kind::Word)?;
                     ExprKind::Member(
                         base,
-                        self.member_ranks.get(&self.tokens.get(member).symbol).copied().unwrap_or(0),
+                        self.member_ranks.get(&self.tokens.get(member).word).copied().unwrap_or(0),
                     )
                 }
                 Kind::Arrow => {
@@ -187,10 +187,9 @@ impl Parser<'_> {
         loop {
             match self.ast.expr(inner).kind {
                 ExprKind::Dereference(operand) | ExprKind::AddressOf(operand) => inner = operand,
-                ExprKind::Function(symbol) => {
-                    self.ast.function_facts[symbol.index()].addresses_taken -=
-                        u32::from(self.unevaluated == 0);
-                    return Callee::Named(symbol);
+                ExprKind::Function(word) => {
+                    self.ast.function_facts[word.index()].addresses_taken -= u32::from(self.unevaluated == 0);
+                    return Callee::Named(word);
                 }
                 _ => return Callee::Pointer(expression),
             }

@@ -5,10 +5,10 @@ use crate::base::c_tokens::Kind;
 use crate::base::c_tokens::keywords::is_builtin_type;
 use crate::c::ast::{Base, Declaration, Extent, Label, LabelId, Meaning, Shape};
 use crate::c::constant::Value;
-use crate::c::tokens::{Symbol, Token, TokenId};
+use crate::c::tokens::{Token, TokenId, WordId};
 
 pub struct Scopes {
-    /// By symbol: its innermost declaration.
+    /// By word: its innermost declaration.
     visible: Vec<Option<u32>>,
     /// The declarations of open inner scopes, each with the one that it hides.
     hidden: Vec<(u32, Option<u32>)>,
@@ -17,8 +17,8 @@ pub struct Scopes {
 }
 
 impl Scopes {
-    pub fn new(symbols: usize) -> Self {
-        Self { visible: vec![None; symbols], hidden: Vec::new(), starts: Vec::new() }
+    pub fn new(words: usize) -> Self {
+        Self { visible: vec![None; words], hidden: Vec::new(), starts: Vec::new() }
     }
 }
 
@@ -26,7 +26,7 @@ impl Parser<'_> {
     /// Declares the names that compilers know without a header.
     pub(super) fn predeclare(&mut self) {
         let is_c23 = self.tokens.dialect.version > 201710;
-        for (name, symbol) in self.tokens.names.iter().zip((0..).map(Symbol)) {
+        for (name, word) in self.tokens.names.iter().zip((0..).map(WordId)) {
             let meaning = match name.as_str() {
                 "true" | "false" if is_c23 => Meaning::Enumerator(Some(Value::int(name == "true"))),
                 "nullptr" if is_c23 => Meaning::Enumerator(None),
@@ -35,7 +35,7 @@ impl Parser<'_> {
                 name if is_builtin_type(name) => Meaning::Type(Shape::default()),
                 _ => continue,
             };
-            self.bind(symbol, meaning, 0, false);
+            self.bind(word, meaning, TokenId::FIRST, false);
         }
     }
 
@@ -54,8 +54,8 @@ impl Parser<'_> {
         let start = self.scopes.starts.pop().unwrap_or(0);
         for (declaration, outer) in self.scopes.hidden.drain(start..).rev() {
             let declaration = &mut self.ast.declarations[declaration as usize];
-            declaration.scope.last = self.at.saturating_sub(1);
-            self.scopes.visible[declaration.symbol.index()] = outer;
+            declaration.scope.last = self.at.previous();
+            self.scopes.visible[declaration.word.index()] = outer;
         }
     }
 
@@ -70,24 +70,23 @@ impl Parser<'_> {
         let token = self.tokens.get(name);
         let is_internal = !has_linkage
             || self.declaration_of(token).is_some_and(|old| old.is_file_scope && old.is_internal);
-        self.bind(token.symbol, meaning, name, is_internal);
+        self.bind(token.word, meaning, name, is_internal);
         self.note_name(name);
     }
 
     /// Makes a name visible behind the token `after`.
-    pub(super) fn bind(&mut self, symbol: Symbol, meaning: Meaning, after: TokenId, is_internal: bool) {
+    pub(super) fn bind(&mut self, word: WordId, meaning: Meaning, after: TokenId, is_internal: bool) {
         let (number, is_file_scope) = (self.ast.declarations.len() as u32, self.is_at_file_scope());
         let scope = Extent { first: after, last: TokenId::MAX };
-        self.ast.declarations.push(Declaration { symbol, meaning, scope, is_file_scope, is_internal });
-        let outer = self.scopes.visible[symbol.index()].replace(number);
+        self.ast.declarations.push(Declaration { word, meaning, scope, is_file_scope, is_internal });
+        let outer = self.scopes.visible[word.index()].replace(number);
         if !is_file_scope {
             self.scopes.hidden.push((number, outer));
         }
     }
 
     pub(super) fn declaration_of(&self, token: &Token) -> Option<&Declaration> {
-        let number =
-            (token.kind == Kind::Word).then(|| self.scopes.visible[token.symbol.index()]).flatten()?;
+        let number = (token.kind == Kind::Word).then(|| self.scopes.visible[token.word.index()]).flatten()?;
         Some(&self.ast.declarations[number as usize])
     }
 
@@ -111,7 +110,7 @@ impl Parser<'_> {
         let Some(body) = &mut self.body else {
             return self.invalid(name, "a label must be inside a function");
         };
-        let labels = body.labels.entry(self.tokens.get(name).symbol).or_default();
+        let labels = body.labels.entry(self.tokens.get(name).word).or_default();
         if is_local || labels.is_empty() {
             labels.push(LabelId(self.ast.labels.len() as u32));
             self.ast.labels.push(Label {

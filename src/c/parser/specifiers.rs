@@ -124,7 +124,7 @@ impl Parser<'_> {
     /// Whether the word is a built-in type that this program uses as a name of its own.
     pub(super) fn is_shadowed_builtin(&self) -> bool {
         let continues = matches!(self.peek(1).kind, Kind::Assign | Kind::CompoundAssign | Kind::Step);
-        continues && self.kind() == Kind::Word && is_builtin_type(self.tokens.name(self.token().symbol))
+        continues && self.kind() == Kind::Word && is_builtin_type(self.tokens.name(self.token().word))
     }
 
     /// The operand of `typeof`: a type or an expression.
@@ -174,7 +174,7 @@ impl Parser<'_> {
             loop {
                 let declarator = self.declarator(specifiers.shape)?;
                 if let Some(name) = declarator.name {
-                    let rank = self.member_ranks.entry(self.tokens.get(name).symbol).or_insert(u8::MAX);
+                    let rank = self.member_ranks.entry(self.tokens.get(name).word).or_insert(u8::MAX);
                     *rank = declarator.shape.rank.min(*rank);
                 }
                 if self.eat(Kind::Colon) {
@@ -230,7 +230,7 @@ impl Parser<'_> {
             }
             let (first, mut depth) = (self.at, 0);
             self.skip_brackets()?;
-            for at in first..self.at {
+            for at in first.until(self.at) {
                 let token = self.tokens.get(at);
                 depth += token.kind.nesting();
                 if token.kind.is_word() && depth <= 2 {
@@ -245,7 +245,7 @@ impl Parser<'_> {
 
     fn attribute(&mut self, name: TokenId, found: &mut Attributes) {
         let operand = |kind| Some(name + 2).filter(|&at| at < self.at && self.tokens.get(at).kind == kind);
-        match self.tokens.name(self.tokens.get(name).symbol).trim_matches('_') {
+        match self.tokens.name(self.tokens.get(name).word).trim_matches('_') {
             "noreturn" | "Noreturn" => found.noreturn = true,
             "returns_twice" => found.returns_twice = true,
             "weak" => found.weak = true,
@@ -258,7 +258,7 @@ impl Parser<'_> {
             "section" => found.section = operand(Kind::String),
             "cleanup" => {
                 if let Some(function) = operand(Kind::Word) {
-                    self.ast.function_facts[self.tokens.get(function).symbol.index()].cleanup = true;
+                    self.ast.function_facts[self.tokens.get(function).word.index()].cleanup = true;
                 }
             }
             _ => {}

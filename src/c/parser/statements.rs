@@ -23,7 +23,7 @@ impl Parser<'_> {
             while {
                 let name = self.expect(Kind::Word)?;
                 self.label(name, true)?;
-                local_labels.push(self.tokens.get(name).symbol);
+                local_labels.push(self.tokens.get(name).word);
                 self.eat(Kind::Comma)
             } {}
             self.expect(Kind::Semicolon)?;
@@ -38,8 +38,8 @@ impl Parser<'_> {
             }
             Ok(items)
         })?;
-        for symbol in local_labels {
-            self.body().labels.entry(symbol).or_default().pop();
+        for word in local_labels {
+            self.body().labels.entry(word).or_default().pop();
         }
         Ok(self.add(first, StmtKind::Block(items)))
     }

@@ -31,7 +31,7 @@ impl<'a> Edits<'a> {
         let mut edits = Self { unit, renaming, before, after, replacements };
         // These promise things that probes make untrue: `fallthrough`, `musttail`, `pure`, `const`.
         for extent in &unit.ast.statement_attributes {
-            (extent.first..=extent.last).for_each(|token| edits.replace(token, ""));
+            extent.tokens().for_each(|token| edits.replace(token, ""));
         }
         unit.ast.purity_attributes.iter().for_each(|&token| edits.replace(token, "__unused__"));
         edits
@@ -78,7 +78,7 @@ impl<'a> Edits<'a> {
 
     /// The tokens as they are, apart from renaming.
     pub fn copy(&self, extent: Extent) -> String {
-        (extent.first..=extent.last).map(|token| self.spelling(token)).collect::<Vec<_>>().join(" ")
+        extent.tokens().map(|token| self.spelling(token)).collect::<Vec<_>>().join(" ")
     }
 
     fn spelling(&self, token: TokenId) -> Cow<'a, str> {

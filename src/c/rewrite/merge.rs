@@ -32,7 +32,7 @@ impl Renaming {
     }
 
     pub fn is_dropped(&self, token: TokenId) -> bool {
-        self.dropped.contains(token)
+        self.dropped.contains(token.0)
     }
 
     pub fn of_name(&self, name: &str) -> String {
@@ -49,7 +49,7 @@ impl Renaming {
     }
 
     fn respell(&mut self, unit: &Unit) {
-        let text = |token| unit.tokens.name(unit.tokens.get(token).symbol).to_owned();
+        let text = |token| unit.tokens.name(unit.tokens.get(token).word).to_owned();
         let ordinary = unit.ast.file_scope_names.iter().map(|&token| (token, Name::Ordinary(text(token))));
         let tags = unit.ast.tags.iter().map(|&(token, _)| (token, Name::Tag(text(token))));
         self.spellings =
@@ -58,7 +58,7 @@ impl Renaming {
 
     fn text(&self, unit: &Unit, item: Extent) -> Vec<u8> {
         let spelling = |token| self.spelling(token).map_or(unit.tokens.text(token), str::as_bytes);
-        (item.first..=item.last).map(spelling).collect::<Vec<_>>().join(&b' ')
+        item.tokens().map(spelling).collect::<Vec<_>>().join(&b' ')
     }
 }
 
@@ -87,7 +87,7 @@ impl Inventory {
         let is_included = |token| unit.tokens.get(token).in_system_header && !unit.names.is_preprocessed;
         for declaration in unit.ast.declarations.iter().filter(|declaration| declaration.is_file_scope) {
             let (at, name) =
-                (declaration.scope.first, Name::Ordinary(unit.tokens.name(declaration.symbol).into()));
+                (declaration.scope.first, Name::Ordinary(unit.tokens.name(declaration.word).into()));
             let is_type = matches!(declaration.meaning, Meaning::Type(_) | Meaning::Enumerator(_));
             if is_type && !declaration.is_internal {
                 continue;
@@ -105,18 +105,18 @@ impl Inventory {
             }
         }
         for &(tag, _) in unit.ast.tags.iter().filter(|(_, is_defined)| *is_defined) {
-            let name = Name::Tag(unit.tokens.name(unit.tokens.get(tag).symbol).into());
+            let name = Name::Tag(unit.tokens.name(unit.tokens.get(tag).word).into());
             match is_included(tag) {
                 true => _ = inventory.fixed.insert(name),
                 false => inventory.items.entry(position(tag)).or_default().types.push(name),
             }
         }
-        let mentioned = unit.ast.file_scope_names.iter().map(|&token| unit.tokens.get(token).symbol);
+        let mentioned = unit.ast.file_scope_names.iter().map(|&token| unit.tokens.get(token).word);
         let undeclared: FxHashSet<_> =
-            mentioned.filter(|symbol| unit.ast.function_facts[symbol.index()].is_mentioned).collect();
+            mentioned.filter(|word| unit.ast.function_facts[word.index()].is_mentioned).collect();
         inventory
             .fixed
-            .extend(undeclared.into_iter().map(|symbol| Name::Ordinary(unit.tokens.name(symbol).into())));
+            .extend(undeclared.into_iter().map(|word| Name::Ordinary(unit.tokens.name(word).into())));
         inventory
     }
 }
@@ -162,7 +162,8 @@ pub fn plan(units: &[Unit], fates: &[Vec<Fate>]) -> Vec<Renaming> {
         let mut dropped: Vec<_> =
             repeated.iter().map(|(extent, _)| (extent.first, extent.last + 1)).collect();
         dropped.extend(settle_functions(unit, &fates[number], &mut renaming));
-        renaming.dropped = RangeSet::from_runs(dropped);
+        renaming.dropped =
+            RangeSet::from_runs(dropped.into_iter().map(|(first, end)| (first.0, end.0)).collect());
         renamings.push(renaming);
     }
     renamings
@@ -177,12 +178,12 @@ fn settle_functions(unit: &Unit, fates: &[Fate], renaming: &mut Renaming) -> Vec
             renaming.spellings.insert(body.first, ";".into());
             bodies.push((body.first + 1, body.last + 1));
         } else if renaming.spelling(definition.name).is_some() {
-            let name = format!("\"{}\"", unit.tokens.name(unit.tokens.get(definition.name).symbol));
+            let name = format!("\"{}\"", unit.tokens.name(unit.tokens.get(definition.name).word));
             let asks_name =
                 |token: &TokenId| matches!(unit.tokens.text(*token), b"__func__" | b"__FUNCTION__");
             renaming
                 .spellings
-                .extend((body.first..body.last).filter(asks_name).map(|token| (token, name.clone())));
+                .extend(body.first.until(body.last).filter(asks_name).map(|token| (token, name.clone())));
         }
     }
     bodies

@@ -20,7 +20,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
-use super::build::{FunctionHooks, build};
+use super::build::{FunctionHooks, Hooks, build};
 use super::link::link;
 use super::{Unit, parse_all};
 use crate::automata::RangeSet;
@@ -95,7 +95,7 @@ fn rewrite_units(units: &[Unit], plan: &ProbePlan, budget: &Budget) -> Fallible<
         true => merge::plan(units, &linked.fates),
         false => units.iter().map(|_| Renaming::default()).collect(),
     };
-    let (_, hooks) = build(units, linked, true);
+    let (_, hooks) = build(units, linked, Hooks::Wanted);
     let mut predicates: Vec<_> = units.iter().map(|unit| Predicates::new(unit, plan)).collect();
     let is_muted = predicates.iter().any(Predicates::may_call);
     let new_file = |units| Printer::new(units, plan, is_muted);

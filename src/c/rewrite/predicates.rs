@@ -20,7 +20,7 @@ use crate::c::ast::Extent;
 use crate::c::origin::Macros;
 use crate::c::preprocess::{compiler, input_from, run};
 use crate::c::report::compiler_errors;
-use crate::c::tokens::{DirectiveKind, Symbol, TokenId};
+use crate::c::tokens::{DirectiveKind, TokenId, WordId};
 use crate::program::codes::{PREDICATE_REJECTED, PREPROCESSOR};
 
 /// The file that a trial build reports for a predicate. The line is the number of its reading.
@@ -29,8 +29,8 @@ const TRIAL_FILE: &str = "<predicate>";
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Part {
     Text(String),
-    /// A name that must be in scope. The unit has no symbol for a word that it never uses.
-    Name(Option<Symbol>),
+    /// A name that must be in scope. A word that the unit never uses has no id.
+    Name(Option<WordId>),
     Tag(String),
 }
 
@@ -45,9 +45,9 @@ struct Reading {
 pub struct Predicates<'a> {
     unit: &'a Unit,
     plan: &'a ProbePlan<'a>,
-    symbols: FxHashMap<&'a str, Symbol>,
-    /// By symbol, in order.
-    declarations: FxHashMap<Symbol, Vec<u32>>,
+    words: FxHashMap<&'a str, WordId>,
+    /// By word, in order.
+    declarations: FxHashMap<WordId, Vec<u32>>,
     macros: Macros<'a>,
     next_directive: usize,
     function: Extent,
@@ -63,16 +63,16 @@ impl<'a> Predicates<'a> {
     pub fn new(unit: &'a Unit, plan: &'a ProbePlan<'a>) -> Self {
         let mut declarations = FxHashMap::<_, Vec<_>>::default();
         for (number, declaration) in unit.ast.declarations.iter().enumerate() {
-            declarations.entry(declaration.symbol).or_default().push(number as u32);
+            declarations.entry(declaration.word).or_default().push(number as u32);
         }
         Self {
             unit,
             plan,
-            symbols: unit.tokens.names.iter().map(String::as_str).zip((0..).map(Symbol)).collect(),
+            words: unit.tokens.names.iter().map(String::as_str).zip((0..).map(WordId)).collect(),
             declarations,
             macros: Macros::default(),
             next_directive: 0,
-            function: Extent::token(0),
+            function: Extent::token(TokenId::FIRST),
             expansions: FxHashMap::default(),
             readings: FxHashMap::default(),
             verdicts: Vec::new(),
@@ -144,7 +144,7 @@ impl<'a> Predicates<'a> {
             let (pieces, end) = self.macros.expand(text.as_bytes(), &written, next)?;
             next = end;
             for piece in pieces {
-                let word = as_source(&piece.text).into_owned();
+                let text = as_source(&piece.text).into_owned();
                 let kind = self.unit.tokens.dialect.keyword(&piece.text).map_or(piece.kind, Kind::Keyword);
                 depth += kind.nesting();
                 if depth < 0
@@ -153,23 +153,23 @@ impl<'a> Predicates<'a> {
                 {
                     return None;
                 }
-                let symbol = self.symbols.get(word.as_str()).copied();
-                let is_builtin = word.starts_with("__")
-                    && symbol.is_none_or(|symbol| !self.declarations.contains_key(&symbol));
+                let word = self.words.get(text.as_str()).copied();
+                let is_builtin =
+                    text.starts_with("__") && word.is_none_or(|word| !self.declarations.contains_key(&word));
                 parts.push(match (std::mem::replace(&mut previous, kind), kind) {
-                    (Kind::Keyword(Keyword::Struct | Keyword::Enum), Kind::Word) => Part::Tag(word),
+                    (Kind::Keyword(Keyword::Struct | Keyword::Enum), Kind::Word) => Part::Tag(text),
                     (previous, Kind::Word) if !matches!(previous, Kind::Dot | Kind::Arrow) && !is_builtin => {
-                        Part::Name(symbol)
+                        Part::Name(word)
                     }
-                    _ => Part::Text(word),
+                    _ => Part::Text(text),
                 });
             }
         }
         (depth == 0 && !parts.is_empty()).then(|| parts.into())
     }
 
-    fn declaration(&self, symbol: Symbol, at: TokenId) -> Option<u32> {
-        let all = self.declarations.get(&symbol)?;
+    fn declaration(&self, word: WordId, at: TokenId) -> Option<u32> {
+        let all = self.declarations.get(&word)?;
         let get = |number: &u32| self.unit.ast.declarations[*number as usize];
         let earlier = &all[..all.partition_point(|number| get(number).scope.first <= at)];
         let items = &self.unit.ast.items;
@@ -192,8 +192,8 @@ impl<'a> Predicates<'a> {
         }
         let parts = self.expansions[&predicate].clone()?;
         let names =
-            parts.iter().filter_map(|part| if let Part::Name(symbol) = part { Some(*symbol) } else { None });
-        let declarations = names.map(|symbol| self.declaration(symbol?, at)).collect::<Option<Vec<_>>>()?;
+            parts.iter().filter_map(|part| if let Part::Name(word) = part { Some(*word) } else { None });
+        let declarations = names.map(|word| self.declaration(word?, at)).collect::<Option<Vec<_>>>()?;
         let reading =
             Reading { predicate, function: self.function.first, declarations: declarations.clone() };
         let number = *self.readings.entry(reading).or_insert_with(|| {
@@ -222,7 +222,7 @@ impl<'a> Predicates<'a> {
             Part::Text(text) => Some(text.clone()),
             Part::Tag(name) => Some(renaming.of_tag(name)),
             Part::Name(_) => {
-                declarations.next().map(|declaration| match self.unit.tokens.name(declaration.symbol) {
+                declarations.next().map(|declaration| match self.unit.tokens.name(declaration.word) {
                     name if declaration.is_file_scope => renaming.of_name(name),
                     name => name.into(),
                 })

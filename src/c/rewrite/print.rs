@@ -59,7 +59,7 @@ impl Printer {
 
     pub fn with_unit(mut self, edits: Edits) -> Self {
         let tokens = &edits.unit.tokens;
-        let (mut next, mut next_byte, mut own_macros) = (0, 0, BTreeSet::new());
+        let (mut next, mut next_byte, mut own_macros) = (TokenId::FIRST, 0, BTreeSet::new());
         for Include { tokens: expansion, bytes, header, settings, macros } in system_includes(edits.unit) {
             self.code(lay_out(&edits, next..expansion.start, next_byte..bytes.start));
             (next, next_byte) = (expansion.end, bytes.end);
@@ -71,7 +71,7 @@ impl Printer {
             _ = writeln!(self.text, "#include <{header}>");
             self.macros.extend(macros.into_iter().map(<[u8]>::to_vec));
         }
-        self.code(lay_out(&edits, next..tokens.list.len() as TokenId - 1, next_byte..usize::MAX));
+        self.code(lay_out(&edits, next..tokens.end(), next_byte..usize::MAX));
         for name in own_macros.into_iter().filter(|name| !name.starts_with(b"_")) {
             _ = writeln!(self.text, "#undef {}", as_source(name));
         }
@@ -155,7 +155,7 @@ fn lay_out(edits: &Edits, range: Range<TokenId>, bytes: Range<usize>) -> String 
     };
     let mut pragmas = directives.filter(is_kept).peekable();
     let (mut code, mut place) = (String::new(), None);
-    for token in range.start..=range.end {
+    for token in range.start.until(range.end + 1) {
         while let Some(pragma) = pragmas.next_if(|pragma| pragma.before == token) {
             _ = write!(code, "\n#pragma {}", as_source(tokens.operand(pragma)));
             place = None;
@@ -163,7 +163,7 @@ fn lay_out(edits: &Edits, range: Range<TokenId>, bytes: Range<usize>) -> String 
         if token == range.end || edits.renaming.is_dropped(token) {
             continue;
         }
-        let origin = origins.list[token as usize];
+        let origin = origins.of(token);
         match place.replace((origin.file, origin.line)) {
             Some((file, line)) if file == origin.file && line == origin.line => {
                 code.extend((tokens.get(token - 1).end < tokens.get(token).start).then_some(' '));

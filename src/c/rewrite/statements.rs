@@ -89,7 +89,8 @@ impl Wrapper<'_, '_, '_> {
     fn behind_separator(&mut self, separator: TokenId, specifiers: Extent, code: &Code) {
         let kind = |token| self.edits.unit.tokens.get(token).kind;
         let can_repeat = || {
-            (specifiers.first..=specifiers.last)
+            specifiers
+                .tokens()
                 .all(|token| !matches!(kind(token), Kind::OpenBrace | Kind::Keyword(Keyword::Typeof)))
         };
         if code.is_empty() {
@@ -158,7 +159,7 @@ impl Wrapper<'_, '_, '_> {
     /// drops the other cases of a `switch`, which may call functions that do not exist.
     fn keep_constant(&mut self, value: Extent) {
         let defines = |token| self.edits.unit.tokens.get(token).kind == Kind::OpenBrace;
-        if !(value.first..=value.last).any(defines) {
+        if !value.tokens().any(defines) {
             let copy = self.edits.copy(value);
             let is_constant = format!("__builtin_constant_p(({copy}))");
             self.edits.around(value, "((", format!(") * !{is_constant} + ({is_constant} ? ({copy}) : 0))"));

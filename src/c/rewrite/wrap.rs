@@ -99,7 +99,7 @@ impl Wrapper<'_, '_, '_> {
             | HookKind::Switch { head: edge, .. } => vec![edge],
             _ => return,
         };
-        let at = extent.first - TokenId::from(matches!(kind, HookKind::Declarator { .. }));
+        let at = extent.first - u32::from(matches!(kind, HookKind::Declarator { .. }));
         for edge in edges {
             if self.numbers_before(edge).next().is_some() {
                 inner.clone().for_each(|inner| self.pending.entry(inner).or_default().push((edge, at)));
