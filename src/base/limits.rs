@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 /// How much work fqlc does before it gives up and says so.
@@ -45,6 +45,8 @@ pub enum LimitExceeded {
     States(usize),
     Goals(usize),
     Seconds(f64),
+    /// The allowance of [`Budget::with_steps`], which no setting raises.
+    Steps(u64),
     /// The caller no longer wants the answer.
     Cancelled,
 }
@@ -59,7 +61,7 @@ impl LimitExceeded {
             Self::States(_) => "states",
             Self::Goals(_) => "goals",
             Self::Seconds(_) => "seconds",
-            Self::Cancelled => return None,
+            Self::Steps(_) | Self::Cancelled => return None,
         })
     }
 }
@@ -73,6 +75,7 @@ impl fmt::Display for LimitExceeded {
             Self::States(n) => write!(f, "the limit of {n} states in one automaton"),
             Self::Goals(n) => write!(f, "the limit of {n} goals in memory"),
             Self::Seconds(n) => write!(f, "the time limit of {n} s"),
+            Self::Steps(n) => write!(f, "the limit of {n} steps"),
             Self::Cancelled => f.write_str("a request to stop"),
         }
     }
@@ -81,11 +84,25 @@ impl fmt::Display for LimitExceeded {
 /// Words of bookkeeping allowed for each permitted state, so that few but huge states also stop.
 const CELLS_PER_STATE: usize = 48;
 
+/// Reading the clock costs more than adding a state, so it is read once in this many states.
+const STATES_PER_CLOCK_READING: usize = 64;
+
+/// No setting allows more states than this, so that small multiples of a state's number fit in 32 bits.
+const MOST_STATES: usize = u32::MAX as usize / 4;
+
+/// A count of steps that all clones of a budget share.
+#[derive(Debug)]
+struct Steps {
+    allowed: u64,
+    taken: AtomicU64,
+}
+
 /// The limits of one computation, with its deadline and a way to cancel it.
 #[derive(Clone, Debug, Default)]
 pub struct Budget {
     limits: Limits,
     deadline: Option<Instant>,
+    steps: Option<Arc<Steps>>,
     cancelled: Arc<AtomicBool>,
 }
 
@@ -114,9 +131,21 @@ impl Budget {
     }
 
     /// The same budget with a time limit of at most `seconds`, once it is [`Self::timed`].
+    #[allow(dead_code)]
     pub fn with_seconds(mut self, seconds: f64) -> Self {
         self.limits.seconds = seconds.min(self.limits.seconds);
         self
+    }
+
+    /// The same budget with `allowed` steps in place of any time limit, so that where the work stops does
+    /// not depend on the machine. [`Self::timed`] starts no clock on it.
+    ///
+    /// Each call of [`Self::tick`] or [`Self::states`] is one step, on this budget or on any made from it.
+    #[allow(dead_code)]
+    pub fn with_steps(&self, allowed: u64) -> Self {
+        let steps = Some(Arc::new(Steps { allowed, taken: AtomicU64::new(0) }));
+        let limits = Limits { seconds: f64::INFINITY, ..self.limits.clone() };
+        Self { limits, deadline: None, steps, cancelled: Arc::clone(&self.cancelled) }
     }
 
     /// The same budget with `factor` times the time, once it is [`Self::timed`].
@@ -130,8 +159,17 @@ impl Budget {
         &self.limits
     }
 
-    /// Fails once the time is up or the work is cancelled. Cheap enough for each step of a search.
+    /// Counts work that is worth `count` steps. Fails once a budget [`Self::with_steps`] has none left.
+    pub fn spend(&self, count: u64) -> Result<(), LimitExceeded> {
+        let Some(steps) = &self.steps else { return Ok(()) };
+        let taken = steps.taken.fetch_add(count, Ordering::Relaxed).saturating_add(count);
+        if taken > steps.allowed { Err(LimitExceeded::Steps(steps.allowed)) } else { Ok(()) }
+    }
+
+    /// Fails once the time or the steps are used up, or the work is cancelled. Cheap enough for each step
+    /// of a search.
     pub fn tick(&self) -> Result<(), LimitExceeded> {
+        self.spend(1)?;
         if self.cancelled.load(Ordering::Relaxed) {
             return Err(LimitExceeded::Cancelled);
         }
@@ -143,10 +181,10 @@ impl Budget {
 
     /// Checks the size of a growing automaton, and now and then the time.
     pub fn states(&self, count: usize) -> Result<(), LimitExceeded> {
-        if count > self.limits.states.min(u32::MAX as usize / 4) {
+        if count > self.limits.states.min(MOST_STATES) {
             return Err(LimitExceeded::States(self.limits.states));
         }
-        if count % 64 == 63 { self.tick() } else { Ok(()) }
+        if (count + 1).is_multiple_of(STATES_PER_CLOCK_READING) { self.tick() } else { self.spend(1) }
     }
 
     /// Checks the memory behind an automaton's states: subsets, transitions, matrices.
@@ -168,5 +206,23 @@ impl Budget {
 
 /// Runs one level of a recursion, on a new piece of stack if this one is nearly used up.
 pub fn with_stack<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(256 << 10, 4 << 20, level)
+    /// More than any one level uses, also in a build without optimisation.
+    const LEAST_FREE_BYTES: usize = 256 << 10;
+    const NEW_PIECE_BYTES: usize = 4 << 20;
+    stacker::maybe_grow(LEAST_FREE_BYTES, NEW_PIECE_BYTES, level)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn steps_are_shared_and_take_the_place_of_the_clock() {
+        let no_time = Budget::default().with_seconds(0.0).timed();
+        assert_eq!(no_time.tick(), Err(LimitExceeded::Seconds(0.0)));
+        let budget = no_time.with_steps(5);
+        let derived = budget.with_states(10).timed();
+        assert_eq!([budget.tick(), derived.states(1), derived.spend(2), derived.tick()], [Ok(()); 4]);
+        assert_eq!(budget.tick(), Err(LimitExceeded::Steps(5)));
+    }
 }
