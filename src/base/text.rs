@@ -1,8 +1,29 @@
 //! The one place where users' bytes become text.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::base::diagnostic::{Code, Diagnostic, Severity, Source, Span};
+
+#[allow(dead_code)]
+pub static CODES: &[&Code] = &[&STRAY_BYTE];
+
+static STRAY_BYTE: Code = Code {
+    name: "stray-byte",
+    severity: Severity::Warning,
+    explanation: "A file looks like UTF-8, but holds a byte that is not. fqlc reads a file that is not valid \
+        UTF-8 as Windows-1252, so each of its other characters outside ASCII turns into two or more wrong \
+        ones: `é` becomes `Ã©`. Retype the character at the place shown, and save the file as UTF-8.",
+};
+
+/// How many bytes at the start of a file tell whether it is UTF-16 or binary.
+const SAMPLE_BYTES: usize = 1024;
+
+fn sample(bytes: &[u8]) -> &[u8] {
+    &bytes[..bytes.len().min(SAMPLE_BYTES)]
+}
 
 /// The encoding of `bytes` and the length of their byte-order mark.
 ///
@@ -11,18 +32,63 @@ pub fn detect(bytes: &[u8]) -> (&'static Encoding, usize) {
     if let Some(marked) = Encoding::for_bom(bytes) {
         return marked;
     }
-    let sample = &bytes[..bytes.len().min(1024)];
-    let mostly_zero = |parity| {
-        let zeros = sample.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-        zeros * 4 > sample.len()
+    let narrow = || if std::str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 };
+    (unmarked_utf16(sample(bytes)).unwrap_or_else(narrow), 0)
+}
+
+/// In UTF-16, an ASCII character is its own byte beside a zero. A file counts as UTF-16 if more than half
+/// of its pairs of bytes are like that, which neither a stray NUL nor a run of them brings about.
+fn unmarked_utf16(sample: &[u8]) -> Option<&'static Encoding> {
+    let (pairs, _) = sample.as_chunks::<2>();
+    let is_mostly_ascii = |read: fn([u8; 2]) -> u16| {
+        2 * pairs.iter().filter(|&&pair| (1..=0xff).contains(&read(pair))).count() > pairs.len()
     };
-    let encoding = match (mostly_zero(0), mostly_zero(1)) {
-        (false, true) => UTF_16LE,
-        (true, false) => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
-    };
-    (encoding, 0)
+    if is_mostly_ascii(u16::from_le_bytes) {
+        Some(UTF_16LE)
+    } else {
+        is_mostly_ascii(u16::from_be_bytes).then_some(UTF_16BE)
+    }
+}
+
+/// Whether a file is something other than text, such as an object file.
+///
+/// NULs alone do not make it so, since compilers skip them in C. It takes other control characters too.
+#[allow(dead_code)]
+pub fn is_binary(bytes: &[u8]) -> bool {
+    /// Old sources have an end-of-file mark or an escape here and there. Binary files have one in a hundred.
+    const BYTES_PER_CONTROL: usize = 100;
+    let sample = sample(bytes);
+    let is_control = |byte: &&u8| byte.is_ascii_control() && !matches!(byte, 0 | b'\t'..=b'\r' | 0x1a | 0x1b);
+    sample.contains(&0)
+        && ![UTF_16LE, UTF_16BE].contains(&detect(sample).0)
+        && sample.iter().filter(is_control).count() * BYTES_PER_CONTROL > sample.len()
+}
+
+/// A warning if the file called `name` was meant as UTF-8, but [`decode`] reads it as Windows-1252.
+///
+/// It points at the first byte that is not UTF-8, in the text that `decode` gives.
+pub fn stray_byte_warning(name: &str, bytes: &[u8]) -> Option<Diagnostic> {
+    /// Real Windows-1252 holds a valid UTF-8 character only by rare accident, as in `ß“`.
+    const MOST_STRAYS_PER_CHARACTER: usize = 8;
+    let offset = std::str::from_utf8(bytes).err()?.valid_up_to();
+    if detect(bytes).0 != WINDOWS_1252 {
+        return None;
+    }
+    let strays = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
+    let mut misread = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii());
+    let example = misread.next()?;
+    if strays > MOST_STRAYS_PER_CHARACTER * (1 + misread.count()) {
+        return None;
+    }
+    let as_read = |bytes: &[u8]| WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned();
+    let span = Span::new(as_read(&bytes[..offset]).len()..as_read(&bytes[..=offset]).len());
+    let message =
+        format!("the byte 0x{:02X} is not UTF-8, so the whole file is read as Windows-1252", bytes[offset]);
+    let warning = Diagnostic::new(&STRAY_BYTE, message)
+        .at(span, "not UTF-8")
+        .with_note(format!("its `{example}` is read as `{}`", as_read(example.to_string().as_bytes())))
+        .with_help("retype this character, and save the file as UTF-8");
+    Some(warning.in_source(&Arc::new(Source::new(name, as_read(bytes)))))
 }
 
 /// Decodes a file. Line endings stay as they are.
@@ -84,6 +150,34 @@ mod tests {
             assert_eq!(decode(bytes), "a é");
             assert_eq!(encode_like(bytes, "a é").unwrap(), bytes);
         }
+    }
+
+    #[test]
+    fn a_stray_byte_in_utf8_is_shown_where_it_stands() {
+        let warning = stray_byte_warning("a.fql", b"cover \xce\xa3\n// caf\xe9\n").unwrap();
+        let (source, span) = (warning.source.as_ref().unwrap(), warning.span().unwrap());
+        assert_eq!((&source.text()[span.range()], source.line_column(span.range().start)), ("é", (2, 7)));
+        assert_eq!(warning.notes, ["its `Σ` is read as `Î£`"]);
+    }
+
+    #[test]
+    fn a_file_in_one_encoding_has_no_stray_byte() {
+        let german = [b"\xe4 \xf6 \xfc ".repeat(3), b"\x84gro\xdf\x93".to_vec()].concat();
+        let files: [&[u8]; 5] = [b"a", b"\xc3\xa9", b"caf\xe9 \xe0", b"\xff\xfe\xc3\xa9\xe9\0", &german];
+        for bytes in files {
+            assert!(stray_byte_warning("a", bytes).is_none(), "{bytes:?}");
+        }
+    }
+
+    #[test]
+    fn nuls_make_c_neither_wide_nor_binary() {
+        for (nuls, at) in (1..40).chain([2_000]).flat_map(|nuls| (0..=7).map(move |at| (nuls, at))) {
+            let mut text = b"int x;\n".to_vec();
+            text.splice(at..at, vec![0; nuls]);
+            assert_eq!((detect(&text).0, is_binary(&text)), (UTF_8, false), "{text:?}");
+        }
+        assert!(is_binary(b"\x7fELF\x02\x01\x01\0\0\0\0\0\0\0\0\0\x03\0>\0"));
+        assert!(!is_binary(b"\xff\xfe/\0/\0\x10\x04\x11\x04"));
     }
 
     #[test]

@@ -60,6 +60,7 @@ impl Fmt {
         read.map_err(|error| report_one(file_error("read", path, &error)))?;
 
         let name = if is_piped { "<stdin>".into() } else { path.to_string_lossy() };
+        terminal::report(text::stray_byte_warning(&name, &bytes).as_slice());
         let source = Arc::new(Source::new(name, text::decode(&bytes)));
         let formatted = syntax::format(source.text(), &limits).map_err(|problems| {
             terminal::report(
