@@ -32,7 +32,12 @@ impl Goal {
     /// Its automaton, at the start of a run.
     pub fn matcher(&self) -> Result<Matcher, Error> {
         let recognizer = self.language().recognizer(&self.context.budget).map_err(Error::limit)?;
-        Ok(Matcher { recognizer, context: Arc::clone(&self.context), states: vec![0], node: None })
+        Ok(Matcher {
+            recognizer,
+            context: Arc::clone(&self.context),
+            states: vec![StateId::START],
+            node: None,
+        })
     }
 }
 

@@ -21,7 +21,7 @@ impl<K: Clone + Eq + Hash> Numbering<K> {
     }
 
     pub fn number(&mut self, key: K) -> StateId {
-        self.keys.insert_full(key).0 as StateId
+        StateId::at(self.keys.insert_full(key).0)
     }
 
     /// The state of `nfa` that stands for `key`, added if it is new.
@@ -34,7 +34,7 @@ impl<K: Clone + Eq + Hash> Numbering<K> {
     pub fn next_unexplored(&mut self) -> Option<(StateId, K)> {
         let key = self.keys.get_index(self.handed_out)?.clone();
         self.handed_out += 1;
-        Some((self.handed_out as StateId - 1, key))
+        Some((StateId::at(self.handed_out - 1), key))
     }
 }
 
@@ -52,8 +52,8 @@ impl Nfa {
     /// A row of states with one move each, as in a product of filters, is minimal as it stands.
     fn is_chain(&self) -> bool {
         self.states().all(|(id, state)| match (&state.moves[..], &state.empty_moves[..]) {
-            ([(_, next)], []) => *next == id + 1,
-            ([], []) => state.accepting && id as usize + 1 == self.size(),
+            ([(_, next)], []) => next.index() == id.index() + 1,
+            ([], []) => state.accepting && id.index() + 1 == self.size(),
             _ => false,
         })
     }
@@ -61,7 +61,7 @@ impl Nfa {
 
 fn subsets(nfa: &Nfa, budget: &Budget) -> Limited<Nfa> {
     let mut closure = Closure::new(nfa);
-    let mut found = Numbering::starting_at(closure.of([0]));
+    let mut found = Numbering::starting_at(closure.of([StateId::START]));
     let mut result = Nfa::default();
     let mut cells = 0;
     let mut moves = Vec::new();

@@ -23,7 +23,7 @@ impl Dfa {
     /// The language of the empty word.
     pub fn epsilon() -> Self {
         let mut nfa = Nfa::default();
-        nfa[0].accepting = true;
+        nfa[StateId::START].accepting = true;
         Self(nfa)
     }
 
@@ -33,21 +33,21 @@ impl Dfa {
             return Self::default();
         }
         let (mut nfa, end) = Nfa::with_end();
-        nfa.add_move(0, letters, end);
+        nfa.add_move(StateId::START, letters, end);
         Self(nfa)
     }
 
     pub fn of_words(words: impl IntoIterator<Item = impl AsRef<[u32]>>, budget: &Budget) -> Limited<Self> {
         let (mut nfa, end) = Nfa::with_end();
         for word in words {
-            nfa.add_word(0, word.as_ref(), end, budget)?;
+            nfa.add_word(StateId::START, word.as_ref(), end, budget)?;
         }
         nfa.to_dfa(budget)
     }
 
     pub fn concat<'a>(parts: impl IntoIterator<Item = &'a Self>, budget: &Budget) -> Limited<Self> {
         let mut nfa = Nfa::default();
-        let mut at = 0;
+        let mut at = StateId::START;
         for part in parts {
             let next = nfa.add_state(budget)?;
             nfa.splice(at, part, next, budget)?;
@@ -66,21 +66,21 @@ impl Dfa {
             if nfa.size() > batch {
                 let so_far = nfa.to_dfa(budget)?;
                 nfa = Nfa::with_end().0;
-                nfa.splice(0, &so_far, end, budget)?;
+                nfa.splice(StateId::START, &so_far, end, budget)?;
                 batch = SMALLEST_BATCH + 2 * nfa.size();
             }
-            nfa.splice(0, part, end, budget)?;
+            nfa.splice(StateId::START, part, end, budget)?;
         }
         nfa.to_dfa(budget)
     }
 
     /// From `min` to `max` words of this language in a row; `None` sets no upper bound.
     pub fn repeated(&self, min: u64, max: Option<u64>, budget: &Budget) -> Limited<Self> {
-        if self[0].moves.is_empty() {
+        if self[StateId::START].moves.is_empty() {
             return Ok(if min == 0 { Self::epsilon() } else { self.clone() });
         }
         let (mut nfa, end) = Nfa::with_end();
-        nfa.splice_repeated((0, end), self, (min, max), budget)?;
+        nfa.splice_repeated((StateId::START, end), self, (min, max), budget)?;
         nfa.to_dfa(budget)
     }
 
@@ -96,7 +96,7 @@ impl Dfa {
     }
 
     pub fn is_empty(&self) -> bool {
-        !self[0].accepting && self[0].moves.is_empty()
+        !self[StateId::START].accepting && self[StateId::START].moves.is_empty()
     }
 
     /// The word of a language that has exactly one.
@@ -123,15 +123,15 @@ impl Dfa {
     pub fn topological_order(&self) -> Option<Vec<StateId>> {
         let mut waiting_for = vec![0u32; self.size()];
         for next in self.states().flat_map(|(_, state)| state.successors()) {
-            waiting_for[next as usize] += 1;
+            waiting_for[next.index()] += 1;
         }
         let mut order = Vec::with_capacity(self.size());
-        let mut ready = Vec::from_iter((waiting_for[0] == 0).then_some(0));
+        let mut ready = Vec::from_iter((waiting_for[0] == 0).then_some(StateId::START));
         while let Some(state) = ready.pop() {
             order.push(state);
             for next in self[state].successors() {
-                waiting_for[next as usize] -= 1;
-                if waiting_for[next as usize] == 0 {
+                waiting_for[next.index()] -= 1;
+                if waiting_for[next.index()] == 0 {
                     ready.push(next);
                 }
             }

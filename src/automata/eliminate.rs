@@ -20,12 +20,12 @@ impl Dfa {
         mut spell: impl FnMut(&RangeSet) -> Pattern,
         budget: &Budget,
     ) -> Limited<Pattern> {
-        let (start, end) = (self.size() as StateId, self.size() as StateId + 1);
+        let (start, end) = (StateId::at(self.size()), StateId::at(self.size() + 1));
         let mut graph = Generalized {
             outgoing: vec![BTreeMap::new(); self.size() + 2],
             incoming: vec![BTreeSet::new(); self.size() + 2],
         };
-        graph.connect(start, Pattern::epsilon(), 0, budget)?;
+        graph.connect(start, Pattern::epsilon(), StateId::START, budget)?;
         for (from, state) in self.states() {
             if state.accepting {
                 graph.connect(from, Pattern::epsilon(), end, budget)?;
@@ -36,7 +36,7 @@ impl Dfa {
         }
 
         // States with the fewest paths through them go first, which keeps the result short.
-        let mut queue: BTreeSet<_> = (0..start).map(|state| (graph.cost(state), state)).collect();
+        let mut queue: BTreeSet<_> = self.state_ids().map(|state| (graph.cost(state), state)).collect();
         while let Some((cost, state)) = queue.pop_first() {
             budget.tick()?;
             if graph.cost(state) > cost {
@@ -45,35 +45,35 @@ impl Dfa {
                 graph.eliminate(state, budget)?;
             }
         }
-        Ok(graph.outgoing[start as usize].remove(&end).unwrap_or_else(Pattern::nothing))
+        Ok(graph.outgoing[start.index()].remove(&end).unwrap_or_else(Pattern::nothing))
     }
 }
 
 impl Generalized {
     fn cost(&self, state: StateId) -> usize {
-        self.incoming[state as usize].len() * self.outgoing[state as usize].len()
+        self.incoming[state.index()].len() * self.outgoing[state.index()].len()
     }
 
     fn connect(&mut self, from: StateId, pattern: Pattern, to: StateId, budget: &Budget) -> Limited<()> {
-        let earlier = self.outgoing[from as usize].remove(&to);
+        let earlier = self.outgoing[from.index()].remove(&to);
         let joined = Pattern::union(earlier.into_iter().chain([pattern]));
         joined.check_extent(budget)?;
-        self.outgoing[from as usize].insert(to, joined);
-        self.incoming[to as usize].insert(from);
+        self.outgoing[from.index()].insert(to, joined);
+        self.incoming[to.index()].insert(from);
         Ok(())
     }
 
     fn eliminate(&mut self, state: StateId, budget: &Budget) -> Limited<()> {
-        let mut outgoing = std::mem::take(&mut self.outgoing[state as usize]);
+        let mut outgoing = std::mem::take(&mut self.outgoing[state.index()]);
         let looping = outgoing.remove(&state).map(|body| match body.shape() {
             Shape::Repeat { min: 0, max: None, .. } => body,
             _ => body.star(),
         });
         for to in outgoing.keys() {
-            self.incoming[*to as usize].remove(&state);
+            self.incoming[to.index()].remove(&state);
         }
-        for from in std::mem::take(&mut self.incoming[state as usize]) {
-            let Some(before) = self.outgoing[from as usize].remove(&state) else { continue };
+        for from in std::mem::take(&mut self.incoming[state.index()]) {
+            let Some(before) = self.outgoing[from.index()].remove(&state) else { continue };
             for (&to, after) in &outgoing {
                 let through = [Some(&before), looping.as_ref(), Some(after)];
                 self.connect(from, Pattern::concat(through.into_iter().flatten().cloned()), to, budget)?;

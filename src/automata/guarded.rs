@@ -105,7 +105,7 @@ impl StateSpace {
             recognizer.tests().map(|test| (test, self.passing(test))).collect();
         let all_states = self.all_states();
         // The flag says that the state has been read, and a letter comes next.
-        let mut found = Numbering::starting_at((0, false));
+        let mut found = Numbering::starting_at((StateId::START, false));
         let mut result = Nfa::default();
         let mut cells = 0;
         while let Some((from, (state, reads_letter))) = found.next_unexplored() {
@@ -128,7 +128,7 @@ impl StateSpace {
     /// Undoes [`Self::spell_out`]: each set of states becomes the tests that it passes.
     pub fn recognizer_of(&self, mut spelled: Nfa, budget: &Budget) -> Limited<Recognizer> {
         let mut state_moves = Vec::new();
-        for (from, state) in (0..).zip(&mut spelled.states) {
+        for (from, state) in spelled.state_ids().zip(&mut spelled.states) {
             let reads_state = state.moves.drain_filter(|(label, _)| label.first() >= Some(FIRST_TEST));
             state_moves.extend(reads_state.map(|(label, to)| (from, label, to)));
         }
@@ -237,7 +237,7 @@ fn reached_by_tests(
 /// The automaton in which the tests that pass are empty moves, and the others are gone.
 fn without_tests(recognizer: &Recognizer, passes: impl Fn(&Test) -> bool) -> Nfa {
     let mut plain = recognizer.nfa.relabelled(real_letters);
-    for from in 0..recognizer.size() as StateId {
+    for from in recognizer.state_ids() {
         for (label, to) in recognizer.moves(from) {
             if matches!(label, Label::Test(test) if passes(test)) {
                 plain.add_empty_move(from, to);

@@ -71,7 +71,7 @@ impl Search {
         budget: &Budget,
     ) -> Limited<()> {
         let Self { pairs, antichains, cells } = self;
-        let antichain = &mut antichains[left as usize];
+        let antichain = &mut antichains[left.index()];
         if antichain.iter().any(|&known| is_subset(&pairs[known].right, right)) {
             return Ok(());
         }

@@ -14,7 +14,7 @@ pub(super) fn minimize(automaton: &Nfa, budget: &Budget) -> Limited<Nfa> {
     let mut incoming = vec![SmallVec::<[(StateId, &RangeSet); 2]>::new(); automaton.size()];
     for (from, state) in automaton.states() {
         for (label, to) in &state.moves {
-            incoming[*to as usize].push((from, label));
+            incoming[to.index()].push((from, label));
         }
     }
     let mut partition = Partition::of_live_states(automaton, &incoming);
@@ -27,7 +27,7 @@ pub(super) fn minimize(automaton: &Nfa, budget: &Budget) -> Limited<Nfa> {
             budget.tick()?;
         }
         entering.clear();
-        entering.extend(partition.blocks[splitter].iter().flat_map(|&state| &incoming[state as usize]));
+        entering.extend(partition.blocks[splitter].iter().flat_map(|&state| &incoming[state.index()]));
         entering.retain(|&(from, _)| partition.can_split(from));
         partition.refine(merge_labels(&mut entering));
     }
@@ -46,7 +46,7 @@ fn merge_labels<K: Copy + Ord>(labelled: &mut [(K, &RangeSet)]) -> impl Iterator
 fn quotient(automaton: &Nfa, partition: &Partition) -> Nfa {
     let Some(start) = partition.block_of[0] else { return Nfa::default() };
     let mut numbers = vec![None; partition.blocks.len()];
-    numbers[start] = Some(0);
+    numbers[start] = Some(StateId::START);
     let mut order = vec![start];
     let mut states = Vec::with_capacity(partition.blocks.len());
     let mut outgoing = Vec::new();
@@ -54,14 +54,14 @@ fn quotient(automaton: &Nfa, partition: &Partition) -> Nfa {
         let sample = &automaton[partition.blocks[block][0]];
         outgoing.clear();
         outgoing.extend(
-            sample.moves.iter().filter_map(|(label, to)| Some((partition.block_of[*to as usize]?, label))),
+            sample.moves.iter().filter_map(|(label, to)| Some((partition.block_of[to.index()]?, label))),
         );
         let mut merged: SmallVec<[_; 4]> = merge_labels(&mut outgoing).collect();
         merged.sort_unstable_by_key(|(_, label)| label.first());
         let moves = merged.into_iter().map(|(target, label)| {
             let number = *numbers[target].get_or_insert_with(|| {
                 order.push(target);
-                order.len() as StateId - 1
+                StateId::at(order.len() - 1)
             });
             (label, number)
         });
@@ -94,28 +94,28 @@ impl Partition {
         let mut pending: Vec<_> =
             automaton.states().filter(|(_, state)| state.accepting).map(|(id, _)| id).collect();
         while let Some(state) = pending.pop() {
-            if partition.block_of[state as usize].is_none() {
+            if partition.block_of[state.index()].is_none() {
                 partition.put(state, usize::from(automaton[state].accepting));
-                pending.extend(incoming[state as usize].iter().map(|&(from, _)| from));
+                pending.extend(incoming[state.index()].iter().map(|&(from, _)| from));
             }
         }
         partition
     }
 
     fn put(&mut self, state: StateId, block: usize) {
-        if let Some(old) = self.block_of[state as usize].replace(block) {
-            let position = self.position[state as usize];
+        if let Some(old) = self.block_of[state.index()].replace(block) {
+            let position = self.position[state.index()];
             self.blocks[old].swap_remove(position);
             if let Some(&moved) = self.blocks[old].get(position) {
-                self.position[moved as usize] = position;
+                self.position[moved.index()] = position;
             }
         }
-        self.position[state as usize] = self.blocks[block].len();
+        self.position[state.index()] = self.blocks[block].len();
         self.blocks[block].push(state);
     }
 
     fn can_split(&self, state: StateId) -> bool {
-        self.block_of[state as usize].is_some_and(|block| self.blocks[block].len() > 1)
+        self.block_of[state.index()].is_some_and(|block| self.blocks[block].len() > 1)
     }
 
     fn next_splitter(&mut self) -> Option<usize> {
@@ -134,7 +134,7 @@ impl Partition {
     fn refine(&mut self, signatures: impl Iterator<Item = (StateId, RangeSet)>) {
         let mut groups = FxHashMap::<(usize, RangeSet), Block>::default();
         for (state, signature) in signatures {
-            if let Some(block) = self.block_of[state as usize] {
+            if let Some(block) = self.block_of[state.index()] {
                 groups.entry((block, signature)).or_default().push(state);
             }
         }

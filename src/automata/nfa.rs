@@ -9,8 +9,27 @@ use smallvec::SmallVec;
 use super::{Limited, RangeSet};
 use crate::base::limits::Budget;
 
-/// A position in an automaton's list of states. Every automaton starts in state 0.
-pub type StateId = u32;
+/// A state of an automaton, by its position in the list of states.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct StateId(u32);
+
+impl StateId {
+    /// Every automaton starts in its first state.
+    pub const START: Self = Self(0);
+
+    pub const fn at(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// The position as files and tables store it.
+    pub const fn number(self) -> u32 {
+        self.0
+    }
+}
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct State {
@@ -36,13 +55,13 @@ impl Index<StateId> for Nfa {
     type Output = State;
 
     fn index(&self, state: StateId) -> &State {
-        &self.states[state as usize]
+        &self.states[state.index()]
     }
 }
 
 impl IndexMut<StateId> for Nfa {
     fn index_mut(&mut self, state: StateId) -> &mut State {
-        &mut self.states[state as usize]
+        &mut self.states[state.index()]
     }
 }
 
@@ -51,8 +70,12 @@ impl Nfa {
         self.states.len()
     }
 
+    pub fn state_ids(&self) -> impl DoubleEndedIterator<Item = StateId> + Clone + use<> {
+        (0..self.size()).map(StateId::at)
+    }
+
     pub fn states(&self) -> impl Iterator<Item = (StateId, &State)> {
-        (0..).zip(&self.states)
+        self.state_ids().zip(&self.states)
     }
 
     pub fn labels(&self) -> impl Iterator<Item = &RangeSet> {
@@ -62,12 +85,12 @@ impl Nfa {
     pub fn add_state(&mut self, budget: &Budget) -> Limited<StateId> {
         budget.states(self.size() + 1)?;
         self.states.push(State::default());
-        Ok(self.size() as StateId - 1)
+        Ok(StateId::at(self.size() - 1))
     }
 
     /// Adds states until `state` is one.
     pub fn grow_to(&mut self, state: StateId, budget: &Budget) -> Limited<()> {
-        while self.size() <= state as usize {
+        while self.size() <= state.index() {
             self.add_state(budget)?;
         }
         Ok(())
@@ -100,11 +123,12 @@ impl Nfa {
     /// Adds paths that read the words of `inner`. None enters `from` or leaves `to`.
     pub fn splice(&mut self, from: StateId, inner: &Nfa, to: StateId, budget: &Budget) -> Limited<()> {
         // Merging the ends where that is safe keeps a long chain as small as its letters.
-        let start_is_entered = inner.states.iter().any(|state| state.successors().any(|next| next == 0));
+        let start_is_entered =
+            inner.states.iter().any(|state| state.successors().any(|next| next == StateId::START));
         let mut renamed = SmallVec::<[StateId; 8]>::new();
         for (id, state) in inner.states() {
             renamed.push(match id {
-                0 if !start_is_entered => from,
+                StateId::START if !start_is_entered => from,
                 _ if state.accepting && state.successors().next().is_none() => to,
                 _ => self.add_state(budget)?,
             });
@@ -114,9 +138,8 @@ impl Nfa {
         }
         for (state, &id) in inner.states.iter().zip(&renamed) {
             let copy = &mut self[id];
-            copy.moves
-                .extend(state.moves.iter().map(|(label, next)| (label.clone(), renamed[*next as usize])));
-            copy.empty_moves.extend(state.empty_moves.iter().map(|&next| renamed[next as usize]));
+            copy.moves.extend(state.moves.iter().map(|(label, next)| (label.clone(), renamed[next.index()])));
+            copy.empty_moves.extend(state.empty_moves.iter().map(|&next| renamed[next.index()]));
             if state.accepting && id != to {
                 copy.empty_moves.push(to);
             }
@@ -156,7 +179,10 @@ impl Nfa {
 
     /// An automaton with just a start and one accepting state, which is returned too.
     pub fn with_end() -> (Self, StateId) {
-        (Self { states: vec![State::default(), State { accepting: true, ..State::default() }] }, 1)
+        (
+            Self { states: vec![State::default(), State { accepting: true, ..State::default() }] },
+            StateId::at(1),
+        )
     }
 
     /// The same automaton with each label replaced. Equal labels share their replacement.
@@ -181,19 +207,19 @@ impl Nfa {
         let mut incoming = vec![SmallVec::<[(StateId, bool); 2]>::new(); self.size()];
         let mut queue = VecDeque::new();
         for (id, state) in self.states() {
-            state.moves.iter().for_each(|&(_, next)| incoming[next as usize].push((id, true)));
-            state.empty_moves.iter().for_each(|&next| incoming[next as usize].push((id, false)));
+            state.moves.iter().for_each(|&(_, next)| incoming[next.index()].push((id, true)));
+            state.empty_moves.iter().for_each(|&next| incoming[next.index()].push((id, false)));
             if state.accepting {
                 queue.push_back((id, 0));
             }
         }
         let mut distances = vec![None; self.size()];
         while let Some((state, distance)) = queue.pop_front() {
-            if distances[state as usize].is_some() {
+            if distances[state.index()].is_some() {
                 continue;
             }
-            distances[state as usize] = Some(distance);
-            for &(previous, reads) in &incoming[state as usize] {
+            distances[state.index()] = Some(distance);
+            for &(previous, reads) in &incoming[state.index()] {
                 if reads {
                     queue.push_back((previous, distance + 1));
                 } else {
@@ -208,11 +234,11 @@ impl Nfa {
     pub fn least_word(&self) -> Option<Vec<u32>> {
         let distances = self.distances_to_end();
         let mut closure = Closure::new(self);
-        let mut current = closure.of([0]);
+        let mut current = closure.of([StateId::START]);
         let mut word = Vec::new();
         for remaining in (0..distances[0]?).rev() {
             let moves = current.iter().flat_map(|&state| &self[state].moves);
-            let onward = moves.filter(|(_, next)| distances[*next as usize] == Some(remaining));
+            let onward = moves.filter(|(_, next)| distances[next.index()] == Some(remaining));
             let letter = onward.clone().filter_map(|(label, _)| label.first()).min()?;
             current = closure.of(onward.filter(|(label, _)| label.contains(letter)).map(|&(_, next)| next));
             word.push(letter);
@@ -222,7 +248,7 @@ impl Nfa {
 
     pub fn accepts(&self, word: &[u32]) -> bool {
         let mut closure = Closure::new(self);
-        let mut current = closure.of([0]);
+        let mut current = closure.of([StateId::START]);
         for &letter in word {
             let moves = current.iter().flat_map(|&state| &self[state].moves);
             current = closure.of(moves.filter(|(label, _)| label.contains(letter)).map(|&(_, next)| next));
@@ -259,7 +285,7 @@ impl<'a> Closure<'a> {
         self.pending.extend(seeds);
         let mut reached = Subset::new();
         while let Some(id) = self.pending.pop() {
-            if std::mem::replace(&mut self.visited_in[id as usize], self.round) != self.round {
+            if std::mem::replace(&mut self.visited_in[id.index()], self.round) != self.round {
                 let state = &self.nfa[id];
                 self.pending.extend_from_slice(&state.empty_moves);
                 if state.accepting || !state.moves.is_empty() {

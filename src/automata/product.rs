@@ -25,7 +25,7 @@ impl<'a> Lockstep<'a> {
     }
 
     pub fn starts(&mut self) -> (Subset, Subset) {
-        (self.left_closure.of([0]), self.right_closure.of([0]))
+        (self.left_closure.of([StateId::START]), self.right_closure.of([StateId::START]))
     }
 
     /// The moves on all letters that `left` reads.
@@ -95,7 +95,7 @@ fn product(left: &Nfa, right: &Nfa, in_right: bool, budget: &Budget) -> Limited<
                 cells += others.len() + 6;
                 budget.cells(cells)?;
                 let to = found.state_in(&mut result, Some((state, others.into())), budget)?;
-                if from == 0 {
+                if from == StateId::START {
                     result.add_empty_move(from, to);
                 } else {
                     result.add_move(from, joint.letters.clone(), to);

@@ -48,7 +48,7 @@ impl Recognizer {
         }
         let (nfa, end) = Nfa::with_end();
         let mut recognizer = Self { nfa, tests: IndexSet::default() };
-        recognizer.add(0, pattern, end, budget)?;
+        recognizer.add(StateId::START, pattern, end, budget)?;
         Ok(recognizer)
     }
 
@@ -82,16 +82,17 @@ impl Recognizer {
                     self.nfa.splice(from, &inner, to, budget)?;
                 }
                 Shape::Graph(graph) => {
-                    let base = self.nfa.size() as StateId;
+                    let first = self.nfa.size();
+                    let copy_of = |state: StateId| StateId::at(first + state.index());
                     for &accepting in &graph.accepting {
                         let state = self.nfa.add_state(budget)?;
                         if accepting {
                             self.nfa.add_empty_move(state, to);
                         }
                     }
-                    self.nfa.add_empty_move(from, base);
+                    self.nfa.add_empty_move(from, copy_of(StateId::START));
                     for (source, label, target) in &graph.moves {
-                        self.add(base + source, label, base + target, budget)?;
+                        self.add(copy_of(*source), label, copy_of(*target), budget)?;
                     }
                 }
             }
@@ -124,8 +125,8 @@ impl Recognizer {
             BooleanOperator::Difference => left.minus(&right, budget)?,
             BooleanOperator::SymmetricDifference => {
                 let (mut either, end) = Nfa::with_end();
-                either.splice(0, &left.minus(&right, budget)?, end, budget)?;
-                either.splice(0, &right.minus(&left, budget)?, end, budget)?;
+                either.splice(StateId::START, &left.minus(&right, budget)?, end, budget)?;
+                either.splice(StateId::START, &right.minus(&left, budget)?, end, budget)?;
                 either
             }
         };
@@ -157,6 +158,10 @@ impl Recognizer {
     }
 
     /// The number of states. State 0 is the start.
+    pub fn state_ids(&self) -> impl Iterator<Item = StateId> + use<> {
+        self.nfa.state_ids()
+    }
+
     pub fn size(&self) -> usize {
         self.nfa.size()
     }
@@ -201,14 +206,14 @@ pub(super) fn small_dfa(nfa: &Nfa, budget: &Budget) -> Limited<Option<super::Dfa
 fn without_empty_moves(nfa: &Nfa, budget: &Budget) -> Limited<Nfa> {
     let distances = nfa.distances_to_end();
     let mut closure = Closure::new(nfa);
-    let mut found = Numbering::starting_at(0);
+    let mut found = Numbering::starting_at(StateId::START);
     let mut result = Nfa::default();
     let mut cells = 0;
     while let Some((from, original)) = found.next_unexplored() {
         let reached = closure.of([original]);
         result[from].accepting = nfa.any_accepts(&reached);
         for (label, next) in reached.iter().flat_map(|&state| &nfa[state].moves) {
-            if distances[*next as usize].is_some() {
+            if distances[next.index()].is_some() {
                 cells += 6;
                 budget.cells(cells)?;
                 let to = found.state_in(&mut result, *next, budget)?;

@@ -21,7 +21,7 @@ fn simulate(recognizer: &Recognizer, run: &[(usize, u32)], last: usize) -> bool 
         }
         states.extend(more);
     };
-    let reached = run.iter().fold(BTreeSet::from([0]), |states, &(atom, letter)| {
+    let reached = run.iter().fold(BTreeSet::from([StateId::START]), |states, &(atom, letter)| {
         let moves = settle(states, atom).into_iter().flat_map(|state| recognizer.moves(state));
         moves
             .filter(|(label, _)| matches!(label, Label::Letters(set) if set.contains(letter)))

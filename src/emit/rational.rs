@@ -14,11 +14,9 @@ use crate::automata::{Pattern, RangeSet, Shape};
 use crate::base::diagnostic::printable;
 use crate::base::json::VERSION;
 use crate::base::limits::{Budget, Limits};
-use crate::lower::Query;
-use crate::lower::describe;
+use crate::lower::{Query, describe};
 use crate::rsrl::Symbol;
-use crate::session::Compilation;
-use crate::session::write_heading;
+use crate::session::{Compilation, write_heading};
 
 /// Sets of at most this many edges or nodes are written out in K, and larger ones get a name.
 const MOST_INLINE: usize = 8;
@@ -52,9 +50,17 @@ pub fn write_json(compilation: &Compilation, out: &mut impl Write, budget: &Budg
         let moves = words.states().flat_map(|(from, state)| state.moves.iter().map(move |step| (from, step)));
         let k = AutomatonRecord {
             states: words.size(),
-            accepting: words.states().filter(|(_, state)| state.accepting).map(|(id, _)| id).collect(),
+            accepting: words
+                .states()
+                .filter(|(_, state)| state.accepting)
+                .map(|(id, _)| id.number())
+                .collect(),
             transitions: moves
-                .map(|(from, (label, to))| SymbolTransition { from, to: *to, symbols: ranges(label) })
+                .map(|(from, (label, to))| SymbolTransition {
+                    from: from.number(),
+                    to: to.number(),
+                    symbols: ranges(label),
+                })
                 .collect(),
         };
         let record =
@@ -85,12 +91,15 @@ pub fn write_text(compilation: &Compilation, out: &mut impl Write) -> Emitted {
                     let onward = state.moves.iter().map(|(label, to)| {
                         Pattern::concat([
                             spell(label),
-                            Pattern::named(Shape::Letters(label.clone()), Some(format!("K{to}").into())),
+                            Pattern::named(
+                                Shape::Letters(label.clone()),
+                                Some(format!("K{}", to.number()).into()),
+                            ),
                         ])
                     });
                     let alternatives =
                         Pattern::union(state.accepting.then(Pattern::epsilon).into_iter().chain(onward));
-                    writeln!(out, "K{id} = {}", compilation.printer().pattern(&alternatives))?;
+                    writeln!(out, "K{} = {}", id.number(), compilation.printer().pattern(&alternatives))?;
                 }
             }
         }
@@ -108,6 +117,7 @@ pub fn write_dot(compilation: &Compilation, out: &mut impl Write) -> Emitted {
             "  subgraph cluster_{number} {{\n    q{number} [shape=point];\n    q{number} -> q{number}_0;"
         )?;
         for (id, state) in query.words().states() {
+            let id = id.number();
             writeln!(
                 out,
                 "    q{number}_{id} [label={id}{}];",
@@ -116,7 +126,8 @@ pub fn write_dot(compilation: &Compilation, out: &mut impl Write) -> Emitted {
             for (label, to) in &state.moves {
                 writeln!(
                     out,
-                    "    q{number}_{id} -> q{number}_{to} [label={}];",
+                    "    q{number}_{id} -> q{number}_{} [label={}];",
+                    to.number(),
                     quoted(&legend.terms(label).join(" + "))
                 )?;
             }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use crate::automata::{Label, Limited, Pattern, RangeSet, Test};
+use crate::automata::{Label, Limited, Pattern, RangeSet, StateId, Test};
 use crate::base::limits::Budget;
 use crate::lower::{Printer, Query};
 use crate::program::{Key, NodeId, Program};
@@ -154,9 +154,9 @@ impl QueryRecord {
 impl LanguageRecord {
     fn new(expression: String, pattern: &Pattern, printer: Printer, budget: &Budget) -> Limited<Self> {
         let recognizer = pattern.recognizer(budget)?.simplified(budget)?;
-        let states = || 0..recognizer.size() as u32;
-        let moves =
-            states().flat_map(|from| recognizer.moves(from).map(move |(label, to)| (from, label, to)));
+        let moves = recognizer
+            .state_ids()
+            .flat_map(|from| recognizer.moves(from).map(move |(label, to)| (from, label, to)));
         let transitions = moves.filter_map(|(from, label, to)| {
             let label = match label {
                 Label::Letters(edges) => LabelRecord::Edges { edges: ranges(&edges) },
@@ -169,11 +169,15 @@ impl LanguageRecord {
                 // A simplified automaton has none.
                 Label::Empty => return None,
             };
-            Some(TransitionRecord { from, to, label })
+            Some(TransitionRecord { from: from.number(), to: to.number(), label })
         });
         let automaton = AutomatonRecord {
             states: recognizer.size(),
-            accepting: states().filter(|&state| recognizer.is_accepting(state)).collect(),
+            accepting: recognizer
+                .state_ids()
+                .filter(|&state| recognizer.is_accepting(state))
+                .map(StateId::number)
+                .collect(),
             transitions: transitions.collect(),
         };
         Ok(Self { expression, automaton })

@@ -27,14 +27,14 @@ pub fn fold_tests(network: &Network, program: &Program, budget: &Budget) -> Limi
     let mut found = Numbering::starting_at(None);
     let mut states = Vec::new();
     let mut first = builder.first_state(&starts)?;
-    starts.iter_mut().for_each(|start| start.state = found.number(Some(start.state)));
+    starts.iter_mut().for_each(|start| start.state = found.number(Some(start.state)).number());
     starts.push(Place { state: 0, offset: 0 });
     while let Some((_, original)) = found.next_unexplored() {
         let mut state = match original {
             Some(original) => builder.state(original)?,
             None => std::mem::take(&mut first),
         };
-        state.moves.iter_mut().for_each(|step| step.to.state = found.number(Some(step.to.state)));
+        state.moves.iter_mut().for_each(|step| step.to.state = found.number(Some(step.to.state)).number());
         states.push(state);
     }
 

@@ -149,13 +149,13 @@ impl Network {
     fn add_pattern(&mut self, pattern: &Pattern, width: u32, next: Place, budget: &Budget) -> Limited<Place> {
         let recognizer = pattern.recognizer(budget)?;
         let first = self.states.len() as u32;
-        for original in 0..recognizer.size() as u32 {
+        for original in recognizer.state_ids() {
             let id = self.add_state(width, budget)?;
             self.spend(recognizer.moves(original).count(), budget)?;
             let state = &mut self.states[id as usize];
             state.empty_moves.extend(recognizer.is_accepting(original).then_some(next));
             for (label, to) in recognizer.moves(original) {
-                let to = Place::start_of(first + to);
+                let to = Place::start_of(first + to.number());
                 match label {
                     Label::Empty => state.empty_moves.push(to),
                     Label::Letters(edges) => state.moves.push((edges, to)),

@@ -8,8 +8,7 @@ use std::ops::Range;
 
 use crate::automata::{Dfa, Limited, Numbering, StateId};
 use crate::base::limits::Budget;
-use crate::record::Extension;
-use crate::record::Indexes;
+use crate::record::{Extension, Indexes};
 use crate::rsrl::Symbol;
 
 pub struct Prefixes {
@@ -49,7 +48,7 @@ impl Prefixes {
     pub fn new(words: &Dfa, watched: &Indexes, budget: &Budget) -> Limited<Self> {
         let order = words.topological_order().unwrap_or_default();
         let (counts, branches) = count(words, &order);
-        let mut found = Numbering::starting_at((0, watched.clone()));
+        let mut found = Numbering::starting_at((StateId::START, watched.clone()));
         let mut groups = Vec::new();
         while let Some((_, (state, wanted))) = found.next_unexplored() {
             budget.states(groups.len())?;
@@ -60,15 +59,15 @@ impl Prefixes {
                 next = 1;
             }
             while let Some(run) = wanted.runs_from(next).first() {
-                let (first, branches) = (run.start.max(next), &branches[state as usize]);
+                let (first, branches) = (run.start.max(next), &branches[state.index()]);
                 let branch = &branches[branches.partition_point(|branch| branch.skipped <= first) - 1];
-                let stride = counts[branch.to as usize];
+                let stride = counts[branch.to.index()];
                 let passed = (first - branch.skipped) / stride;
                 let (symbol, skipped) =
                     (branch.symbols.start + passed as u32, branch.skipped + passed * stride);
                 let whole = if first == skipped { (run.end - skipped) / stride } else { 0 };
                 let taken = whole.clamp(1, u64::from(branch.symbols.end - symbol));
-                let to = found.number((branch.to, wanted.relative_to(skipped..skipped + stride))) as usize;
+                let to = found.number((branch.to, wanted.relative_to(skipped..skipped + stride))).index();
                 steps.push(Step {
                     symbols: Some(symbol..symbol + taken as u32),
                     to,
@@ -85,9 +84,9 @@ impl Prefixes {
 
     /// Sorts the groups as their states are in `order`, and gives each prefix its position.
     fn placed(mut unsorted: Vec<(StateId, Vec<Step>)>, order: &[StateId]) -> Self {
-        let depths = inverse(order.iter().map(|&state| state as usize));
+        let depths = inverse(order.iter().map(|&state| state.index()));
         let mut sorted: Vec<usize> = (0..unsorted.len()).collect();
-        sorted.sort_by_key(|&group| depths[unsorted[group].0 as usize]);
+        sorted.sort_by_key(|&group| depths[unsorted[group].0.index()]);
         let places = inverse(sorted.iter().copied());
 
         let last = sorted.len();
@@ -135,7 +134,7 @@ fn count(words: &Dfa, order: &[StateId]) -> (Vec<u64>, Vec<Vec<Branch>>) {
     let mut counts = vec![0; words.size()];
     let mut all: Vec<Vec<Branch>> = std::iter::repeat_with(Vec::new).take(words.size()).collect();
     for &state in order.iter().rev() {
-        let branches = &mut all[state as usize];
+        let branches = &mut all[state.index()];
         for (label, to) in &words[state].moves {
             let runs = label.runs().iter();
             branches.extend(runs.map(|&(start, end)| Branch { symbols: start..end, to: *to, skipped: 0 }));
@@ -144,9 +143,9 @@ fn count(words: &Dfa, order: &[StateId]) -> (Vec<u64>, Vec<Vec<Branch>>) {
         let mut count = u64::from(words[state].accepting);
         for branch in branches {
             branch.skipped = count;
-            count += counts[branch.to as usize] * branch.symbols.len() as u64;
+            count += counts[branch.to.index()] * branch.symbols.len() as u64;
         }
-        counts[state as usize] = count;
+        counts[state.index()] = count;
     }
     (counts, all)
 }

@@ -2,7 +2,7 @@
 
 use super::codes::NOT_A_LANGUAGE;
 use super::{Lowerer, all};
-use crate::automata::{BooleanOperator, Pattern, PatternGraph, Predicate, RangeSet, Shape, Test};
+use crate::automata::{BooleanOperator, Pattern, PatternGraph, Predicate, RangeSet, Shape, StateId, Test};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits::with_stack;
 use crate::program::{EdgeId, PathStep};
@@ -157,11 +157,13 @@ impl<'a> Lowerer<'a> {
         }
         let paths = self.within_limits(self.program.paths(&filter.edges, bound, &self.budget), span)?;
         let mut graph = PatternGraph::default();
-        for (from, state) in (0..).zip(&paths.states) {
+        for (from, state) in (0..).map(StateId::at).zip(&paths.states) {
             graph.accepting.push(state.accepting);
             graph.moves.extend(state.steps.iter().map(|(step, to)| match step {
-                PathStep::Edge(edge) => (from, Pattern::letters(RangeSet::single(edge.0)), *to),
-                PathStep::Gap(avoided) => (from, self.gap(avoided), *to),
+                PathStep::Edge(edge) => {
+                    (from, Pattern::letters(RangeSet::single(edge.0)), StateId::at(*to as usize))
+                }
+                PathStep::Gap(avoided) => (from, self.gap(avoided), StateId::at(*to as usize)),
             }));
         }
         let name = format!("PATHS({}, {bound})", self.printer().filter(&filter.pattern()));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Lowerer;
 use super::codes::INFINITE_GOALS;
 use super::language::Reading;
-use crate::automata::{Dfa, Pattern, RangeSet};
+use crate::automata::{Dfa, Pattern, RangeSet, StateId};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::rsrl::{GoalSet, Listing};
 use crate::syntax::ast::{self, Anchored};
@@ -88,9 +88,10 @@ impl<'a> Lowerer<'a> {
         let allows_anything = |label: &RangeSet| label.iter().all(|symbol| cover.phi().is_anything(symbol));
         let mut last_moves =
             words.states().flat_map(|(_, state)| &state.moves).filter(|(_, to)| words[*to].accepting);
-        let starts_open =
-            !words[0].accepting && words[0].moves.iter().all(|(label, _)| allows_anything(label));
-        let ends_open = !words[0].accepting && last_moves.all(|(label, _)| allows_anything(label));
+        let starts_open = !words[StateId::START].accepting
+            && words[StateId::START].moves.iter().all(|(label, _)| allows_anything(label));
+        let ends_open =
+            !words[StateId::START].accepting && last_moves.all(|(label, _)| allows_anything(label));
         let unless = |is_settled: bool| (!is_settled).then(|| self.one_goal(self.anything()));
         let parts =
             [unless(clause.at_start || starts_open), Some(cover.clone()), unless(clause.at_end || ends_open)];

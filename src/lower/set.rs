@@ -158,8 +158,8 @@ impl<'a> Lowerer<'a> {
         let paths = self.program.paths(&edges, bound, &self.budget)?;
         let mut gaps = FxHashMap::default();
         let mut words = Nfa::default();
-        words.grow_to(paths.states.len().saturating_sub(1) as StateId, &self.budget)?;
-        for (from, state) in (0..).zip(&paths.states) {
+        words.grow_to(StateId::at(paths.states.len().saturating_sub(1)), &self.budget)?;
+        for (from, state) in words.state_ids().zip(&paths.states) {
             words[from].accepting = state.accepting;
             for (step, to) in &state.steps {
                 let symbol = match step {
@@ -168,7 +168,7 @@ impl<'a> Lowerer<'a> {
                         *gaps.entry(avoided).or_insert_with(|| self.symbol(self.gap(avoided)))
                     }
                 };
-                words.add_move(from, RangeSet::single(symbol), *to);
+                words.add_move(from, RangeSet::single(symbol), StateId::at(*to as usize));
             }
         }
         Ok(GoalSet::new(words.to_dfa(&self.budget)?, self.phi()))

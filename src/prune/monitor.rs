@@ -98,20 +98,25 @@ impl Monitor {
             passing: Rc::new(passing.unwrap_or(&anything).recognizer(budget)?.simplified(budget)?),
             parts: FxHashMap::default(),
             predicates: IndexSet::default(),
-            keys: IndexSet::from_iter([Key { part: None, own: 0, passing: 0, assumed: SmallVec::new() }]),
+            keys: IndexSet::from_iter([Key {
+                part: None,
+                own: StateId::START,
+                passing: StateId::START,
+                assumed: SmallVec::new(),
+            }]),
             moves: Vec::new(),
         })
     }
 
     /// Whether a run that has kept to the `passing` clause so far satisfies it by ending.
     pub fn may_end_anywhere(&self) -> bool {
-        (0..self.passing.size() as StateId).all(|state| self.passing.is_accepting(state))
+        self.passing.state_ids().all(|state| self.passing.is_accepting(state))
     }
 
     /// The number of states of the `passing` clause, unless it has predicates.
-    pub fn plain_passing_states(&self) -> Option<StateId> {
+    pub fn plain_passing_states(&self) -> Option<usize> {
         let is_plain = self.passing.tests().all(|test| matches!(test, Test::Nodes { .. }));
-        is_plain.then_some(self.passing.size() as StateId)
+        is_plain.then_some(self.passing.size())
     }
 
     pub fn passing_in(&self, state: State) -> StateId {
@@ -120,7 +125,7 @@ impl Monitor {
 
     /// The state in which `part` begins directly after an edge.
     pub fn begin_in(&mut self, passing: StateId, part: Part) -> State {
-        self.state(Key { part, own: 0, passing, assumed: SmallVec::new() })
+        self.state(Key { part, own: StateId::START, passing, assumed: SmallVec::new() })
     }
 
     /// Forgets all states but the first.
@@ -196,9 +201,10 @@ impl Monitor {
         }
         if automaton.is_accepting(key.own) {
             moves.is_final = clause.is_accepting(key.passing);
-            moves.ended = Some(self.state(Key { part: None, own: 0, ..key }));
+            moves.ended = Some(self.state(Key { part: None, own: StateId::START, ..key }));
             for (edges, passing) in allowed {
-                let next = self.state(Key { part: None, own: 0, passing, assumed: SmallVec::new() });
+                let next =
+                    self.state(Key { part: None, own: StateId::START, passing, assumed: SmallVec::new() });
                 moves.next_edges.push((edges, next));
             }
         }

@@ -99,7 +99,7 @@ impl Pruner {
         let (stem, part) = self.runs.monitor.split_last_part(word);
         let set = self.runs.after(stem)?;
         if set == SetId::EMPTY
-            || (self.may_end_anywhere && self.runs.monitor.automaton(part)?.is_accepting(0))
+            || (self.may_end_anywhere && self.runs.monitor.automaton(part)?.is_accepting(StateId::START))
         {
             return Ok(set != SetId::EMPTY);
         }

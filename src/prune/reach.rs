@@ -20,7 +20,7 @@ use crate::automata::{Limited, RangeSet, StateId};
 /// Marks the stack within a call that the search has entered. Its lower bits are the good ways out.
 const DESCENDED: u32 = 1 << 31;
 /// The most states of a `passing` clause for which those bits are enough.
-pub const MOST_PASSING_STATES: StateId = 15;
+pub const MOST_PASSING_STATES: usize = 15;
 const FINISHED: u32 = u32::MAX;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -195,7 +195,7 @@ impl Reach {
     ) -> Limited<Stack> {
         let (mut bits, machine) = (DESCENDED, monitor.machine.clone());
         let Some((search, part)) = &mut self.ending else { return Ok(Stack(bits)) };
-        for passing in 0..monitor.plain_passing_states().unwrap_or(0) {
+        for passing in (0..monitor.plain_passing_states().unwrap_or(0)).map(StateId::at) {
             let state = monitor.begin_in(passing, *part);
             let moves = monitor.moves(state)?;
             for (exit, back) in
@@ -241,8 +241,8 @@ impl Reach {
 
 /// The bit for leaving a call at `exit`, with the `passing` clause in that state.
 fn way_out(exit: Point, passing: StateId, monitor: &Monitor) -> u32 {
-    if passing < MOST_PASSING_STATES {
-        1 << (2 * passing + u32::from(exit == monitor.machine.unwinding))
+    if passing.index() < MOST_PASSING_STATES {
+        1 << (2 * passing.number() + u32::from(exit == monitor.machine.unwinding))
     } else {
         0
     }

@@ -98,7 +98,7 @@ pub fn walk(
         implied: BigUint::zero(),
         work_at: Effort { start: work, report: work, result: work },
     };
-    if let Err(Stop::Limit(limit)) = walk.subtree(0) {
+    if let Err(Stop::Limit(limit)) = walk.subtree(StateId::START) {
         return Err(limit);
     }
     let seen = walk.index.clamp(walk.indexes.start.clone(), walk.indexes.end) - walk.indexes.start;
@@ -271,7 +271,7 @@ impl Walk<'_, '_> {
     }
 
     fn finish(&mut self, state: StateId) {
-        self.states_finished += usize::from(!std::mem::replace(&mut self.is_finished[state as usize], true));
+        self.states_finished += usize::from(!std::mem::replace(&mut self.is_finished[state.index()], true));
     }
 
     fn whole_word(&mut self) -> Result<(), Stop> {

@@ -81,7 +81,7 @@ impl Hasher {
         for (_, state) in words.states() {
             self.numbers(&[state.accepting.into(), state.moves.len() as u32]);
             for (label, to) in &state.moves {
-                self.numbers(&[*to]);
+                self.numbers(&[to.number()]);
                 self.set(&phi.edges_among(label));
                 self.set(&phi.nodes_among(label));
                 // Only the order of these symbols counts: other statements take numbers between them.
@@ -100,21 +100,21 @@ impl Hasher {
     fn pattern(&mut self, pattern: &Pattern, budget: &Budget) -> Limited<()> {
         let recognizer = pattern.recognizer(budget)?.simplified(budget)?;
         self.numbers(&[recognizer.size() as u32]);
-        for state in 0..recognizer.size() as u32 {
+        for state in recognizer.state_ids() {
             self.numbers(&[recognizer.is_accepting(state).into(), recognizer.moves(state).count() as u32]);
             for (label, to) in recognizer.moves(state) {
                 match label {
-                    Label::Empty => self.numbers(&[to, 0]),
+                    Label::Empty => self.numbers(&[to.number(), 0]),
                     Label::Letters(edges) => {
-                        self.numbers(&[to, 1]);
+                        self.numbers(&[to.number(), 1]);
                         self.set(&edges);
                     }
                     Label::Test(Test::Nodes { inside, .. }) => {
-                        self.numbers(&[to, 2]);
+                        self.numbers(&[to.number(), 2]);
                         self.set(inside);
                     }
                     Label::Test(Test::Predicate { predicate, holds }) => {
-                        self.numbers(&[to, 3, (*holds).into()]);
+                        self.numbers(&[to.number(), 3, (*holds).into()]);
                         self.bytes(predicate.key.as_bytes());
                     }
                 }

@@ -81,7 +81,7 @@ impl Explorer {
             self.prefixes_left =
                 self.prefixes_left.checked_sub(1).ok_or(LimitExceeded::States(budget.limits().states))?;
             let (state, pattern) = match prefix.last_step.zip(prefix.word.split_last()) {
-                None => (0, Pattern::epsilon()),
+                None => (StateId::START, Pattern::epsilon()),
                 Some(((from, position, before), (&symbol, stem))) => {
                     self.enqueue(stem, (from, position, before), symbol + 1);
                     let pattern =
@@ -108,7 +108,7 @@ impl Explorer {
     /// Queues `stem` followed by the least symbol of a move that is at least `from`.
     fn enqueue(&mut self, stem: &[u32], step: (StateId, usize, LanguageId), from: u32) {
         let (label, target) = &self.set.words()[step.0].moves[step.1];
-        if let Some((symbol, distance)) = label.first_from(from).zip(self.distances[*target as usize]) {
+        if let Some((symbol, distance)) = label.first_from(from).zip(self.distances[target.index()]) {
             let word = [stem, &[symbol]].concat();
             self.cells += word.len() / 2 + 8;
             let shortest_completion = word.len() + distance as usize;

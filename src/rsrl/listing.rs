@@ -35,10 +35,10 @@ impl Listing {
         let mut counts = vec![BigUint::zero(); words.size()];
         let mut cells = 0;
         for &id in words.topological_order().iter().flatten().rev() {
-            let longer = words[id].moves.iter().map(|(label, next)| &counts[*next as usize] * label.len());
-            counts[id as usize] = longer.sum::<BigUint>() + u8::from(words[id].accepting);
+            let longer = words[id].moves.iter().map(|(label, next)| &counts[next.index()] * label.len());
+            counts[id.index()] = longer.sum::<BigUint>() + u8::from(words[id].accepting);
             // Digits are packed tightly, and an exact count is worth more memory than a search.
-            cells += counts[id as usize].iter_u32_digits().len() / 4;
+            cells += counts[id.index()].iter_u32_digits().len() / 4;
             budget.cells(cells)?;
         }
         Ok(Self { runs: vec![OnceLock::new(); words.size()], words, counts, has_empty_goal })
@@ -54,16 +54,16 @@ impl Listing {
 
     /// The number of words from `state` on.
     pub fn count_from(&self, state: StateId) -> &BigUint {
-        &self.counts[state as usize]
+        &self.counts[state.index()]
     }
 
     /// The moves of `state`, in the order of their symbols.
     pub fn runs(&self, state: StateId) -> &[Run] {
-        self.runs[state as usize].get_or_init(|| self.runs_of(state))
+        self.runs[state.index()].get_or_init(|| self.runs_of(state))
     }
 
     pub fn state_after(&self, prefix: &[Symbol]) -> Option<StateId> {
-        prefix.iter().try_fold(0, |state, &symbol| {
+        prefix.iter().try_fold(StateId::START, |state, &symbol| {
             let runs = self.runs(state);
             runs.get(runs.partition_point(|run| run.end <= symbol))
                 .filter(|run| run.start <= symbol)
@@ -73,7 +73,7 @@ impl Listing {
 
     /// The number of words that come before `word`, which is its index if it is one of them.
     pub fn rank(&self, word: &[Symbol]) -> BigUint {
-        let (mut rank, mut state) = (BigUint::zero(), 0);
+        let (mut rank, mut state) = (BigUint::zero(), StateId::START);
         for &symbol in word {
             rank += u8::from(self.words[state].accepting);
             for (label, next) in &self.words[state].moves {
@@ -187,7 +187,7 @@ impl Cursor {
     }
 
     fn state(&self) -> StateId {
-        self.steps.last().map_or(0, |(run, _)| run.target)
+        self.steps.last().map_or(StateId::START, |(run, _)| run.target)
     }
 
     /// Appends the first symbol of the run at `position`, if the state has that many.

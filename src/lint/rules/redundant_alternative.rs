@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::automata::RangeSet;
+use crate::automata::{RangeSet, StateId};
 use crate::base::diagnostic::{Code, Diagnostic, Severity, Span};
 use crate::lint::{Context, Rule};
 use crate::rsrl::GoalSet;
@@ -72,9 +72,11 @@ fn is_among<'a>(context: &Context, goals: &GoalSet, others: impl Iterator<Item =
 /// The edges of a set whose goals are single edges, which need no comparison as languages.
 fn single_edges(goals: &GoalSet) -> Option<&RangeSet> {
     let words = goals.words();
-    let [(symbols, next)] = &words[0].moves[..] else { return None };
-    (!words[0].accepting && words[*next].moves.is_empty() && symbols.is_subset(&goals.phi().edges()))
-        .then_some(symbols)
+    let [(symbols, next)] = &words[StateId::START].moves[..] else { return None };
+    (!words[StateId::START].accepting
+        && words[*next].moves.is_empty()
+        && symbols.is_subset(&goals.phi().edges()))
+    .then_some(symbols)
 }
 
 /// Only a copy is safe to remove: any other alternative may add goals once the program changes.

@@ -1,6 +1,6 @@
 //! Every run matches a goal, so any test covers it.
 
-use crate::automata::Limited;
+use crate::automata::{Limited, StateId};
 use crate::base::diagnostic::{Code, Diagnostic, Severity};
 use crate::lint::context::may_be_skipped;
 use crate::lint::{Context, Rule};
@@ -42,7 +42,7 @@ fn run(context: &mut Context) {
 /// The first goals that match the empty run, as one that matches every run must.
 fn candidates(context: &Context, goals: &GoalSet) -> Limited<Vec<Word>> {
     let (phi, words) = (goals.phi(), goals.words());
-    let (mut found, mut pending) = (Vec::new(), vec![(0, Word::new())]);
+    let (mut found, mut pending) = (Vec::new(), vec![(StateId::START, Word::new())]);
     let mut steps = 0;
     while let Some((state, word)) = pending.pop() {
         if words[state].accepting {

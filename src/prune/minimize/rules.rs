@@ -51,7 +51,7 @@ impl Rules {
         let (phi, machine) = (pruner.phi().clone(), pruner.runs.monitor.machine.clone());
         let Some(listing) = pruner.listing.clone() else { return Ok(Self::default()) };
         let words = listing.words();
-        let mut openings = words[0].moves.iter().flat_map(|(label, next)| {
+        let mut openings = words[StateId::START].moves.iter().flat_map(|(label, next)| {
             phi.postponed_among(label)
                 .iter()
                 .find(|&symbol| phi.is_anything(symbol))
@@ -120,7 +120,7 @@ impl Rules {
     /// The first edge of `prefix`, if the second rule applies behind it.
     fn first(&self, pruner: &mut Pruner, prefix: &[Symbol], block: &Block) -> Limited<Option<First>> {
         let (edge, gap) = (prefix[1], pruner.runs.monitor.automaton(Some(prefix[2]))?);
-        let is_closed_under_prefixes = (0..gap.size() as StateId).all(|state| {
+        let is_closed_under_prefixes = gap.state_ids().all(|state| {
             gap.is_accepting(state) && gap.moves(state).all(|(label, _)| matches!(label, Label::Letters(_)))
         });
         let applies = is_closed_under_prefixes && block.ending.is_some() && !self.interrupting.contains(edge);

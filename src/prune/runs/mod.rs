@@ -177,7 +177,9 @@ impl Runs {
     }
 
     fn through(&mut self, set: SetId, symbol: Symbol) -> Limited<SetId> {
-        if self.facts(set).saturated.is_some() && self.monitor.automaton(Some(symbol))?.is_accepting(0) {
+        if self.facts(set).saturated.is_some()
+            && self.monitor.automaton(Some(symbol))?.is_accepting(StateId::START)
+        {
             return Ok(set);
         }
         if !self.monitor.phi.is_anything(symbol) {

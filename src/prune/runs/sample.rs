@@ -55,15 +55,15 @@ impl Runs {
             return self.step(set, symbol);
         }
         let gap = self.monitor.automaton(Some(symbol))?;
-        if !gap.is_accepting(0) {
+        if !gap.is_accepting(StateId::START) {
             return Ok(SetId::EMPTY);
         }
         if self.facts(set).saturated.is_some() {
             return Ok(set);
         }
         let mut avoided: RangeSet = self.monitor.phi.edges();
-        for (label, to) in gap.moves(0) {
-            if let (Label::Letters(edges), 0) = (label, to) {
+        for (label, to) in gap.moves(StateId::START) {
+            if let (Label::Letters(edges), StateId::START) = (label, to) {
                 avoided = avoided.difference(&edges);
             }
         }

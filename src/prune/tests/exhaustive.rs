@@ -9,12 +9,12 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use super::cases::Case;
-use crate::automata::{Label, Pattern, Recognizer, Test};
+use crate::automata::{Label, Pattern, Recognizer, StateId, Test};
 use crate::base::limits::Budget;
 use crate::program::{EdgeId, EdgeKind, NodeId, Program};
 
 /// For each of some automata, the states that it can be in.
-type States = Vec<BTreeSet<u32>>;
+type States = Vec<BTreeSet<StateId>>;
 
 pub struct Oracle<'a> {
     case: &'a Case,
@@ -25,7 +25,7 @@ struct Watch(Vec<Arc<Recognizer>>);
 
 impl Watch {
     fn start(&self) -> States {
-        vec![BTreeSet::from([0]); self.0.len()]
+        vec![BTreeSet::from([StateId::START]); self.0.len()]
     }
 
     /// After the tests that pass at `node`, where the one predicate has `value`.
@@ -36,7 +36,7 @@ impl Watch {
             Label::Test(Test::Nodes { inside, .. }) => node.is_some_and(|node| inside.contains(node.0)),
             Label::Test(Test::Predicate { holds, .. }) => *holds == value,
         };
-        let close = |(automaton, states): (&Arc<Recognizer>, &BTreeSet<u32>)| {
+        let close = |(automaton, states): (&Arc<Recognizer>, &BTreeSet<StateId>)| {
             let (mut closed, mut pending) = (states.clone(), Vec::from_iter(states.clone()));
             while let Some(state) = pending.pop() {
                 let moves = automaton.moves(state).filter(|(label, _)| passes(label));
@@ -48,7 +48,7 @@ impl Watch {
     }
 
     fn read(&self, states: &States, edge: EdgeId) -> States {
-        let step = |(automaton, states): (&Arc<Recognizer>, &BTreeSet<u32>)| {
+        let step = |(automaton, states): (&Arc<Recognizer>, &BTreeSet<StateId>)| {
             let moves = states.iter().flat_map(|&state| automaton.moves(state));
             let reads = |label: &Label| matches!(label, Label::Letters(edges) if edges.contains(edge.0));
             moves.filter(|(label, _)| reads(label)).map(|(_, next)| next).collect()

@@ -41,8 +41,8 @@ fn most_edges_in_a_word(words: &Dfa, edges: &RangeSet) -> usize {
         let ahead = words[state]
             .moves
             .iter()
-            .map(|(label, next)| most[*next as usize] + usize::from(label.intersects(edges)));
-        most[state as usize] = ahead.max().unwrap_or(0);
+            .map(|(label, next)| most[next.index()] + usize::from(label.intersects(edges)));
+        most[state.index()] = ahead.max().unwrap_or(0);
     }
     most[0]
 }
@@ -72,7 +72,7 @@ impl Comparer<'_> {
         let onward = |state: StateId| inner[state].moves.iter().map(|(label, _)| label.len()).sum::<usize>();
         // Where words fan out, stretches with the same language need to be followed only once.
         let is_settled_at = |state| ends_gap(state) || onward(state) > 1;
-        let mut places = Numbering::starting_at(Place::BeforeGap(0));
+        let mut places = Numbering::starting_at(Place::BeforeGap(StateId::START));
         let mut respelling = Respelling::default();
         let mut empty_gap = None;
         let mut cells = 0;
@@ -131,7 +131,7 @@ impl Comparer<'_> {
             self.has_met_the_empty_goal = true;
             let end = places.state_in(&mut respelling.nfa, Place::AfterEmptyGoal, self.budget)?;
             respelling.nfa[end].accepting = true;
-            respelling.replace(0, language.0, word_through(words, start, &gap), end);
+            respelling.replace(StateId::START, language.0, word_through(words, start, &gap), end);
         }
         Ok(respelling)
     }
@@ -140,7 +140,7 @@ impl Comparer<'_> {
 /// Some word of `words` in which `gap` follows the state `start`.
 fn word_through(words: &Dfa, start: StateId, gap: &Stretch) -> Word {
     let mut before = (**words).clone();
-    (0..words.size() as StateId).for_each(|state| before[state].accepting = state == start);
+    words.state_ids().for_each(|state| before[state].accepting = state == start);
     let mut word = before.least_word().unwrap_or_default();
     word.extend(&gap.word);
     let mut state = &words[gap.state];

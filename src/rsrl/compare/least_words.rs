@@ -154,7 +154,7 @@ impl<'a> LeastWords<'a> {
         }
         let mut ranks = vec![0; words.size()];
         for (rank, &state) in words.topological_order().iter().flatten().enumerate() {
-            ranks[state as usize] = rank;
+            ranks[state.index()] = rank;
         }
         let ambiguous = ambiguous_words(&self.image(words)?, &ranks, self.budget)?;
         self.preimage(words, &ambiguous)
@@ -175,7 +175,7 @@ impl<'a> LeastWords<'a> {
         if images.is_empty() {
             return Ok(Dfa::default());
         }
-        let mut found = Numbering::starting_at((0, 0));
+        let mut found = Numbering::starting_at((StateId::START, StateId::START));
         let mut result = Nfa::default();
         while let Some((from, (state, seen))) = found.next_unexplored() {
             result[from].accepting = words[state].accepting && images[seen].accepting;
@@ -203,7 +203,7 @@ impl<'a> LeastWords<'a> {
 
 /// Whether each word holds either none of `symbols` or exactly two.
 fn has_none_or_two(words: &Dfa, symbols: &RangeSet) -> bool {
-    let mut found = Numbering::starting_at((0, 0));
+    let mut found = Numbering::starting_at((StateId::START, 0));
     while let Some((_, (state, count))) = found.next_unexplored() {
         if count > 2 || (count == 1 && words[state].accepting) {
             return false;
@@ -227,7 +227,7 @@ fn ambiguous_words(nfa: &Nfa, ranks: &[usize], budget: &Budget) -> Limited<Dfa> 
     let close = |seeds: &mut dyn Iterator<Item = (StateId, u8)>| {
         let mut pending = BTreeMap::<(usize, StateId), u8>::new();
         let offer = |pending: &mut BTreeMap<_, u8>, state: StateId, runs: u8| {
-            let known = pending.entry((ranks.get(state as usize).copied().unwrap_or(0), state)).or_default();
+            let known = pending.entry((ranks.get(state.index()).copied().unwrap_or(0), state)).or_default();
             *known = (*known + runs).min(2);
         };
         seeds.for_each(|(state, runs)| offer(&mut pending, state, runs));
@@ -240,7 +240,7 @@ fn ambiguous_words(nfa: &Nfa, ranks: &[usize], budget: &Budget) -> Limited<Dfa> 
         }
         reached
     };
-    let mut found = Numbering::starting_at(close(&mut [(0, 1)].into_iter()));
+    let mut found = Numbering::starting_at(close(&mut [(StateId::START, 1)].into_iter()));
     let mut result = Nfa::default();
     let mut cells = 0;
     while let Some((from, reached)) = found.next_unexplored() {

@@ -33,9 +33,9 @@ impl Respelling {
         if wanted.is_empty() {
             return Ok(Dfa::default());
         }
-        let mut subsets = Numbering::starting_at((0, vec![0]));
+        let mut subsets = Numbering::starting_at((StateId::START, vec![StateId::START]));
         let mut result = Nfa::default();
-        let mut paired = FxHashMap::from_iter([((0, 0), 0)]);
+        let mut paired = FxHashMap::from_iter([((StateId::START, StateId::START), StateId::START)]);
         while let Some((subset, (position, states))) = subsets.next_unexplored() {
             let accepting = states.iter().find(|&&state| self.nfa[state].accepting);
             if let Some(&state) = accepting.filter(|_| wanted[position].accepting) {

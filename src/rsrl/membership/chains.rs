@@ -68,7 +68,7 @@ pub fn search(stratum: &Dfa, check: &mut BasicCheck, stages: &mut Vec<Stage>) ->
         unlimited_met: 0,
         cells: 0,
     };
-    let mut next = Some(0);
+    let mut next = Some(StateId::START);
     while let Some(entry) = next {
         if let Some(word) = search.descend(entry)? {
             return Ok(Some(word));
@@ -123,7 +123,7 @@ impl Search<'_, '_> {
         self.cells += cells_of(&prefix);
         budget.cells(self.cells)?;
         let mut at_best = self.futures.without_costs();
-        at_best.splice(0, &prefix, Images::state_for(entry), budget)?;
+        at_best.splice(StateId::START, &prefix, Images::state_for(entry), budget)?;
         if self.check.is_covered_by(&at_best)? {
             let (length, unlimited_before) = (self.chain.len(), self.unlimited_met);
             self.forks.push(Fork {

@@ -20,7 +20,9 @@ pub fn component_numbers(automaton: &Nfa) -> Vec<usize> {
         graph.add_node(());
     }
     graph.extend_with_edges(
-        automaton.states().flat_map(|(from, state)| state.successors().map(move |to| (from, to))),
+        automaton
+            .states()
+            .flat_map(|(from, state)| state.successors().map(move |to| (from.number(), to.number()))),
     );
     let mut numbers = vec![0; automaton.size()];
     for (number, members) in kosaraju_scc(&graph).into_iter().enumerate() {
@@ -55,7 +57,7 @@ impl<'a> Condensation<'a> {
         for (from, state) in stratum.states() {
             budget.tick()?;
             for &(ref label, to) in &state.moves {
-                let (own, next) = (numbers[from as usize], numbers[to as usize]);
+                let (own, next) = (numbers[from.index()], numbers[to.index()]);
                 if own == next {
                     loops[own].push(label);
                 } else {
@@ -68,7 +70,7 @@ impl<'a> Condensation<'a> {
     }
 
     pub fn component(&self, state: StateId) -> usize {
-        self.numbers[state as usize]
+        self.numbers[state.index()]
     }
 
     fn inner_moves(&self, state: StateId) -> impl Iterator<Item = &(RangeSet, StateId)> {

@@ -80,7 +80,7 @@ impl Outline {
         budget: &Budget,
     ) -> Limited<StateId> {
         let DistanceAutomaton { free, costly } = automaton;
-        let (mut at, mut cells) = (0, 0);
+        let (mut at, mut cells) = (StateId::START, 0);
         for part in &self.0 {
             let symbols = match part {
                 Part::Once(symbol) => {

@@ -55,7 +55,7 @@ impl<'a> Images<'a> {
 
     /// The state of [`Self::of_automaton`] that stands for `state`.
     pub fn state_for(state: StateId) -> StateId {
-        state + 1
+        StateId::at(state.index() + 1)
     }
 
     /// The first symbol of each kind among `symbols`.
@@ -90,8 +90,8 @@ impl<'a> Images<'a> {
             return Ok(None);
         }
         let (mut with_empty_symbol, end) = Nfa::with_end();
-        with_empty_symbol.add_move(0, words.letters(), 0);
-        with_empty_symbol.add_move(0, self.empty.clone(), end);
+        with_empty_symbol.add_move(StateId::START, words.letters(), StateId::START);
+        with_empty_symbol.add_move(StateId::START, self.empty.clone(), end);
         with_empty_symbol.add_move(end, words.letters(), end);
         Ok(with_empty_symbol.intersection(words, budget)?.least_word())
     }
@@ -109,7 +109,8 @@ impl<'a> Images<'a> {
     pub fn of_word(&self, word: &[Symbol], budget: &Budget) -> Limited<Nfa> {
         budget.cells(word.iter().map(|&symbol| self.cells_of_symbol(symbol)).sum())?;
         let mut nfa = Nfa::default();
-        let end = word.iter().try_fold(0, |at, &symbol| self.append(&mut nfa, at, symbol, budget))?;
+        let end =
+            word.iter().try_fold(StateId::START, |at, &symbol| self.append(&mut nfa, at, symbol, budget))?;
         nfa[end].accepting = true;
         Ok(nfa)
     }
@@ -118,7 +119,7 @@ impl<'a> Images<'a> {
     pub fn of_any(&self, symbols: &RangeSet, budget: &Budget) -> Limited<Nfa> {
         let (mut nfa, end) = Nfa::with_end();
         for (_, kind) in self.kinds_among(symbols) {
-            nfa.splice(0, self.of_kind(kind), end, budget)?;
+            nfa.splice(StateId::START, self.of_kind(kind), end, budget)?;
         }
         Ok(nfa)
     }
@@ -127,7 +128,7 @@ impl<'a> Images<'a> {
     /// The start is left for the caller to connect.
     pub fn of_automaton(&self, words: &Dfa, budget: &Budget) -> Limited<DistanceAutomaton> {
         let (mut nfa, mut costly) = (Nfa::default(), Vec::new());
-        nfa.grow_to(words.size() as StateId, budget)?;
+        nfa.grow_to(StateId::at(words.size()), budget)?;
         // Moves that end alike share one copy of their language.
         let mut copies = FxHashMap::default();
         let mut cells = 0;
@@ -139,7 +140,7 @@ impl<'a> Images<'a> {
                 let to = Self::state_for(*next);
                 nfa.add_move(from, self.phi.edges_among(label), to);
                 for (_, kind) in self.kinds_among(label) {
-                    let fresh = nfa.size() as StateId;
+                    let fresh = StateId::at(nfa.size());
                     let entry = *copies.entry((kind, to)).or_insert(fresh);
                     if entry == fresh {
                         nfa.add_state(budget)?;

@@ -72,12 +72,12 @@ impl<'a> Limitedness<'a> {
         };
         search.add_letters(&all_moves, budget)?;
         let mut start = Matrix::out_of_reach(1, search.places[0].states.len(), budget)?;
-        for state in Closure::new(&all_moves).of([0]) {
+        for state in Closure::new(&all_moves).of([StateId::START]) {
             start.allow(0, search.places[0].column_of(state), Cost::Bounded);
         }
-        search.offer(Path { from: None, to: 0 }, start, budget)?;
+        search.offer(Path { from: None, to: StateId::START }, start, budget)?;
         for (from, _) in language.states() {
-            for (letter, to) in search.places[from as usize].letters.clone() {
+            for (letter, to) in search.places[from.index()].letters.clone() {
                 let path = Path { from: Some(from), to };
                 if search.matters(path) {
                     search.offer(path, Matrix::clone(&letter), budget)?;
@@ -115,7 +115,7 @@ impl<'a> Limitedness<'a> {
         let free_components = component_numbers(self.automaton);
         for (from, state) in self.language.states() {
             for (label, to) in &state.moves {
-                let (source, sink) = (&self.places[from as usize], &self.places[*to as usize]);
+                let (source, sink) = (&self.places[from.index()], &self.places[to.index()]);
                 let mut moves = Vec::new();
                 for (row, &state) in source.states.iter().enumerate() {
                     let own = all_moves[state].moves.iter();
@@ -130,9 +130,9 @@ impl<'a> Limitedness<'a> {
                         for state in at_any_cost.of([next]) {
                             matrix.allow(row, sink.column_of(state), Cost::Bounded);
                         }
-                        let home = free_components[source.states[row] as usize];
+                        let home = free_components[source.states[row].index()];
                         for state in for_free.of([next]) {
-                            if free_components[state as usize] == home {
+                            if free_components[state.index()] == home {
                                 matrix.allow(row, sink.column_of(state), Cost::Free);
                             }
                         }
@@ -141,7 +141,7 @@ impl<'a> Limitedness<'a> {
                     budget.cells(self.cells)?;
                     admit(&mut letters, matrix, &mut self.work);
                 }
-                self.places[from as usize].letters.extend(letters.into_iter().map(|letter| (letter, *to)));
+                self.places[from.index()].letters.extend(letters.into_iter().map(|letter| (letter, *to)));
             }
         }
         Ok(())
@@ -149,7 +149,7 @@ impl<'a> Limitedness<'a> {
 
     /// Whether a path starts at the start, or can be part of a cycle.
     fn matters(&self, path: Path) -> bool {
-        path.from.is_none_or(|from| self.components[from as usize] == self.components[path.to as usize])
+        path.from.is_none_or(|from| self.components[from.index()] == self.components[path.to.index()])
     }
 
     fn extend(&mut self, path: Path, matrix: &Matrix, budget: &Budget) -> Limited<()> {
@@ -157,7 +157,7 @@ impl<'a> Limitedness<'a> {
             let pump = matrix.stabilized(&mut self.work, budget)?;
             self.add_pump(path.to, pump, budget)?;
         }
-        let place = &self.places[path.to as usize];
+        let place = &self.places[path.to.index()];
         let pumps = place.pumps.iter().map(|pump| (Rc::clone(pump), path.to));
         let steps: Vec<_> = pumps.chain(place.letters.iter().cloned()).collect();
         for (step, to) in steps {
@@ -172,7 +172,7 @@ impl<'a> Limitedness<'a> {
 
     /// Continues every path that ends `at` a place with a new stabilised cycle.
     fn add_pump(&mut self, at: StateId, pump: Matrix, budget: &Budget) -> Limited<()> {
-        let place = &mut self.places[at as usize];
+        let place = &mut self.places[at.index()];
         let Some(pump) = admit(&mut place.pumps, pump, &mut self.work) else { return Ok(()) };
         self.cells += pump.cells();
         for from in place.origins.clone() {
@@ -187,7 +187,7 @@ impl<'a> Limitedness<'a> {
 
     fn offer(&mut self, path: Path, matrix: Matrix, budget: &Budget) -> Limited<()> {
         budget.tick()?;
-        let place = &mut self.places[path.to as usize];
+        let place = &mut self.places[path.to.index()];
         let antichain = self.antichains.entry(path).or_insert_with(|| {
             place.origins.push(path.from);
             Vec::new()
@@ -227,11 +227,11 @@ fn places(automaton: &Nfa, language: &Dfa, budget: &Budget) -> Limited<Vec<Place
     let mut closure = Closure::new(automaton);
     let mut places: Vec<Place> = language.states().map(|_| Place::default()).collect();
     let (mut entered, mut seen) = (FxHashSet::default(), FxHashSet::default());
-    let mut pending = vec![(0, 0)];
+    let mut pending = vec![(StateId::START, StateId::START)];
     while let Some((place, entry)) = pending.pop() {
         budget.tick()?;
         for state in closure.of([entry]).into_iter().filter(|&state| seen.insert((place, state))) {
-            places[place as usize].states.push(state);
+            places[place.index()].states.push(state);
             for (letters, next) in &automaton[state].moves {
                 let onward = language[place].moves.iter().filter(|(label, _)| label.intersects(letters));
                 pending.extend(onward.map(|&(_, to)| (to, *next)).filter(|&pair| entered.insert(pair)));

@@ -33,7 +33,7 @@ use unfold::Unfold;
 use witness::Referee;
 
 use super::{GoalSet, Undecided, Word};
-use crate::automata::{Dfa, Limited, Nfa, Pattern};
+use crate::automata::{Dfa, Limited, Nfa, Pattern, StateId};
 use crate::base::limits::Budget;
 
 /// A target with up to this many states goes straight to the full procedure.
@@ -155,7 +155,7 @@ fn full_procedure(
     }
 
     let mut all_fitting = images.of_automaton(&fitting, budget)?.without_costs();
-    all_fitting.add_empty_move(0, Images::state_for(0));
+    all_fitting.add_empty_move(StateId::START, Images::state_for(StateId::START));
     stages.push(Stage::of_automaton("union of the fitting goals", &all_fitting));
     let uncovered = target.word_outside(&all_fitting, budget)?;
     Ok(Membership::NonMember(uncovered.map_or(NonMember::NeverReached, NonMember::Uncovered)))

@@ -1,6 +1,6 @@
 //! Small automata where they are to be had, and no harm done where they are not.
 
-use crate::automata::{Dfa, Limited, Nfa, Pattern, Shape};
+use crate::automata::{Dfa, Limited, Nfa, Pattern, Shape, StateId};
 use crate::base::limits::{Budget, LimitExceeded, with_stack};
 
 /// The subsets that an attempt may build, beyond a few for each state that it starts with.
@@ -57,7 +57,7 @@ fn followed_by(before: &Dfa, pattern: &Pattern, budget: &Budget) -> Limited<Dfa>
         Shape::Repeat { body, min, max } => {
             let (mut repeated, end) = Nfa::with_end();
             repeated.splice_repeated(
-                (0, end),
+                (StateId::START, end),
                 &reduced(plain_automaton(body, budget)?, budget)?,
                 (*min, *max),
                 budget,
@@ -79,7 +79,7 @@ fn plain_automaton(pattern: &Pattern, budget: &Budget) -> Limited<Nfa> {
 pub fn concatenated(first: &Nfa, second: &Nfa, budget: &Budget) -> Limited<Nfa> {
     let (mut whole, end) = Nfa::with_end();
     let middle = whole.add_state(budget)?;
-    whole.splice(0, first, middle, budget)?;
+    whole.splice(StateId::START, first, middle, budget)?;
     whole.splice(middle, second, end, budget)?;
     Ok(whole)
 }

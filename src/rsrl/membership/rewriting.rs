@@ -19,7 +19,7 @@ const FEW_STATES: usize = 8;
 /// Tracks the set of `target` states that φ(w) can reach; w belongs iff all of them accept. Of the
 /// symbols of one move that have the same automaton, only the first is kept.
 pub fn maximal_rewriting(target: &Dfa, words: &Dfa, images: &Images, budget: &Budget) -> Limited<Dfa> {
-    let mut found = Numbering::starting_at((0, Subset::from_slice(&[0])));
+    let mut found = Numbering::starting_at((StateId::START, Subset::from_slice(&[StateId::START])));
     let mut after_kind = FxHashMap::default();
     let mut residuals = Residuals::new(target);
     let mut result = Nfa::default();
@@ -79,7 +79,7 @@ fn after_language(
     language: &Nfa,
     budget: &Budget,
 ) -> Limited<Option<Subset>> {
-    let mut pending: Vec<(StateId, StateId)> = reached.iter().map(|&state| (state, 0)).collect();
+    let mut pending: Vec<(StateId, StateId)> = reached.iter().map(|&state| (state, StateId::START)).collect();
     let mut seen: FxHashSet<_> = pending.iter().copied().collect();
     let mut explored = 0;
     budget.tick()?;

@@ -3,7 +3,7 @@
 //! The paper compares the lengths of shortest words. The least words themselves multiply just as
 //! well, and comparing them is finer: it leaves one edge of a filter at each position.
 
-use crate::automata::{Dfa, Limited, Nfa, Numbering, RangeSet};
+use crate::automata::{Dfa, Limited, Nfa, Numbering, RangeSet, StateId};
 use crate::base::limits::Budget;
 use crate::rsrl::Substitution;
 
@@ -11,7 +11,7 @@ use crate::rsrl::Substitution;
 ///
 /// Every symbol on a cycle of the result has the empty word in its language.
 pub fn stratum(words: &Dfa, least: &[u32], phi: &Substitution, budget: &Budget) -> Limited<Dfa> {
-    let mut found = Numbering::starting_at((0, 0));
+    let mut found = Numbering::starting_at((StateId::START, 0));
     let mut result = Nfa::default();
     let mut cells = 0;
     while let Some((from, (state, position))) = found.next_unexplored() {

@@ -69,7 +69,7 @@ impl Referee<'_> {
     /// Before each symbol of `word` and after the last: the state of K, and the length of the
     /// shortest word so far. A cut between two places that differ in either cannot succeed.
     fn run_of(&self, word: &[Symbol], budget: &Budget) -> Limited<Vec<(Option<StateId>, usize)>> {
-        let (mut state, mut length) = (Some(0), 0);
+        let (mut state, mut length) = (Some(StateId::START), 0);
         let mut run = vec![(state, length)];
         for &symbol in word {
             state = state.and_then(|state| self.set.words().step(state, symbol));

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use crate::automata::RangeSet;
+use crate::automata::{RangeSet, StateId};
 use crate::base::limits::Budget;
 use crate::base::testing::seeded;
 use crate::rsrl::membership::distance::DistanceAutomaton;
@@ -21,10 +21,12 @@ const C: Option<u32> = Some(2);
 
 fn is_limited(states: u32, moves: &[Move], accepting: &[u32]) -> bool {
     let budget = &Budget::default();
+    let id = |state: u32| StateId::at(state as usize);
     let mut automaton = DistanceAutomaton::default();
-    automaton.free.grow_to(states - 1, budget).unwrap();
-    accepting.iter().for_each(|&state| automaton.free[state].accepting = true);
-    for &(mut from, letter, costs, to) in moves {
+    automaton.free.grow_to(id(states - 1), budget).unwrap();
+    accepting.iter().for_each(|&state| automaton.free[id(state)].accepting = true);
+    for &(from, letter, costs, to) in moves {
+        let (mut from, to) = (id(from), id(to));
         if costs {
             let paid = automaton.free.add_state(budget).unwrap();
             automaton.costly.push((from, paid));

@@ -8,14 +8,14 @@ mod properties;
 
 use std::collections::{HashSet, VecDeque};
 
-use crate::automata::Dfa;
+use crate::automata::{Dfa, StateId};
 use crate::base::limits::Budget;
 use crate::rsrl::GoalSet;
 
 /// The first goals of a set as minimal automata, and whether those are all.
 fn naive_goals(set: &GoalSet, most_prefixes: usize) -> (HashSet<Dfa>, bool) {
     let (mut seen, mut goals) = (HashSet::new(), HashSet::new());
-    let mut queue = VecDeque::from([(0, Dfa::epsilon())]);
+    let mut queue = VecDeque::from([(StateId::START, Dfa::epsilon())]);
     while let Some((state, language)) = queue.pop_front() {
         if !seen.insert((state, language.clone())) {
             continue;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use crate::automata::{Dfa, Pattern, Predicate, RangeSet, Test};
+use crate::automata::{Dfa, Pattern, Predicate, RangeSet, StateId, Test};
 use crate::base::limits::Budget;
 use crate::rsrl::{GoalSet, Substitution};
 
@@ -191,7 +191,7 @@ pub fn cases(with_stars: bool) -> impl Strategy<Value = Case> {
             3 => format!("{goal}+{other}"),
             4 => format!("{goal}.({other})"),
             5 | 6 => unquoted(&|_| true),
-            7 => unquoted(&|piece| automaton(&language(piece))[0].accepting),
+            7 => unquoted(&|piece| automaton(&language(piece))[StateId::START].accepting),
             8 => "ID*".to_owned(),
             _ => other,
         };

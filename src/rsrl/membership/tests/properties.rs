@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 use super::notation::{self, Case, automaton, cases, language};
 use super::{goal_of, naive_goals};
-use crate::automata::{Dfa, Pattern};
+use crate::automata::{Dfa, Pattern, StateId};
 use crate::base::limits::Budget;
 use crate::base::testing::seeded;
 use crate::rsrl::membership::basiccheck::BasicCheck;
@@ -65,11 +65,11 @@ proptest! {
     ) {
         let set = notation::set(&case.set);
         let (words, distances) = (set.words(), set.words().distances_to_end());
-        let (mut word, mut state, mut choices) = (Vec::new(), 0, choices.iter());
+        let (mut word, mut state, mut choices) = (Vec::new(), StateId::START, choices.iter());
         loop {
             let steps: Vec<_> =
                 words[state].moves.iter().flat_map(|(label, to)| label.iter().map(|symbol| (symbol, *to))).collect();
-            let homeward = steps.iter().find(|(_, to)| distances[*to as usize] < distances[state as usize]);
+            let homeward = steps.iter().find(|(_, to)| distances[to.index()] < distances[state.index()]);
             let chosen = choices.next().filter(|_| !steps.is_empty()).map(|choice| choice.get(&steps));
             let Some(&(symbol, to)) = chosen.or(homeward) else { break };
             word.push(symbol);
