@@ -26,7 +26,7 @@ impl Goal {
 
     /// The ids of the edges that it names outside quotes, in order.
     pub fn edges(&self) -> impl Iterator<Item = u32> {
-        self.word.iter().copied().filter(|&symbol| symbol < self.context.program.edge_count())
+        self.context.phi.edges_in(&self.word)
     }
 
     /// Its automaton, at the start of a run.

@@ -37,7 +37,10 @@ impl Dfa {
         Self(nfa)
     }
 
-    pub fn of_words(words: impl IntoIterator<Item = impl AsRef<[u32]>>, budget: &Budget) -> Limited<Self> {
+    pub fn of_words<L: Copy + Into<u32>>(
+        words: impl IntoIterator<Item = impl AsRef<[L]>>,
+        budget: &Budget,
+    ) -> Limited<Self> {
         let (mut nfa, end) = Nfa::with_end();
         for word in words {
             nfa.add_word(StateId::START, word.as_ref(), end, budget)?;

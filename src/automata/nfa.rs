@@ -107,14 +107,20 @@ impl Nfa {
     }
 
     /// Adds a path that reads `word`.
-    pub fn add_word(&mut self, from: StateId, word: &[u32], to: StateId, budget: &Budget) -> Limited<()> {
+    pub fn add_word(
+        &mut self,
+        from: StateId,
+        word: &[impl Copy + Into<u32>],
+        to: StateId,
+        budget: &Budget,
+    ) -> Limited<()> {
         if word.is_empty() {
             self.add_empty_move(from, to);
         }
         let mut at = from;
         for (position, &letter) in word.iter().enumerate() {
             let next = if position + 1 == word.len() { to } else { self.add_state(budget)? };
-            self.add_move(at, RangeSet::single(letter), next);
+            self.add_move(at, RangeSet::single(letter.into()), next);
             at = next;
         }
         Ok(())
@@ -246,10 +252,10 @@ impl Nfa {
         Some(word)
     }
 
-    pub fn accepts(&self, word: &[u32]) -> bool {
+    pub fn accepts(&self, word: &[impl Copy + Into<u32>]) -> bool {
         let mut closure = Closure::new(self);
         let mut current = closure.of([StateId::START]);
-        for &letter in word {
+        for letter in word.iter().map(|&letter| letter.into()) {
             let moves = current.iter().flat_map(|&state| &self[state].moves);
             current = closure.of(moves.filter(|(label, _)| label.contains(letter)).map(|&(_, next)| next));
         }

@@ -128,6 +128,11 @@ impl RangeSet {
         self.runs().iter().flat_map(|&(start, end)| start..end)
     }
 
+    /// The members that are at least `from`.
+    pub fn iter_from(&self, from: u32) -> impl Iterator<Item = u32> + Clone + '_ {
+        self.runs_after(from).iter().flat_map(move |&(start, end)| start.max(from)..end)
+    }
+
     pub fn union(&self, other: &Self) -> Self {
         Self::union_of([self, other])
     }
@@ -211,22 +216,23 @@ mod tests {
     use crate::base::testing::seeded;
 
     proptest! {
-        #![proptest_config(seeded(300))]
+            #![proptest_config(seeded(300))]
 
-        #[test]
-        fn agrees_with_plain_sets(a in btree_set(0..20u32, 0..14), b in btree_set(0..20u32, 0..14)) {
-            let packed = |set: &BTreeSet<u32>| set.iter().rev().copied().collect::<RangeSet>();
-            let (x, y) = (packed(&a), packed(&b));
-            prop_assert_eq!(x.iter().collect::<BTreeSet<_>>(), a.clone());
-            prop_assert_eq!(x.len(), a.len());
-            prop_assert_eq!(x.union(&y), packed(&(&a | &b)));
-            prop_assert_eq!(x.intersection(&y), packed(&(&a & &b)));
-            prop_assert_eq!(x.difference(&y), packed(&(&a - &b)));
-            prop_assert_eq!(x.is_subset(&y), a.is_subset(&b));
-            prop_assert_eq!(x.intersects(&y), !a.is_disjoint(&b));
-            for n in 0..21 {
-                prop_assert_eq!(x.first_from(n), a.range(n..).next().copied());
+            #[test]
+            fn agrees_with_plain_sets(a in btree_set(0..20u32, 0..14), b in btree_set(0..20u32, 0..14)) {
+                let packed = |set: &BTreeSet<u32>| set.iter().rev().copied().collect::<RangeSet>();
+                let (x, y) = (packed(&a), packed(&b));
+                prop_assert_eq!(x.iter().collect::<BTreeSet<_>>(), a.clone());
+                prop_assert_eq!(x.len(), a.len());
+                prop_assert_eq!(x.union(&y), packed(&(&a | &b)));
+                prop_assert_eq!(x.intersection(&y), packed(&(&a & &b)));
+                prop_assert_eq!(x.difference(&y), packed(&(&a - &b)));
+                prop_assert_eq!(x.is_subset(&y), a.is_subset(&b));
+                prop_assert_eq!(x.intersects(&y), !a.is_disjoint(&b));
+                for n in 0..21 {
+                    prop_assert_eq!(x.first_from(n), a.range(n..).next().copied());
+    prop_assert!(x.iter_from(n).eq(a.range(n..).copied()));
+                }
             }
         }
-    }
 }

@@ -12,8 +12,7 @@ use super::records::{NoWitness, QueryRecord, Reason, write_edges};
 use super::{Emitted, Failure};
 use crate::base::json::VERSION;
 use crate::base::limits::Budget;
-use crate::lower::Pieces;
-use crate::lower::Query;
+use crate::lower::{Pieces, Query};
 use crate::rsrl::Symbol;
 use crate::session::Compilation;
 
@@ -47,7 +46,9 @@ impl Fields<'_> {
     fn write(&mut self, out: &mut impl Write, index: &Index, word: &[Symbol]) -> io::Result<()> {
         out.write_all(index.digits())?;
         out.write_all(br#","word":["#)?;
-        out.write_all(self.word.of(word, |symbol| format!(",{symbol}")).get(1..).unwrap_or_default())?;
+        out.write_all(
+            self.word.of(word, |symbol| format!(",{}", symbol.letter())).get(1..).unwrap_or_default(),
+        )?;
         out.write_all(br#"],"fql":""#)?;
         let fql = self.fql.of(word, |symbol| {
             let quoted = serde_json::Value::from(self.compilation.printer().symbol(symbol)).to_string();

@@ -6,8 +6,7 @@ use num_bigint::BigUint;
 
 use super::Emitted;
 use super::goals::{Format, Index, Note};
-use crate::lower::Pieces;
-use crate::lower::{Query, describe};
+use crate::lower::{Pieces, Query, describe};
 use crate::prune::Obstacle;
 use crate::rsrl::Symbol;
 use crate::session::{Compilation, write_heading};
@@ -75,8 +74,9 @@ impl<W: Write> Format for GoalText<'_, W> {
         }
         let phi = &self.compilation.lowered.phi;
         let postponed = phi.postponed_among(&query.words().letters());
-        self.anything =
-            postponed.iter().filter(|&symbol| self.has_places && phi.is_anything(symbol)).collect();
+        self.anything = Symbol::each_in(&postponed)
+            .filter(|&symbol| self.has_places && phi.is_anything(symbol))
+            .collect();
         self.index_width = count.map_or(1, |count| (count.max(&1u8.into()) - 1u8).to_string().len().min(6));
         Ok(write_heading(&mut self.out, self.compilation, query, count)?)
     }
@@ -103,7 +103,9 @@ impl<W: Write> Format for GoalText<'_, W> {
                 )?;
                 return path.iter().try_for_each(|edge| {
                     write!(self.out, "{indent}  ")?;
-                    self.out.write_all(self.pieces.of(&[edge.0], |symbol| describe(printer, symbol)))?;
+                    self.out.write_all(
+                        self.pieces.of(&[Symbol::of_edge(edge.0)], |symbol| describe(printer, symbol)),
+                    )?;
                     writeln!(self.out)
                 });
             }

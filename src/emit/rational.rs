@@ -161,12 +161,16 @@ impl<'a> Legend<'a> {
             if set.len() > MOST_INLINE {
                 terms.push(format!("S{}", self.sets.insert_full(set).0 + 1));
             } else {
-                self.inline.extend(set.iter());
-                terms.extend(set.iter().map(|symbol| printable(&printer.symbol(symbol))));
+                self.inline.extend(Symbol::each_in(&set));
+                terms.extend(Symbol::each_in(&set).map(|symbol| printable(&printer.symbol(symbol))));
             }
         }
-        let postponed = printer.phi.postponed_among(label);
-        terms.extend(postponed.iter().map(|symbol| format!("δ{}", self.postponed.insert_full(symbol).0 + 1)));
+        terms.extend(
+            printer
+                .phi
+                .each_postponed(label)
+                .map(|symbol| format!("δ{}", self.postponed.insert_full(symbol).0 + 1)),
+        );
         terms
     }
 
@@ -177,7 +181,8 @@ impl<'a> Legend<'a> {
             .zip(&self.postponed)
             .map(move |(number, &symbol)| format!("φ(δ{number}) = {}", spelled(symbol)));
         let sets = (1..).zip(&self.sets).map(move |(number, set)| {
-            let first_few = || set.iter().take(3).map(spelled).collect::<Vec<_>>().join(" + ") + " + …";
+            let first_few =
+                || Symbol::each_in(set).take(3).map(spelled).collect::<Vec<_>>().join(" + ") + " + …";
             let text =
                 self.compilation.lowered.filter_texts.get(set).map_or_else(first_few, |text| printable(text));
             format!("S{number} = {text}  // {} symbols", set.len())

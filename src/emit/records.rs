@@ -10,6 +10,7 @@ use crate::base::limits::Budget;
 use crate::lower::{Printer, Query};
 use crate::program::{Key, NodeId, Program};
 use crate::prune::Obstacle;
+use crate::rsrl::Symbol;
 use crate::session::Compilation;
 
 /// Runs of consecutive numbers, each as `[first, last]` with both included.
@@ -132,10 +133,10 @@ impl QueryRecord {
     ) -> Limited<Self> {
         let printer = compilation.printer();
         let symbols = query.words().letters();
-        let symbols = symbols.iter().map(|id| {
+        let symbols = Symbol::each_in(&symbols).map(|symbol| {
             let language =
-                LanguageRecord::new(printer.symbol(id), &printer.phi.pattern(id), printer, budget)?;
-            Ok(SymbolRecord { id, language })
+                LanguageRecord::new(printer.symbol(symbol), &printer.phi.pattern(symbol), printer, budget)?;
+            Ok(SymbolRecord { id: symbol.letter(), language })
         });
         let passing = query
             .passing

@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::prefixes::Prefixes;
 use crate::automata::{Label, Limited, Pattern, Predicate, RangeSet, Test};
 use crate::base::limits::Budget;
-use crate::rsrl::{Meaning, Substitution};
+use crate::rsrl::{Meaning, Substitution, Symbol};
 
 /// A position in the vector of a state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -113,7 +113,7 @@ impl Network {
                     continue;
                 };
                 self.spend(symbols.len(), budget)?;
-                for (position, symbol) in (0..).zip(symbols) {
+                for (position, symbol) in (0..).zip(symbols.map(Symbol::from_letter)) {
                     let to = start.shifted(position * group.width);
                     match phi.meaning(symbol) {
                         Meaning::Edge(edge) => reader.moves.push((RangeSet::single(edge), to)),

@@ -9,7 +9,6 @@ use std::ops::Range;
 use crate::automata::{Dfa, Limited, Numbering, StateId};
 use crate::base::limits::Budget;
 use crate::record::{Extension, Indexes};
-use crate::rsrl::Symbol;
 
 pub struct Prefixes {
     /// Each comes before all that it leads to. The first holds the empty prefix alone, and the last
@@ -26,7 +25,7 @@ pub struct Group {
 
 pub struct Step {
     /// `None` where the prefixes are whole goals.
-    pub symbols: Option<Range<Symbol>>,
+    pub symbols: Option<Range<u32>>,
     pub to: usize,
     /// Where the first symbol puts the group. Each further symbol puts it behind the last.
     pub offset: u32,
@@ -38,7 +37,7 @@ pub struct Step {
 
 /// Consecutive symbols that lead to one state of K.
 struct Branch {
-    symbols: Range<Symbol>,
+    symbols: Range<u32>,
     to: StateId,
     skipped: u64,
 }

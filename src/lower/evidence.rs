@@ -58,8 +58,8 @@ impl Lowerer<'_> {
             _ => {
                 let text = witness.insert(printer.word(goal));
                 reasons.push(format!("only the {own} side has the goal {}", shortened(text)));
-                let edges = goal.iter().filter(|&&symbol| symbol < self.program.edge_count());
-                let places = edges.filter_map(|&edge| {
+                let edges = self.phi().edges_in(goal);
+                let places = edges.filter_map(|edge| {
                     Some(format!("{} is {}", printer.edge(edge), printer.describe(edge)?))
                 });
                 reasons.extend(places.take(PLACES_SHOWN));

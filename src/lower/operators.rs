@@ -4,7 +4,7 @@ use super::Lowerer;
 use super::codes::{NOT_A_LANGUAGE, NOT_RATIONAL};
 use super::evidence::undecided;
 use crate::base::diagnostic::{Diagnostic, Span};
-use crate::rsrl::{GoalSet, LanguageOperator, Refusal, Side, Word};
+use crate::rsrl::{GoalSet, LanguageOperator, Refusal, Side, Symbol, Word};
 use crate::syntax::ast::{Expr, ExprKind, Operator};
 
 impl<'a> Lowerer<'a> {
@@ -39,7 +39,7 @@ impl<'a> Lowerer<'a> {
 
     /// The word of an operand of `user` that has to be a single language.
     pub(super) fn the_one_goal(&mut self, set: &GoalSet, user: &str, span: Span) -> Option<Word> {
-        set.words().only_word().or_else(|| {
+        set.words().only_word().map(Symbol::word_of).or_else(|| {
             let error = Diagnostic::new(&NOT_A_LANGUAGE, format!("`{user}` takes one language here"));
             let for_sets = user.strip_prefix("EACH").map_or("subset".into(), |rest| format!("CROSS{rest}"));
             let help = format!("put it in quotes, or use `{for_sets}` for a set of goals");

@@ -20,13 +20,13 @@ impl Pieces {
         self.starts.truncate(shared);
         self.word.truncate(shared);
         for &symbol in &word[shared..] {
-            if self.by_symbol.len() <= symbol as usize {
-                self.by_symbol.resize(symbol as usize + 1, None);
+            if self.by_symbol.len() <= symbol.index() {
+                self.by_symbol.resize(symbol.index() + 1, None);
             }
             self.word.push(symbol);
             self.starts.push(self.text.len());
             self.text.extend_from_slice(
-                self.by_symbol[symbol as usize].get_or_insert_with(|| render(symbol).into_bytes().into()),
+                self.by_symbol[symbol.index()].get_or_insert_with(|| render(symbol).into_bytes().into()),
             );
         }
         &self.text

@@ -7,7 +7,7 @@ use super::codes::INFINITE_GOALS;
 use super::language::Reading;
 use crate::automata::{Dfa, Pattern, RangeSet, StateId};
 use crate::base::diagnostic::{Diagnostic, Span};
-use crate::rsrl::{GoalSet, Listing};
+use crate::rsrl::{GoalSet, Listing, Symbol};
 use crate::syntax::ast::{self, Anchored};
 
 #[derive(Clone)]
@@ -85,7 +85,8 @@ impl<'a> Lowerer<'a> {
     /// Adds `"ID*"` at each end that has no anchor, unless every goal has it there already.
     fn anchor(&mut self, cover: &GoalSet, clause: &Anchored) -> Option<GoalSet> {
         let words = cover.words();
-        let allows_anything = |label: &RangeSet| label.iter().all(|symbol| cover.phi().is_anything(symbol));
+        let allows_anything =
+            |label: &RangeSet| Symbol::each_in(label).all(|symbol| cover.phi().is_anything(symbol));
         let mut last_moves =
             words.states().flat_map(|(_, state)| &state.moves).filter(|(_, to)| words[*to].accepting);
         let starts_open = !words[StateId::START].accepting

@@ -43,7 +43,7 @@ impl<'a> Lowerer<'a> {
             }
             ExprKind::Quoted(inner) => {
                 let symbol = self.postponed(inner)?;
-                Ok(self.goal_for_each(RangeSet::single(symbol)))
+                Ok(self.goal_for_each(symbol.alone()))
             }
             ExprKind::Parenthesized(inner) => return self.set(inner),
             ExprKind::Sum(parts) | ExprKind::Apply { operator: Operator::Union, arguments: parts } => {
@@ -115,12 +115,9 @@ impl<'a> Lowerer<'a> {
             return Ok(self.goal_for_each(filter.edges.clone()));
         }
         let either_value = |predicate: &Predicate| {
-            Dfa::any_of(
-                [true, false]
-                    .map(|holds| self.predicate_symbol(predicate.clone(), holds))
-                    .into_iter()
-                    .collect(),
-            )
+            Dfa::any_of(Symbol::set_of(
+                [true, false].map(|holds| self.predicate_symbol(predicate.clone(), holds)),
+            ))
         };
         let values: Vec<Dfa> = filter.splits.iter().map(|(predicate, _)| either_value(predicate)).collect();
         let mut alternatives = Vec::new();
@@ -163,12 +160,12 @@ impl<'a> Lowerer<'a> {
             words[from].accepting = state.accepting;
             for (step, to) in &state.steps {
                 let symbol = match step {
-                    PathStep::Edge(edge) => edge.0,
+                    PathStep::Edge(edge) => Symbol::of_edge(edge.0),
                     PathStep::Gap(avoided) => {
                         *gaps.entry(avoided).or_insert_with(|| self.symbol(self.gap(avoided)))
                     }
                 };
-                words.add_move(from, RangeSet::single(symbol), StateId::at(*to as usize));
+                words.add_move(from, symbol.alone(), StateId::at(*to as usize));
             }
         }
         Ok(GoalSet::new(words.to_dfa(&self.budget)?, self.phi()))

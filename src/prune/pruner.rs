@@ -159,9 +159,10 @@ impl Pruner {
             let mut ending = None;
             if !words[next].moves.is_empty() {
                 let (label, _) = only_move(next).filter(|&(_, last)| words[last].moves.is_empty())?;
-                ending = Some(label.only().filter(|&symbol| phi.is_anything(symbol))?);
+                ending =
+                    Some(label.only().map(Symbol::from_letter).filter(|&symbol| phi.is_anything(symbol))?);
             }
-            Some(Rc::new(Block { edges: edges.clone(), members: edges.iter().collect(), ending }))
+            Some(Rc::new(Block { edges: edges.clone(), members: Symbol::each_in(edges).collect(), ending }))
         };
         self.blocks.entry(state).or_insert_with(find).clone()
     }
@@ -186,7 +187,7 @@ impl Pruner {
             return self.reach(prefix, Aim::EdgesToEnd(edges, block.ending));
         }
         let next = self.reach(prefix, Aim::Edges(edges))?;
-        let mut word: Word = prefix.iter().copied().chain([0]).chain(block.ending).collect();
+        let mut word: Word = prefix.iter().copied().chain([block.members[0]]).chain(block.ending).collect();
         let mut possible = SharedSet::default();
         for position in next.members() {
             word[prefix.len()] = block.members[position];

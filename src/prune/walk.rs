@@ -224,7 +224,8 @@ impl Walk<'_, '_> {
             && !self.wants_dropped
             && !self.are_all_possible
         {
-            let symbols = Rc::clone(self.symbols.entry(state).or_insert_with(|| label.iter().collect()));
+            let symbols =
+                Rc::clone(self.symbols.entry(state).or_insert_with(|| Symbol::each_in(label).collect()));
             let (first, each) = (self.index.clone(), listing.count_from(*target));
             for position in self.pruner.reach(&self.word, Aim::Edges(label.clone()))?.members() {
                 self.index = &first + each * position;
@@ -236,13 +237,15 @@ impl Walk<'_, '_> {
             return Ok(());
         }
         for run in listing.runs(state) {
-            let (each, length) = (listing.count_from(run.target), run.end - run.start);
+            let (each, length) = (listing.count_from(run.target), run.width());
             let mut early = 0;
             if self.index < self.indexes.start {
                 early = ((&self.indexes.start - &self.index) / each).to_u32().unwrap_or(length).min(length);
                 self.index += each * early;
             }
-            (run.start + early..run.end).try_for_each(|symbol| self.child(symbol, run.target))?;
+            (run.start.letter() + early..run.end.letter())
+                .map(Symbol::from_letter)
+                .try_for_each(|symbol| self.child(symbol, run.target))?;
         }
         Ok(())
     }
@@ -261,7 +264,7 @@ impl Walk<'_, '_> {
             && self.pruner.block_at(words, target).is_none()
         {
             self.finish(target);
-            self.word.push(only);
+            self.word.push(Symbol::from_letter(only));
             target = *next;
         }
         with_stack(|| self.subtree(target))?;
@@ -297,7 +300,7 @@ impl Walk<'_, '_> {
             return Ok(());
         }
         let (length, first) = (self.word.len(), self.index.clone());
-        self.word.extend([0].into_iter().chain(block.ending));
+        self.word.extend([block.members[0]].into_iter().chain(block.ending));
         let positions =
             if self.wants_dropped { (0..block.members.len()).collect() } else { possible.members() };
         let mut next = 0;

@@ -83,7 +83,7 @@ impl Witnesses {
         let item = Item { point: machine.start, state: Monitor::START, stack: Stack(0) };
         let mut frontier = witnesses.frontier();
         frontier.queue.push(Reverse(Arrival { length: 0, item, origin: Origin::Start }));
-        witnesses.add_layer(0, frontier)?;
+        witnesses.add_layer(Symbol::from_letter(0), frontier)?;
         Ok(witnesses)
     }
 

@@ -12,7 +12,7 @@ use crate::automata::{Label, Limited, Pattern, RangeSet, Test};
 use crate::base::limits::Budget;
 use crate::lower::Query;
 use crate::program::Program;
-use crate::rsrl::Substitution;
+use crate::rsrl::{Substitution, Symbol};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Fingerprint {
@@ -76,7 +76,7 @@ impl Hasher {
 
     fn query(&mut self, query: &Query, phi: &Substitution, budget: &Budget) -> Limited<()> {
         let words = query.words();
-        let postponed: Vec<u32> = phi.postponed_among(&words.letters()).iter().collect();
+        let postponed: Vec<Symbol> = phi.each_postponed(&words.letters()).collect();
         self.numbers(&[words.size() as u32, postponed.len() as u32, query.passing.is_some().into()]);
         for (_, state) in words.states() {
             self.numbers(&[state.accepting.into(), state.moves.len() as u32]);
@@ -85,9 +85,8 @@ impl Hasher {
                 self.set(&phi.edges_among(label));
                 self.set(&phi.nodes_among(label));
                 // Only the order of these symbols counts: other statements take numbers between them.
-                let own = phi.postponed_among(label);
                 self.set(
-                    &own.iter()
+                    &phi.each_postponed(label)
                         .map(|symbol| postponed.partition_point(|&other| other < symbol) as u32)
                         .collect(),
                 );

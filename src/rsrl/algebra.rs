@@ -158,7 +158,8 @@ impl GoalSet {
         const CELLS_PER_SYMBOL: usize = 160;
         budget.goals(count)?;
         budget.cells(count.saturating_mul(CELLS_PER_SYMBOL))?;
-        let symbols = patterns.map(|pattern| pattern.check_extent(budget).map(|()| self.phi().add(pattern)));
+        let symbols =
+            patterns.map(|pattern| pattern.check_extent(budget).map(|()| self.phi().add(pattern).letter()));
         Ok(Self::of_symbols(symbols.collect::<Limited<RangeSet>>()?, self.phi()))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::compare::{Comparer, Part};
 use super::membership::{self, Membership, NonMember, Stage};
-use super::{Explorer, GoalSet, Word};
+use super::{Explorer, GoalSet, Symbol, Word};
 use crate::automata::{BooleanOperator, Dfa, Difference, Limited, Pattern, RunStep, difference};
 use crate::base::limits::{Budget, LimitExceeded};
 
@@ -71,7 +71,7 @@ impl Decision {
 
 impl GoalSet {
     /// Whether the language of `goal` is one of the goals. In the evidence, `goal` is the left side.
-    pub fn contains(&self, goal: &[u32], budget: &Budget) -> Result<Decision, Undecided> {
+    pub fn contains(&self, goal: &[Symbol], budget: &Budget) -> Result<Decision, Undecided> {
         Decision::from(|stages| {
             if !self.is_star_free() {
                 return self.contains_under_star(Side::Left, goal, budget, stages);
@@ -80,7 +80,7 @@ impl GoalSet {
             let alone = Dfa::of_words([goal], budget)?;
             match Comparer::new(self.phi(), budget).venn(self.words(), &alone, &[Part::Both]) {
                 Ok(same) => Ok(match same[0].least_word() {
-                    Some(word) => Evidence::Member(word),
+                    Some(word) => Evidence::Member(Symbol::word_of(word)),
                     None => self.lacks(Side::Left, goal.to_vec(), budget),
                 }),
                 // The general procedure never lists goals, so it may succeed where too many collide.
@@ -116,8 +116,10 @@ impl GoalSet {
                 .map(|&side| if side == Side::Left { Part::OnlyLeft } else { Part::OnlyRight })
                 .collect();
             let alone = Comparer::new(self.phi(), budget).venn(self.words(), other.words(), &parts)?;
-            let missing =
-                sides.iter().zip(alone).find_map(|(&side, words)| Some((side, words.least_word()?)));
+            let missing = sides
+                .iter()
+                .zip(alone)
+                .find_map(|(&side, words)| Some((side, Symbol::word_of(words.least_word()?))));
             return Ok(
                 missing.map_or(Evidence::Included, |(side, goal)| oriented(side).1.lacks(side, goal, budget))
             );
@@ -159,7 +161,7 @@ impl GoalSet {
     fn contains_under_star(
         &self,
         side: Side,
-        goal: &[u32],
+        goal: &[Symbol],
         budget: &Budget,
         stages: &mut Vec<Stage>,
     ) -> Result<Evidence, Undecided> {
@@ -178,7 +180,7 @@ impl GoalSet {
 
     /// Among the goals with the same least word, or among all if they are few, the one that takes
     /// the longest run to tell from `goal`.
-    fn nearest(&self, goal: &[u32], budget: &Budget) -> Limited<Option<(Word, Difference)>> {
+    fn nearest(&self, goal: &[Symbol], budget: &Budget) -> Limited<Option<(Word, Difference)>> {
         let lookalikes =
             Comparer::new(self.phi(), budget).lookalikes(&Dfa::of_words([goal], budget)?, self.words())?;
         let mut explorer = Explorer::new(&if lookalikes.is_empty() {

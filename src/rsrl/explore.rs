@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use super::{GoalSet, Word};
+use super::{GoalSet, Symbol, Word};
 use crate::automata::{LanguageId, Languages, Limited, Pattern, StateId};
 use crate::base::limits::{Budget, LimitExceeded};
 
@@ -83,7 +83,7 @@ impl Explorer {
             let (state, pattern) = match prefix.last_step.zip(prefix.word.split_last()) {
                 None => (StateId::START, Pattern::epsilon()),
                 Some(((from, position, before), (&symbol, stem))) => {
-                    self.enqueue(stem, (from, position, before), symbol + 1);
+                    self.enqueue(stem, (from, position, before), symbol.letter() + 1);
                     let pattern =
                         Pattern::concat([self.languages.pattern(before).clone(), set.phi().pattern(symbol)]);
                     (words[from].moves[position].1, pattern)
@@ -106,10 +106,10 @@ impl Explorer {
     }
 
     /// Queues `stem` followed by the least symbol of a move that is at least `from`.
-    fn enqueue(&mut self, stem: &[u32], step: (StateId, usize, LanguageId), from: u32) {
+    fn enqueue(&mut self, stem: &[Symbol], step: (StateId, usize, LanguageId), from: u32) {
         let (label, target) = &self.set.words()[step.0].moves[step.1];
         if let Some((symbol, distance)) = label.first_from(from).zip(self.distances[target.index()]) {
-            let word = [stem, &[symbol]].concat();
+            let word = [stem, &[Symbol::from_letter(symbol)]].concat();
             self.cells += word.len() / 2 + 8;
             let shortest_completion = word.len() + distance as usize;
             self.queue.push(Reverse(Prefix { shortest_completion, word, last_step: Some(step) }));

@@ -29,7 +29,7 @@ impl GoalSet {
     }
 
     pub fn of_symbol(symbol: Symbol, phi: &Arc<Substitution>) -> Self {
-        Self::of_symbols(RangeSet::single(symbol), phi)
+        Self::of_symbols(symbol.alone(), phi)
     }
 
     /// K

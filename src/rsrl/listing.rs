@@ -19,6 +19,17 @@ pub struct Run {
     pub target: StateId,
 }
 
+impl Run {
+    fn new(&(start, end): &(u32, u32), target: StateId) -> Self {
+        Self { start: Symbol::from_letter(start), end: Symbol::from_letter(end), target }
+    }
+
+    /// The number of its symbols.
+    pub fn width(&self) -> u32 {
+        self.end.letter() - self.start.letter()
+    }
+}
+
 /// A finite K in which every word is a different goal.
 #[derive(Debug)]
 pub struct Listing {
@@ -74,13 +85,13 @@ impl Listing {
     /// The number of words that come before `word`, which is its index if it is one of them.
     pub fn rank(&self, word: &[Symbol]) -> BigUint {
         let (mut rank, mut state) = (BigUint::zero(), StateId::START);
-        for &symbol in word {
+        for letter in word.iter().map(|symbol| symbol.letter()) {
             rank += u8::from(self.words[state].accepting);
             for (label, next) in &self.words[state].moves {
-                let earlier = label.runs().iter().take_while(|run| run.0 < symbol);
-                rank += self.count_from(*next) * earlier.map(|run| run.1.min(symbol) - run.0).sum::<u32>();
+                let earlier = label.runs().iter().take_while(|run| run.0 < letter);
+                rank += self.count_from(*next) * earlier.map(|run| run.1.min(letter) - run.0).sum::<u32>();
             }
-            let Some(next) = self.words.step(state, symbol) else { break };
+            let Some(next) = self.words.step(state, letter) else { break };
             state = next;
         }
         rank
@@ -115,9 +126,11 @@ impl Listing {
             skip -= u8::from(self.words[state].accepting);
             for (run, position) in (0..).map_while(|position| self.run_at(state, position)).zip(0..) {
                 let each = self.count_from(run.target);
-                let whole = each * (run.end - run.start);
+                let whole = each * run.width();
                 if skip < whole {
-                    cursor.word.push(run.start + (&skip / each).to_u32().unwrap_or(0));
+                    cursor
+                        .word
+                        .push(Symbol::from_letter(run.start.letter() + (&skip / each).to_u32().unwrap_or(0)));
                     cursor.steps.push((run, position));
                     skip %= each;
                     break;
@@ -131,9 +144,7 @@ impl Listing {
     fn runs_of(&self, state: StateId) -> Box<[Run]> {
         let moves = self.words[state].moves.iter();
         let mut runs: Box<[Run]> = moves
-            .flat_map(|(label, target)| {
-                label.runs().iter().map(|&(start, end)| Run { start, end, target: *target })
-            })
+            .flat_map(|(label, target)| label.runs().iter().map(|letters| Run::new(letters, *target)))
             .collect();
         runs.sort_by_key(|run| run.start);
         runs
@@ -143,9 +154,7 @@ impl Listing {
     fn run_at(&self, state: StateId, position: usize) -> Option<Run> {
         match &self.words[state].moves[..] {
             [] => None,
-            [(label, target)] => {
-                label.runs().get(position).map(|&(start, end)| Run { start, end, target: *target })
-            }
+            [(label, target)] => label.runs().get(position).map(|letters| Run::new(letters, *target)),
             _ => self.runs(state).get(position).copied(),
         }
     }
@@ -201,7 +210,7 @@ impl Cursor {
     /// Drops symbols from the end until one can be replaced by its successor.
     fn turn(&mut self) -> bool {
         while let Some((symbol, &(run, position))) = self.word.last_mut().zip(self.steps.last()) {
-            *symbol += 1;
+            *symbol = symbol.next();
             if *symbol < run.end {
                 return true;
             }

@@ -12,6 +12,7 @@ mod goal_set;
 mod listing;
 pub mod membership;
 mod substitution;
+mod symbol;
 #[cfg(test)]
 mod tests;
 mod window;
@@ -21,6 +22,7 @@ pub use decide::{Decision, Evidence, Side, Undecided};
 pub use explore::Explorer;
 pub use goal_set::GoalSet;
 pub use listing::{Cursor, Listing};
-pub use substitution::{Meaning, Substitution, Symbol, Word};
+pub use substitution::{Meaning, Substitution};
+pub use symbol::{Symbol, Word};
 
 pub use window::{Shard, Window};

@@ -7,12 +7,9 @@ use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
 
+use super::Symbol;
 use crate::automata::{Limited, Pattern, RangeSet, Shape, Test};
 use crate::base::limits::Budget;
-
-/// A letter of K. The symbol of an edge has the edge's number.
-pub type Symbol = u32;
-pub type Word = Vec<Symbol>;
 
 /// What a symbol stands for.
 pub enum Meaning {
@@ -26,7 +23,7 @@ pub enum Meaning {
 pub struct Substitution {
     edge_count: u32,
     nodes: RangeSet,
-    first_postponed: Symbol,
+    first_postponed: u32,
     postponed: RwLock<Table>,
 }
 
@@ -63,6 +60,11 @@ impl Substitution {
         symbols.intersection(&self.edges())
     }
 
+    /// The edges that `word` names outside quotes, in its order.
+    pub fn edges_in(&self, word: &[Symbol]) -> impl Iterator<Item = u32> {
+        word.iter().map(|symbol| symbol.letter()).filter(|&letter| letter < self.edge_count)
+    }
+
     /// The nodes whose symbols are among `symbols`.
     pub fn nodes_among(&self, symbols: &RangeSet) -> RangeSet {
         let own = symbols.intersection(&RangeSet::range(self.edge_count..self.first_postponed));
@@ -71,6 +73,14 @@ impl Substitution {
 
     pub fn postponed_among(&self, symbols: &RangeSet) -> RangeSet {
         symbols.intersection(&RangeSet::range(self.first_postponed..u32::MAX))
+    }
+
+    /// The postponed ones among `symbols`, in order.
+    pub fn each_postponed<'a>(
+        &self,
+        symbols: &'a RangeSet,
+    ) -> impl Iterator<Item = Symbol> + Clone + use<'a> {
+        symbols.iter_from(self.first_postponed).map(Symbol::from_letter)
     }
 
     /// A new symbol for `pattern`.
@@ -91,15 +101,15 @@ impl Substitution {
 
     fn add_to(&self, table: &mut Table, pattern: Pattern) -> Symbol {
         table.entries.push((pattern, OnceLock::new()));
-        self.first_postponed + table.entries.len() as u32 - 1
+        Symbol::from_letter(self.first_postponed + table.entries.len() as u32 - 1)
     }
 
     pub fn meaning(&self, symbol: Symbol) -> Meaning {
-        if let Some(position) = symbol.checked_sub(self.first_postponed) {
+        if let Some(position) = symbol.letter().checked_sub(self.first_postponed) {
             let table = self.postponed.read().unwrap_or_else(PoisonError::into_inner);
             return Meaning::Postponed(table.entries[position as usize].0.clone());
         }
-        symbol.checked_sub(self.edge_count).map_or(Meaning::Edge(symbol), Meaning::Node)
+        symbol.letter().checked_sub(self.edge_count).map_or(Meaning::Edge(symbol.letter()), Meaning::Node)
     }
 
     /// The test that a run is at one of the nodes `inside`.
@@ -126,9 +136,11 @@ impl Substitution {
         let edges = Some(self.edges_among(symbols)).filter(|edges| !edges.is_empty()).map(Pattern::letters);
         let nodes = Some(self.nodes_among(symbols)).filter(|nodes| !nodes.is_empty());
         let nodes = nodes.map(|nodes| Pattern::test(self.node_test(nodes)));
-        let postponed = self.postponed_among(symbols);
         Pattern::union(
-            edges.into_iter().chain(nodes).chain(postponed.iter().map(|symbol| self.pattern(symbol))),
+            edges
+                .into_iter()
+                .chain(nodes)
+                .chain(self.each_postponed(symbols).map(|symbol| self.pattern(symbol))),
         )
     }
 
@@ -141,13 +153,13 @@ impl Substitution {
 
     pub fn has_tests(&self, symbols: &RangeSet) -> bool {
         !self.nodes_among(symbols).is_empty()
-            || self.postponed_among(symbols).iter().any(|symbol| self.pattern(symbol).has_tests())
+            || self.each_postponed(symbols).any(|symbol| self.pattern(symbol).has_tests())
     }
 
     /// The least word of a postponed symbol's language, tests aside.
     pub fn least_word(&self, symbol: Symbol, budget: &Budget) -> Limited<LeastWord> {
         let table = self.postponed.read().unwrap_or_else(PoisonError::into_inner);
-        let (pattern, cache) = &table.entries[(symbol - self.first_postponed) as usize];
+        let (pattern, cache) = &table.entries[(symbol.letter() - self.first_postponed) as usize];
         if let Some(known) = cache.get() {
             return Ok(known.clone());
         }

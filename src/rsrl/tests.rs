@@ -49,8 +49,8 @@ impl Case {
 
     fn naive(&self, set: &Set) -> BTreeSet<Model> {
         match set {
-            Set::Edges(edges) => edges.iter().map(|edge| self.model(&[edge])).collect(),
-            Set::Nodes => (0..NODES).map(|node| self.model(&[LETTERS + node])).collect(),
+            Set::Edges(edges) => edges.iter().map(|edge| self.model(&[Symbol::of_edge(edge)])).collect(),
+            Set::Nodes => (0..NODES).map(|node| self.model(&[Symbol::from_letter(LETTERS + node)])).collect(),
             Set::Quoted(i) => [Model::of(&self.quoted[*i])].into(),
             Set::Product(a, b) => pairs(&self.naive(a), &self.naive(b), Model::then),
             Set::Union(a, b) => &self.naive(a) | &self.naive(b),

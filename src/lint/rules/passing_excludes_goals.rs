@@ -3,6 +3,7 @@
 use crate::automata::{BooleanOperator, Pattern};
 use crate::base::diagnostic::{Code, Diagnostic, Severity};
 use crate::lint::{Context, Rule};
+use crate::rsrl::Symbol;
 
 pub(super) static RULE: Rule = Rule { code: &CODE, is_always_run: false, run };
 
@@ -29,6 +30,7 @@ fn run(context: &mut Context) {
             |goals: Pattern| Pattern::boolean(BooleanOperator::Intersection, goals, passing.clone());
         if words
             .least_word()
+            .map(Symbol::word_of)
             .is_none_or(|first| !is_impossible(context, &under_passing(phi.language(&first))))
         {
             continue;

@@ -52,7 +52,7 @@ fn candidates(context: &Context, goals: &GoalSet) -> Limited<Vec<Word>> {
             break;
         }
         for (symbols, next) in &words[state].moves {
-            for symbol in phi.postponed_among(symbols).iter() {
+            for symbol in phi.each_postponed(symbols) {
                 if phi.least_word(symbol, &context.budget)?.is_some_and(|least| least.is_empty()) {
                     steps += 1 + word.len();
                     context.budget.states(steps)?;

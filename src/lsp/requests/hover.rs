@@ -95,8 +95,8 @@ fn meaning(compilation: &Compilation, expr: &Expr) -> Option<String> {
 fn goals(compilation: &Compilation, listing: &Arc<Listing>) -> String {
     let printer = compilation.printer();
     let lines = listing.iter().map(|word| {
-        let edges = word.iter().filter(|&&symbol| symbol < compilation.program.edge_count());
-        let places: Vec<String> = edges.take(3).filter_map(|&edge| printer.describe(edge)).collect();
+        let edges = compilation.lowered.phi.edges_in(&word);
+        let places: Vec<String> = edges.take(3).filter_map(|edge| printer.describe(edge)).collect();
         let goal = printer.word(&word[..word.len().min(WIDEST_LINE)]);
         if places.is_empty() { goal } else { format!("{goal}\n    // {}", places.join("\n    // ")) }
     });

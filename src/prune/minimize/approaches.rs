@@ -4,6 +4,7 @@ use crate::automata::RangeSet;
 use crate::program::{EdgeId, EdgeKind, Program, Tags};
 use crate::prune::machine::Machine;
 use crate::prune::pruner::Block;
+use crate::rsrl::Symbol;
 
 /// The most edges to look back over.
 const LONGEST: usize = 32;
@@ -62,7 +63,7 @@ impl Barriers {
             !self.edges.contains(edge)
                 && matches!(program.edge(EdgeId(edge)).kind, EdgeKind::Step | EdgeKind::ExternalCall)
         };
-        let last = block.members[to];
+        let last = block.members[to].letter();
         let is_return = matches!(program.edge(EdgeId(last)).kind, EdgeKind::Return { .. });
         if is_return || self.edges.contains(last) {
             return None;
@@ -78,7 +79,7 @@ impl Barriers {
                     return None;
                 }
                 edges.push(earlier);
-                match block.members.binary_search(&earlier) {
+                match block.members.binary_search(&Symbol::of_edge(earlier)) {
                     Ok(position) if through.replace(position).is_some() => return None,
                     Ok(_) => {}
                     Err(_) => pending.push(earlier),

@@ -26,7 +26,7 @@ pub struct Rules {
     /// The `"ID*"` that the goals start with.
     opening: Option<Symbol>,
     /// The edges that follow it, and for each the positions of some that it dominates.
-    firsts: Vec<Symbol>,
+    firsts: Vec<u32>,
     dominated: Vec<Vec<usize>>,
     /// The blocks at the end of goals with two edges, by their state of K.
     pairs: FxHashMap<StateId, Seconds>,
@@ -52,10 +52,7 @@ impl Rules {
         let Some(listing) = pruner.listing.clone() else { return Ok(Self::default()) };
         let words = listing.words();
         let mut openings = words[StateId::START].moves.iter().flat_map(|(label, next)| {
-            phi.postponed_among(label)
-                .iter()
-                .find(|&symbol| phi.is_anything(symbol))
-                .map(|symbol| (symbol, *next))
+            phi.each_postponed(label).find(|&symbol| phi.is_anything(symbol)).map(|symbol| (symbol, *next))
         });
         let Some((opening, state)) = openings.next() else { return Ok(Self::default()) };
         let is_single = pruner.block_at(words, state).is_some_and(|block| block.ending.is_some());
@@ -66,7 +63,7 @@ impl Rules {
             let mut has_open_gap = is_single;
             for (gaps, last) in &words[*after_first].moves {
                 let Some(block) = pruner.block_at(words, *last) else { continue };
-                has_open_gap |= phi.postponed_among(gaps).iter().any(|gap| phi.is_anything(gap));
+                has_open_gap |= phi.each_postponed(gaps).any(|gap| phi.is_anything(gap));
                 let barriers = barriers.get_or_insert_with(|| Barriers::of(program, &machine));
                 pairs
                     .entry(*last)
@@ -74,7 +71,7 @@ impl Rules {
             }
             firsts.extend(has_open_gap.then(|| phi.edges_among(label)));
         }
-        let firsts: Vec<Symbol> = RangeSet::union_of(&firsts).iter().collect();
+        let firsts: Vec<u32> = RangeSet::union_of(&firsts).iter().collect();
         let budget = &pruner.runs.monitor.budget;
         Ok(Self {
             are_complete: is_single
@@ -96,8 +93,8 @@ impl Rules {
     /// Some edges that no run takes without having taken `edge`.
     fn later_than(&self, edge: Symbol) -> impl Iterator<Item = Symbol> {
         let positions =
-            self.firsts.binary_search(&edge).map_or(&[][..], |position| &self.dominated[position]);
-        positions.iter().map(|&position| self.firsts[position])
+            self.firsts.binary_search(&edge.letter()).map_or(&[][..], |position| &self.dominated[position]);
+        positions.iter().map(|&position| Symbol::of_edge(self.firsts[position]))
     }
 
     /// The block behind `prefix`, if that is the opening, an edge and a gap.
@@ -106,7 +103,7 @@ impl Rules {
         let state = pruner.listing.as_ref()?.state_after(prefix)?;
         self.pairs
             .get(&state)
-            .filter(|_| Some(opening) == self.opening && pruner.phi().edges().contains(first))
+            .filter(|_| Some(opening) == self.opening && pruner.phi().edges().contains(first.letter()))
     }
 
     /// By the first rule: prefixes that lead to the same block, with goals that imply those here.
@@ -123,8 +120,10 @@ impl Rules {
         let is_closed_under_prefixes = gap.state_ids().all(|state| {
             gap.is_accepting(state) && gap.moves(state).all(|(label, _)| matches!(label, Label::Letters(_)))
         });
-        let applies = is_closed_under_prefixes && block.ending.is_some() && !self.interrupting.contains(edge);
-        Ok(applies.then(|| First { edge, is_called_back: self.called_back.contains(edge) }))
+        let applies =
+            is_closed_under_prefixes && block.ending.is_some() && !self.interrupting.contains(edge.letter());
+        Ok(applies
+            .then(|| First { edge: edge.letter(), is_called_back: self.called_back.contains(edge.letter()) }))
     }
 
     /// By the first rule: a possible edge of `block` that implies the goal of `edge` alone.

@@ -32,8 +32,10 @@ impl Runs {
             return Ok(known);
         }
         let mut all = true;
-        for (symbol, target) in
-            words[state].moves.iter().flat_map(|(label, to)| label.iter().map(move |symbol| (symbol, *to)))
+        for (symbol, target) in words[state]
+            .moves
+            .iter()
+            .flat_map(|(label, to)| Symbol::each_in(label).map(move |symbol| (symbol, *to)))
         {
             let next = self.sample_step(set, symbol)?;
             all = with_stack(|| self.all_go_on(words, target, next))?;

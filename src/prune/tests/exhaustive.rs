@@ -12,6 +12,7 @@ use super::cases::Case;
 use crate::automata::{Label, Pattern, Recognizer, StateId, Test};
 use crate::base::limits::Budget;
 use crate::program::{EdgeId, EdgeKind, NodeId, Program};
+use crate::rsrl::Symbol;
 
 /// For each of some automata, the states that it can be in.
 type States = Vec<BTreeSet<StateId>>;
@@ -114,7 +115,7 @@ impl<'a> Oracle<'a> {
         Self { case }
     }
 
-    fn watch(&self, word: &[u32], missed: Option<&[u32]>) -> Watch {
+    fn watch(&self, word: &[Symbol], missed: Option<&[Symbol]>) -> Watch {
         let phi = self.case.query.goals.phi();
         let passing = self.case.query.passing.clone().unwrap_or(Pattern::letters(phi.edges()).star());
         let patterns = [phi.language(word), passing].into_iter().chain(missed.map(|word| phi.language(word)));
@@ -122,7 +123,7 @@ impl<'a> Oracle<'a> {
     }
 
     /// The length of the shortest run that matches `word` and `passing`, and not `missed`.
-    pub fn shortest(&self, word: &[u32], missed: Option<&[u32]>) -> Option<usize> {
+    pub fn shortest(&self, word: &[Symbol], missed: Option<&[Symbol]>) -> Option<usize> {
         let (program, watch) = (&self.case.program, self.watch(word, missed));
         let Product { starts, places, moves } = Product::new(program, &watch);
         // From the start (`None`) or from where a call was entered, to each place.
@@ -168,7 +169,7 @@ impl<'a> Oracle<'a> {
     }
 
     /// Whether `path` starts at the start, is connected, returns to its callers, and matches.
-    pub fn is_matching_path(&self, word: &[u32], path: &[EdgeId]) -> bool {
+    pub fn is_matching_path(&self, word: &[Symbol], path: &[EdgeId]) -> bool {
         let (program, watch) = (&self.case.program, self.watch(word, None));
         let Product { starts, places, moves } = Product::new(program, &watch);
         let (mut current, mut calls) = (BTreeSet::from_iter(0..starts), Vec::new());
@@ -196,7 +197,7 @@ impl<'a> Oracle<'a> {
     }
 
     /// The lengths of the prefixes of `run` that match. Each step has the node behind it.
-    pub fn matching_prefixes(&self, word: &[u32], run: &[(Option<EdgeId>, NodeId)]) -> BTreeSet<usize> {
+    pub fn matching_prefixes(&self, word: &[Symbol], run: &[(Option<EdgeId>, NodeId)]) -> BTreeSet<usize> {
         let watch = self.watch(word, None);
         let mut states = watch.start();
         let mut matches = |&(edge, node): &(Option<EdgeId>, NodeId)| {

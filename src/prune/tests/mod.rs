@@ -13,7 +13,7 @@ use proptest::prelude::*;
 use super::{Executions, Implications, Pruner, Request, Tally, Verdict, Witnesses, walk};
 use crate::base::limits::{Budget, Limits};
 use crate::base::testing::seeded;
-use crate::rsrl::Word;
+use crate::rsrl::{Symbol, Word};
 use cases::{Case, Dice, Features};
 use exhaustive::Oracle;
 
@@ -32,7 +32,7 @@ fn listed(
 ) -> (Vec<Listed>, Tally) {
     let small = |index: &BigUint| usize::try_from(index).unwrap();
     let mut found = Vec::new();
-    let mut visit = |index: &BigUint, word: &[u32], verdict: Verdict| {
+    let mut visit = |index: &BigUint, word: &[Symbol], verdict: Verdict| {
         match verdict {
             Verdict::Kept => found.push((small(index), word.to_vec(), None)),
             Verdict::Implied(by, _) => found.push((small(index), word.to_vec(), Some(small(by)))),
@@ -74,7 +74,7 @@ fn a_sample_of_runs_shows_only_possible_paths_and_most_of_those() {
             let is_shown = sampling.runs.shows_all_possible(words, &word, end).unwrap();
             let is_possible = exact.is_possible(&word).unwrap();
             assert!(is_possible || !is_shown, "{index}: {case}");
-            if exact.phi().postponed_among(&word.iter().copied().collect()).len() > 1 {
+            if exact.phi().postponed_among(&Symbol::set_of(word.iter().copied())).len() > 1 {
                 possible_with_gaps += usize::from(is_possible);
                 shown_with_gaps += usize::from(is_shown);
             }

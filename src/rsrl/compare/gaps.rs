@@ -18,12 +18,12 @@ use super::stretches::BATCH;
 use super::{Comparer, Respelling};
 use crate::automata::{Classes, Dfa, LanguageId, Limited, Numbering, RangeSet, StateId};
 use crate::base::limits::Budget;
-use crate::rsrl::{Substitution, Word};
+use crate::rsrl::{Substitution, Symbol, Word};
 
 pub fn separators(sets: &[&Dfa], phi: &Substitution, budget: &Budget) -> Limited<RangeSet> {
     let named = RangeSet::union_of(&sets.iter().map(|words| words.letters()).collect::<Vec<_>>());
     let mut quoted = FxHashSet::default();
-    for symbol in phi.postponed_among(&named).iter() {
+    for symbol in phi.each_postponed(&named) {
         quoted.extend(phi.pattern(symbol).recognizer(budget)?.letter_sets());
     }
     let (edges, matched) = (phi.edges(), RangeSet::union_of(&quoted));
@@ -123,7 +123,7 @@ impl Comparer<'_> {
                         word: [&stretch.word[..], &[symbol]].concat(),
                         ..stretch
                     };
-                    queue.extend(label.iter().map(longer));
+                    queue.extend(Symbol::each_in(label).map(longer));
                 }
             }
         }
@@ -141,11 +141,11 @@ impl Comparer<'_> {
 fn word_through(words: &Dfa, start: StateId, gap: &Stretch) -> Word {
     let mut before = (**words).clone();
     words.state_ids().for_each(|state| before[state].accepting = state == start);
-    let mut word = before.least_word().unwrap_or_default();
+    let mut word = Symbol::word_of(before.least_word().unwrap_or_default());
     word.extend(&gap.word);
     let mut state = &words[gap.state];
     while let Some((label, next)) = state.moves.first().filter(|_| !state.accepting) {
-        word.extend(label.first());
+        word.extend(Symbol::each_in(label).next());
         state = &words[*next];
     }
     word

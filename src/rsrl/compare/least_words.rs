@@ -34,7 +34,7 @@ impl<'a> LeastWords<'a> {
         let mut of_postponed = FxHashMap::default();
         let (mut with_predicates, mut with_nodes, mut predicates) =
             (Vec::new(), Vec::new(), FxHashSet::default());
-        for symbol in phi.postponed_among(&symbols).iter() {
+        for symbol in phi.each_postponed(&symbols) {
             of_postponed
                 .insert(symbol, phi.least_word(symbol, budget)?.unwrap_or_else(|| Arc::new([NO_WORD])));
             for test in phi.pattern(symbol).recognizer(budget)?.tests() {
@@ -57,10 +57,10 @@ impl<'a> LeastWords<'a> {
         let can_meet = |testers: &RangeSet, across_anything: bool| {
             sets.iter().any(|words| least.can_meet(words, testers, across_anything))
         };
-        if !Test::never_conflict(&predicates) && can_meet(&with_predicates.into_iter().collect(), true) {
+        if !Test::never_conflict(&predicates) && can_meet(&Symbol::set_of(with_predicates), true) {
             return Ok(None);
         }
-        if !can_meet(&bare_nodes.union(&with_nodes.into_iter().collect()), true) {
+        if !can_meet(&bare_nodes.union(&Symbol::set_of(with_nodes)), true) {
             return Ok(Some(least));
         }
 
@@ -98,8 +98,7 @@ impl<'a> LeastWords<'a> {
                 if label.intersects(testers) {
                     return true;
                 }
-                if !self.phi.nodes_among(label).is_empty()
-                    || self.phi.postponed_among(label).iter().any(is_passable)
+                if !self.phi.nodes_among(label).is_empty() || self.phi.each_postponed(label).any(is_passable)
                 {
                     pending.push(*next);
                 }
@@ -113,7 +112,7 @@ impl<'a> LeastWords<'a> {
         let postponed = self.phi.postponed_among(label);
         let erased = label.difference(&postponed).difference(&self.kept);
         let images =
-            postponed.iter().map(|symbol| (RangeSet::single(symbol), &self.of_postponed[&symbol][..]));
+            Symbol::each_in(&postponed).map(|symbol| (symbol.alone(), &self.of_postponed[&symbol][..]));
         images.chain((!erased.is_empty()).then_some((erased, &[][..]))).collect()
     }
 

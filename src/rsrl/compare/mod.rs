@@ -14,7 +14,7 @@ mod synonyms;
 use least_words::LeastWords;
 use respelling::Respelling;
 
-use super::Substitution;
+use super::{Substitution, Symbol};
 use crate::automata::{Dfa, Languages, Limited, RangeSet};
 use crate::base::limits::Budget;
 
@@ -155,16 +155,16 @@ impl<'a> Comparer<'a> {
     /// Replaces all words that hold a symbol for ∅, which are one goal, by that symbol alone.
     fn with_one_empty_goal(&mut self, words: &Dfa) -> Limited<Dfa> {
         let mut empty = Vec::new();
-        for symbol in self.phi.postponed_among(&words.letters()).iter() {
+        for symbol in self.phi.each_postponed(&words.letters()) {
             if self.phi.least_word(symbol, self.budget)?.is_none() {
                 empty.push(symbol);
             }
         }
         let Some(&first) = empty.first() else { return Ok(words.clone()) };
         self.has_met_the_empty_goal = true;
-        let empty = RangeSet::from_iter(empty);
+        let empty = Symbol::set_of(empty);
         let others = words.relabelled(|label| label.difference(&empty)).to_dfa(self.budget)?;
-        Dfa::union([&others, &Dfa::any_of(RangeSet::single(first))], self.budget)
+        Dfa::union([&others, &Dfa::any_of(first.alone())], self.budget)
     }
 }
 

@@ -16,7 +16,7 @@ pub struct Known {
 
 impl Comparer<'_> {
     pub(super) fn respell_synonyms(&mut self, words: &Dfa) -> Limited<Respelling> {
-        let postponed: Vec<Symbol> = self.phi.postponed_among(&words.letters()).iter().collect();
+        let postponed: Vec<Symbol> = self.phi.each_postponed(&words.letters()).collect();
         for batch in postponed.chunks(BATCH) {
             self.prepare(batch.chunks(1).map(|symbol| (None, symbol)))?;
             batch.iter().try_for_each(|&symbol| self.learn_spelling(symbol))?;
@@ -25,7 +25,7 @@ impl Comparer<'_> {
         respelling.nfa = words.relabelled(|label| label.difference(&self.phi.postponed_among(label)));
         for (from, state) in words.states() {
             for (label, to) in &state.moves {
-                for symbol in self.phi.postponed_among(label).iter() {
+                for symbol in self.phi.each_postponed(label) {
                     let spelling = &self.synonyms.spellings[&symbol];
                     let (mut at, mut original) = (from, vec![symbol]);
                     for (position, &letter) in spelling.iter().enumerate() {
@@ -34,7 +34,7 @@ impl Comparer<'_> {
                         } else {
                             respelling.nfa.add_state(self.budget)?
                         };
-                        respelling.replace(at, letter, std::mem::take(&mut original), next);
+                        respelling.replace(at, letter.letter(), std::mem::take(&mut original), next);
                         at = next;
                     }
                 }
@@ -46,7 +46,7 @@ impl Comparer<'_> {
     fn learn_spelling(&mut self, symbol: Symbol) -> Limited<()> {
         let language = self.language_after(None, &[symbol])?;
         let spelling = match self.languages.only_word(language) {
-            Some(word) if !word.is_empty() => word.to_vec(),
+            Some(word) if !word.is_empty() => word.iter().map(|&edge| Symbol::of_edge(edge)).collect(),
             _ => vec![*self.synonyms.first_with_language.entry(language).or_insert(symbol)],
         };
         self.synonyms.spellings.insert(symbol, spelling);

@@ -61,7 +61,7 @@ impl<'a> Condensation<'a> {
                 if own == next {
                     loops[own].push(label);
                 } else {
-                    let fresh = label.iter().filter(|&symbol| seen.insert((own, symbol, next)));
+                    let fresh = Symbol::each_in(label).filter(|&symbol| seen.insert((own, symbol, next)));
                     exits[own].extend(fresh.map(|symbol| Exit { from, symbol, to }));
                 }
             }
@@ -89,8 +89,8 @@ impl<'a> Condensation<'a> {
             };
             let (mut way, end) = self.walk(at, |state| useful_move(state).is_some());
             let (symbol, to) = useful_move(end).expect("each symbol of a component is on one of its moves");
-            way.push(symbol);
-            missing = missing.difference(&way.iter().copied().collect());
+            way.push(Symbol::from_letter(symbol));
+            missing = missing.difference(&Symbol::set_of(way.iter().copied()));
             tour.extend(way);
             budget.cells(4 * tour.len())?;
             at = to;
@@ -107,7 +107,7 @@ impl<'a> Condensation<'a> {
         while !is_end(end) {
             for &(ref label, to) in self.inner_moves(end) {
                 if let Some(symbol) = label.first().filter(|_| to != start && !parents.contains_key(&to)) {
-                    parents.insert(to, (end, symbol));
+                    parents.insert(to, (end, Symbol::from_letter(symbol)));
                     queue.push_back(to);
                 }
             }

@@ -32,7 +32,7 @@ pub struct Outline(Vec<Part>);
 impl Part {
     fn absorbs(&self, neighbour: &Self) -> bool {
         match (self, neighbour) {
-            (Self::Loop(symbols), Self::Once(symbol)) => symbols.contains(*symbol),
+            (Self::Loop(symbols), Self::Once(symbol)) => symbols.contains(symbol.letter()),
             (Self::Loop(symbols), Self::Loop(others)) => others.is_subset(symbols),
             (Self::Once(_), _) => false,
         }
@@ -46,7 +46,7 @@ impl Outline {
         for factor in language {
             let part = match factor {
                 Factor::Symbol(symbol) => Part::Once(*symbol),
-                Factor::Star(body) => Part::Loop(word_repeating(body, 1).into_iter().collect()),
+                Factor::Star(body) => Part::Loop(Symbol::set_of(word_repeating(body, 1))),
             };
             while parts.pop_if(|last| part.absorbs(last)).is_some() {}
             if !parts.last().is_some_and(|last| last.absorbs(&part)) {

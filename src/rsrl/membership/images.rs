@@ -34,7 +34,7 @@ impl<'a> Images<'a> {
         let (mut automata, mut measures) = (IndexSet::default(), Vec::new());
         let (mut kinds, mut empty) = (FxHashMap::default(), Vec::new());
         let mut cells = 0;
-        for symbol in phi.postponed_among(&set.words().letters()).iter() {
+        for symbol in phi.each_postponed(&set.words().letters()) {
             let Some(least) = phi.least_word(symbol, budget)? else {
                 empty.push(symbol);
                 continue;
@@ -50,7 +50,7 @@ impl<'a> Images<'a> {
             }
             kinds.insert(symbol, Kind(kind));
         }
-        Ok(Self { phi, automata, measures, kinds, empty: empty.into_iter().collect() })
+        Ok(Self { phi, automata, measures, kinds, empty: Symbol::set_of(empty) })
     }
 
     /// The state of [`Self::of_automaton`] that stands for `state`.
@@ -61,8 +61,8 @@ impl<'a> Images<'a> {
     /// The first symbol of each kind among `symbols`.
     pub fn kinds_among(&self, symbols: &RangeSet) -> Vec<(Symbol, Kind)> {
         let mut seen = FxHashSet::default();
-        let postponed = self.phi.postponed_among(symbols);
-        let kinds = postponed.iter().filter_map(|symbol| Some((symbol, *self.kinds.get(&symbol)?)));
+        let kinds =
+            self.phi.each_postponed(symbols).filter_map(|symbol| Some((symbol, *self.kinds.get(&symbol)?)));
         kinds.filter(|&(_, kind)| seen.insert(kind)).collect()
     }
 
@@ -93,7 +93,7 @@ impl<'a> Images<'a> {
         with_empty_symbol.add_move(StateId::START, words.letters(), StateId::START);
         with_empty_symbol.add_move(StateId::START, self.empty.clone(), end);
         with_empty_symbol.add_move(end, words.letters(), end);
-        Ok(with_empty_symbol.intersection(words, budget)?.least_word())
+        Ok(with_empty_symbol.intersection(words, budget)?.least_word().map(Symbol::word_of))
     }
 
     /// Adds paths from `from` that read φ(`symbol`), and returns the new state in which they end.
@@ -101,7 +101,7 @@ impl<'a> Images<'a> {
         let to = nfa.add_state(budget)?;
         match self.kinds.get(&symbol) {
             Some(&kind) => nfa.splice(from, self.of_kind(kind), to, budget)?,
-            None => nfa.add_move(from, self.phi.edges_among(&RangeSet::single(symbol)), to),
+            None => nfa.add_move(from, self.phi.edges_among(&symbol.alone()), to),
         }
         Ok(to)
     }

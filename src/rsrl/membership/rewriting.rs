@@ -37,7 +37,7 @@ pub fn maximal_rewriting(target: &Dfa, words: &Dfa, images: &Images, budget: &Bu
                         new.insert(after_language(target, &reached, images.of_kind(kind), budget)?)
                     }
                 };
-                moves.extend(after.clone().map(|after| (RangeSet::single(symbol), after)));
+                moves.extend(after.clone().map(|after| (symbol.alone(), after)));
             }
             for (symbols, mut after) in moves {
                 if result.size() > FEW_STATES + words.size() + target.size() {

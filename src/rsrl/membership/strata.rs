@@ -21,9 +21,9 @@ pub fn stratum(words: &Dfa, least: &[u32], phi: &Substitution, budget: &Budget) 
         for (label, next) in &words[state].moves {
             let mut steps = vec![(phi.node_symbols(&phi.nodes_among(label)), 0)];
             steps.extend(rest.first().map(|&edge| (label.intersection(&RangeSet::single(edge)), 1)));
-            for symbol in phi.postponed_among(label).iter() {
+            for symbol in phi.each_postponed(label) {
                 let own = phi.least_word(symbol, budget)?.filter(|own| rest.starts_with(own));
-                steps.extend(own.map(|own| (RangeSet::single(symbol), own.len())));
+                steps.extend(own.map(|own| (symbol.alone(), own.len())));
             }
             for (symbols, length) in steps.into_iter().filter(|(symbols, _)| !symbols.is_empty()) {
                 cells += 6;

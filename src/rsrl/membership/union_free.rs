@@ -22,7 +22,9 @@ pub type Languages<'a> = Box<dyn Iterator<Item = UnionFree> + 'a>;
 /// Union-free languages that together are `words`, an expression of letters, products, unions and stars.
 pub fn decompose(words: &Pattern) -> Languages<'_> {
     match words.shape() {
-        Shape::Letters(symbols) => Box::new(symbols.iter().map(|symbol| vec![Factor::Symbol(symbol)])),
+        Shape::Letters(symbols) => {
+            Box::new(Symbol::each_in(symbols).map(|symbol| vec![Factor::Symbol(symbol)]))
+        }
         Shape::Union(parts) => Box::new(parts.iter().flat_map(decompose)),
         Shape::Concat(parts) => parts.iter().fold(Box::new(once(Vec::new())), |heads, part| {
             Box::new(heads.flat_map(move |head| decompose(part).map(move |tail| [&head[..], &tail].concat())))

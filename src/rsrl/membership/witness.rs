@@ -72,7 +72,7 @@ impl Referee<'_> {
         let (mut state, mut length) = (Some(StateId::START), 0);
         let mut run = vec![(state, length)];
         for &symbol in word {
-            state = state.and_then(|state| self.set.words().step(state, symbol));
+            state = state.and_then(|state| self.set.words().step(state, symbol.letter()));
             length += match self.set.phi().meaning(symbol) {
                 Meaning::Postponed(_) => {
                     self.set.phi().least_word(symbol, budget)?.map_or(0, |own| own.len())

@@ -11,7 +11,7 @@ use crate::rsrl::membership::images::Images;
 use crate::rsrl::membership::unfold::{critical_positions, ufs};
 use crate::rsrl::membership::union_free::Factor;
 use crate::rsrl::membership::{Membership, decide};
-use crate::rsrl::{GoalSet, Substitution, Undecided};
+use crate::rsrl::{GoalSet, Substitution, Symbol, Undecided};
 
 fn answer(target: &str, set: &GoalSet) -> Result<Membership, Undecided> {
     decide(&language(target), set, &Budget::default(), &mut Vec::new())
@@ -158,7 +158,7 @@ fn limits_end_in_no_answer() {
 fn the_ufs_example_of_the_paper() {
     let star = |body: &[Factor]| Factor::Star(Rc::from(body));
     let set = set(r#""a*" + "b" + "c*" + "c""#);
-    let symbols: Vec<_> = set.words().letters().iter().map(Factor::Symbol).collect();
+    let symbols: Vec<_> = Symbol::each_in(&set.words().letters()).map(Factor::Symbol).collect();
     let [a, b, c, d] = [0, 1, 2, 3].map(|index| star(&symbols[index..=index]));
     let middle = star(&[b.clone(), c.clone()]);
     let whole = [a.clone(), middle.clone(), d.clone()];

@@ -10,7 +10,7 @@ use std::collections::{HashSet, VecDeque};
 
 use crate::automata::{Dfa, StateId};
 use crate::base::limits::Budget;
-use crate::rsrl::GoalSet;
+use crate::rsrl::{GoalSet, Symbol};
 
 /// The first goals of a set as minimal automata, and whether those are all.
 fn naive_goals(set: &GoalSet, most_prefixes: usize) -> (HashSet<Dfa>, bool) {
@@ -25,7 +25,7 @@ fn naive_goals(set: &GoalSet, most_prefixes: usize) -> (HashSet<Dfa>, bool) {
             return (goals, false);
         }
         for (label, next) in &set.words()[state].moves {
-            for symbol in label.iter() {
+            for symbol in Symbol::each_in(label) {
                 let factor = notation::automaton(&set.phi().pattern(symbol));
                 queue.push_back((*next, Dfa::concat([&language, &factor], &Budget::default()).unwrap()));
             }
@@ -37,7 +37,7 @@ fn naive_goals(set: &GoalSet, most_prefixes: usize) -> (HashSet<Dfa>, bool) {
     (goals, true)
 }
 
-fn goal_of(set: &GoalSet, word: &[u32]) -> Dfa {
+fn goal_of(set: &GoalSet, word: &[Symbol]) -> Dfa {
     assert!(set.words().accepts(word));
     notation::automaton(&set.phi().language(word))
 }

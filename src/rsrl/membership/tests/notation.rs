@@ -68,7 +68,7 @@ impl Reader<'_> {
         } else if self.eat("\"") {
             let text = self.until(|c| c == '"').to_owned();
             let symbol = self.phi.unwrap().intern(text.clone(), language(&text));
-            (Pattern::letters(RangeSet::single(symbol)), "\"")
+            (Pattern::letters(symbol.alone()), "\"")
         } else if self.eat("{") {
             let holds = !self.eat("!");
             let key: Arc<str> = self.until(|c| c == '}').into();

@@ -7,6 +7,7 @@ use super::{goal_of, naive_goals};
 use crate::automata::{Dfa, Pattern, StateId};
 use crate::base::limits::Budget;
 use crate::base::testing::seeded;
+use crate::rsrl::Symbol;
 use crate::rsrl::membership::basiccheck::BasicCheck;
 use crate::rsrl::membership::images::Images;
 use crate::rsrl::membership::*;
@@ -68,7 +69,7 @@ proptest! {
         let (mut word, mut state, mut choices) = (Vec::new(), StateId::START, choices.iter());
         loop {
             let steps: Vec<_> =
-                words[state].moves.iter().flat_map(|(label, to)| label.iter().map(|symbol| (symbol, *to))).collect();
+                words[state].moves.iter().flat_map(|(label, to)| Symbol::each_in(label).map(|symbol| (symbol, *to))).collect();
             let homeward = steps.iter().find(|(_, to)| distances[to.index()] < distances[state.index()]);
             let chosen = choices.next().filter(|_| !steps.is_empty()).map(|choice| choice.get(&steps));
             let Some(&(symbol, to)) = chosen.or(homeward) else { break };
