@@ -10,28 +10,31 @@ use std::path::{Component, Path, PathBuf};
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use tempfile::TempDir;
 
-use super::options::{Flag, UnitOptions, tidy};
-use super::origin::read_text;
+use super::files::{from_here, read_text, tidy};
+use super::options::UnitOptions;
+
+/// How much of a file is enough to tell UTF-16.
+const SAMPLE_BYTES: usize = 1024;
 
 pub struct Mirror(TempDir);
 
 pub fn is_utf16(bytes: &[u8]) -> bool {
-    [UTF_16LE, UTF_16BE].contains(&crate::base::text::detect(&bytes[..bytes.len().min(1024)]).0)
+    [UTF_16LE, UTF_16BE].contains(&crate::base::text::detect(&bytes[..bytes.len().min(SAMPLE_BYTES)]).0)
 }
 
 pub fn is_utf16_file(path: &Path) -> bool {
     let mut start = Vec::new();
     path.is_file()
-        && std::fs::File::open(path).and_then(|file| file.take(1024).read_to_end(&mut start)).is_ok()
+        && std::fs::File::open(path)
+            .and_then(|file| file.take(SAMPLE_BYTES as u64).read_to_end(&mut start))
+            .is_ok()
         && is_utf16(&start)
 }
 
 /// The path that a path in the mirror at `root` stands for, relative where it can be.
 pub fn original(root: &Path, path: &Path) -> PathBuf {
     let Ok(inside) = path.strip_prefix(root) else { return path.into() };
-    let path = Path::new("/").join(inside);
-    let here = std::env::current_dir().unwrap_or_default();
-    path.strip_prefix(here).map_or(path.clone(), Path::to_path_buf)
+    from_here(Path::new("/").join(inside))
 }
 
 impl Mirror {
@@ -67,6 +70,7 @@ impl Mirror {
         self.0.path()
     }
 
+    /// The path in the mirror that stands for `path`.
     pub fn place(&self, path: &Path) -> PathBuf {
         let path = absolute(path);
         // Only plain names, so that nothing is ever written outside the mirror.
@@ -85,9 +89,8 @@ fn absolute(path: &Path) -> PathBuf {
 
 /// The unit's file and all that its `#include` lines may name, whatever `#if` says.
 fn reachable_files(unit: &UnitOptions) -> BTreeSet<PathBuf> {
-    let named =
-        unit.flags.iter().filter_map(|flag| if let Flag::Path(_, path) = flag { Some(path) } else { None });
-    let mut waiting: Vec<PathBuf> = named.clone().chain([&unit.path]).cloned().collect();
+    let named = unit.header_paths();
+    let mut waiting: Vec<PathBuf> = named.clone().chain([&*unit.path]).map(Path::to_path_buf).collect();
     let mut found = BTreeSet::new();
     while let Some(file) = waiting.pop() {
         let file = absolute(&file);

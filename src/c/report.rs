@@ -3,14 +3,19 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::codes::PREPROCESSOR;
+use super::file_names::FileNames;
+use super::files::read_text;
 use super::options::UnitOptions;
-use super::origin::read_text;
-use super::preprocess::FileNames;
 use super::tokens::number;
 use crate::base::diagnostic::{Diagnostic, Source, Span};
-use crate::program::codes::PREPROCESSOR;
 
-/// Points `diagnostic` at the word at a place. `stand_in` is shown if the file has no such line.
+/// A stand-in is padded with empty lines up to its own, and `#line` can name any number.
+const MOST_PADDING_LINES: usize = 1 << 24;
+
+/// Points `diagnostic` at the word that starts at `line` and `column` of a file.
+///
+/// If the file is gone or has no such line, `stand_in` is shown as that line.
 pub fn place(
     diagnostic: Diagnostic,
     path: &Path,
@@ -21,7 +26,7 @@ pub fn place(
     let lines_before = line.saturating_sub(1) as usize;
     let text = match read_text(path).filter(|text| text.split('\n').nth(lines_before).is_some()) {
         Some(text) => text,
-        None if lines_before < 1 << 24 => "\n".repeat(lines_before) + stand_in,
+        None if lines_before < MOST_PADDING_LINES => "\n".repeat(lines_before) + stand_in,
         None => return diagnostic.with_note(format!("at {}:{line}:{column}", path.display())),
     };
     let line_start: usize = text.split_inclusive('\n').take(lines_before).map(str::len).sum();
@@ -60,6 +65,7 @@ pub fn compiler_errors(messages: &[u8]) -> impl Iterator<Item = CompilerError<'_
     })
 }
 
+/// The preprocessor's first error as a diagnostic, at its place if it has one.
 pub fn preprocessor_error(unit: &UnitOptions, names: &FileNames, messages: &[u8]) -> Diagnostic {
     let all = String::from_utf8_lossy(messages);
     let help = match all.contains("No such file") || all.contains("file not found") {

@@ -2,7 +2,6 @@
 
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use clap::Args;
 
@@ -12,7 +11,7 @@ use crate::base::limits::{Budget, Limits};
 use crate::base::output::check_not_an_input;
 use crate::c::ProgramOptions;
 use crate::session::settings::Settings;
-use crate::session::{Compilation, Input, Purpose, read_specification};
+use crate::session::{Compilation, Input, Purpose, is_named_like_a_program};
 
 #[derive(Args)]
 pub struct Specification {
@@ -98,10 +97,7 @@ impl Specification {
 
     /// Catches a program in the place of the specification, which would give a screen of errors.
     pub fn check_usage(&self) -> Result<(), Status> {
-        match self.path().filter(|path| {
-            path.extension()
-                .is_some_and(|ending| ["c", "i", "json", "toml"].iter().any(|known| ending == *known))
-        }) {
+        match self.path().filter(|path| is_named_like_a_program(path)) {
             Some(path) => Err(terminal::wrong_usage(&format!(
                 "`{}` looks like a program; put a .fql file or `-e 'cover …'` before it",
                 crate::base::diagnostic::printable(&path.to_string_lossy())
@@ -112,21 +108,20 @@ impl Specification {
 
     /// Refuses an `output` that would replace the specification or a file of the program.
     pub fn check_output(&self, output: Option<&Path>, compilation: &Compilation) -> Result<(), Status> {
-        let named = compilation.program_options.iter().flat_map(|options| &options.inputs);
-        let inputs = named.chain(compilation.program.input_files()).map(PathBuf::as_path).chain(self.path());
+        let inputs = compilation.input_files().chain(self.path());
         output.map_or(Ok(()), |output| check_not_an_input(output, inputs).map_err(terminal::report_one))
     }
 
     pub fn input(&self) -> Fallible<Input> {
-        let folder = self.path().and_then(Path::parent).unwrap_or(Path::new("")).to_owned();
-        let settings = self.options.settings(&folder)?;
-        let source = match &self.expression {
-            Some(text) => Source::new("<expression>", text.as_str()),
-            None => read_specification(self.path(), &settings.limits)?,
-        };
+        let folder = Input::folder_of(self.path());
+        let settings = self.options.settings(folder)?;
+        // With `-e`, what stands in the place of SPEC is the first program.
         let displaced = self.spec.iter().filter(|_| self.expression.is_some());
         let flags = self.options.program(displaced.chain(&self.programs).cloned().collect());
-        Ok(Input { source: Arc::new(source), folder, settings, flags })
+        match &self.expression {
+            Some(text) => Ok(Input::new(Source::new("<expression>", text.as_str()), folder, settings, flags)),
+            None => Input::read(self.path(), settings, flags),
+        }
     }
 
     /// Compiles the specification and reports on it. Fails unless all is well but for warnings.

@@ -25,6 +25,8 @@ fn catalogue() -> Vec<&'static Code> {
         crate::instrument::CODES,
         crate::coverage::CODES,
         crate::program::CODES,
+        crate::c::CODES,
+        crate::base::text::CODES,
         crate::session::settings::CODES,
         crate::syntax::CODES,
     ];

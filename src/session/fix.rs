@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::compilation::{Compilation, Purpose};
+use super::input::Input;
 use crate::base::diagnostic::{Source, Span, apply_edits};
 use crate::base::limits::Budget;
-use crate::session::{Compilation, Input, Purpose};
 
 /// Each rule reports only so much at a time, and one fix may uncover another.
 const MOST_ROUNDS: usize = 20;
@@ -32,7 +33,9 @@ pub fn fix_all(mut compilation: Compilation, input: &Input, budget: &Budget) -> 
     (compilation, total)
 }
 
-/// The text with its safe fixes and their number, if it has any. Of two that touch, the second waits.
+/// The text with its safe fixes applied and their number, if it has any.
+///
+/// A fix that touches an earlier one is left for the next round.
 fn fixed(compilation: &Compilation) -> Option<(String, usize)> {
     let mut chosen: BTreeMap<u32, &(Span, String)> = BTreeMap::new();
     let mut count = 0;

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use num_bigint::BigUint;
 
-use super::Compilation;
+use super::compilation::Compilation;
 use crate::base::diagnostic::printable;
 use crate::lower::Query;
 

@@ -1,0 +1,132 @@
+//! Runs the user's C compiler, within limits.
+
+use std::ffi::OsString;
+use std::io::{self, Read, Seek};
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use super::codes::PREPROCESSOR;
+use super::files::MOST_BYTES;
+use crate::base::diagnostic::{Diagnostic, Fallible};
+use crate::base::limits::Budget;
+
+/// Only the first errors are shown, so the rest of a flood need not be kept.
+const MOST_MESSAGE_BYTES: u64 = 16 << 20;
+
+/// How often to look at the budget while the compiler runs.
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
+
+/// A command that runs `$CC`, or else `cc`. `$CC` may hold flags, unless all of it is the name of a file.
+pub fn compiler() -> Command {
+    let setting = std::env::var_os("CC").unwrap_or_default();
+    let words = match setting.to_str().filter(|_| !Path::new(&setting).is_file()).and_then(shlex::split) {
+        Some(words) => words.into_iter().map(OsString::from).collect(),
+        None => vec![setting],
+    };
+    let mut command = Command::new(words.first().map_or("cc".as_ref(), OsString::as_os_str));
+    // Its messages are parsed, so they must be in English.
+    command.args(words.iter().skip(1)).env("LC_ALL", "C");
+    // These would make it write a dependency file.
+    command.env_remove("DEPENDENCIES_OUTPUT").env_remove("SUNPRO_DEPENDENCIES");
+    command
+}
+
+/// Macros that keep doubling can fill all memory before the preprocessor writes a byte, and it is
+/// a grandchild that we cannot stop. So it inherits limits far above what real code needs.
+#[cfg(target_os = "linux")]
+pub fn confine(command: &mut Command) {
+    const MOST_MEMORY: libc::rlim_t = 1 << 30;
+    const MOST_SECONDS: libc::rlim_t = 120;
+    let lower_limits = || {
+        for (resource, most) in [(libc::RLIMIT_DATA, MOST_MEMORY), (libc::RLIMIT_CPU, MOST_SECONDS)] {
+            // SAFETY: the pointer is valid for the call. It fails, harmlessly, where a limit is lower already.
+            unsafe { libc::setrlimit(resource, &libc::rlimit { rlim_cur: most, rlim_max: most }) };
+        }
+        Ok(())
+    };
+    // SAFETY: between fork and exec the closure only makes system calls, and allocates nothing.
+    unsafe { std::os::unix::process::CommandExt::pre_exec(command, lower_limits) };
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn confine(_: &mut Command) {}
+
+/// What a compiler wrote if it succeeded, or else its messages.
+pub type Outcome = Result<Vec<u8>, Vec<u8>>;
+
+#[derive(Clone, Copy)]
+enum Stream {
+    Output,
+    Messages,
+}
+
+/// Runs the compiler. While it works, `meanwhile` runs on this thread; its result comes second.
+pub fn run<T>(
+    mut command: Command,
+    input: Stdio,
+    budget: &Budget,
+    meanwhile: impl FnOnce() -> T,
+) -> Fallible<(Outcome, T)> {
+    let name = command.get_program().to_string_lossy().into_owned();
+    let cannot_run = |error: io::Error| {
+        let reason = if error.kind() == io::ErrorKind::NotFound {
+            "it was not found".into()
+        } else {
+            error.to_string()
+        };
+        Diagnostic::new(&PREPROCESSOR, format!("cannot run the C compiler `{name}`: {reason}"))
+            .with_help("install a C compiler, or name one in the environment variable CC")
+    };
+    command.stdin(input).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().map_err(cannot_run)?;
+    // Each pipe gets a thread, since the compiler blocks when either is full.
+    let (sender, receiver) = mpsc::channel();
+    let drain = |pipe: Option<Box<dyn Read + Send>>, most: u64, stream: Stream| {
+        let sender = sender.clone();
+        std::thread::Builder::new().spawn(move || {
+            let mut bytes = Vec::new();
+            let read = pipe.map_or(Ok(0), |pipe| pipe.take(most).read_to_end(&mut bytes));
+            _ = sender.send((stream, read.map(|_| bytes)));
+        })
+    };
+    drain(child.stdout.take().map(|pipe| Box::new(pipe) as _), MOST_BYTES, Stream::Output)
+        .map_err(cannot_run)?;
+    drain(child.stderr.take().map(|pipe| Box::new(pipe) as _), MOST_MESSAGE_BYTES, Stream::Messages)
+        .map_err(cannot_run)?;
+    drop(sender);
+    let aside = meanwhile();
+    let (mut output, mut messages) = (Vec::new(), Vec::new());
+    loop {
+        match receiver.recv_timeout(POLL_INTERVAL) {
+            Ok((Stream::Output, bytes)) => output = bytes.map_err(cannot_run)?,
+            Ok((Stream::Messages, bytes)) => messages = bytes.map_err(cannot_run)?,
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => break,
+        }
+        if output.len() as u64 >= MOST_BYTES {
+            stop(child);
+            return Ok((Err(b"its output is larger than 128 MiB".to_vec()), aside));
+        }
+        if let Err(limit) = budget.tick() {
+            stop(child);
+            return Err(Diagnostic::limit("preprocessing", limit).into());
+        }
+    }
+    let succeeded = child.wait().map_err(cannot_run)?.success();
+    Ok((if succeeded { Ok(output) } else { Err(messages) }, aside))
+}
+
+fn stop(mut child: Child) {
+    _ = child.kill();
+    _ = child.wait();
+}
+
+/// Standard input that holds `text`.
+pub fn input_from(text: &str) -> io::Result<Stdio> {
+    let mut file = tempfile::tempfile()?;
+    io::Write::write_all(&mut file, text.as_bytes())?;
+    file.rewind()?;
+    Ok(file.into())
+}

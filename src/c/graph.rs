@@ -1,0 +1,110 @@
+//! Puts the stages together: from the inputs to the graph of the whole program.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use rustc_hash::FxHashSet;
+
+use super::ast::Meaning;
+use super::codes::SEVERAL_PROGRAMS;
+use super::options::{ProgramOptions, UnitOptions};
+use super::tokens::DirectiveKind;
+use super::unit::{Unit, parse_all};
+use super::{build, inputs, link};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::limits::Budget;
+use crate::program::draft::{Draft, Role};
+
+/// The graph of the C files and compilation databases of `options`.
+///
+/// Runs start at `main` if there is exactly one. The caller may choose another entry.
+pub fn graph_of(options: &ProgramOptions, budget: &Budget) -> Result<Draft, Vec<Diagnostic>> {
+    let inputs = inputs::read(options, budget).map_err(|error| vec![*error])?;
+    let units = parse_all(&inputs.units, budget)?;
+    let linked = link::link(&units).map_err(|error| vec![*error])?;
+    let (mut graph, _) = build::build(&units, linked, build::Hooks::Unwanted);
+    list_files(&units, &mut graph);
+    units.iter().for_each(|unit| list_names(unit, &mut graph));
+    list_accessed_variables(&mut graph);
+    graph.tag_block_entries();
+    let mains = graph.functions.iter().filter(|function| function.name == "main").count();
+    if mains == 1 {
+        graph.set_entry("main");
+    }
+    graph.warnings = signs_of_several_programs(&inputs.units, mains);
+    Ok(graph)
+}
+
+/// Notes the files that were read. A header is the system's only if it is so for every unit.
+fn list_files(units: &[Unit], graph: &mut Draft) {
+    let files =
+        units.iter().flat_map(|unit| unit.headers.iter().map(|(path, _)| path).chain([&unit.options.path]));
+    graph.input_files = files.collect::<BTreeSet<_>>().into_iter().cloned().collect();
+    let headers = |of_system: bool| -> BTreeSet<&PathBuf> {
+        let all = units.iter().flat_map(|unit| &unit.headers);
+        all.filter(|(_, is_system)| *is_system == of_system).map(|(path, _)| path).collect()
+    };
+    graph.system_headers = headers(true).difference(&headers(false)).map(|&path| path.clone()).collect();
+}
+
+/// A variable that the program reads or writes counts as its own, even if a system header declares it.
+fn list_accessed_variables(graph: &mut Draft) {
+    let accessed = graph.mentions.iter().filter(|mention| matches!(mention.role, Role::Def | Role::Use));
+    let accessed: FxHashSet<_> = accessed.map(|mention| mention.name).collect();
+    let accessed: Vec<String> = accessed.into_iter().map(|name| graph.text(name).to_owned()).collect();
+    graph.variables.extend(accessed);
+}
+
+fn signs_of_several_programs(options: &[UnitOptions], mains: usize) -> Vec<Diagnostic> {
+    let rivalled = options.iter().find(|unit| unit.has_rival).map(|unit| {
+        format!(
+            "the database compiles `{}` with different macros, and fqlc takes those of the largest target",
+            unit.path.display()
+        )
+    });
+    let mains = (mains > 1)
+        .then(|| format!("the database has {mains} functions called `main`, so it is read as a library"));
+    let help = "name the C files of one program, or keep only its entries: `fqlc explain several-programs` shows how";
+    rivalled
+        .into_iter()
+        .chain(mains)
+        .map(|sign| Diagnostic::new(&SEVERAL_PROGRAMS, sign).with_help(help))
+        .collect()
+}
+
+/// Adds the names that a predicate can use.
+fn list_names(unit: &Unit, graph: &mut Draft) {
+    let mut listed = FxHashSet::default();
+    for declaration in &unit.ast.declarations {
+        let is_system = unit.tokens.get(declaration.scope.first).in_system_header;
+        let is_variable = matches!(declaration.meaning, Meaning::Variable(_));
+        let names = match (is_system, is_variable) {
+            (true, _) if !declaration.is_file_scope => continue,
+            (true, _) => &mut graph.library_names,
+            (false, true) => &mut graph.variables,
+            (false, false) => &mut graph.identifiers,
+        };
+        if listed.insert((declaration.word, is_system, is_variable)) {
+            insert(names, unit.tokens.name(declaration.word));
+        }
+    }
+    let mut is_predefined = false;
+    for directive in &unit.tokens.directives {
+        let is_users = !is_predefined && !directive.in_system_header;
+        match &directive.kind {
+            DirectiveKind::Marker { file: Some(file), .. } => is_predefined = file == b"<built-in>",
+            DirectiveKind::Define => {
+                let names = if is_users { &mut graph.identifiers } else { &mut graph.library_names };
+                insert(names, &String::from_utf8_lossy(unit.tokens.macro_name(directive)));
+            }
+            _ => {}
+        }
+    }
+}
+
+/// Allocates only for a new name, as most come again in every unit.
+fn insert(names: &mut BTreeSet<String>, name: &str) {
+    if !names.contains(name) {
+        names.insert(name.into());
+    }
+}

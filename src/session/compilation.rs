@@ -1,0 +1,184 @@
+//! Parses a specification, loads its program, lowers the one over the other, and lints the result.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::input::Input;
+use super::load::load_program;
+use super::origin::{Origin, origin};
+use super::settings::Settings;
+use crate::base::diagnostic::{Diagnostic, Severity, Source, Span};
+use crate::base::limits::Budget;
+use crate::c::ProgramOptions;
+use crate::lint::{self, Rules};
+use crate::lower::{self, Extent, Lowered, NO_PROGRAM, Printer, Query, Subject};
+use crate::program::Program;
+use crate::syntax::ast::StatementKind;
+use crate::syntax::{self, Parsed};
+
+/// What the caller will do with the queries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// Show what is wrong. This runs every lint, and needs no program.
+    Check,
+    /// Count or watch all the goals.
+    AllGoals,
+    /// List goals, up to `set limit count` if the specification has one.
+    Listing,
+    /// Show K, or list a given number of goals, so that stars are no error.
+    Unbounded,
+}
+
+/// A program, or why it cannot be read.
+pub type Loaded = Result<Arc<Program>, Vec<Diagnostic>>;
+
+/// A specification with its program, its queries and all that is wrong with it.
+pub struct Compilation {
+    pub source: Arc<Source>,
+    pub parsed: Parsed,
+    /// The program or the alphabet. Unless `has_program`, it is a stand-in with one edge, which lets
+    /// the checks run that need no program.
+    pub program: Arc<Program>,
+    pub has_program: bool,
+    /// Where the program came from, unless it is an alphabet.
+    pub program_options: Option<ProgramOptions>,
+    pub lowered: Lowered,
+    /// Those of the program, then those of the specification in file order.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Compilation {
+    /// Compiles a specification, and reads its program afresh.
+    pub fn new(input: &Input, purpose: Purpose, budget: &Budget) -> Self {
+        Self::with_loader(input, purpose, budget, |options| load_program(options, budget).map(Arc::new))
+    }
+
+    /// Compiles a specification whose program `load` provides, perhaps from a cache.
+    pub fn with_loader(
+        input: &Input,
+        purpose: Purpose,
+        budget: &Budget,
+        load: impl FnOnce(&ProgramOptions) -> Loaded,
+    ) -> Self {
+        Self::compile(input, purpose, budget, |origin| match origin {
+            Origin::Alphabet(letters) => Ok(Arc::new(Program::from_alphabet(letters))),
+            Origin::Files(options) => load(options),
+            Origin::Nowhere => Err(Vec::new()),
+        })
+    }
+
+    /// Compiles a specification about a program that is loaded already, whichever `input` names.
+    #[allow(dead_code)]
+    pub fn about(program: &Arc<Program>, input: &Input, purpose: Purpose, budget: &Budget) -> Self {
+        Self::compile(input, purpose, budget, |_| Ok(Arc::clone(program)))
+    }
+
+    fn compile(
+        input: &Input,
+        purpose: Purpose,
+        budget: &Budget,
+        load: impl FnOnce(&Origin) -> Loaded,
+    ) -> Self {
+        let parsed = syntax::parse(input.source.text(), budget.limits());
+        let mut diagnostics = parsed.diagnostics.clone();
+        let statements = &parsed.spec.statements;
+        let quit = statements.iter().position(|statement| matches!(statement.kind, StatementKind::Quit));
+        let statements = &statements[..quit.unwrap_or(statements.len())];
+
+        let origin = origin(input, statements, &mut diagnostics);
+        let loaded = load(&origin);
+        let program_options = if let Origin::Files(options) = origin { Some(options) } else { None };
+        let has_program = loaded.is_ok();
+        let (program, mut load_errors) = match loaded {
+            Ok(program) => (program, Vec::new()),
+            Err(problems) => (Arc::new(Program::from_alphabet(["any edge"])), problems),
+        };
+        let subject = if has_program { Subject::Program(&program) } else { Subject::StandIn(&program) };
+        let mut lowered = lower::lower(statements, subject, budget);
+        diagnostics.append(&mut lowered.diagnostics);
+        diagnostics.extend_from_slice(program.warnings());
+
+        let source = Arc::clone(&input.source);
+        let mut compilation =
+            Self { source, parsed, program, has_program, program_options, lowered, diagnostics };
+        compilation.refuse_starred_queries(purpose);
+        if purpose != Purpose::Check && load_errors.is_empty() {
+            compilation.ask_for_a_program(purpose);
+        }
+        compilation.lint(&input.settings, purpose, budget);
+        compilation.diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(|span| span.start));
+        load_errors
+            .extend(compilation.diagnostics.drain(..).map(|diagnostic| diagnostic.in_source(&input.source)));
+        compilation.diagnostics = load_errors;
+        compilation
+    }
+
+    fn lint(&mut self, settings: &Settings, purpose: Purpose, budget: &Budget) {
+        let subject = lint::Subject {
+            source: &self.source,
+            parsed: &self.parsed,
+            lowered: &self.lowered,
+            program: &self.program,
+            has_program: self.has_program,
+            is_from_files: self.program_options.is_some(),
+        };
+        let rules = if purpose == Purpose::Check { Rules::All } else { Rules::Cheap };
+        let so_far = std::mem::take(&mut self.diagnostics);
+        self.diagnostics = lint::run(&subject, so_far, &settings.lints, rules, budget);
+    }
+
+    /// Whether `purpose` needs every goal, which a query with a star outside quotes cannot give.
+    fn needs_all_goals(&self, purpose: Purpose) -> bool {
+        match purpose {
+            Purpose::AllGoals => true,
+            Purpose::Check | Purpose::Listing => self.parsed.goal_limit().is_none(),
+            Purpose::Unbounded => false,
+        }
+    }
+
+    fn refuse_starred_queries(&mut self, purpose: Purpose) {
+        let needs_all = self.needs_all_goals(purpose);
+        for query in &self.lowered.queries {
+            match &query.extent {
+                Extent::Starred(error) if needs_all => self.diagnostics.push((**error).clone()),
+                _ => {}
+            }
+        }
+    }
+
+    /// Reports the first query that lacks a program, and is not refused for its star already.
+    fn ask_for_a_program(&mut self, purpose: Purpose) {
+        let needs_all = self.needs_all_goals(purpose);
+        let is_refused = |query: &&Query| needs_all && matches!(query.extent, Extent::Starred(_));
+        let mut queries = self.lowered.queries.iter().filter(|query| !is_refused(query));
+        if let Some(span) = queries.find_map(|query| query.needs_program) {
+            let error = Diagnostic::new(&NO_PROGRAM, "there is no program to take the edges from");
+            let help = "name C files after the specification, as in `fqlc compile spec.fql prog.c`, or declare an `alphabet`";
+            self.diagnostics.push(error.at(span, "this needs edges").with_help(help));
+        }
+    }
+
+    /// The worst that the diagnostics hold.
+    pub fn severity(&self) -> Option<Severity> {
+        self.diagnostics.iter().map(|diagnostic| diagnostic.severity).max()
+    }
+
+    /// Whether every query has its goals and every assertion holds.
+    pub fn is_sound(&self) -> bool {
+        self.severity() < Some(Severity::Undecided)
+    }
+
+    /// The files that were named as the program, and those that were read for it.
+    pub fn input_files(&self) -> impl Iterator<Item = &Path> {
+        let named = self.program_options.iter().flat_map(|options| &options.inputs);
+        named.chain(self.program.input_files()).map(PathBuf::as_path)
+    }
+
+    pub fn line_of(&self, span: Span) -> usize {
+        self.source.line_column(span.start as usize).0
+    }
+
+    pub fn printer(&self) -> Printer<'_> {
+        Printer::new(&self.program, &self.lowered.phi)
+    }
+}

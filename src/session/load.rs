@@ -1,0 +1,72 @@
+//! Loads a program, from C or from a graph file.
+
+use std::path::Path;
+
+use crate::base::diagnostic::{Diagnostic, Fallible, closest, did_you_mean};
+use crate::base::limits::Budget;
+use crate::base::text;
+use crate::c::codes::PROGRAM_INPUT;
+use crate::c::{self, ProgramOptions};
+use crate::program::Program;
+use crate::program::codes::UNKNOWN_ENTRY;
+use crate::program::draft::Draft;
+use crate::program::graph_file::{self, Syntax};
+
+pub fn load_program(options: &ProgramOptions, budget: &Budget) -> Result<Program, Vec<Diagnostic>> {
+    let mut graph = match read_graph_file(options).map_err(|error| vec![*error])? {
+        Some(graph) => graph,
+        None => c::graph_of(options, budget)?,
+    };
+    if let Some(entry) = &options.entry
+        && !graph.set_entry(entry)
+    {
+        return Err(vec![unknown_entry(entry, &graph)]);
+    }
+    Ok(graph.finish())
+}
+
+/// Whether a file's name says that it is a program, and so no specification.
+pub fn is_named_like_a_program(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending == "c" || ending == "i") || describes_a_whole_program(path)
+}
+
+/// Whether a file's name is that of a graph file or a compilation database.
+pub fn describes_a_whole_program(path: &Path) -> bool {
+    syntax_of(path).is_some()
+}
+
+fn syntax_of(path: &Path) -> Option<Syntax> {
+    match c::ending_of(path).as_str() {
+        "json" => Some(Syntax::Json),
+        "toml" => Some(Syntax::Toml),
+        _ => None,
+    }
+}
+
+/// The graph file among the inputs, if there is one.
+fn read_graph_file(options: &ProgramOptions) -> Fallible<Option<Draft>> {
+    for path in &options.inputs {
+        let Some(syntax) = syntax_of(path) else { continue };
+        let text = text::decode(&c::read_file(path)?);
+        if c::is_database(path, &text) {
+            continue;
+        }
+        if options.inputs.len() > 1 {
+            let message = format!("the graph file `{}` cannot be combined with other inputs", path.display());
+            return Err(Diagnostic::new(&PROGRAM_INPUT, message).with_help("name it alone").into());
+        }
+        let mut graph = graph_file::read(&path.to_string_lossy(), text, syntax)?;
+        graph.input_files.push(path.clone());
+        return Ok(Some(graph));
+    }
+    Ok(None)
+}
+
+fn unknown_entry(entry: &str, graph: &Draft) -> Diagnostic {
+    let meant = closest(entry, graph.functions.iter().map(|function| function.name.as_str()));
+    Diagnostic::new(&UNKNOWN_ENTRY, format!("the program does not define the entry function `{entry}`"))
+        .with_help(did_you_mean(
+            meant,
+            "add the file that defines it, or name another function with `--entry`",
+        ))
+}
