@@ -3,6 +3,7 @@
 //! What can be reached from a point differs little from what can be reached from the next. As trees
 //! with shared branches, a set for each point of a large program fits in memory.
 
+use crate::base::bits::ones;
 use std::rc::Rc;
 
 const FAN_OUT: usize = 8;
@@ -107,15 +108,14 @@ impl SharedSet {
 
     pub fn members(&self) -> Vec<usize> {
         let mut members = Vec::with_capacity(self.len());
-        self.for_each_word(&mut |position, word| members.extend(ones(position, word)));
+        self.for_each_word(&mut |position, word| members.extend(members_in(position, word)));
         members
     }
 }
 
 /// The members in the word at `position`.
-pub fn ones(position: usize, word: u64) -> impl Iterator<Item = usize> {
-    let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
-    rests.take_while(|&rest| rest != 0).map(move |rest| position * 64 + rest.trailing_zeros() as usize)
+pub fn members_in(position: usize, word: u64) -> impl Iterator<Item = usize> {
+    ones(word).map(move |bit| position * 64 + bit)
 }
 
 #[cfg(test)]

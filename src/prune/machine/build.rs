@@ -105,12 +105,12 @@ pub(super) fn machine(program: &Program, has_jumps: bool) -> Machine {
         callbacks: outside.callbacks,
         unwinding: outside.unwinding,
         node_count,
-        also_at: Table::new(node_count as usize, also_at.collect()),
+        also_at: Table::new(node_count as usize, also_at),
         visible: traits.into_iter().map(|traits| traits.nodes).collect(),
-        moves: Table::new(point_count, moves),
-        taking: Table::new(edge_count, taking),
+        moves: Table::new(point_count, moves.iter().copied()),
+        taking: Table::new(edge_count, taking.iter().copied()),
         sites,
-        returning_by: Table::new(edge_count, returning_by),
+        returning_by: Table::new(edge_count, returning_by.iter().copied()),
         exits,
     };
     machine.thread_edges = machine.edges_from(outside.threads.as_slice());

@@ -14,6 +14,7 @@ use fixedbitset::FixedBitSet;
 pub use returns::Returns;
 
 use crate::automata::RangeSet;
+use crate::base::table::Table;
 use crate::program::{EdgeId, Program};
 
 /// Where a run can be. The first points are the program's nodes, under their numbers.
@@ -40,26 +41,6 @@ struct Site {
     return_edge: Option<EdgeId>,
     /// Where the caller is when a jump abandons the callee.
     abandoned: Point,
-}
-
-/// A list for each of the numbers from 0 on.
-struct Table<T> {
-    starts: Vec<u32>,
-    values: Vec<T>,
-}
-
-impl<T> Table<T> {
-    fn new(size: usize, mut pairs: Vec<(u32, T)>) -> Self {
-        pairs.sort_by_key(|pair| pair.0);
-        let mut starts = vec![0; size + 1];
-        pairs.iter().for_each(|pair| starts[pair.0 as usize + 1] += 1);
-        (0..size).for_each(|key| starts[key + 1] += starts[key]);
-        Self { starts, values: pairs.into_iter().map(|pair| pair.1).collect() }
-    }
-
-    fn of(&self, key: u32) -> &[T] {
-        &self.values[self.starts[key as usize] as usize..self.starts[key as usize + 1] as usize]
-    }
 }
 
 pub struct Machine {

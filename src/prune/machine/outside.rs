@@ -139,7 +139,7 @@ impl Builder<'_> {
             return jumps;
         }
         let onward = self.strides.iter().filter_map(|stride| Some((stride.from.0, stride.to?)));
-        let onward = Table::new(self.point_count() as usize, onward.collect());
+        let onward = Table::new(self.point_count() as usize, onward);
         for mut pending in by_function.into_values() {
             let jump = self.add_point(Traits::default());
             pending.iter().chain([&unwinding]).for_each(|&target| self.step(jump, None, target));

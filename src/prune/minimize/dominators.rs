@@ -13,7 +13,7 @@ use crate::automata::Limited;
 use crate::base::limits::Budget;
 use crate::program::EdgeId;
 use crate::prune::machine::{Machine, Move, Point};
-use crate::prune::shared_set::{SharedSet, ones};
+use crate::prune::shared_set::{SharedSet, members_in};
 
 /// How many of the edges that an edge dominates are kept for it.
 const NEAREST: usize = 4;
@@ -45,7 +45,7 @@ pub fn dominated(machine: &Machine, edges: &[u32], budget: &Budget) -> Limited<V
     let mut is_full = vec![0u64; edges.len().div_ceil(64)];
     for (position, dominators) in reached {
         dominators.for_each_word(&mut |at, word| {
-            for dominator in ones(at, word & !is_full[at]) {
+            for dominator in members_in(at, word & !is_full[at]) {
                 nearest[dominator].push(position);
                 is_full[at] |= u64::from(nearest[dominator].len() == NEAREST) << (dominator % 64);
             }

@@ -6,6 +6,7 @@
 use std::collections::VecDeque;
 
 use crate::automata::Limited;
+use crate::base::bits::ones;
 use crate::base::limits::Budget;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -149,9 +150,4 @@ impl Matrix {
     fn has(&self, row: usize, column: usize, plane: usize) -> bool {
         self.row(row)[column / 64][plane] >> (column % 64) & 1 == 1
     }
-}
-
-fn ones(bits: u64) -> impl Iterator<Item = usize> {
-    let rests = std::iter::successors(Some(bits), |rest| Some(rest & rest.wrapping_sub(1)));
-    rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
 }
