@@ -17,6 +17,7 @@ pub struct Measure {
     pub seconds: f64,
     /// The peak of the process, or of its largest child.
     pub megabytes: f64,
+    pub bytes_written: u64,
 }
 
 pub struct Bench {
@@ -86,10 +87,14 @@ pub fn measure_once(command: &mut Command) -> Measure {
     let start = Instant::now();
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     let mut pipe = io::BufReader::with_capacity(1 << 17, child.stdout.take().unwrap());
-    io::copy(&mut pipe, &mut io::sink()).unwrap();
+    let bytes_written = io::copy(&mut pipe, &mut io::sink()).unwrap();
     let usage = child.wait4().unwrap();
     assert!(usage.status.success(), "{command:?} failed");
-    Measure { seconds: start.elapsed().as_secs_f64(), megabytes: usage.rusage.maxrss as f64 / 1e6 }
+    Measure {
+        seconds: start.elapsed().as_secs_f64(),
+        megabytes: usage.rusage.maxrss as f64 / 1e6,
+        bytes_written,
+    }
 }
 
 /// The standard output of a command that must succeed.

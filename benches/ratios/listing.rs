@@ -1,6 +1,8 @@
 //! Counting and listing on SQLite.
 
-use crate::harness::{Bench, command, fqlc, measure, output, sqlite};
+use std::process::Command;
+
+use crate::harness::{Bench, command, fqlc, measure, sqlite};
 
 const TRIPLES: &str = "cover @CONDITIONEDGE -> @CONDITIONEDGE -> @CONDITIONEDGE";
 
@@ -31,14 +33,11 @@ pub fn run(bench: &mut Bench) {
         1.5,
     );
 
-    let copy = bench.path("goals.jsonl");
-    output(list(&["--limit", "10000000"]).arg("-o").arg(&copy));
-    let cat = measure(command("cat", &[]).arg(&copy));
-    std::fs::remove_file(copy).unwrap();
     let many = measure(&mut list(&["--limit", "10000000"]));
+    let cat = measure(&mut cat_of(many.bytes_written, bench));
     let fewer = measure(&mut list(&["--limit", "1000000"]));
     bench.ratio(
-        "10⁷ goals of SQLite as JSON Lines into a pipe, against `cat`",
+        "10⁷ goals of SQLite as JSON Lines into a pipe, against `cat` of as many bytes",
         many.seconds,
         cat.seconds,
         "s",
@@ -46,4 +45,14 @@ pub fn run(bench: &mut Bench) {
     );
     bench.ratio("its memory, against that for 10 goals", many.megabytes, first.megabytes, "MB", 1.1);
     bench.ratio("10⁷ goals against 10⁶", many.seconds, fewer.seconds, "s", 12.0);
+}
+
+/// A `cat` that writes `size` bytes, by reading one small file many times. A file of that whole size
+/// would make a poor yardstick: the time to read it depends on what the kernel is still writing to disk.
+fn cat_of(size: u64, bench: &Bench) -> Command {
+    const PIECE: usize = 1 << 22;
+    let piece = bench.write("piece", &"x".repeat(PIECE));
+    let mut cat = command("cat", &[]);
+    cat.args(std::iter::repeat_n(piece, size as usize / PIECE));
+    cat
 }
