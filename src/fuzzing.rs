@@ -83,7 +83,7 @@ pub fn specification(bytes: &[u8]) {
         let goal = compilation.printer().word(&word);
         let back = compiled(&format!("cover ^ {goal} $"), &compilation.program, Purpose::AllGoals);
         assert!(
-            back.severity() < Some(crate::Severity::Error),
+            back.severity() < Some(crate::base::diagnostic::Severity::Error),
             "`{goal}` does not compile: {:?}",
             back.diagnostics
         );

@@ -8,6 +8,7 @@ mod database;
 mod editor;
 mod files;
 mod fmt;
+mod layers;
 mod library;
 mod limits;
 mod lint;

@@ -1,7 +1,7 @@
 //! The examples in the manual and in `specs/` do what they say.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
 use crate::support::*;
@@ -14,11 +14,6 @@ const PAGES: [&str; 6] = [
     "docs/formats.md",
     "docs/pruning.md",
 ];
-
-fn files_in(folder: &Path) -> Vec<PathBuf> {
-    let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    entries.flat_map(|path| if path.is_dir() { files_in(&path) } else { vec![path] }).collect()
-}
 
 /// What `line` prints in `folder`, with this build standing in for `cargo run` and for `fqlc`.
 fn output_of(line: &str, folder: &Folder) -> String {
