@@ -1,42 +1,8 @@
-//! The subset construction, and the worklist that all such explorations share.
-
-use std::hash::Hash;
-
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+//! The subset construction.
 
 use super::minimize::minimize;
-use super::{Classes, Closure, Dfa, Limited, Nfa, StateId, split};
+use super::{Classes, Closure, Dfa, Limited, Nfa, Numbering, StateId, split};
 use crate::base::limits::Budget;
-
-/// Numbers keys as they are found, and hands each out once, in that order.
-pub struct Numbering<K> {
-    keys: IndexSet<K, FxBuildHasher>,
-    handed_out: usize,
-}
-
-impl<K: Clone + Eq + Hash> Numbering<K> {
-    pub fn starting_at(start: K) -> Self {
-        Self { keys: IndexSet::from_iter([start]), handed_out: 0 }
-    }
-
-    pub fn number(&mut self, key: K) -> StateId {
-        StateId::at(self.keys.insert_full(key).0)
-    }
-
-    /// The state of `nfa` that stands for `key`, added if it is new.
-    pub fn state_in(&mut self, nfa: &mut Nfa, key: K, budget: &Budget) -> Limited<StateId> {
-        let state = self.number(key);
-        nfa.grow_to(state, budget)?;
-        Ok(state)
-    }
-
-    pub fn next_unexplored(&mut self) -> Option<(StateId, K)> {
-        let key = self.keys.get_index(self.handed_out)?.clone();
-        self.handed_out += 1;
-        Some((StateId::at(self.handed_out - 1), key))
-    }
-}
 
 impl Nfa {
     pub fn to_dfa(&self, budget: &Budget) -> Limited<Dfa> {

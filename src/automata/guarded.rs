@@ -9,7 +9,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 
 use super::recognizer::{FIRST_TEST, real_letters, small_dfa};
-use super::{Dfa, Label, Limited, Nfa, Numbering, Pattern, Predicate, RangeSet, Recognizer, StateId, Test};
+use super::{Dfa, Label, Limited, Nfa, Numbering, Predicate, RangeSet, Recognizer, StateId, Test};
 use crate::base::limits::{Budget, LimitExceeded};
 
 /// The states that some tests tell apart. Valuation `v` at node `n` is the letter
@@ -192,7 +192,7 @@ impl StateSpace {
         }
     }
 
-    fn step_of(&self, letter: u32) -> RunStep {
+    pub fn step_of(&self, letter: u32) -> RunStep {
         let Some(state) = letter.checked_sub(FIRST_TEST) else { return RunStep::Letter(letter) };
         let valuation = state / self.stride();
         RunStep::State {
@@ -247,17 +247,6 @@ fn without_tests(recognizer: &Recognizer, passes: impl Fn(&Test) -> bool) -> Nfa
     plain
 }
 
-impl Test {
-    /// Whether one state passes all of `tests` for the plain reason that none opposes another.
-    pub fn never_conflict<'a>(tests: impl IntoIterator<Item = &'a Test>) -> bool {
-        let mut values = FxHashMap::default();
-        tests.into_iter().all(|test| match test {
-            Test::Nodes { inside, all } => inside == all,
-            Test::Predicate { predicate, holds } => *values.entry(predicate).or_insert(holds) == holds,
-        })
-    }
-}
-
 impl Recognizer {
     /// The least word that the letters of some accepted run form.
     pub fn least_word(&self, budget: &Budget) -> Limited<Option<Vec<u32>>> {
@@ -295,28 +284,4 @@ impl Recognizer {
 pub enum RunStep {
     Letter(u32),
     State { node: Option<u32>, values: Vec<(Predicate, bool)> },
-}
-
-/// A run that one of two languages has and the other lacks.
-#[derive(Clone, Debug)]
-pub struct Difference {
-    pub run: Vec<RunStep>,
-    pub is_in_left: bool,
-}
-
-/// A shortest run that tells two languages apart, if they differ.
-pub fn difference(left: &Pattern, right: &Pattern, budget: &Budget) -> Limited<Option<Difference>> {
-    let (left, right) = (left.recognizer(budget)?, right.recognizer(budget)?);
-    let space = StateSpace::of(&[&left, &right], budget)?;
-    let (left, right) = (space.spell_out(&left, budget)?, space.spell_out(&right, budget)?);
-    let found = [(left.word_outside(&right, budget), true), (right.word_outside(&left, budget), false)];
-    let words =
-        found.iter().filter_map(|(word, is_in_left)| Some((word.as_ref().ok()?.as_ref()?, *is_in_left)));
-    match words.min_by_key(|(word, _)| word.len()) {
-        Some((word, is_in_left)) => Ok(Some(Difference {
-            run: word.iter().map(|&letter| space.step_of(letter)).collect(),
-            is_in_left,
-        })),
-        None => found.into_iter().try_for_each(|(word, _)| word.map(drop)).map(|()| None),
-    }
 }

@@ -6,8 +6,10 @@
 //! turns those into plain letters, so that no other algorithm here has to know of them.
 
 mod classes;
+mod construct;
 mod determinize;
 mod dfa;
+mod difference;
 mod eliminate;
 mod guarded;
 mod inclusion;
@@ -16,24 +18,28 @@ mod minimize;
 #[cfg(test)]
 pub mod model;
 mod nfa;
+mod numbering;
 mod pattern;
 mod product;
 mod range_set;
 mod recognizer;
 mod split;
+mod state_test;
 #[cfg(test)]
 mod tests;
 
 pub use classes::Classes;
-pub use determinize::Numbering;
 pub use dfa::Dfa;
-pub use guarded::{Difference, RunStep, difference};
+pub use difference::{Difference, difference};
+pub use guarded::RunStep;
 pub use languages::{LanguageId, Languages};
 pub use nfa::{Closure, Nfa, State, StateId, Subset};
-pub use pattern::{BooleanOperator, Pattern, PatternGraph, Predicate, Shape, Test};
+pub use numbering::Numbering;
+pub use pattern::{BooleanOperator, Pattern, PatternGraph, Shape};
 pub use range_set::RangeSet;
 pub use recognizer::{Label, Recognizer};
 pub use split::split;
+pub use state_test::{Predicate, Test};
 
 /// The result of a computation that stops at a limit.
 pub type Limited<T> = Result<T, crate::base::limits::LimitExceeded>;

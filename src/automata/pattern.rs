@@ -2,34 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::{RangeSet, Recognizer, StateId};
-
-/// An opaque condition on the state between two letters.
-#[derive(Clone, Debug, Eq)]
-pub struct Predicate {
-    /// What makes two predicates the same.
-    pub key: Arc<str>,
-    pub text: Arc<str>,
-}
-
-impl PartialEq for Predicate {
-    fn eq(&self, other: &Self) -> bool {
-        self.key == other.key
-    }
-}
-
-impl std::hash::Hash for Predicate {
-    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        self.key.hash(state);
-    }
-}
-
-/// A question about the state between two letters. A state is at exactly one node.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Test {
-    Nodes { inside: RangeSet, all: RangeSet },
-    Predicate { predicate: Predicate, holds: bool },
-}
+use super::{RangeSet, Recognizer, StateId, Test};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BooleanOperator {

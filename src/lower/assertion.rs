@@ -5,8 +5,7 @@ use super::codes::{ASSERTION_FAILED, UNDECIDED};
 use super::evidence::undecided;
 use super::node_tests::confirm;
 use crate::base::diagnostic::{Diagnostic, Span};
-use crate::rsrl::membership::Stage;
-use crate::rsrl::{Evidence, Side};
+use crate::rsrl::{Evidence, Side, Stage};
 use crate::syntax::ast::{Assertion, Relation};
 
 /// What became of an assertion.

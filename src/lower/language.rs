@@ -1,14 +1,14 @@
 //! Expressions as single languages: inside quotes, and in `passing`.
 
 use super::codes::NOT_A_LANGUAGE;
+use super::predicate::predicate_test;
 use super::{Lowerer, all};
-use crate::automata::{BooleanOperator, Pattern, PatternGraph, Predicate, RangeSet, Shape, StateId, Test};
+use crate::automata::{BooleanOperator, Pattern, RangeSet, Shape, Test};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits::with_stack;
-use crate::program::{EdgeId, PathStep};
+use crate::program::EdgeId;
 use crate::rsrl::{GoalSet, Symbol};
 use crate::syntax::ast::{Endpoint, Expr, ExprKind, Operator, Repetition};
-use crate::syntax::{c_text, predicate_key, tidy_predicate};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reading {
@@ -16,28 +16,6 @@ pub enum Reading {
     /// The expression is a goal set, and its language is all that its goals have. Products, sums
     /// and repetitions read the same either way; the operators that compare goals do not.
     UnionOfGoals,
-}
-
-/// The predicate that `text` tests, and the value it asks for: `!(p)` is the opposite of `p`.
-pub fn predicate_test(text: &str) -> (Predicate, bool) {
-    let spans: Vec<_> = c_text::tokens(text).collect();
-    let token = |position: usize| &text[spans[position].clone()];
-    let mut open = Vec::new();
-    let mut closes_at = vec![None; spans.len()];
-    for position in 0..spans.len() {
-        match token(position) {
-            "(" => open.push(position),
-            ")" => open.pop().into_iter().for_each(|opening| closes_at[opening] = Some(position)),
-            _ => {}
-        }
-    }
-    let (mut inner, mut holds) = (0..spans.len(), true);
-    while inner.len() > 3 && token(inner.start) == "!" && closes_at[inner.start + 1] == Some(inner.end - 1) {
-        (inner, holds) = (inner.start + 2..inner.end - 1, !holds);
-    }
-    let text =
-        if inner.is_empty() { text } else { &text[spans[inner.start].start..spans[inner.end - 1].end] };
-    (Predicate { key: predicate_key(text).into(), text: tidy_predicate(text).into() }, holds)
 }
 
 pub fn bounds(repetition: Repetition) -> (u64, Option<u64>) {
@@ -143,31 +121,6 @@ impl<'a> Lowerer<'a> {
         let end = end.map_or("", |end| if end == Endpoint::From { ", from" } else { ", to" });
         let name = format!("NODES({}{end})", self.printer().filter(&filter.pattern()));
         Some(Pattern::named(Shape::Test(test), Some(name.into())))
-    }
-
-    /// What a path runs through while it steps over a call.
-    pub(super) fn gap(&self, avoided: &RangeSet) -> Pattern {
-        Pattern::letters(self.program.all_edges().difference(avoided)).star()
-    }
-
-    fn any_path(&mut self, filter: &'a Expr, bound: u64, span: Span) -> Option<Pattern> {
-        let filter = self.filter_for("PATHS", filter)?;
-        if !self.has_program {
-            return Some(filter.pattern());
-        }
-        let paths = self.within_limits(self.program.paths(&filter.edges, bound, &self.budget), span)?;
-        let mut graph = PatternGraph::default();
-        for (from, state) in (0..).map(StateId::at).zip(&paths.states) {
-            graph.accepting.push(state.accepting);
-            graph.moves.extend(state.steps.iter().map(|(step, to)| match step {
-                PathStep::Edge(edge) => {
-                    (from, Pattern::letters(RangeSet::single(edge.0)), StateId::at(*to as usize))
-                }
-                PathStep::Gap(avoided) => (from, self.gap(avoided), StateId::at(*to as usize)),
-            }));
-        }
-        let name = format!("PATHS({}, {bound})", self.printer().filter(&filter.pattern()));
-        Some(Pattern::named(Shape::Graph(graph), Some(name.into())))
     }
 }
 

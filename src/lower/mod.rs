@@ -13,9 +13,12 @@ mod language;
 mod names;
 mod node_tests;
 mod operators;
+mod paths;
 mod pieces;
+mod predicate;
 mod print;
 mod query;
+mod selector;
 mod set;
 mod trace;
 

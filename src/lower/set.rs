@@ -1,15 +1,13 @@
 //! Expressions as goal sets: outside quotes.
 
-use rustc_hash::FxHashMap;
-
 use super::codes::UNUSED_PREDICATE;
 use super::filter::Filter;
-use super::language::{bounds, predicate_test};
+use super::language::bounds;
+use super::predicate::predicate_test;
 use super::{Lowerer, all};
-use crate::automata::{Dfa, Limited, Nfa, Pattern, Predicate, RangeSet, StateId, Test, split};
+use crate::automata::{Dfa, Limited, Pattern, Predicate, RangeSet, Test, split};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::with_stack;
-use crate::program::PathStep;
 use crate::rsrl::{GoalSet, Symbol};
 use crate::syntax::ast::{Endpoint, Expr, ExprKind, Joint, Operator};
 
@@ -146,28 +144,5 @@ impl<'a> Lowerer<'a> {
     fn goal_for_each_node(&mut self, filter: &'a Expr, end: Option<Endpoint>) -> Option<GoalSet> {
         let edges = self.edges_for("NODES", filter)?;
         Some(GoalSet::of_symbols(self.phi().node_symbols(&self.nodes_at(&edges, end)), self.phi()))
-    }
-
-    fn goal_for_each_path(&self, edges: RangeSet, bound: u64) -> Limited<GoalSet> {
-        if !self.has_program {
-            return Ok(GoalSet::of_symbols(edges, self.phi()));
-        }
-        let paths = self.program.paths(&edges, bound, &self.budget)?;
-        let mut gaps = FxHashMap::default();
-        let mut words = Nfa::default();
-        words.grow_to(StateId::at(paths.states.len().saturating_sub(1)), &self.budget)?;
-        for (from, state) in words.state_ids().zip(&paths.states) {
-            words[from].accepting = state.accepting;
-            for (step, to) in &state.steps {
-                let symbol = match step {
-                    PathStep::Edge(edge) => Symbol::of_edge(edge.0),
-                    PathStep::Gap(avoided) => {
-                        *gaps.entry(avoided).or_insert_with(|| self.symbol(self.gap(avoided)))
-                    }
-                };
-                words.add_move(from, symbol.alone(), StateId::at(*to as usize));
-            }
-        }
-        Ok(GoalSet::new(words.to_dfa(&self.budget)?, self.phi()))
     }
 }

@@ -1,10 +1,10 @@
 //! Membership, inclusion and equivalence of goal sets, each with its evidence.
 
 use super::compare::{Comparer, Part};
-use super::membership::{self, Membership, NonMember, Stage};
-use super::{Explorer, GoalSet, Symbol, Word};
+use super::membership::{self, Membership, NonMember};
+use super::{Explorer, GoalSet, Stage, Symbol, Undecided, Word};
 use crate::automata::{BooleanOperator, Dfa, Difference, Limited, Pattern, RunStep, difference};
-use crate::base::limits::{Budget, LimitExceeded};
+use crate::base::limits::Budget;
 
 /// Goals of the other side that are tried as the nearest match of a missing goal.
 const NEAREST_CANDIDATES: usize = 32;
@@ -15,24 +15,6 @@ const COUNTEREXAMPLE_CANDIDATES: usize = 200;
 pub enum Side {
     Left,
     Right,
-}
-
-/// Why a question has no answer.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Undecided {
-    Limit(LimitExceeded),
-    /// Membership in a starred set is decided only for languages without tests.
-    TestsUnderStar,
-    /// Inclusion between starred sets is an open problem, and no sound argument applied.
-    StarsOnBothSides,
-    /// Only runs that no program has tell the goals apart, by their `NODES` tests.
-    SpellingOfNodes,
-}
-
-impl From<LimitExceeded> for Undecided {
-    fn from(limit: LimitExceeded) -> Self {
-        Self::Limit(limit)
-    }
 }
 
 #[derive(Clone, Debug)]

@@ -11,18 +11,21 @@ mod explore;
 mod goal_set;
 mod listing;
 pub mod membership;
+mod stage;
 mod substitution;
 mod symbol;
 #[cfg(test)]
 mod tests;
+mod undecided;
 mod window;
 
 pub use algebra::{LanguageOperator, Refusal};
-pub use decide::{Decision, Evidence, Side, Undecided};
+pub use decide::{Decision, Evidence, Side};
 pub use explore::Explorer;
 pub use goal_set::GoalSet;
 pub use listing::{Cursor, Listing};
+pub use stage::Stage;
 pub use substitution::{Meaning, Substitution};
 pub use symbol::{Symbol, Word};
-
+pub use undecided::Undecided;
 pub use window::{Shard, Window};

@@ -5,11 +5,13 @@
 //! symbol by symbol (`synonyms`), then for good, stretch by stretch (`gaps`). What is then found
 //! by plain operations on automata is translated back into the user's own words.
 
-mod gaps;
+mod ambiguity;
 mod least_words;
 mod respelling;
+mod separators;
 mod stretches;
 mod synonyms;
+mod word_languages;
 
 use least_words::LeastWords;
 use respelling::Respelling;
@@ -38,7 +40,7 @@ pub struct Comparer<'a> {
     budget: &'a Budget,
     languages: Languages,
     synonyms: synonyms::Known,
-    stretches: stretches::Known,
+    stretches: word_languages::Known,
     has_met_the_empty_goal: bool,
 }
 
@@ -49,7 +51,7 @@ impl<'a> Comparer<'a> {
             budget,
             languages: Languages::default(),
             synonyms: synonyms::Known::default(),
-            stretches: stretches::Known::default(),
+            stretches: word_languages::Known::default(),
             has_met_the_empty_goal: false,
         }
     }
@@ -140,7 +142,7 @@ impl<'a> Comparer<'a> {
     fn respell<const N: usize>(&mut self, stage: Stage, sets: [&Dfa; N]) -> Limited<[Respelling; N]> {
         let separators = match stage {
             Stage::Synonyms => RangeSet::default(),
-            Stage::Gaps => gaps::separators(&sets, self.phi, self.budget)?,
+            Stage::Gaps => separators::separators(&sets, self.phi, self.budget)?,
         };
         let mut respellings = std::array::from_fn(|_| Respelling::default());
         for (respelling, words) in respellings.iter_mut().zip(sets) {

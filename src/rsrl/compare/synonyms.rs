@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::stretches::BATCH;
+use super::word_languages::BATCH;
 use super::{Comparer, Respelling};
 use crate::automata::{Dfa, LanguageId, Limited};
 use crate::rsrl::{Symbol, Word};

@@ -7,16 +7,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Stage;
-use super::distance::{DistanceAutomaton, Outline};
+use super::distance::DistanceAutomaton;
 use super::images::Images;
 use super::limitedness::Limitedness;
 use super::matrix::Work;
+use super::outline::Outline;
 use super::reduction::unless_too_large;
 use super::union_free::{Factor, word_repeating};
 use crate::automata::{Dfa, Limited, Nfa};
 use crate::base::limits::Budget;
-use crate::rsrl::Word;
+use crate::rsrl::{Stage, Word};
 
 /// What limitedness may spend in its first turn. Each turn doubles it.
 const FIRST_TURN: Work = 1 << 17;

@@ -3,12 +3,12 @@
 //! It never determinises the target, and compares languages with tests exactly. It answers "no"
 //! only after it has seen every goal there is.
 
+use super::answer::{Membership, NonMember};
 use super::reduction::unless_too_large;
 use super::strata::stratum;
-use super::{Membership, NonMember, Stage};
 use crate::automata::{Limited, Pattern, RunStep, difference};
 use crate::base::limits::Budget;
-use crate::rsrl::{Explorer, GoalSet, Word};
+use crate::rsrl::{Explorer, GoalSet, Stage, Word};
 
 /// The prefixes of words that are looked at, beyond those of one word through all of K.
 const PREFIXES: usize = 150;

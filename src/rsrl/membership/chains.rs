@@ -9,16 +9,16 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::Stage;
 use super::basiccheck::{BasicCheck, Verdict};
 use super::components::{Condensation, Exit};
-use super::distance::{DistanceAutomaton, Outline};
+use super::distance::DistanceAutomaton;
 use super::images::{Images, cells_of};
 use super::matrix::Work;
+use super::outline::Outline;
 use super::reduction::{concatenated, reduced, unless_too_large};
 use super::union_free::{Factor, UnionFree};
 use crate::automata::{Dfa, Limited, Nfa, StateId};
-use crate::rsrl::Word;
+use crate::rsrl::{Stage, Word};
 
 /// A fork is reviewed after this many unlimited chains, and again each time they multiply by it.
 const REVIEW_FACTOR: usize = 4;

@@ -6,6 +6,7 @@
 //! `chains`. `basiccheck` settles each of them at once, by the `limitedness` of a `distance`
 //! automaton. `bounded` serves where R has no small automaton, or tests are involved.
 
+mod answer;
 mod basiccheck;
 mod bounded;
 mod chains;
@@ -14,6 +15,7 @@ mod distance;
 mod images;
 mod limitedness;
 mod matrix;
+mod outline;
 mod reduction;
 mod residuals;
 mod rewriting;
@@ -24,6 +26,7 @@ mod unfold;
 mod union_free;
 mod witness;
 
+pub use answer::{Membership, NonMember};
 use basiccheck::{BasicCheck, Verdict};
 use images::Images;
 use reduction::{determinized_in_steps, determinized_within, unless_too_large};
@@ -32,8 +35,8 @@ use strata::stratum;
 use unfold::Unfold;
 use witness::Referee;
 
-use super::{GoalSet, Undecided, Word};
-use crate::automata::{Dfa, Limited, Nfa, Pattern, StateId};
+use super::{GoalSet, Stage, Undecided, Word};
+use crate::automata::{Dfa, Limited, Pattern, StateId};
 use crate::base::limits::Budget;
 
 /// A target with up to this many states goes straight to the full procedure.
@@ -44,41 +47,6 @@ const MODERATE_TARGET: usize = 100_000;
 const CHEAP_MOVES: usize = 6;
 /// The most symbols that unfolding may write before chains take over.
 const CHEAP_UNFOLDING: usize = 200;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Membership {
-    /// This word of K is the language.
-    Member(Word),
-    NonMember(NonMember),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum NonMember {
-    /// Every goal has a word outside the language.
-    NoGoalFits,
-    /// These edges are a shortest word of the language that no fitting goal has. With tests, they
-    /// are the edges of such a run.
-    Uncovered(Vec<u32>),
-    /// The fitting goals together make up the language, but none does alone.
-    NeverReached,
-}
-
-/// One step of a decision and what it built, for `check --verbose`.
-#[derive(Clone, Debug)]
-pub struct Stage {
-    pub name: &'static str,
-    pub size: String,
-}
-
-impl Stage {
-    fn of_automaton(name: &'static str, automaton: &Nfa) -> Self {
-        Self::counting(name, automaton.size(), "state")
-    }
-
-    fn counting(name: &'static str, count: usize, unit: &str) -> Self {
-        Self { name, size: format!("{count} {unit}{}", if count == 1 { "" } else { "s" }) }
-    }
-}
 
 /// Decides whether `target` is a goal of `set`, and notes in `stages` what that took.
 pub fn decide(

@@ -4,11 +4,11 @@
 //! A symbol that is not nullable lengthens the goal's shortest word each time that it is taken out
 //! of a star, so the length of the target's shortest word ends the unfolding.
 
-use super::Stage;
 use super::images::Images;
 use super::union_free::{Factor, Languages, UnionFree, word_repeating};
 use crate::automata::Limited;
 use crate::base::limits::Budget;
+use crate::rsrl::Stage;
 
 /// Selects a star, then one inside it, and so on, each by its index among the factors.
 pub type Position = Vec<usize>;

@@ -1,0 +1,21 @@
+//! The reasons for giving no answer.
+
+use crate::base::limits::LimitExceeded;
+
+/// Why a question has no answer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Undecided {
+    Limit(LimitExceeded),
+    /// Membership in a starred set is decided only for languages without tests.
+    TestsUnderStar,
+    /// Inclusion between starred sets is an open problem, and no sound argument applied.
+    StarsOnBothSides,
+    /// Only runs that no program has tell the goals apart, by their `NODES` tests.
+    SpellingOfNodes,
+}
+
+impl From<LimitExceeded> for Undecided {
+    fn from(limit: LimitExceeded) -> Self {
+        Self::Limit(limit)
+    }
+}
