@@ -3,10 +3,13 @@
 
 use std::io::{self, Write};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::time::Duration;
 
 /// Buffers start small, so that a slow result shows early, and grow, since each handover is costly.
 const FIRST_SIZE: usize = 1 << 13;
 const LAST_SIZE: usize = 1 << 19;
+/// Full buffers that may wait for the writing thread before the producer has to wait too.
+const MOST_WAITING: usize = 2;
 
 pub struct Relay {
     buffer: Vec<u8>,
@@ -19,10 +22,11 @@ impl Relay {
     /// Runs `produce`, and writes all that it wrote to `sink`. An error of the sink reaches
     /// `produce` only as a failed write; it is returned here.
     pub fn to<T>(sink: &mut (dyn Write + Send), produce: impl FnOnce(&mut Self) -> T) -> io::Result<T> {
-        let (full, to_write) = sync_channel::<Vec<u8>>(2);
-        let (written, emptied) = sync_channel(4);
+        let (full, to_write) = sync_channel::<Vec<u8>>(MOST_WAITING);
+        let (written, emptied) = sync_channel(2 * MOST_WAITING);
         std::thread::scope(|scope| {
             let writer = std::thread::Builder::new().spawn_scoped(scope, move || {
+                let mut sink = Patient(sink);
                 for mut buffer in to_write {
                     sink.write_all(&buffer)?;
                     buffer.clear();
@@ -61,5 +65,31 @@ impl Write for Relay {
         self.full
             .send(std::mem::replace(&mut self.buffer, next))
             .map_err(|_| io::ErrorKind::BrokenPipe.into())
+    }
+}
+
+/// Waits while a pipe is full. One that another process has made non-blocking, as Node.js does with its
+/// standard output, would fail the write.
+struct Patient<W>(W);
+
+impl<W> Patient<W> {
+    fn retry<T>(&mut self, mut attempt: impl FnMut(&mut W) -> io::Result<T>) -> io::Result<T> {
+        const PAUSE: Duration = Duration::from_millis(1);
+        loop {
+            match attempt(&mut self.0) {
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => std::thread::sleep(PAUSE),
+                result => return result,
+            }
+        }
+    }
+}
+
+impl<W: Write> Write for Patient<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.retry(|sink| sink.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.retry(W::flush)
     }
 }

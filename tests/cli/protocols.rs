@@ -1,1 +1,4 @@
 //! What other tools expect of fqlc: SARIF, signals and special files.
+
+#[cfg(unix)]
+mod posix;
