@@ -3,10 +3,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, Location, NumberOrString};
+use lsp_types::{DiagnosticSeverity, DiagnosticTag, NumberOrString};
 
 use super::document::Document;
 use super::lines::Lines;
+use super::protocol::{self, Location, RelatedPlace};
 use super::uri;
 use crate::base::diagnostic::render::RecordSeverity;
 use crate::base::diagnostic::{Diagnostic, Source, Span};
@@ -17,33 +18,36 @@ pub fn other_file<'a>(diagnostic: &'a Diagnostic, document: &Document) -> Option
     diagnostic.source.as_ref().filter(|&source| !Arc::ptr_eq(source, &document.input.source)).map(Arc::as_ref)
 }
 
-pub fn convert(diagnostic: &Diagnostic, document: &Document) -> lsp_types::Diagnostic {
-    let related =
-        |location, message: &String| DiagnosticRelatedInformation { location, message: message.clone() };
+pub fn convert(diagnostic: &Diagnostic, document: &Document) -> protocol::Diagnostic {
+    let client = &document.client;
     let mut message = diagnostic.message.clone();
-    let (span, related_information) = match (other_file(diagnostic, document), diagnostic.span()) {
-        (None, Some(span)) => (
-            span,
-            diagnostic.labels[1..]
-                .iter()
-                .map(|(span, label)| related(document.location(*span), label))
-                .collect(),
-        ),
-        (None, None) => (place_of_program(document), Vec::new()),
-        (Some(source), span) => {
-            let span = span.unwrap_or_default();
-            message = format!("{}:{}: {message}", source.name(), source.line_column(span.start as usize).0);
-            let location = uri::from_path(Path::new(source.name()))
-                .map(|uri| Location::new(uri, Lines::new(source.text()).range(span)));
-            (
-                place_of_program(document),
-                location.into_iter().map(|location| related(location, &diagnostic.message)).collect(),
-            )
+    let mut related = Vec::new();
+    let span = if let Some(source) = other_file(diagnostic, document) {
+        let span = diagnostic.span().unwrap_or_default();
+        message = format!("{}:{}: {message}", source.name(), source.line_column(span.start as usize).0);
+        if let Some(uri) = uri::from_path(Path::new(source.name())).filter(|_| client.takes_related_places) {
+            let range = Lines::new(source.text(), client.column_unit).range(span);
+            related.push(RelatedPlace {
+                location: Location { uri, range },
+                message: diagnostic.message.clone(),
+            });
         }
+        place_of_program(document)
+    } else {
+        for (span, label) in diagnostic.labels.iter().skip(1) {
+            let location = document.location(*span);
+            if client.takes_related_places {
+                related.push(RelatedPlace { location, message: label.clone() });
+            } else {
+                message += &format!("\nline {}: {label}", location.range.start.line + 1);
+            }
+        }
+        diagnostic.span().unwrap_or_else(|| place_of_program(document))
     };
     message.extend(diagnostic.notes.iter().map(|note| format!("\nnote: {note}")));
     message.extend(diagnostic.help.iter().map(|help| format!("\nhelp: {help}")));
-    lsp_types::Diagnostic {
+    let is_faded = client.takes_unnecessary_tag && diagnostic.code.name == "unused-name";
+    let own = lsp_types::Diagnostic {
         range: document.lines.range(span),
         severity: Some(match diagnostic.severity.into() {
             RecordSeverity::Note => DiagnosticSeverity::INFORMATION,
@@ -53,10 +57,10 @@ pub fn convert(diagnostic: &Diagnostic, document: &Document) -> lsp_types::Diagn
         code: Some(NumberOrString::String(diagnostic.code.name.to_owned())),
         source: Some("fqlc".to_owned()),
         message,
-        related_information: Some(related_information).filter(|related| !related.is_empty()),
-        tags: (diagnostic.code.name == "unused-name").then(|| vec![DiagnosticTag::UNNECESSARY]),
+        tags: is_faded.then(|| vec![DiagnosticTag::UNNECESSARY]),
         ..Default::default()
-    }
+    };
+    protocol::Diagnostic { own, related_information: related }
 }
 
 /// Where a problem with the program or the settings is shown.

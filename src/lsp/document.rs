@@ -3,9 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use lsp_types::{Location, Position, TextEdit, Uri, WorkspaceEdit};
+use lsp_types::{Position, TextEdit};
+use serde_json::{Value, json};
 
+use super::client::Client;
 use super::lines::Lines;
+use super::protocol::Location;
 use super::requests::{Answer, Unanswered};
 use super::uri;
 use super::worker::Checked;
@@ -19,9 +22,12 @@ use crate::syntax::names::{Declaration, declarations};
 use crate::syntax::{self, Parsed};
 
 pub struct Document {
-    pub uri: Uri,
+    pub client: Arc<Client>,
+    /// As the editor spelled it.
+    pub uri: String,
     pub version: i32,
-    pub path: Option<PathBuf>,
+    /// Where its settings and its program are looked for.
+    pub folder: Option<PathBuf>,
     pub lines: Lines,
     pub input: Input,
     settings_error: Option<Diagnostic>,
@@ -61,23 +67,37 @@ impl Syntax {
 }
 
 impl Document {
-    pub fn new(uri: Uri, version: i32, text: String) -> Self {
-        let path = uri::to_path(&uri);
-        let folder = path.as_deref().and_then(Path::parent);
-        let (settings, settings_error) = match folder.map(Settings::find) {
+    pub fn new(client: Arc<Client>, uri: String, version: i32, text: String) -> Self {
+        let folder = match uri::to_path(&uri) {
+            Some(path) => path.parent().map(Path::to_owned),
+            None => client.root.clone(),
+        };
+        let (settings, settings_error) = match folder.as_deref().map(Settings::find) {
             Some(Err(error)) => (Settings::default(), Some(*error)),
             found => (found.and_then(Result::ok).unwrap_or_default(), None),
         };
-        let lines = Lines::new(&text);
+        let lines = Lines::new(&text, client.column_unit);
         let source = Arc::new(Source::new(uri.as_str(), text));
-        let input = Input {
-            source,
-            folder: folder.unwrap_or(Path::new("")).to_owned(),
-            settings,
-            flags: Default::default(),
-        };
+        let input =
+            Input { source, folder: folder.clone().unwrap_or_default(), settings, flags: Default::default() };
         let (program, checked) = (Progress::Pending, Progress::Pending);
-        Self { uri, version, path, lines, input, settings_error, syntax: Arc::default(), program, checked }
+        Self {
+            client,
+            uri,
+            version,
+            folder,
+            lines,
+            input,
+            settings_error,
+            syntax: Arc::default(),
+            program,
+            checked,
+        }
+    }
+
+    /// The same file with another text, of which nothing is known yet.
+    pub fn with_text(&self, version: i32, text: String) -> Self {
+        Self::new(Arc::clone(&self.client), self.uri.clone(), version, text)
     }
 
     pub fn text(&self) -> &str {
@@ -115,12 +135,19 @@ impl Document {
     }
 
     pub fn location(&self, span: Span) -> Location {
-        Location::new(self.uri.clone(), self.lines.range(span))
+        Location { uri: self.uri.clone(), range: self.lines.range(span) }
     }
 
-    pub fn edit(&self, edits: &[(Span, String)]) -> WorkspaceEdit {
+    /// The protocol's `WorkspaceEdit` for these replacements.
+    pub fn edit(&self, edits: &[(Span, String)]) -> Value {
         let edits = edits.iter().map(|(span, text)| TextEdit::new(self.lines.range(*span), text.clone()));
-        WorkspaceEdit::new([(self.uri.clone(), edits.collect())].into())
+        let edits: Vec<_> = edits.collect();
+        if self.client.takes_versioned_edits {
+            let document = json!({ "uri": self.uri, "version": self.version });
+            json!({ "documentChanges": [{ "textDocument": document, "edits": edits }] })
+        } else {
+            json!({ "changes": { &self.uri: edits } })
+        }
     }
 
     /// The declared name under the cursor, and the place of this occurrence.

@@ -4,11 +4,13 @@
 //! same compilation that `fqlc check` runs, on a thread of its own and without delay, and cancels the
 //! one before. A request that needs the compilation waits in a queue, never in the loop.
 
+mod client;
 mod diagnostics;
 mod document;
 mod lines;
 mod notifications;
 mod programs;
+mod protocol;
 mod requests;
 mod server;
 #[cfg(test)]

@@ -1,49 +1,45 @@
 //! What the editor tells the server about its files.
 
 use lsp_server::{Notification, RequestId};
+use lsp_types::TextDocumentContentChangeEvent as Change;
 use lsp_types::notification::{
     Cancel, DidChangeTextDocument, DidChangeWatchedFiles, DidCloseTextDocument, DidOpenTextDocument,
-    DidSaveTextDocument, Notification as Kind,
+    DidSaveTextDocument, Notification as _,
 };
-use lsp_types::{NumberOrString, TextDocumentContentChangeEvent};
+use serde::Deserialize;
 
 use super::document::Document;
-use super::lines::Lines;
+use super::lines::{ColumnUnit, Lines};
 use super::server::Server;
 
 /// An unknown or malformed notification has no answer, and no effect.
-pub fn handle(server: &mut Server, notification: Notification) -> Option<()> {
-    match notification.method.as_str() {
+pub fn handle(server: &mut Server, Notification { method, params }: Notification) -> Option<()> {
+    let document = &params["textDocument"];
+    let uri = document["uri"].as_str();
+    let version = i32::deserialize(&document["version"]).ok();
+    match method.as_str() {
         DidOpenTextDocument::METHOD => {
-            let opened = params::<DidOpenTextDocument>(notification)?.text_document;
-            server.update(Document::new(opened.uri, opened.version, opened.text));
+            let text = document["text"].as_str()?.to_owned();
+            server.update(Document::new(server.client(), uri?.to_owned(), version?, text));
         }
         DidChangeTextDocument::METHOD => {
-            let changed = params::<DidChangeTextDocument>(notification)?;
-            let before = server.document(changed.text_document.uri.as_str())?.text().to_owned();
-            let text = changed.content_changes.into_iter().fold(before, apply);
-            server.update(Document::new(changed.text_document.uri, changed.text_document.version, text));
+            let before = server.document(uri?)?;
+            let changes = Vec::<Change>::deserialize(&params["contentChanges"]).ok()?;
+            let apply = |text, change| apply(text, change, before.client.column_unit);
+            let text = changes.into_iter().fold(before.text().to_owned(), apply);
+            server.update(before.with_text(version.unwrap_or(before.version), text));
         }
-        DidCloseTextDocument::METHOD => {
-            server.close(&params::<DidCloseTextDocument>(notification)?.text_document.uri)
-        }
+        DidCloseTextDocument::METHOD => server.close(&server.document(uri?)?.uri.clone()),
         DidSaveTextDocument::METHOD | DidChangeWatchedFiles::METHOD => server.look_at_files_again(),
-        Cancel::METHOD => server.cancel(&match params::<Cancel>(notification)?.id {
-            NumberOrString::Number(id) => RequestId::from(id),
-            NumberOrString::String(id) => RequestId::from(id),
-        }),
+        Cancel::METHOD => server.cancel(&RequestId::deserialize(&params["id"]).ok()?),
         _ => {}
     }
     Some(())
 }
 
-fn params<N: Kind>(notification: Notification) -> Option<N::Params> {
-    serde_json::from_value(notification.params).ok()
-}
-
-fn apply(mut text: String, change: TextDocumentContentChangeEvent) -> String {
+fn apply(mut text: String, change: Change, unit: ColumnUnit) -> String {
     let Some(range) = change.range else { return change.text };
-    let lines = Lines::new(&text);
+    let lines = Lines::new(&text, unit);
     let (start, end) = (lines.offset(&text, range.start), lines.offset(&text, range.end));
     text.replace_range(start.min(end)..start.max(end), &change.text);
     text

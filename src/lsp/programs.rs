@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::SystemTime;
 
 use crate::base::limits::{Budget, Limits};
-use crate::c::{self, ProgramOptions};
-use crate::session::Loaded;
+use crate::c::ProgramOptions;
+use crate::session::{self, Loaded};
 
 /// Enough that a half-typed `add sourcecode` does not push out the program that is in use.
 const MOST_KEPT: usize = 4;
@@ -83,7 +83,7 @@ impl Entry {
 
 fn load(options: &ProgramOptions, limits: &Limits) -> (Loaded, Arc<Watched>) {
     let start = SystemTime::now();
-    let loaded = c::load(options, &Budget::new(limits.clone())).map(Arc::new);
+    let loaded = session::load_program(options, &Budget::new(limits.clone())).map(Arc::new);
     let mut files = options.inputs.clone();
     match &loaded {
         Ok(program) => files.extend_from_slice(program.input_files()),

@@ -10,16 +10,19 @@ use std::time::{Duration, Instant, SystemTime};
 use crossbeam_channel::Sender;
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
 use lsp_types::notification::{Exit, Notification as _, PublishDiagnostics, ShowMessage};
-use lsp_types::request::{Initialize, InlayHintRefreshRequest, Request as _, Shutdown};
-use lsp_types::{MessageType, PublishDiagnosticsParams, ShowMessageParams, Uri};
-use serde_json::Value;
+use lsp_types::request::{
+    ApplyWorkspaceEdit, ExecuteCommand, Initialize, InlayHintRefreshRequest, Request as _, Shutdown,
+};
+use lsp_types::{MessageType, ShowMessageParams};
+use serde_json::{Value, json};
 
+use super::client::Client;
 use super::document::{Document, Progress};
 use super::programs::{Programs, Watched};
 use super::requests::{self, Unanswered};
 use super::transport::{self, Incoming};
 use super::worker::{Job, News, Report};
-use super::{diagnostics, notifications};
+use super::{diagnostics, notifications, uri};
 use crate::base::diagnostic::Diagnostic;
 use crate::session::settings::Settings;
 
@@ -53,7 +56,7 @@ pub struct Server {
     output: Box<dyn Write>,
     phase: Phase,
     is_running: bool,
-    can_refresh_hints: bool,
+    client: Arc<Client>,
     requests_sent: i32,
     open: BTreeMap<String, Open>,
     /// The cancelled jobs of files that are closed, or between two versions, until they end.
@@ -69,7 +72,7 @@ impl Server {
             output,
             phase: Phase::Starting,
             is_running: true,
-            can_refresh_hints: false,
+            client: Arc::new(Client::new(&Value::Null)),
             requests_sent: 0,
             open: BTreeMap::new(),
             closing: BTreeMap::new(),
@@ -87,12 +90,27 @@ impl Server {
         self.phase == Phase::ShutDown
     }
 
+    pub fn client(&self) -> Arc<Client> {
+        Arc::clone(&self.client)
+    }
+
+    /// The open document with this URI, or with another spelling of the same file.
     pub fn document(&self, uri: &str) -> Option<&Document> {
-        self.open.get(uri).map(|open| &open.document)
+        let respelled = || {
+            let path = uri::to_path(uri)?;
+            self.open.values().find(|open| uri::to_path(&open.document.uri).as_ref() == Some(&path))
+        };
+        self.open.get(uri).or_else(respelled).map(|open| &open.document)
     }
 
     fn send(&mut self, message: impl Into<Message>) {
         self.is_running &= message.into().write(&mut self.output).is_ok();
+    }
+
+    /// Sends a request whose response does not matter.
+    fn ask(&mut self, method: &str, params: Value) {
+        self.requests_sent = self.requests_sent.wrapping_add(1);
+        self.send(Request::new(self.requests_sent.into(), method.into(), params));
     }
 
     fn refuse(&mut self, id: RequestId, code: ErrorCode, message: &str) {
@@ -117,9 +135,8 @@ impl Server {
         match (self.phase, request.method.as_str()) {
             (Phase::Starting, Initialize::METHOD) => {
                 self.phase = Phase::Serving;
-                self.can_refresh_hints =
-                    request.params["capabilities"]["workspace"]["inlayHint"]["refreshSupport"] == true;
-                self.send(Response::new_ok(request.id, requests::capabilities()));
+                self.client = Arc::new(Client::new(&request.params));
+                self.send(Response::new_ok(request.id, requests::capabilities(&self.client)));
             }
             (Phase::Starting, _) => {
                 self.refuse(request.id, ErrorCode::ServerNotInitialized, "`initialize` comes first")
@@ -132,17 +149,31 @@ impl Server {
                 self.phase = Phase::ShutDown;
                 self.send(Response::new_ok(request.id, Value::Null));
             }
+            (Phase::Serving, ExecuteCommand::METHOD) => self.apply_fix(request),
             (Phase::Serving, _) => self.answer(request),
         }
     }
 
+    /// Runs the command that stands for a quick fix, by asking the editor to make its edit.
+    fn apply_fix(&mut self, request: Request) {
+        let edit = &request.params["arguments"][0];
+        if request.params["command"] != requests::APPLY_FIX || !edit.is_object() {
+            return self.refuse(request.id, ErrorCode::InvalidParams, "fqlc does not know this command");
+        }
+        self.ask(ApplyWorkspaceEdit::METHOD, json!({ "edit": edit }));
+        self.send(Response::new_ok(request.id, Value::Null));
+    }
+
     fn answer(&mut self, request: Request) {
-        let uri = request.params["textDocument"]["uri"].as_str().unwrap_or_default().to_owned();
-        match requests::answer(&request, self.document(&uri)) {
+        let document = request.params["textDocument"]["uri"].as_str().and_then(|uri| self.document(uri));
+        match requests::answer(&request, document) {
             Ok(result) => self.send(Response::new_ok(request.id, result)),
             Err(Unanswered::Failed(code, message)) => self.refuse(request.id, code, &message),
             Err(Unanswered::NotYet) => {
-                self.open.get_mut(&uri).into_iter().for_each(|open| open.waiting.push(request.clone()))
+                if let Some(open) = document.map(|it| it.uri.clone()).and_then(|uri| self.open.get_mut(&uri))
+                {
+                    open.waiting.push(request);
+                }
             }
         }
     }
@@ -168,17 +199,17 @@ impl Server {
         Some(open)
     }
 
-    pub fn close(&mut self, uri: &Uri) {
-        if self.abandon(uri.as_str()).is_some() {
-            let cleared = PublishDiagnosticsParams::new(uri.clone(), Vec::new(), None);
+    pub fn close(&mut self, uri: &str) {
+        if self.abandon(uri).is_some() {
+            let cleared = json!({ "uri": uri, "diagnostics": [] });
             self.send(Notification::new(PublishDiagnostics::METHOD.into(), cleared));
         }
     }
 
     /// Puts a new version in the place of any earlier one, and starts on it.
     pub fn update(&mut self, mut document: Document) {
-        let uri = document.uri.as_str().to_owned();
-        let settings_path = document.path.as_ref().and_then(|_| Settings::locate(&document.input.folder));
+        let uri = document.uri.clone();
+        let settings_path = document.folder.as_deref().and_then(Settings::locate);
         let settings_file = (settings_path.clone(), Watched::since(SystemTime::now(), settings_path));
         let (mut shows_diagnostics, mut program_files) = (false, Arc::default());
         if let Some(earlier) = self.abandon(&uri) {
@@ -253,9 +284,8 @@ impl Server {
                 ShowMessage::METHOD.into(),
                 ShowMessageParams { typ: MessageType::ERROR, message },
             ));
-        } else if open.is_refresh && self.can_refresh_hints {
-            self.requests_sent = self.requests_sent.wrapping_add(1);
-            self.send(Request::new(self.requests_sent.into(), InlayHintRefreshRequest::METHOD.into(), ()));
+        } else if open.is_refresh && self.client.refreshes_hints {
+            self.ask(InlayHintRefreshRequest::METHOD, Value::Null);
         }
     }
 
@@ -270,7 +300,7 @@ impl Server {
             return;
         }
         *shows_diagnostics = !found.is_empty();
-        let params = PublishDiagnosticsParams::new(document.uri.clone(), found, Some(document.version));
+        let params = json!({ "uri": document.uri, "diagnostics": found, "version": document.version });
         self.send(Notification::new(PublishDiagnostics::METHOD.into(), params));
     }
 
@@ -303,7 +333,7 @@ impl Server {
     fn refresh_where(&mut self, is_stale: impl Fn(&Open) -> bool) {
         for uri in self.uris_where(|open| open.job.is_none() && is_stale(open)) {
             let Some(old) = self.document(&uri) else { continue };
-            self.update(Document::new(old.uri.clone(), old.version, old.text().to_owned()));
+            self.update(old.with_text(old.version, old.text().to_owned()));
             if let Some(open) = self.open.get_mut(&uri) {
                 (open.is_refresh, open.show_syntax_at, open.document.program) =
                     (true, None, Progress::Pending);
@@ -315,8 +345,7 @@ impl Server {
 impl Open {
     fn has_changed_files(&self) -> bool {
         let (path, settings) = &self.settings_file;
-        let has_moved =
-            self.document.path.is_some() && Settings::locate(&self.document.input.folder) != *path;
+        let has_moved = self.document.folder.as_deref().and_then(Settings::locate) != *path;
         has_moved || settings.has_changed() || self.program_files.has_changed()
     }
 

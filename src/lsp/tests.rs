@@ -7,6 +7,7 @@ use lsp_server::Request;
 use rayon::prelude::*;
 use serde_json::json;
 
+use super::client::Client;
 use super::document::{Document, Progress};
 use super::programs::Programs;
 use super::worker::Job;
@@ -34,7 +35,8 @@ fn specifications(path: &Path) -> Vec<PathBuf> {
 }
 
 fn analysed(path: &Path, text: &str, programs: &Arc<Programs>) -> Document {
-    let mut document = Document::new(uri::from_path(path).unwrap(), 1, text.to_owned());
+    let client = Arc::new(Client::new(&json!({ "capabilities": { "workspace": { "applyEdit": true } } })));
+    let mut document = Document::new(client, uri::from_path(path).unwrap(), 1, text.to_owned());
     let (input, programs, reports) =
         (document.input.clone(), Arc::clone(programs), crossbeam_channel::unbounded().0);
     let syntax = Arc::clone(&document.syntax);
@@ -68,7 +70,7 @@ fn the_examples_are_clean_and_can_be_typed() {
             for diagnostic in document.diagnostics() {
                 assert!(render::human(diagnostic, false).contains(diagnostic.code.name));
                 assert!(
-                    diagnostics::convert(diagnostic, &document).range.end
+                    diagnostics::convert(diagnostic, &document).own.range.end
                         <= document.lines.position(end as u32)
                 );
             }

@@ -16,14 +16,32 @@ pub struct Editor {
     messages: Receiver<Value>,
     /// What came while another message was awaited.
     unread: VecDeque<Value>,
-    uri: String,
+    /// The file that notifications and requests are about.
+    pub uri: String,
+    /// What the server said that it can do.
+    pub offered: Value,
     version: i64,
     requests: i64,
 }
 
 impl Editor {
-    /// Starts the server for the file at `path`, which need not exist.
+    /// Starts the server for the file at `path`, which need not exist, as an editor with most capabilities.
     pub fn start(path: &Path) -> Self {
+        let capabilities = json!({
+            "workspace": { "inlayHint": { "refreshSupport": true } },
+            "textDocument": {
+                "codeAction": { "codeActionLiteralSupport": { "codeActionKind": { "valueSet": ["quickfix"] } } },
+                "documentSymbol": { "hierarchicalDocumentSymbolSupport": true },
+                "hover": { "contentFormat": ["markdown", "plaintext"] },
+                "publishDiagnostics": { "relatedInformation": true },
+            },
+        });
+        let uri = format!("file://{}", path.display()).replace(' ', "%20");
+        Self::start_with(uri, json!({ "capabilities": capabilities }))
+    }
+
+    /// Starts the server with these parameters of `initialize`.
+    pub fn start_with(uri: String, params: Value) -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_fqlc"));
         let mut server = command.arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let (input, mut output) =
@@ -36,11 +54,18 @@ impl Editor {
                     sender.send(read.map_or_else(|error| json!(error.to_string()), |message| json!(message)));
             }
         });
-        let uri = format!("file://{}", path.display()).replace(' ', "%20");
-        let mut editor =
-            Self { server, input, messages, unread: VecDeque::new(), uri, version: 0, requests: 0 };
-        let capabilities = json!({ "workspace": { "inlayHint": { "refreshSupport": true } } });
-        assert!(editor.request("initialize", json!({ "capabilities": capabilities }))["result"].is_object());
+        let mut editor = Self {
+            server,
+            input,
+            messages,
+            unread: VecDeque::new(),
+            uri,
+            offered: Value::Null,
+            version: 0,
+            requests: 0,
+        };
+        editor.offered = editor.request("initialize", params)["result"]["capabilities"].take();
+        assert!(editor.offered.is_object());
         editor.notify("initialized", json!({}));
         editor
     }

@@ -1,5 +1,7 @@
 //! The language server, over standard input and output.
 
+mod clients;
+
 use serde_json::{Value, json};
 
 use crate::editor::Editor;

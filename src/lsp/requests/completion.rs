@@ -4,11 +4,14 @@
 
 use std::collections::BTreeSet;
 
-use lsp_types::{CompletionItem, CompletionItemKind as ItemKind, CompletionParams, Documentation, TextEdit};
+use lsp_types::{
+    CompletionItem, CompletionItemKind as ItemKind, Documentation, MarkupContent, MarkupKind, TextEdit,
+};
 
-use super::{Answer, markdown};
+use super::Answer;
 use crate::base::diagnostic::Span;
 use crate::lsp::document::Document;
+use crate::lsp::protocol::AtCursor;
 use crate::program::Program;
 use crate::syntax::c_text::is_word_part;
 use crate::syntax::names::Role;
@@ -16,8 +19,8 @@ use crate::syntax::token::Kind;
 use crate::syntax::vocabulary::{self, CLAUSES, FILTERS, STATEMENTS, Word};
 use crate::syntax::{STATEMENT_TYPES, is_plain_name, quote};
 
-pub fn answer(document: &Document, params: &CompletionParams) -> Answer<Vec<CompletionItem>> {
-    let cursor = document.offset(params.text_document_position.position);
+pub fn answer(document: &Document, params: &AtCursor) -> Answer<Vec<CompletionItem>> {
+    let cursor = document.offset(params.position);
     let before = &document.text()[..cursor];
     let parsed = &document.syntax().parsed;
     let is_inside = |span: &Span| (span.start as usize) < cursor && cursor < span.end as usize;
@@ -46,7 +49,7 @@ pub fn answer(document: &Document, params: &CompletionParams) -> Answer<Vec<Comp
         }
     } else if stem.ends_with('@') {
         replaced.start -= 1;
-        FILTERS.iter().map(|word| documented(word, ItemKind::FUNCTION)).collect()
+        FILTERS.iter().map(|word| documented(document, word, ItemKind::FUNCTION)).collect()
     } else if stem.split_whitespace().rev().take(2).map(str::to_ascii_lowercase).eq(["entry", "set"]) {
         arguments(document, "@FUNC")?
     } else {
@@ -56,6 +59,7 @@ pub fn answer(document: &Document, params: &CompletionParams) -> Answer<Vec<Comp
     for item in &mut items {
         let text = item.insert_text.take().unwrap_or_else(|| item.label.clone());
         item.text_edit = Some(TextEdit::new(range, text).into());
+        item.kind = item.kind.map(|kind| document.client.completion_kind(kind));
     }
     Ok(items)
 }
@@ -72,8 +76,14 @@ fn item(label: &str, kind: ItemKind) -> CompletionItem {
     CompletionItem { label: label.to_owned(), kind: Some(kind), ..CompletionItem::default() }
 }
 
-fn documented(word: &Word, kind: ItemKind) -> CompletionItem {
-    let documentation = Some(Documentation::MarkupContent(markdown(word.meaning.to_owned())));
+fn documented(document: &Document, word: &Word, kind: ItemKind) -> CompletionItem {
+    let value = word.meaning.to_owned();
+    let documentation = Some(match document.client.documentation_format {
+        MarkupKind::Markdown => {
+            Documentation::MarkupContent(MarkupContent { kind: MarkupKind::Markdown, value })
+        }
+        MarkupKind::PlainText => Documentation::String(value),
+    });
     CompletionItem { detail: Some(word.usage.to_owned()), documentation, ..item(word.name(), kind) }
 }
 
@@ -102,7 +112,7 @@ fn arguments(document: &Document, filter: &str) -> Answer<Vec<CompletionItem>> {
 
 /// The program's files, by paths that also hold on another machine.
 fn files(document: &Document, is_in_quotes: bool) -> Answer<Vec<CompletionItem>> {
-    let folder = document.path.as_deref().and_then(|path| path.parent()?.to_str()).unwrap_or_default();
+    let folder = document.folder.as_deref().and_then(|folder| folder.to_str()).unwrap_or_default();
     let mut items = from_program(document, ItemKind::FILE, |program| {
         let short = program.file_names().map(|file| {
             let below = file.strip_prefix(folder).and_then(|rest| rest.strip_prefix(['/', '\\']));
@@ -137,8 +147,10 @@ fn anywhere(document: &Document, cursor: usize) -> Vec<CompletionItem> {
         letters.filter(|letter| is_plain_name(letter)).map(|letter| (letter, ItemKind::ENUM_MEMBER));
     let names =
         declared.chain(letters).filter(|(name, _)| seen.insert(*name)).map(|(name, kind)| item(name, kind));
-    let keywords = STATEMENTS.iter().chain(CLAUSES).map(|word| documented(word, ItemKind::KEYWORD));
-    let operands =
-        FILTERS.iter().chain(vocabulary::expression_words()).map(|word| documented(word, ItemKind::FUNCTION));
+    let keywords = STATEMENTS.iter().chain(CLAUSES).map(|word| documented(document, word, ItemKind::KEYWORD));
+    let operands = FILTERS
+        .iter()
+        .chain(vocabulary::expression_words())
+        .map(|word| documented(document, word, ItemKind::FUNCTION));
     names.chain(keywords).chain(operands).collect()
 }

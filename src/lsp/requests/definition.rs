@@ -2,18 +2,19 @@
 
 use std::path::Path;
 
-use lsp_types::{GotoDefinitionParams, Location, Position, Range};
+use lsp_types::{Position, Range};
 
 use super::Answer;
 use crate::base::diagnostic::Span;
 use crate::lsp::document::{Document, expression_at, statement_at};
-use crate::lsp::lines::Lines;
+use crate::lsp::lines::{ColumnUnit, Lines};
+use crate::lsp::protocol::{AtCursor, Location};
 use crate::lsp::uri;
 use crate::program::{EdgeId, Place, Program};
 use crate::syntax::ast::{ExprKind, Selector, StatementKind};
 
-pub fn answer(document: &Document, params: &GotoDefinitionParams) -> Answer<Option<Location>> {
-    let position = params.text_document_position_params.position;
+pub fn answer(document: &Document, params: &AtCursor) -> Answer<Option<Location>> {
+    let position = params.position;
     if let Some((name, _)) = document.name_at(position) {
         return Ok(Some(document.location(name.place)));
     }
@@ -23,13 +24,15 @@ pub fn answer(document: &Document, params: &GotoDefinitionParams) -> Answer<Opti
         {
             (Some(StatementKind::AddSource { path, .. }), _) => {
                 let uri = uri::from_path(&document.input.folder.join(&path.text));
-                return Ok(uri.map(|uri| Location::new(uri, Range::default())));
+                return Ok(uri.map(|uri| Location { uri, range: Range::default() }));
             }
             (Some(StatementKind::SetEntry(name)), _) => &Selector::Func(name.text.clone()),
             (_, Some(expr)) if let ExprKind::Selector(selector) = &expr.kind => selector,
             _ => return Ok(None),
         };
-    Ok(document.program()?.and_then(|program| location(place_of(selector, program)?)))
+    Ok(document
+        .program()?
+        .and_then(|program| location(place_of(selector, program)?, document.client.column_unit)))
 }
 
 /// The function that a filter names, or else its first edge.
@@ -45,14 +48,14 @@ fn place_of<'a>(selector: &Selector, program: &'a Program) -> Option<Place<'a>> 
     Some(Place { file: program.edge_file(first)?, line: edge.line, column: edge.column })
 }
 
-fn location(place: Place) -> Option<Location> {
+fn location(place: Place, unit: ColumnUnit) -> Option<Location> {
     let path = Path::new(place.file);
     // A `#line` can name anything, such as a device that never ends.
     let text = crate::base::text::decode(&path.is_file().then(|| std::fs::read(path).ok())??);
-    let lines = Lines::new(&text);
+    let lines = Lines::new(&text, unit);
     let line_start = lines.offset(&text, Position::new(place.line.saturating_sub(1), 0));
     let before =
         text[line_start..].chars().take_while(|&c| c != '\n').take(place.column.saturating_sub(1) as usize);
     let start = line_start + before.map(char::len_utf8).sum::<usize>();
-    Some(Location::new(uri::from_path(path)?, lines.range(Span::new(start..start))))
+    Some(Location { uri: uri::from_path(path)?, range: lines.range(Span::new(start..start)) })
 }

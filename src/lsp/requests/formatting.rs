@@ -1,12 +1,13 @@
 //! `fqlc fmt` for the open file. A file with errors gets no edits.
 
-use lsp_types::{DocumentFormattingParams, TextEdit};
+use lsp_types::TextEdit;
 
 use super::Answer;
 use crate::base::diagnostic::Span;
 use crate::lsp::document::Document;
+use crate::lsp::protocol::WholeDocument;
 
-pub fn answer(document: &Document, _: &DocumentFormattingParams) -> Answer<Option<Vec<TextEdit>>> {
+pub fn answer(document: &Document, _: &WholeDocument) -> Answer<Option<Vec<TextEdit>>> {
     let text = document.text();
     let whole = document.lines.range(Span::new(0..text.len()));
     let edits =

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use lsp_types::{Hover, HoverContents, HoverParams};
+use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 
-use super::{Answer, markdown};
+use super::Answer;
 use crate::base::diagnostic::printable;
 use crate::base::limits::Budget;
 use crate::lint::goal_count;
 use crate::lsp::document::{Document, expression_at, statement_at};
+use crate::lsp::protocol::AtCursor;
 use crate::lsp::worker::Checked;
 use crate::rsrl::Listing;
 use crate::session::Compilation;
@@ -23,8 +24,20 @@ const WIDEST_LINE: usize = 160;
 const STATES: usize = 10_000;
 const SECONDS: f64 = 0.1;
 
-pub fn answer(document: &Document, params: &HoverParams) -> Answer<Option<Hover>> {
-    let position = params.text_document_position_params.position;
+/// A paragraph of a hover, before it is written in the editor's format.
+enum Block {
+    Prose(&'static str),
+    /// FQL, which may hold any text of the user's.
+    Code(Vec<String>),
+    /// A number of goals or edges, and the first few of them.
+    List {
+        count: String,
+        first: Vec<String>,
+    },
+}
+
+pub fn answer(document: &Document, params: &AtCursor) -> Answer<Option<Hover>> {
+    let position = params.position;
     let offset = document.offset(position);
     let parsed = &document.syntax().parsed;
     if parsed.comments.iter().any(|comment| comment.range().contains(&offset)) {
@@ -35,9 +48,8 @@ pub fn answer(document: &Document, params: &HoverParams) -> Answer<Option<Hover>
     if let Some((name, span)) = document.name_at(position) {
         place = Some(span);
         if name.role == Role::Macro {
-            parts.push(code_block(
-                document.text()[name.statement.range()].lines().take(SHOWN).map(str::to_owned),
-            ));
+            let lines = document.text()[name.statement.range()].lines().take(SHOWN);
+            parts.push(Block::Code(lines.map(str::to_owned).collect()));
         }
     } else if let Some(token) =
         parsed.tokens.iter().rfind(|token| is_keyword(token) && token.span.written().touches(offset))
@@ -47,11 +59,13 @@ pub fn answer(document: &Document, params: &HoverParams) -> Answer<Option<Hover>
         let is_line = text.starts_with('@') && text[1..].starts_with(|c: char| c.is_ascii_digit());
         if let Some(word) = vocabulary::lookup(if is_line { "@LINE" } else { text }) {
             place = Some(span);
-            parts.extend([code_block([word.usage.to_owned()]), word.meaning.to_owned()]);
+            parts.extend([Block::Code(vec![word.usage.to_owned()]), Block::Prose(word.meaning)]);
         }
     }
     parts.extend(document.checked()?.and_then(|checked| goals_at(checked, offset)));
-    let contents = HoverContents::Markup(markdown(parts.join("\n\n")));
+    let kind = document.client.hover_format.clone();
+    let value = parts.iter().map(|part| part.written(&kind)).collect::<Vec<_>>().join("\n\n");
+    let contents = HoverContents::Markup(MarkupContent { kind, value });
     Ok((!parts.is_empty()).then(|| Hover { contents, range: place.map(|span| document.lines.range(span)) }))
 }
 
@@ -60,7 +74,7 @@ fn is_keyword(token: &Token) -> bool {
         && !matches!(token.kind, Kind::Word | Kind::Argument | Kind::Not)
 }
 
-fn goals_at(Checked { compilation, let_goals }: &Checked, offset: usize) -> Option<String> {
+fn goals_at(Checked { compilation, let_goals }: &Checked, offset: usize) -> Option<Block> {
     let lowered = &compilation.lowered;
     if let Some(expr) = expression_at(&compilation.parsed.spec, offset) {
         return match lowered.trace.definition(expr).and_then(|definition| let_goals[definition].as_ref()) {
@@ -78,7 +92,7 @@ fn goals_at(Checked { compilation, let_goals }: &Checked, offset: usize) -> Opti
     Some(goals(compilation, listing?))
 }
 
-fn meaning(compilation: &Compilation, expr: &Expr) -> Option<String> {
+fn meaning(compilation: &Compilation, expr: &Expr) -> Option<Block> {
     let trace = &Some(compilation).filter(|compilation| compilation.has_program)?.lowered.trace;
     let is_name = matches!(expr.kind, ExprKind::Name(_));
     if let Some(edges) = trace.filter(expr) {
@@ -86,13 +100,13 @@ fn meaning(compilation: &Compilation, expr: &Expr) -> Option<String> {
         let lines = edges
             .iter()
             .map(|edge| printer.describe(edge).filter(|_| !is_name).unwrap_or_else(|| printer.edge(edge)));
-        return Some(listed(&counted(edges.len(), "edge"), lines));
+        return Some(listed(counted(edges.len(), "edge"), lines));
     }
     let budget = Budget::default().with_states(STATES).with_seconds(SECONDS).timed();
     Some(goals(compilation, &trace.set(expr)?.listing(&budget).ok()??))
 }
 
-fn goals(compilation: &Compilation, listing: &Arc<Listing>) -> String {
+fn goals(compilation: &Compilation, listing: &Arc<Listing>) -> Block {
     let printer = compilation.printer();
     let lines = listing.iter().map(|word| {
         let edges = compilation.lowered.phi.edges_in(&word);
@@ -100,23 +114,41 @@ fn goals(compilation: &Compilation, listing: &Arc<Listing>) -> String {
         let goal = printer.word(&word[..word.len().min(WIDEST_LINE)]);
         if places.is_empty() { goal } else { format!("{goal}\n    // {}", places.join("\n    // ")) }
     });
-    listed(&goal_count(listing.count()), lines)
+    listed(goal_count(listing.count()), lines)
 }
 
-fn listed(count: &str, mut items: impl Iterator<Item = String>) -> String {
-    let mut shown: Vec<String> = items.by_ref().take(SHOWN).collect();
-    shown.extend(items.next().map(|_| "…".to_owned()));
-    if shown.is_empty() { format!("**{count}**") } else { format!("**{count}**\n{}", code_block(shown)) }
+fn listed(count: String, mut items: impl Iterator<Item = String>) -> Block {
+    let mut first: Vec<String> = items.by_ref().take(SHOWN).collect();
+    first.extend(items.next().map(|_| "…".to_owned()));
+    Block::List { count, first }
 }
 
-/// The fence is longer than any run of backticks inside, so users' text cannot end it.
-fn code_block(items: impl IntoIterator<Item = String>) -> String {
+impl Block {
+    fn written(&self, format: &MarkupKind) -> String {
+        match self {
+            Self::Prose(text) => (*text).to_owned(),
+            Self::Code(items) => code_block(items, format),
+            Self::List { count, first } => {
+                let count =
+                    if *format == MarkupKind::Markdown { format!("**{count}**") } else { count.clone() };
+                if first.is_empty() { count } else { format!("{count}\n{}", code_block(first, format)) }
+            }
+        }
+    }
+}
+
+fn code_block(items: &[String], format: &MarkupKind) -> String {
+    const SHORTEST_FENCE: usize = 3;
     let shortened = |line: &str| match line.char_indices().nth(WIDEST_LINE) {
-        Some((end, _)) => printable(&line[..end]) + "…\n",
-        None => printable(line) + "\n",
+        Some((end, _)) => printable(&line[..end]) + "…",
+        None => printable(line),
     };
-    let text: String =
-        items.into_iter().map(|item| item.lines().map(shortened).collect::<String>()).collect();
-    let fence = "`".repeat(text.split(|c| c != '`').map(str::len).fold(2, usize::max) + 1);
-    format!("{fence}fql\n{text}{fence}")
+    let text = items.iter().flat_map(|item| item.lines()).map(shortened).collect::<Vec<_>>().join("\n");
+    if *format == MarkupKind::PlainText {
+        return text;
+    }
+    // The fence is longer than any run of backticks inside, so users' text cannot end it.
+    let fence =
+        "`".repeat(text.split(|c| c != '`').map(|run| run.len() + 1).fold(SHORTEST_FENCE, usize::max));
+    format!("{fence}fql\n{text}\n{fence}")
 }

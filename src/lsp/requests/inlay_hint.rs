@@ -1,13 +1,19 @@
 //! The number of goals, behind each query and each `let`.
 
-use lsp_types::{InlayHint, InlayHintParams};
+use lsp_types::{InlayHint, Range};
+use serde::Deserialize;
 
 use super::Answer;
 use crate::lint::goal_count;
 use crate::lsp::document::Document;
 use crate::lsp::worker::Checked;
 
-pub fn answer(document: &Document, params: &InlayHintParams) -> Answer<Vec<InlayHint>> {
+#[derive(Deserialize)]
+pub struct Params {
+    range: Range,
+}
+
+pub fn answer(document: &Document, params: &Params) -> Answer<Vec<InlayHint>> {
     let Some(Checked { compilation, let_goals }) = document.checked()? else { return Ok(Vec::new()) };
     let queries = compilation
         .lowered

@@ -13,13 +13,15 @@ mod symbols;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+pub use code_action::APPLY_FIX;
 use lsp_server::{ErrorCode, Request};
+use lsp_types::TextDocumentSyncKind;
 use lsp_types::request::{self as method, Request as _};
-use lsp_types::{MarkupContent, MarkupKind, TextDocumentSyncKind};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
+use super::client::Client;
 use super::document::Document;
 
 pub enum Unanswered {
@@ -31,13 +33,13 @@ pub enum Unanswered {
 pub type Answer<T> = Result<T, Unanswered>;
 
 /// The result of `initialize`.
-pub fn capabilities() -> Value {
-    json!({
+pub fn capabilities(client: &Client) -> Value {
+    let mut result = json!({
         "serverInfo": { "name": "fqlc", "version": env!("CARGO_PKG_VERSION") },
         "capabilities": {
-            "positionEncoding": "utf-16",
+            "positionEncoding": client.column_unit.name(),
             "textDocumentSync": { "openClose": true, "change": TextDocumentSyncKind::INCREMENTAL, "save": true },
-            "codeActionProvider": true,
+            "codeActionProvider": client.takes_code_actions || client.applies_edits,
             "completionProvider": { "triggerCharacters": ["@", "(", "'"] },
             "definitionProvider": true,
             "documentFormattingProvider": true,
@@ -45,10 +47,14 @@ pub fn capabilities() -> Value {
             "hoverProvider": true,
             "inlayHintProvider": true,
             "referencesProvider": true,
-            "renameProvider": { "prepareProvider": true },
+            "renameProvider": if client.prepares_renames { json!({ "prepareProvider": true }) } else { json!(true) },
             "semanticTokensProvider": { "legend": semantic_tokens::legend(), "full": true },
         },
-    })
+    });
+    if client.applies_edits && !client.takes_code_actions {
+        result["capabilities"]["executeCommandProvider"] = json!({ "commands": [APPLY_FIX] });
+    }
+    result
 }
 
 /// Answers a request about `document`, which is missing if the file is not open.
@@ -88,8 +94,4 @@ impl Call<'_> {
             catch_unwind(AssertUnwindSafe(|| handler(document, &params))).map_err(|_| broken())??;
         serde_json::to_value(result).map_err(|_| broken())
     }
-}
-
-fn markdown(value: String) -> MarkupContent {
-    MarkupContent { kind: MarkupKind::Markdown, value }
 }

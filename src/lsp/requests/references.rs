@@ -1,12 +1,20 @@
 //! The places of a letter, a `let` name or a macro.
 
-use lsp_types::{Location, ReferenceParams};
+use lsp_types::{Position, ReferenceContext};
+use serde::Deserialize;
 
 use super::Answer;
 use crate::lsp::document::Document;
+use crate::lsp::protocol::Location;
 
-pub fn answer(document: &Document, params: &ReferenceParams) -> Answer<Option<Vec<Location>>> {
+#[derive(Deserialize)]
+pub struct Params {
+    position: Position,
+    context: ReferenceContext,
+}
+
+pub fn answer(document: &Document, params: &Params) -> Answer<Option<Vec<Location>>> {
     let skipped = usize::from(!params.context.include_declaration);
-    let found = document.name_at(params.text_document_position.position);
+    let found = document.name_at(params.position);
     Ok(found.map(|(name, _)| name.places().skip(skipped).map(|span| document.location(span)).collect()))
 }

@@ -1,25 +1,32 @@
 //! Renames a letter, a `let` name or a macro, unless that would change what the file means.
 
 use lsp_server::ErrorCode;
-use lsp_types::{PrepareRenameResponse, RenameParams, TextDocumentPositionParams, WorkspaceEdit};
+use lsp_types::{Position, PrepareRenameResponse};
+use serde::Deserialize;
+use serde_json::Value;
 
 use super::{Answer, Unanswered};
 use crate::base::diagnostic::{apply_edits, excerpt};
 use crate::lsp::document::Document;
+use crate::lsp::protocol::AtCursor;
 use crate::syntax::names::{Declaration, declarations};
 use crate::syntax::{self, Parsed};
 
-pub fn prepare(
-    document: &Document,
-    params: &TextDocumentPositionParams,
-) -> Answer<Option<PrepareRenameResponse>> {
+pub fn prepare(document: &Document, params: &AtCursor) -> Answer<Option<PrepareRenameResponse>> {
     Ok(document
         .name_at(params.position)
         .map(|(_, span)| PrepareRenameResponse::Range(document.lines.range(span))))
 }
 
-pub fn answer(document: &Document, params: &RenameParams) -> Answer<Option<WorkspaceEdit>> {
-    let Some((name, _)) = document.name_at(params.text_document_position.position) else { return Ok(None) };
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Params {
+    position: Position,
+    new_name: String,
+}
+
+pub fn answer(document: &Document, params: &Params) -> Answer<Option<Value>> {
+    let Some((name, _)) = document.name_at(params.position) else { return Ok(None) };
     let refuse = |reason| {
         Err(Unanswered::Failed(ErrorCode::RequestFailed, format!("`{}` {reason}", excerpt(&params.new_name))))
     };

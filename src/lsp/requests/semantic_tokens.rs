@@ -1,13 +1,11 @@
 //! Highlighting that knows which words are keywords here, and what each name stands for.
 
-use lsp_types::{
-    Position, SemanticToken, SemanticTokenType as Type, SemanticTokens, SemanticTokensLegend,
-    SemanticTokensParams,
-};
+use lsp_types::{Position, SemanticToken, SemanticTokenType as Type, SemanticTokens, SemanticTokensLegend};
 use rustc_hash::FxHashMap;
 
 use super::Answer;
 use crate::lsp::document::Document;
+use crate::lsp::protocol::WholeDocument;
 use crate::syntax::names::Role;
 use crate::syntax::token::{Kind, Token};
 use crate::syntax::written_tokens;
@@ -29,7 +27,7 @@ pub fn legend() -> SemanticTokensLegend {
     SemanticTokensLegend { token_types: TYPES.to_vec(), token_modifiers: Vec::new() }
 }
 
-pub fn answer(document: &Document, _: &SemanticTokensParams) -> Answer<SemanticTokens> {
+pub fn answer(document: &Document, _: &WholeDocument) -> Answer<SemanticTokens> {
     let syntax = document.syntax();
     let roles: FxHashMap<u32, Role> =
         syntax.names.iter().flat_map(|name| name.places().map(|span| (span.start, name.role))).collect();

@@ -1,16 +1,28 @@
 //! The outline of a file: its names, queries and assertions.
 
-use lsp_types::{DocumentSymbolParams, SymbolKind};
+use lsp_types::SymbolKind;
 use serde_json::{Value, json};
 
 use super::Answer;
 use crate::base::diagnostic::{Span, excerpt};
 use crate::lsp::document::Document;
+use crate::lsp::protocol::WholeDocument;
 use crate::syntax::ast::StatementKind;
 use crate::syntax::names::Role;
 
+/// More words of a statement than its entry can show.
+const MOST_WORDS: usize = 40;
+
+struct OutlineEntry {
+    name: String,
+    kind: SymbolKind,
+    whole: Span,
+    /// What the editor selects when the entry is picked. It must lie within `whole`.
+    focus: Span,
+}
+
 /// The symbols are plain JSON, as the typed ones cannot be built without a deprecated field.
-pub fn answer(document: &Document, _: &DocumentSymbolParams) -> Answer<Vec<Value>> {
+pub fn answer(document: &Document, _: &WholeDocument) -> Answer<Vec<Value>> {
     let syntax = document.syntax();
     let names = syntax.names.iter().map(|name| {
         let (kind, whole) = match name.role {
@@ -19,7 +31,12 @@ pub fn answer(document: &Document, _: &DocumentSymbolParams) -> Answer<Vec<Value
             Role::Macro => (SymbolKind::FUNCTION, name.statement),
         };
         let is_inside = whole.touches(name.place.start as usize);
-        (name.name.clone(), kind, whole, if is_inside { name.place } else { whole })
+        OutlineEntry {
+            name: name.name.clone(),
+            kind,
+            whole,
+            focus: if is_inside { name.place } else { whole },
+        }
     });
     let statements = syntax.parsed.spec.statements.iter().filter_map(|statement| {
         let kind = match statement.kind {
@@ -27,12 +44,26 @@ pub fn answer(document: &Document, _: &DocumentSymbolParams) -> Answer<Vec<Value
             StatementKind::Assert(_) => SymbolKind::BOOLEAN,
             _ => return None,
         };
-        let words: Vec<_> = document.text()[statement.span.range()].split_whitespace().take(40).collect();
-        Some((excerpt(&words.join(" ")), kind, statement.span, statement.span))
+        let words: Vec<_> =
+            document.text()[statement.span.range()].split_whitespace().take(MOST_WORDS).collect();
+        Some(OutlineEntry {
+            name: excerpt(&words.join(" ")),
+            kind,
+            whole: statement.span,
+            focus: statement.span,
+        })
     });
-    let mut symbols: Vec<(String, SymbolKind, Span, Span)> = names.chain(statements).collect();
-    symbols.sort_by_key(|(_, _, whole, _)| whole.start);
-    let range = |span| document.lines.range(span);
-    let symbol = |(name, kind, whole, focus)| json!({ "name": name, "kind": kind, "range": range(whole), "selectionRange": range(focus) });
-    Ok(symbols.into_iter().map(symbol).collect())
+    let mut entries: Vec<_> = names.chain(statements).collect();
+    entries.sort_by_key(|entry| entry.whole.start);
+    Ok(entries.into_iter().map(|entry| symbol(document, entry)).collect())
+}
+
+fn symbol(document: &Document, OutlineEntry { name, kind, whole, focus }: OutlineEntry) -> Value {
+    let kind = document.client.symbol_kind(kind);
+    if document.client.takes_symbol_trees {
+        let [whole, focus] = [whole, focus].map(|span| document.lines.range(span));
+        json!({ "name": name, "kind": kind, "range": whole, "selectionRange": focus })
+    } else {
+        json!({ "name": name, "kind": kind, "location": document.location(whole) })
+    }
 }
