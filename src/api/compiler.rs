@@ -1,14 +1,13 @@
 //! The way in.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use super::{Diagnostic, Error, Specification};
 use crate::base::diagnostic::Source;
 use crate::base::limits::{Budget, Limits};
 use crate::c::ProgramOptions;
 use crate::session::settings::Settings;
-use crate::session::{Compilation, Input, Purpose, read_specification};
+use crate::session::{Compilation, Input, Purpose};
 
 /// Compiles specifications over a program.
 ///
@@ -60,32 +59,30 @@ impl Compiler {
     ///
     /// A false or undecided assertion is an error. A star outside quotes is not.
     pub fn compile(&self, text: &str) -> Result<Specification, Error> {
-        self.analyse(Source::new("<text>", text), Path::new(""), self.with_limits(Settings::default()))
+        let (source, settings) = (Source::new("<text>", text), self.with_limits(Settings::default()));
+        compile(&Input::new(source, Input::folder_of(None), settings, self.program.clone()))
     }
 
     /// Compiles a `.fql` or `.prp` file, with the `fqlc.toml` in its folder or above.
     pub fn compile_file(&self, path: impl AsRef<Path>) -> Result<Specification, Error> {
-        let path = path.as_ref();
-        let folder = path.parent().unwrap_or(Path::new(""));
-        let settings = self.with_limits(Settings::find(folder).map_err(|error| Error::of(*error))?);
-        let source = read_specification(Some(path), &settings.limits).map_err(|error| Error::of(*error))?;
-        self.analyse(source, folder, settings)
+        let path = Some(path.as_ref());
+        let input = Settings::find(Input::folder_of(path))
+            .and_then(|settings| Input::read(path, self.with_limits(settings), self.program.clone()));
+        compile(&input.map_err(|error| Error::of(*error))?)
     }
 
     fn with_limits(&self, settings: Settings) -> Settings {
         Settings { limits: self.limits.clone().unwrap_or(settings.limits), ..settings }
     }
+}
 
-    fn analyse(&self, source: Source, folder: &Path, settings: Settings) -> Result<Specification, Error> {
-        let budget = Budget::new(settings.limits.clone());
-        let input =
-            Input { source: Arc::new(source), folder: folder.into(), settings, flags: self.program.clone() };
-        let compilation = Compilation::new(&input, Purpose::Unbounded, &budget);
-        let diagnostics = compilation.diagnostics.iter().cloned().map(Diagnostic).collect();
-        if compilation.is_sound() {
-            Ok(Specification::new(&compilation, diagnostics, budget))
-        } else {
-            Err(Error(diagnostics))
-        }
+fn compile(input: &Input) -> Result<Specification, Error> {
+    let budget = Budget::new(input.settings.limits.clone());
+    let compilation = Compilation::new(input, Purpose::Unbounded, &budget);
+    let diagnostics = compilation.diagnostics.iter().cloned().map(Diagnostic).collect();
+    if compilation.is_sound() {
+        Ok(Specification::new(&compilation, diagnostics, budget))
+    } else {
+        Err(Error(diagnostics))
     }
 }

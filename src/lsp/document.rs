@@ -79,7 +79,7 @@ impl Document {
         let lines = Lines::new(&text, client.column_unit);
         let source = Arc::new(Source::new(uri.as_str(), text));
         let input =
-            Input { source, folder: folder.clone().unwrap_or_default(), settings, flags: Default::default() };
+            Input::new(source, folder.as_deref().unwrap_or(Path::new("")), settings, Default::default());
         let (program, checked) = (Progress::Pending, Progress::Pending);
         Self {
             client,
