@@ -10,13 +10,12 @@ mod folding;
 mod monitor;
 mod network;
 mod prefixes;
+mod runtime;
 mod selection;
 mod single_goal;
 mod tables;
 #[cfg(test)]
 mod tests;
-
-use sha2::{Digest, Sha256};
 
 pub use folder::write_folder;
 pub use selection::{check_size, indexes_of, possible_goals};
@@ -27,13 +26,14 @@ use crate::base::limits::{Budget, LimitExceeded};
 use crate::c::rewrite::{ProbePlan, ProbePredicate, rewrite};
 use crate::lower::Query;
 use crate::program::{EdgeId, Program};
-use crate::record::{Fingerprint, Head, Indexes, QueryLayout, Stretch};
+use crate::record::{Fingerprint, Indexes, QueryLayout, Stretch};
 use crate::rsrl::Substitution;
 use crate::session::Compilation;
 use classes::Probes;
 use monitor::{Monitor, Side};
 use network::{Network, Verdict};
 use prefixes::Prefixes;
+use runtime::Runtime;
 
 pub static CODES: &[&Code] = &[&INSTRUMENT];
 
@@ -47,14 +47,6 @@ pub static INSTRUMENT: Code = Code {
 /// The first line of every C file that fqlc writes, by which it knows its own.
 const MARK: &str = "/* Written by `fqlc instrument`. */\n";
 const FUZZ_TARGET: &str = "LLVMFuzzerTestOneInput";
-
-const RUNTIME: [(&str, &str); 4] = [
-    ("fqlc_runtime.c", include_str!("runtime/fqlc_runtime.c")),
-    ("fqlc_system.h", include_str!("runtime/fqlc_system.h")),
-    ("fqlc_record.h", include_str!("runtime/fqlc_record.h")),
-    ("fqlc_process.h", include_str!("runtime/fqlc_process.h")),
-];
-const FUZZER_RUNTIME: (&str, &str) = ("fqlc_fuzzer.h", include_str!("runtime/fqlc_fuzzer.h"));
 
 /// What the instrumented program does with the goals.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,13 +87,17 @@ pub fn instrument(
         let message = format!("the program does not define `{FUZZ_TARGET}`");
         return Err(refuse(&message, "name the file of the fuzz target along with the others"));
     }
+    if mode == Mode::SingleGoal && program.start().is_none() {
+        return Err(refuse(
+            "the program has no entry function, so a goal file has no run to judge",
+            "add the file that defines `main`, or name another function with `--entry`",
+        ));
+    }
     let watch = Watch::new(program, queries, &compilation.lowered.phi, watched, budget)
         .map_err(|error| vec![error.in_source(&compilation.source)])?;
 
-    let (prelude, extra_files) = match mode {
-        Mode::SingleGoal => (single_goal::prelude(&watch, program), vec![single_goal::property(program)]),
-        _ => watch.runtime(mode),
-    };
+    let runtime = (mode != Mode::SingleGoal).then(|| Runtime::new(&watch, mode));
+    let prelude = runtime.as_ref().map_or_else(|| single_goal::prelude(&watch, program), Runtime::prelude);
     let [mut at_start, mut at_end] = [Probes::at_start, Probes::at_end].map(|class_of| {
         let call = |class| match mode {
             Mode::SingleGoal => format!("fqlc_take_{class}()"),
@@ -122,12 +118,13 @@ pub fn instrument(
     let mut rewritten = rewrite(options, &plan, budget)?;
     // A predicate that is read on both sides of edges is reported for each.
     rewritten.warnings.dedup_by(|one, other| one.message == other.message);
-    let units = rewritten.units.into_iter().map(|unit| File { name: unit.name, text: unit.text });
-    Ok(Instrumented {
-        files: units.chain(extra_files).collect(),
-        probes: watch.probes.count(),
-        warnings: rewritten.warnings,
-    })
+    let mut files: Vec<File> =
+        rewritten.units.into_iter().map(|unit| File { name: unit.name, text: unit.text }).collect();
+    files.extend(match runtime {
+        Some(runtime) => runtime.files(program, &files),
+        None => vec![single_goal::property(program)],
+    });
+    Ok(Instrumented { files, probes: watch.probes.count(), warnings: rewritten.warnings })
 }
 
 /// Says that watching the goals of `query`, and of those around it, reached a limit.
@@ -212,40 +209,10 @@ impl Watch {
     }
 
     /// What each unit starts with, and the files of the runtime.
+    #[cfg(test)]
     fn runtime(&self, mode: Mode) -> (String, Vec<File>) {
-        let head = Head {
-            fingerprint: self.fingerprint,
-            words: self.recorded_words(),
-            queries: self.layouts.clone(),
-        };
-        let is_fuzzed = mode == Mode::LibFuzzer;
-        let tables = tables::header(self, &head.encode());
-        // An object file that is left from another build then fails to link.
-        let build: String = Sha256::digest(&tables)[..4].iter().map(|byte| format!("{byte:02x}")).collect();
-        let entry = if is_fuzzed { "fqlc_probe" } else { "fqlc_take" };
-        let renaming = format!("#define {entry} {entry}_{build}\n");
-
-        let probe = if is_fuzzed {
-            format!("void fqlc_probe(unsigned);\n#define {FUZZ_TARGET} fqlc_fuzz_target\n")
-        } else {
-            let calm = if self.monitor.has_fleeting_states() { " & fqlc_calm" } else { "" };
-            format!(
-                "extern volatile unsigned char fqlc_settled[], fqlc_calm;\n\
-                 __attribute__((__cold__)) void fqlc_take(unsigned);\n\
-                 #define fqlc_probe(n) (__builtin_expect(fqlc_settled[n]{calm}, 1) ? (void)0 : fqlc_take(n))\n"
-            )
-        };
-        let prelude = format!("{renaming}extern __thread unsigned char fqlc_readings[];\n{probe}");
-        let tables =
-            format!("{}{renaming}{tables}", if is_fuzzed { "#define FQLC_LIBFUZZER 1\n" } else { "" });
-        let files = RUNTIME
-            .into_iter()
-            .chain([("fqlc_tables.h", tables.as_str())])
-            .chain(is_fuzzed.then_some(FUZZER_RUNTIME));
-        (
-            prelude,
-            files.map(|(name, text)| File { name: name.into(), text: format!("{MARK}{text}") }).collect(),
-        )
+        let runtime = Runtime::new(self, mode);
+        (runtime.prelude(), runtime.files(&Program::from_alphabet(["a"]), &[]))
     }
 }
 

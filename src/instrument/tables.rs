@@ -1,9 +1,20 @@
-//! The monitor as data for `runtime/fqlc_runtime.c`, which explains each table.
+//! The monitor as data for `runtime/fqlc_monitor.h`, which explains each table.
 
 use std::fmt::Write;
 
 use super::Watch;
 use super::network::Verdict;
+
+/// What `fqlc_tables.h` starts with.
+const START: &str = "\
+/* The monitor as data. fqlc_monitor.h explains each table.
+ *
+ * A table is written as a wide string, which compilers read many times faster than a list of numbers. */
+
+typedef unsigned __attribute__((__may_alias__)) fqlc_entry;
+typedef char fqlc_needs_a_wchar_t_of_32_bits[sizeof L\"\" == sizeof(fqlc_entry) ? 1 : -1];
+
+";
 
 /// The text of `fqlc_tables.h`.
 pub fn header(watch: &Watch, head: &[u8]) -> String {
@@ -26,19 +37,17 @@ pub fn header(watch: &Watch, head: &[u8]) -> String {
         clears.iter().for_each(|&state| note(&mut readers[state as usize], class));
     }
 
-    let mut text = String::from("/* See fqlc_runtime.c. */\n\n");
+    let mut text = String::from(START);
     let most_moves = probes.moves.iter().map(Vec::len).max().unwrap_or(0);
     for (name, value) in [
         ("STATES", states.len()),
-        ("CLASSES", probes.moves.len()),
-        ("READINGS", monitor.readings.len()),
         ("QUERIES", watch.layouts.len()),
         ("WORDS", first_words[states.len()] as usize),
         ("RECORDED_WORDS", watch.recorded_words() as usize),
         ("MOST_MOVES", most_moves),
         ("BITS", states.iter().map(|state| state.width as usize).sum()),
         ("GOALS", watch.goal_count() as usize),
-        ("BLOCK_SIGNALS", watch.has_signals.into()),
+        ("BLOCKS_SIGNALS", watch.has_signals.into()),
     ] {
         let _ = writeln!(text, "#define FQLC_{name} {value}");
     }
@@ -62,7 +71,7 @@ pub fn header(watch: &Watch, head: &[u8]) -> String {
         .iter()
         .map(|guard| guard.iter().flat_map(|&(reading, value)| [reading, value.into()]).collect());
     lists(&mut text, "guards", &guards.collect::<Vec<Vec<u32>>>());
-    text.push_str("\n#ifdef FQLC_LIBFUZZER");
+    text.push_str("\n#if FQLC_LIBFUZZER");
     fuzzer_tables(&mut text, watch);
     text + "#endif\n"
 }
@@ -96,9 +105,8 @@ fn lists(text: &mut String, name: &str, lists: &[impl AsRef<[u32]>]) {
     table(text, name, places.chain(lists.iter().flat_map(|list| list.as_ref()).copied()));
 }
 
-/// A wide string, which compilers read many times faster than a list of initialisers.
 fn table(text: &mut String, name: &str, numbers: impl IntoIterator<Item = u32>) {
-    let _ = write!(text, "\nstatic const fqlc_entry fqlc_{name}[] =");
+    let _ = write!(text, "\nstatic const fqlc_entry *const fqlc_{name} = (const fqlc_entry *)");
     literal(text, "L", numbers);
 }
 

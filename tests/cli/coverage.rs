@@ -1,6 +1,9 @@
 //! `fqlc instrument`, the programs that it writes, and `fqlc cover`.
 
+mod children;
 mod goal_files;
+#[cfg(target_os = "linux")]
+mod libraries;
 mod linking;
 mod recording;
 mod reports;

@@ -1,114 +1,223 @@
-/* Starts the runtime, and keeps threads, signal handlers and forked children out of each other's way.
+/* Gives a process one run, and keeps threads, signal handlers and forked children out of each
+ * other's way.
  *
- * All threads feed one automaton under one lock. Where the program can have signal handlers, signals
- * wait while the lock is held, since a handler may leave by longjmp or exit and never come back.
+ * All threads and all copies of the runtime feed one run, under one lock. The time from `fqlc_enter`
+ * to `fqlc_leave` is a visit. Where the program can have signal handlers, signals wait during a
+ * visit, since a handler may leave by longjmp or exit and never give the lock back.
  */
 
-struct fqlc_section {
-  fqlc_signals signals;
-  int earlier_errno;
+/* All zero in a new process, be it a child or the first. */
+struct fqlc_lock {
+  size_t holder; /* a thread, or 0 */
+  /* The holder keeps the lock across a fork, but is not in the runtime. So the program's own fork
+   * handlers may visit. */
+  volatile int is_lent;
+  int is_claimed; /* this process has made the run its own */
 };
 
-static int fqlc_lock, fqlc_has_started, fqlc_is_constructed;
-static __thread volatile int fqlc_is_inside;
+/* What all copies of the runtime share. It points into none of them, as any may be unloaded. */
+struct fqlc_process {
+  struct fqlc_run run;
+  struct fqlc_settings settings;
+  int has_read_settings;
+  long id;
+  /* Where the system can, this is a page that it zeroes in a child, even in one that was made behind
+   * the C library's back. Elsewhere it is `plain_lock`, which our fork handler zeroes. */
+  struct fqlc_lock *lock;
+  struct fqlc_lock plain_lock;
+  struct fqlc_guest *guests; /* see fqlc_vfork.h */
+  long last_guest;
+};
 
-/* Where the system can, it zeroes this page in a child, even one made behind the C library's back. */
-static int *fqlc_is_same_process;
+/* What `fqlc_leave` has to put back. */
+struct fqlc_visit {
+  fqlc_signals signals;
+  int error_number, has_borrowed_lock;
+};
 
-static int fqlc_enter(struct fqlc_section *section);
-static void fqlc_leave(const struct fqlc_section *section);
-
-static void fqlc_adopt_child(void) {
-  if (fqlc_is_same_process) __atomic_store_n(fqlc_is_same_process, 1, __ATOMIC_RELAXED);
-  if (fqlc_record) fqlc_open_record();
-}
-
-static struct fqlc_section fqlc_forking;
-static __thread int fqlc_is_forking;
-
-static void fqlc_before_fork(void) {
-  struct fqlc_section section;
-  fqlc_is_forking = fqlc_enter(&section);
-  if (fqlc_is_forking) fqlc_forking = section;
-}
-
-static void fqlc_after_fork(void) {
-  struct fqlc_section section;
-  if (!fqlc_is_forking) return;
-  section = fqlc_forking;
-  fqlc_leave(&section);
-}
-
-static void fqlc_after_fork_in_child(void) {
-  if (fqlc_is_forking) fqlc_adopt_child();
-  fqlc_after_fork();
-}
-
-static void fqlc_start(void) {
-  const char *folder = fqlc_variable("FQLC_RUNS=");
-  /* An ifunc resolver runs before there is an environment. Its edges wait in memory for the record. */
-  fqlc_has_started = fqlc_environment || fqlc_is_constructed;
-#ifdef FQLC_LIBFUZZER
-  fqlc_stop_watching();
+/* ThreadSanitizer is told to overlook visits. It would take our lock to order the program's
+ * threads, and so miss the program's own races. -DFQLC_CHECK_RUNTIME lets it check the runtime. */
+#if defined FQLC_HAS_TSAN && !defined FQLC_CHECK_RUNTIME
+void AnnotateIgnoreSyncBegin(const char *, int), AnnotateIgnoreSyncEnd(const char *, int);
+void AnnotateIgnoreWritesBegin(const char *, int), AnnotateIgnoreWritesEnd(const char *, int);
+#define fqlc_hide_from_tsan() (AnnotateIgnoreSyncBegin("", 0), AnnotateIgnoreWritesBegin("", 0))
+#define fqlc_show_to_tsan() (AnnotateIgnoreWritesEnd("", 0), AnnotateIgnoreSyncEnd("", 0))
 #else
-  if (!fqlc_is_watching) fqlc_begin_run();
+#define fqlc_hide_from_tsan() ((void)0)
+#define fqlc_show_to_tsan() ((void)0)
 #endif
-  if (!folder) {
-    if (fqlc_has_started) fqlc_stop_watching();
-    return;
-  }
-  fqlc_choose_folder(folder);
-  fqlc_choose_label();
-#ifdef MADV_WIPEONFORK
-  {
-    int *page = (int *)fqlc_map(sizeof(int), MAP_PRIVATE | MAP_ANONYMOUS, -1);
-    if (page && fqlc_madvise(page, sizeof(int), MADV_WIPEONFORK) == 0) {
-      *page = 1;
-      __atomic_store_n(&fqlc_is_same_process, page, __ATOMIC_RELEASE);
-    }
-  }
-#endif
-#ifndef FQLC_LIBFUZZER
-  fqlc_open_record();
-  if (!fqlc_record) fqlc_stop_watching();
-#endif
-}
 
-/* Returns 0 if this thread is in the runtime already, and must not go on. */
-static int fqlc_enter(struct fqlc_section *section) {
-  int *is_same_process = __atomic_load_n(&fqlc_is_same_process, __ATOMIC_ACQUIRE);
-  if (fqlc_is_inside) {
-    if (fqlc_record) fqlc_record[FQLC_FLAGS] = FQLC_MISSED_EDGES;
-    return 0;
+/* Waits until `holder` is 0, and makes it this thread. Returns 0 if it is this thread already. */
+static __inline__ int fqlc_acquire(size_t *holder) {
+  size_t thread = fqlc_thread(), found = 0;
+  for (; !__atomic_compare_exchange_n(holder, &found, thread, 0, __ATOMIC_ACQUIRE, __ATOMIC_RELAXED); found = 0) {
+    if (found == thread) return 0;
+    fqlc_yield();
   }
-  if (FQLC_BLOCK_SIGNALS) fqlc_block_signals(&section->signals);
-  fqlc_is_inside = 1;
-  section->earlier_errno = fqlc_errno();
-  if (is_same_process && !__atomic_load_n(is_same_process, __ATOMIC_RELAXED)) {
-    /* Whoever held the lock stayed in the parent. */
-    fqlc_lock = 1;
-    fqlc_adopt_child();
-    return 1;
-  }
-  while (__atomic_exchange_n(&fqlc_lock, 1, __ATOMIC_ACQUIRE)) fqlc_yield();
-  if (!fqlc_has_started) fqlc_start();
   return 1;
 }
 
-static void fqlc_leave(const struct fqlc_section *section) {
-  __atomic_store_n(&fqlc_lock, 0, __ATOMIC_RELEASE);
-  fqlc_restore_errno(section->earlier_errno);
-  fqlc_is_inside = 0;
-  if (FQLC_BLOCK_SIGNALS) fqlc_restore_signals(&section->signals);
+#define fqlc_release(holder) __atomic_store_n(holder, 0, __ATOMIC_RELEASE)
+
+/* ---- Starting ---- */
+
+/* Of this copy of the runtime. */
+static struct fqlc_process *fqlc_known_process;
+static int fqlc_is_constructed;
+
+/* Returns zeroed memory that no library owns, or null. */
+static void *fqlc_allocate(size_t size) {
+  return fqlc_map(size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1);
 }
 
-/* A run that passes no probe is still a run. This comes before the program's constructors, so that
- * their fork handlers run outside the lock. */
-__attribute__((constructor(101))) static void fqlc_construct(void) {
-  struct fqlc_section section;
-  int earlier_errno = errno;
+static struct fqlc_process *fqlc_new_process(void) {
+  static struct fqlc_process last_resort;
+  struct fqlc_process *process = (struct fqlc_process *)fqlc_allocate(sizeof *process);
+  if (!process) process = &last_resort;
+  process->lock = &process->plain_lock;
+#ifdef MADV_WIPEONFORK
+  {
+    struct fqlc_lock *page = (struct fqlc_lock *)fqlc_allocate(sizeof *page);
+    if (page && fqlc_madvise(page, sizeof *page, MADV_WIPEONFORK) == 0) process->lock = page;
+  }
+#endif
+  /* Under libFuzzer, it is each input that begins a run. */
+  if (!FQLC_LIBFUZZER) fqlc_begin_run(&process->run);
+  if (process != &last_resort) fqlc_leave_signpost(process);
+  return process;
+}
+
+/* Finds what another copy made, or makes it. Returns null to a signal handler that interrupts this. */
+static struct fqlc_process *fqlc_find_process(void) {
+  static size_t finder;
+  struct fqlc_process *process;
+  if (!fqlc_acquire(&finder)) return NULL;
+  process = fqlc_known_process;
+  if (!process) process = (struct fqlc_process *)fqlc_follow_signpost();
+  if (!process) process = fqlc_new_process();
+  __atomic_store_n(&fqlc_known_process, process, __ATOMIC_RELEASE);
+  fqlc_release(&finder);
+  return process;
+}
+
+/* After a failure the process records no more, so that it complains only once. */
+static void fqlc_start_record(struct fqlc_process *process) {
+  fqlc_open_record(&process->run, &process->settings);
+  if (!process->run.record) process->settings.folder[0] = 0;
+}
+
+static void fqlc_read_settings(struct fqlc_process *process) {
+  const char *folder;
+  /* An ifunc resolver runs before there is an environment. Its edges wait in memory for the record. */
+  if (!fqlc_environment && !fqlc_is_constructed) return;
+  process->has_read_settings = 1;
+  folder = fqlc_variable("FQLC_RUNS=");
+  if (folder) {
+    fqlc_choose_folder(&process->settings, folder);
+    fqlc_choose_label(&process->settings);
+    if (!FQLC_LIBFUZZER) fqlc_start_record(process);
+  }
+  if (!process->run.record) fqlc_stop_watching(&process->run);
+}
+
+/* A child goes on from its parent's history, but in a record of its own. */
+static void fqlc_claim(struct fqlc_process *process) {
+  process->lock->is_claimed = 1;
+  process->id = fqlc_getpid();
+  process->guests = NULL;
+  if (process->run.record) fqlc_start_record(process);
+}
+
+/* ---- Visits ---- */
+
+static __inline__ void fqlc_return_to_program(const struct fqlc_visit *visit) {
+  fqlc_restore_errno(visit->error_number);
+  fqlc_show_to_tsan();
+  if (FQLC_BLOCKS_SIGNALS) fqlc_restore_signals(&visit->signals);
+}
+
+/* Returns null if this thread is on a visit already, and must not go on. That happens when a signal
+ * handler that fqlc did not expect interrupts the runtime. The record then says that it lacks edges. */
+static __inline__ struct fqlc_process *fqlc_enter(struct fqlc_visit *visit) {
+  struct fqlc_process *process;
+  if (FQLC_BLOCKS_SIGNALS) fqlc_block_signals(&visit->signals);
+  fqlc_hide_from_tsan();
+  visit->error_number = fqlc_errno();
+  process = __atomic_load_n(&fqlc_known_process, __ATOMIC_ACQUIRE);
+  if (!process && !(process = fqlc_find_process())) {
+    fqlc_return_to_program(visit);
+    return NULL;
+  }
+  visit->has_borrowed_lock = !fqlc_acquire(&process->lock->holder);
+  if (visit->has_borrowed_lock) {
+    if (!process->lock->is_lent) {
+      if (process->run.record) process->run.record[FQLC_FLAGS_AT] = FQLC_MISSED_EDGES;
+      fqlc_return_to_program(visit);
+      return NULL;
+    }
+    process->lock->is_lent = 0;
+  }
+  if (!process->lock->is_claimed) fqlc_claim(process);
+  if (!process->has_read_settings) fqlc_read_settings(process);
+  return process;
+}
+
+static __inline__ void fqlc_leave(struct fqlc_process *process, const struct fqlc_visit *visit) {
+  if (visit->has_borrowed_lock) process->lock->is_lent = 1;
+  else fqlc_release(&process->lock->holder);
+  fqlc_return_to_program(visit);
+}
+
+/* A visit only for what `fqlc_enter` does on the way: starting, or claiming the run in a child. */
+static void fqlc_catch_up(void) {
+  struct fqlc_visit visit;
+  struct fqlc_process *process = fqlc_enter(&visit);
+  if (process) fqlc_leave(process, &visit);
+}
+
+/* ---- fork ----
+ *
+ * A visit lasts across the fork, so that the child does not inherit half a step of another thread.
+ * Each copy of the runtime has these handlers, since any other may be unloaded along with its own.
+ * The first to run takes the lock, and the others borrow it. */
+
+static struct fqlc_visit fqlc_fork_visit;
+static int fqlc_has_fork_visit;
+
+static void fqlc_before_fork(void) {
+  struct fqlc_visit visit;
+  struct fqlc_process *process = fqlc_enter(&visit);
+  fqlc_has_fork_visit = process != NULL;
+  if (!process) return;
+  fqlc_fork_visit = visit;
+  process->lock->is_lent = 1;
+}
+
+static void fqlc_after_fork_in_parent(void) {
+  /* A copy, as the next thread to fork overwrites it once the lock is free. */
+  struct fqlc_visit visit = fqlc_fork_visit;
+  if (!fqlc_has_fork_visit) return;
+  fqlc_known_process->lock->is_lent = 0;
+  fqlc_leave(fqlc_known_process, &visit);
+}
+
+static void fqlc_after_fork_in_child(void) {
+  struct fqlc_process *process = fqlc_known_process;
+  if (!fqlc_has_fork_visit) return;
+  if (process->id != fqlc_getpid()) {
+    process->lock->holder = 0;
+    process->lock->is_lent = process->lock->is_claimed = 0;
+  }
+  fqlc_catch_up();
+  fqlc_return_to_program(&fqlc_fork_visit);
+}
+
+/* A run that passes no probe is still a run. With the first priority that is not the system's, this
+ * comes before the program's own constructors. */
+__attribute__((__constructor__(101))) static void fqlc_construct(void) {
+  int error_number = errno;
   fqlc_is_constructed = 1;
-  if (fqlc_enter(&section)) fqlc_leave(&section);
-  if (*fqlc_folder) pthread_atfork(fqlc_before_fork, fqlc_after_fork, fqlc_after_fork_in_child);
-  errno = earlier_errno;
+  fqlc_catch_up();
+  pthread_atfork(fqlc_before_fork, fqlc_after_fork_in_parent, fqlc_after_fork_in_child);
+  errno = error_number;
 }

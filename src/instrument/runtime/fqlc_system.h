@@ -1,9 +1,43 @@
-/* The system calls of the runtime. Each returns a negative error number on failure, and none
- * touches errno.
+/* The system's headers, and the system calls of the runtime. A call returns a negative error number
+ * on failure, and leaves errno to `fqlc_errno` and `fqlc_restore_errno`.
  *
  * A program may have an `open` or a `write` of its own, so on x86-64 Linux the runtime calls the
  * kernel directly. Elsewhere, or with -DFQLC_USE_LIBC, it calls the C library.
  */
+
+#ifndef _DEFAULT_SOURCE
+#define _DEFAULT_SOURCE 1
+#endif
+#ifndef _DARWIN_C_SOURCE
+#define _DARWIN_C_SOURCE 1
+#endif
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <sched.h>
+#include <signal.h>
+#include <stddef.h>
+#include <stdio.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+#ifdef __linux__
+#include <sys/syscall.h>
+#endif
+
+/* A fuzzer should get its feedback from the program and the goals, not from the runtime.
+ * MemorySanitizer does not see what our own system calls write. Unsigned numbers wrap on purpose.
+ * This holds for all functions up to the end of fqlc_runtime.c. */
+#if defined __clang__ && __clang_major__ >= 13
+#pragma clang attribute push( \
+    __attribute__((no_sanitize("coverage", "memory", "unsigned-integer-overflow", "unsigned-shift-base"))), \
+    apply_to = function)
+#endif
+
+/* Linux's MFD_CLOEXEC, which the C library shows only under _GNU_SOURCE. */
+enum { FQLC_MEMORY_FILE_CLOSES_ON_EXEC = 1 };
 
 #if defined __linux__ && defined __x86_64__ && defined __LP64__ && !defined FQLC_USE_LIBC
 
@@ -23,27 +57,38 @@ static long fqlc_call(long number, long a, long b, long c, long d, long e) {
 #define fqlc_read(file, bytes, size) fqlc_call(SYS_read, file, (long)(bytes), (long)(size), 0, 0)
 #define fqlc_write(file, bytes, size) fqlc_call(SYS_write, file, (long)(bytes), (long)(size), 0, 0)
 #define fqlc_mkdir(path) fqlc_call(SYS_mkdirat, AT_FDCWD, (long)(path), 0777, 0, 0)
+#define fqlc_stat(path, status) fqlc_call(SYS_newfstatat, AT_FDCWD, (long)(path), (long)(status), 0, 0)
+#define fqlc_chmod(path, mode) fqlc_call(SYS_fchmodat, AT_FDCWD, (long)(path), mode, 0, 0)
+#define fqlc_memory_file(name) fqlc_call(SYS_memfd_create, (long)(name), FQLC_MEMORY_FILE_CLOSES_ON_EXEC, 0, 0, 0)
 #define fqlc_rename(old, new) fqlc_call(SYS_renameat, AT_FDCWD, (long)(old), AT_FDCWD, (long)(new), 0)
 #define fqlc_unlink(path) fqlc_call(SYS_unlinkat, AT_FDCWD, (long)(path), 0, 0, 0)
 #define fqlc_getcwd(path, size) fqlc_call(SYS_getcwd, (long)(path), (long)(size), 0, 0, 0)
 #define fqlc_getpid() fqlc_call(SYS_getpid, 0, 0, 0, 0, 0)
 #define fqlc_now(time) fqlc_call(SYS_clock_gettime, CLOCK_REALTIME, (long)(time), 0, 0, 0)
+#define fqlc_sleep(time) fqlc_call(SYS_nanosleep, (long)(time), 0, 0, 0, 0)
 #define fqlc_yield() fqlc_call(SYS_sched_yield, 0, 0, 0, 0, 0)
-#define fqlc_getrlimit(limit) fqlc_call(SYS_getrlimit, RLIMIT_FSIZE, (long)(limit), 0, 0, 0)
-#define fqlc_munmap(start, size) fqlc_call(SYS_munmap, (long)(start), (long)(size), 0, 0, 0)
+#define fqlc_file_size_limit(limit) fqlc_call(SYS_getrlimit, RLIMIT_FSIZE, (long)(limit), 0, 0, 0)
+#define fqlc_unmap(start, size) fqlc_call(SYS_munmap, (long)(start), (long)(size), 0, 0, 0)
 #define fqlc_madvise(start, size, advice) fqlc_call(SYS_madvise, (long)(start), size, advice, 0, 0)
 
 /* Returns NULL on failure. */
-static void *fqlc_map(size_t size, int flags, long file) {
-  long start = fqlc_call(SYS_mmap, 0, (long)size, PROT_READ | PROT_WRITE, flags, file);
+static void *fqlc_map(size_t size, int access, int flags, long file) {
+  long start = fqlc_call(SYS_mmap, 0, (long)size, access, flags, file);
   return start < 0 ? NULL : (void *)start;
 }
 
-typedef fqlc_word fqlc_signals;
+/* A number for the calling thread, which is not 0: the address of its thread-local storage. */
+static __inline__ size_t fqlc_thread(void) {
+  size_t address;
+  __asm__("{mov %%fs:0, %0|mov %0, fs:0}" : "=r"(address));
+  return address;
+}
+
+typedef unsigned long fqlc_signals;
 
 static void fqlc_block_signals(fqlc_signals *earlier) {
   /* The C library keeps signals 32 and 33 for itself, and expects them never to be blocked. */
-  static const fqlc_signals all = ~((fqlc_word)3 << 31);
+  static const fqlc_signals all = ~(3ul << 31);
   fqlc_call(SYS_rt_sigprocmask, SIG_BLOCK, (long)&all, (long)earlier, sizeof all, 0);
 }
 
@@ -63,20 +108,26 @@ static long fqlc_result(long result) { return result < 0 ? -errno : result; }
 #define fqlc_read(file, bytes, size) fqlc_result(read((int)(file), bytes, size))
 #define fqlc_write(file, bytes, size) fqlc_result(write((int)(file), bytes, size))
 #define fqlc_mkdir(path) fqlc_result(mkdir(path, 0777))
+#define fqlc_stat(path, status) fqlc_result(stat(path, status))
+#define fqlc_chmod(path, mode) fqlc_result(chmod(path, (mode_t)(mode)))
+#define fqlc_memory_file(name) fqlc_result(syscall(SYS_memfd_create, name, FQLC_MEMORY_FILE_CLOSES_ON_EXEC))
 #define fqlc_rename(old, new) fqlc_result(rename(old, new))
 #define fqlc_unlink(path) fqlc_result(unlink(path))
 #define fqlc_getcwd(path, size) fqlc_result(getcwd(path, size) ? 0 : -1)
 #define fqlc_getpid() ((long)getpid())
 #define fqlc_now(time) fqlc_result(clock_gettime(CLOCK_REALTIME, time))
+#define fqlc_sleep(time) nanosleep(time, NULL)
 #define fqlc_yield() sched_yield()
-#define fqlc_getrlimit(limit) fqlc_result(getrlimit(RLIMIT_FSIZE, limit))
-#define fqlc_munmap(start, size) munmap((void *)(size_t)(start), size)
+#define fqlc_file_size_limit(limit) fqlc_result(getrlimit(RLIMIT_FSIZE, limit))
+#define fqlc_unmap(start, size) munmap((void *)(size_t)(start), size)
 #define fqlc_madvise(start, size, advice) fqlc_result(madvise(start, size, advice))
 
-static void *fqlc_map(size_t size, int flags, long file) {
-  void *start = mmap(NULL, size, PROT_READ | PROT_WRITE, flags, (int)file, 0);
+static void *fqlc_map(size_t size, int access, int flags, long file) {
+  void *start = mmap(NULL, size, access, flags, (int)file, 0);
   return start == MAP_FAILED ? NULL : start;
 }
+
+#define fqlc_thread() ((size_t)pthread_self())
 
 typedef sigset_t fqlc_signals;
 
@@ -94,7 +145,7 @@ static void fqlc_restore_signals(const fqlc_signals *earlier) { pthread_sigmask(
 #endif
 
 #ifdef __GLIBC__
-extern char **__environ;
+/* This name is the library's alone. The program may have an `environ` of its own. */
 #define fqlc_environment __environ
 #else
 extern char **environ;

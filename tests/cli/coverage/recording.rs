@@ -1,3 +1,5 @@
+//! One process and its record.
+
 use super::*;
 
 #[test]
@@ -71,29 +73,6 @@ fn a_kill_at_any_instant_leaves_the_run_between_two_edges() {
 }
 
 #[test]
-fn children_carry_their_history_into_files_of_their_own() {
-    let program = "#include <sys/wait.h>
-        #include <unistd.h>
-        void a(void) {} void b(void) {} void c(void) {}
-        int main(void) {
-          a();
-          if (chdir(\"/\") || fork() == 0) { b(); _exit(0); }
-          wait(0);
-          c();
-        }";
-    let project =
-        Project::new("cover @ENTRY(a) -> (@ENTRY(b) + @ENTRY(c))  cover @ENTRY(b) -> @ENTRY(c)", program);
-    for flags in ["", "-DFQLC_USE_LIBC"] {
-        project.build(&[], flags);
-        project.shell("rm -rf runs; for run in 1 2 3 4; do FQLC_RUNS=runs ./prog & done; wait").ok();
-        assert_eq!(project.records().len(), 8);
-        let report = project.report();
-        assert!(report["queries"][0]["goals"].as_array().unwrap().iter().all(|goal| goal["hits"] == 4));
-        assert_eq!(report["queries"][1]["covered"], 0);
-    }
-}
-
-#[test]
 fn threads_and_signal_handlers_lose_nothing() {
     let program = "#include <pthread.h>
         #include <setjmp.h>
@@ -140,9 +119,32 @@ fn the_program_keeps_its_names_its_descriptors_and_errno() {
 
 #[test]
 fn the_runtime_builds_without_warnings() {
-    let project = Project::new("cover @CALL(a) . {total > 1} -> @CALL(b)", LETTERS);
-    project.instrument(&[]).ok();
-    project.shell("cc -std=c89 -pedantic -Wall -Wextra -Werror -fsyntax-only out/fqlc_runtime.c").ok();
+    // FQLC_CHECK_RUNTIME keeps the headers from passing for system headers, in which nothing warns.
+    let strict = "-std=c89 -pedantic -Wall -Wextra -Wcast-qual -Wconversion -Wshadow -Wmissing-prototypes \
+        -Wundef -Werror -DFQLC_CHECK_RUNTIME";
+    for specification in ["cover @CALL(a) . {total > 1} -> @CALL(b)", "cover @CALL(a) & @CALL(b)"] {
+        let project = Project::new(specification, LETTERS);
+        project.instrument(&[]).ok();
+        for system in ["", "-DFQLC_USE_LIBC"] {
+            project.shell(&format!("cc {strict} {system} -fsyntax-only out/fqlc_runtime.c")).ok();
+        }
+    }
+}
+
+#[test]
+fn a_record_and_its_new_folders_are_readable_whatever_the_umask() {
+    let project = Project::new(PAIRS, LETTERS);
+    let modes = |umask: &str| {
+        project.shell("rm -rf runs; mkdir -m 700 runs").ok();
+        project.shell(&format!("umask {umask}; FQLC_RUNS=runs/new/er ./prog ab")).says(3, &[]);
+        project.shell("ls -ld runs runs/new runs/new/er runs/new/er/* | cut -c1-10 | xargs").ok()
+    };
+    for flags in ["", "-DFQLC_USE_LIBC"] {
+        project.build(&[], flags);
+        assert_eq!(modes("777"), "drwx------ drwxr-xr-x drwxr-xr-x -rw-r--r--\n");
+        assert_eq!(modes("007"), "drwx------ drwxrwxr-x drwxrwxr-x -rw-rw-r--\n");
+    }
+    assert_eq!(project.statuses(), "mcmm");
 }
 
 #[test]
@@ -179,26 +181,40 @@ fn what_cannot_be_instrumented_is_explained() {
     project.0.run(&["instrument", "-e", "alphabet a; cover a", "-o", "out"]).says(1, &["no C program"]);
 }
 
-#[test]
-fn each_input_of_a_fuzzer_is_one_run() {
+/// Stands in for libFuzzer: gives the target `inputs`, in which `a` and `b` are calls and `r` rejects.
+fn fuzzed(specification: &str, inputs: &[&str]) -> Project {
     let target = "void a(void) {} void b(void) {}
         int LLVMFuzzerTestOneInput(const unsigned char *data, unsigned long size) {
-          while (size--) if (*data++ == 'a') a(); else b();
+          for (; size--; data++) if (*data == 'r') return -1; else if (*data == 'a') a(); else b();
           return 0;
         }";
-    let project = Project::new("cover @CALL(a) -> @CALL(b) + @CALL(b) -> @CALL(a)", target);
-    let inputs = ["a", "b", "ab", "aab", "b"]
-        .map(|input| format!("LLVMFuzzerTestOneInput(\"{input}\", {});", input.len()));
-    project.0.write(
-        "main.c",
-        format!(
-            "int LLVMFuzzerTestOneInput(const char *, unsigned long); int main(void) {{ {} }}",
-            inputs.concat()
-        ),
-    );
+    let project = Project::new(specification, target);
+    let calls: String =
+        inputs.iter().map(|input| format!("LLVMFuzzerTestOneInput(\"{input}\", {});", input.len())).collect();
+    let main =
+        format!("int LLVMFuzzerTestOneInput(const char *, unsigned long); int main(void) {{ {calls} }}");
+    project.0.write("main.c", main);
     project.build(&["--libfuzzer"], "main.c");
+    project
+}
+
+const BOTH_ORDERS: &str = "cover @CALL(a) -> @CALL(b) + @CALL(b) -> @CALL(a)";
+const SHA1_OF_AB: &str = "da23614e02469a0d7c7bd1bdab5c9c474b1904dc";
+
+#[test]
+fn each_input_of_a_fuzzer_is_one_run() {
+    let project = fuzzed(BOTH_ORDERS, &["a", "b", "ab", "aab", "b"]);
     assert_eq!(project.statuses_after(""), "cm");
     let runs = &project.report()["runs"];
-    assert_eq!(runs[0]["label"], "da23614e02469a0d7c7bd1bdab5c9c474b1904dc", "the SHA-1 of `ab`");
+    assert_eq!(runs[0]["label"], SHA1_OF_AB);
     assert_eq!((runs.as_array().unwrap().len(), &runs[1]["covered"]), (2, &0.into()));
+}
+
+#[test]
+fn an_input_that_the_target_rejects_covers_nothing() {
+    // The rejected input that comes first must not use up the goal, and the last leaves its record.
+    let project = fuzzed(BOTH_ORDERS, &["abr", "ab", "a", "bar"]);
+    assert_eq!(project.statuses_after(""), "cm");
+    let runs = &project.report()["runs"];
+    assert_eq!((&runs[0]["label"], &runs[1]["covered"]), (&SHA1_OF_AB.into(), &0.into()));
 }

@@ -1,0 +1,56 @@
+/* Keeps the child of a `vfork` out of its parent's run.
+ *
+ * Such a child is a guest: it runs in its parent's memory, in place of the thread that made it, until
+ * it calls exec or exits. No handler announces it, and only the process id tells it from that thread.
+ * Asking for the id is a system call, so it is done only where FQLC_EXPECTS_VFORK is set.
+ *
+ * Like a forked child, a guest goes on from a copy of the run, in a record of its own. The probes'
+ * flags cannot speak for two runs, so no class is settled while there is a guest.
+ */
+
+struct fqlc_guest {
+  struct fqlc_run run;
+  struct fqlc_guest *next;
+  size_t thread;
+  long id;
+};
+
+/* Returns null if there is no memory. */
+static struct fqlc_guest *fqlc_admit_guest(struct fqlc_process *process, long id) {
+  struct fqlc_guest *guest = (struct fqlc_guest *)fqlc_allocate(sizeof *guest);
+  size_t at;
+  if (!guest) return NULL;
+  for (at = 0; at < sizeof guest->run; at++)
+    ((volatile char *)&guest->run)[at] = ((const char *)&process->run)[at];
+  guest->run.record = guest->run.counters = NULL;
+  guest->run.modules = NULL;
+  guest->thread = fqlc_thread();
+  guest->id = id;
+  guest->next = process->guests;
+  process->guests = guest;
+  fqlc_unsettle_all(&process->run);
+  if (process->run.record) fqlc_open_record(&guest->run, &process->settings);
+  return guest;
+}
+
+static void fqlc_dismiss_guest(struct fqlc_process *process, struct fqlc_guest **link) {
+  struct fqlc_guest *guest = *link;
+  *link = guest->next;
+  process->last_guest = guest->id;
+  fqlc_close_record(&guest->run);
+  fqlc_unmap(guest, sizeof *guest);
+}
+
+/* The run that the calling code belongs to, or null for a guest that cannot have one. */
+static struct fqlc_run *fqlc_run_of_caller(struct fqlc_process *process) {
+  struct fqlc_guest **link = &process->guests, *guest;
+  long id = fqlc_getpid();
+  while (*link && (*link)->thread != fqlc_thread()) link = &(*link)->next;
+  if (*link && (*link)->id == id) return &(*link)->run;
+  /* Someone else runs in the guest's place, so the guest is gone. */
+  if (*link) fqlc_dismiss_guest(process, link);
+  /* One that comes back runs beside its parent, as `clone` allows. That makes it a thread. */
+  if (id == process->id || id == process->last_guest) return &process->run;
+  guest = fqlc_admit_guest(process, id);
+  return guest ? &guest->run : NULL;
+}
