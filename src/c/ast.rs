@@ -1,11 +1,12 @@
 //! What the parser keeps of a translation unit: enough for control flow, reads and writes.
 //!
-//! Arithmetic and types are dropped, and constants are folded. Nodes live in flat lists, so no
+//! Arithmetic is dropped, and constants are folded. Nodes live in flat lists, so no
 //! chain is too long to be freed. Each knows its tokens, which gives both its text and the place for
 //! its probe.
 
 use super::constant::Value;
 use super::tokens::{TokenId, WordId};
+use super::types::{Member, TypeId, Types};
 
 #[derive(Clone, Copy, Debug)]
 pub struct ExprId(pub u32);
@@ -42,6 +43,7 @@ pub struct Ast {
     pub expressions: Vec<Expr>,
     pub statements: Vec<Stmt>,
     pub labels: Vec<Label>,
+    pub types: Types,
     /// The functions that the user's files define.
     pub functions: Vec<FunctionDefinition>,
     /// Every ordinary identifier that is declared, in order.
@@ -99,11 +101,42 @@ pub struct FunctionDefinition {
     /// From the name to the end of the declarator.
     pub head: Extent,
     pub parameters: Vec<WordId>,
+    /// The parameters whose types have sizes to evaluate on entry, in the order of their declarations.
+    pub sized_parameters: Vec<SizedParameter>,
     pub body: StmtId,
     pub is_inline: bool,
     pub returns_void: bool,
     pub has_computed_goto: bool,
     pub has_variable_arrays: bool,
+}
+
+/// A parameter such as `char rows[n][width(n)]`.
+#[derive(Clone, Debug)]
+#[allow(dead_code, reason = "the rewriter does not move parameters yet")]
+pub struct SizedParameter {
+    pub name: TokenId,
+    pub specifiers: Extent,
+    pub declarator: Extent,
+    /// The pair of square brackets that turns into a pointer, `[n]` in the example.
+    pub outer_array: Option<Extent>,
+    pub sizes: Vec<Size>,
+}
+
+/// An expression within a type that is evaluated where the type is written.
+#[derive(Clone, Copy, Debug)]
+pub struct Size {
+    pub expression: ExprId,
+    pub role: SizeRole,
+    /// False where compilers differ in whether, or how often, they evaluate it.
+    pub is_certain: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SizeRole {
+    /// The `n` of `int[n]`.
+    Length,
+    /// The `rows[i]` of `sizeof rows[i]` or `typeof(rows[i])`, which is evaluated to learn its lengths.
+    Operand,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -119,33 +152,21 @@ pub struct Declaration {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Meaning {
-    Type(Shape),
-    Variable(Shape),
-    Function,
+    Type(TypeId),
+    Variable(TypeId),
+    Function(TypeId),
     Enumerator(Option<Value>),
 }
 
-/// As much of a type as control flow depends on.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Shape {
-    pub base: Base,
-    /// The dimensions of an array of `base`.
-    pub rank: u8,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Base {
-    Void,
-    Bool,
-    /// Its sign depends on the target.
-    Char,
-    Integer {
-        bits: u8,
-        is_unsigned: bool,
-    },
-    Function,
-    #[default]
-    Other,
+/// What an expression does with a variable that it names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    Read,
+    Write,
+    /// Reads and writes, as `x += 1` does.
+    Update,
+    /// Neither reads nor writes, as `&x` does.
+    Address,
 }
 
 #[derive(Debug)]
@@ -162,6 +183,8 @@ pub struct Label {
 #[derive(Debug)]
 pub struct Expr {
     pub kind: ExprKind,
+    /// Before an array or a function turns into a pointer.
+    pub ty: TypeId,
     /// Without the parentheses around it.
     pub extent: Extent,
     pub parentheses: u32,
@@ -175,8 +198,7 @@ pub enum ExprKind {
     Constant(Value),
     /// Has no effect and an unknown value, like `sizeof x`.
     Opaque,
-    /// With its number of array dimensions.
-    Variable(WordId, u8),
+    Variable(WordId, Access),
     Function(WordId),
     Not(ExprId),
     And(ExprId, ExprId),
@@ -187,22 +209,28 @@ pub enum ExprKind {
         then: Option<ExprId>,
         otherwise: ExprId,
     },
-    /// `=`, or with `reads_target` one of `+=`, `++` and their kin.
+    /// `=`, `+=`, `++` and their kin. The variables in `target` know whether they are read or written.
     Assign {
         target: ExprId,
         value: Option<ExprId>,
-        reads_target: bool,
     },
     AddressOf(ExprId),
     Dereference(ExprId),
-    /// `base.member`, with the member's number of array dimensions.
-    Member(ExprId, u8),
-    /// With the array dimensions that are left, or `None` if `base` is a pointer.
+    /// `base.member`, `__real__ base` and `__imag__ base`.
+    Member(ExprId, Member),
+    /// `base->member`
+    Arrow(ExprId, Member),
     Index {
         base: ExprId,
         index: ExprId,
-        rank: Option<u8>,
     },
+    /// A cast to another type than `void`, with the [`ExprKind::Sizes`] of that type if it has any.
+    Cast {
+        sizes: Option<ExprId>,
+        operand: ExprId,
+    },
+    /// The sizes of a variably modified type. A `sizeof` whose value is computed at run time is one too.
+    Sizes(Vec<Size>),
     /// Any other operator that reads one operand.
     Unary(ExprId),
     /// A cast to `void`.
@@ -232,13 +260,17 @@ impl ExprKind {
             | AddressOf(a)
             | Dereference(a)
             | Member(a, _)
+            | Arrow(a, _)
             | Unary(a)
             | Discard(a)
             | CompoundLiteral(a) => test(a),
-            And(a, b) | Or(a, b) | Comma(a, b) | Binary(a, b) | Index { base: a, index: b, .. } => {
+            And(a, b) | Or(a, b) | Comma(a, b) | Binary(a, b) | Index { base: a, index: b } => {
                 test(a) || test(b)
             }
-            Assign { target, value, .. } => test(target) || value.is_some_and(test),
+            Sizes(ref sizes) => sizes.iter().any(|size| test(size.expression)),
+            Cast { sizes: value, operand: target } | Assign { target, value } => {
+                test(target) || value.is_some_and(test)
+            }
             Conditional { condition, then, otherwise } => {
                 test(condition) || test(otherwise) || then.is_some_and(test)
             }
@@ -269,7 +301,10 @@ pub enum StmtKind {
     Expression(ExprId),
     Declaration {
         specifiers: Extent,
-
+        /// Those within the specifiers, as in `typeof(int[n])` or `struct { int a[n]; }`.
+        sizes: Vec<Size>,
+        /// Compilers evaluate `typeof(expression)` anew for each declarator, and there are several.
+        repeats_specifiers: bool,
         declarators: Vec<Declarator>,
     },
     Block(Vec<StmtId>),
@@ -310,9 +345,8 @@ pub enum StmtKind {
     Break,
     Continue,
     Return(Option<ExprId>),
-    /// Each output says whether it is also read.
     Asm {
-        outputs: Vec<(ExprId, bool)>,
+        outputs: Vec<ExprId>,
         inputs: Vec<ExprId>,
         targets: Vec<LabelId>,
     },
@@ -324,7 +358,8 @@ pub struct Declarator {
     pub word: WordId,
     /// With its initialiser. A comma or the semicolon follows.
     pub extent: Extent,
-    /// The lengths of a variable-length array.
-    pub sizes: Vec<ExprId>,
+    pub sizes: Vec<Size>,
+    /// False for a `static` one, of which only the sizes are evaluated.
+    pub is_automatic: bool,
     pub initializer: Option<ExprId>,
 }

@@ -1,7 +1,7 @@
 //! The values of expressions made of literals and enumerators. `None` means that the value is
 //! undefined or depends on the target, and a condition on it then keeps both outcomes.
 
-use super::ast::{Base, Shape};
+use super::types::Type;
 use crate::base::c_tokens::{Operator, unescape};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -93,13 +93,12 @@ impl Value {
         self.combine(Operator::BitXor, Self::int(-1))
     }
 
-    pub fn cast(self, shape: Shape) -> Option<Self> {
-        match shape.base {
-            _ if shape.rank > 0 => None,
-            Base::Bool => Some(Self::int(self.is_true())),
-            Base::Char => self.as_integer().filter(|value| (0..128).contains(value)).map(Self::int),
-            Base::Integer { bits, is_unsigned } => Some(Self::wrapped(self.as_integer()?, bits, is_unsigned)),
-            Base::Void | Base::Function | Base::Other => None,
+    pub fn cast(self, to: Type) -> Option<Self> {
+        match to {
+            Type::Bool => Some(Self::int(self.is_true())),
+            Type::Char => self.as_integer().filter(|value| (0..128).contains(value)).map(Self::int),
+            Type::Integer { bits, is_unsigned } => Some(Self::wrapped(self.as_integer()?, bits, is_unsigned)),
+            _ => None,
         }
     }
 

@@ -24,6 +24,9 @@ pub enum HookKind {
         end: Option<EdgeId>,
         has_variable_arrays: bool,
     },
+    /// The head of a function whose parameters have sizes with edges. Those edges come behind the entry
+    /// edge, although their text comes before the body.
+    Parameters,
     /// An expression whose evaluation ends with `edge`.
     Value {
         edge: EdgeId,
@@ -82,7 +85,7 @@ pub enum HookKind {
     Assertion {
         edge: EdgeId,
     },
-    /// A label that `edge` directly follows.
+    /// A label or a declaration that `edge` directly follows.
     Behind {
         edge: EdgeId,
     },

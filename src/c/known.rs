@@ -51,6 +51,14 @@ pub fn is_leaf(name: &str) -> bool {
         && !is_among(name, "exit abort apply")
 }
 
+/// A built-in whose call is a constant if its arguments are, as in `int a[__builtin_ctz(16)] = {0};`.
+pub fn is_foldable(name: &str) -> bool {
+    const FAMILIES: [&str; 12] = [
+        "clz", "ctz", "ffs", "popcount", "parity", "clrsb", "bswap", "abs", "labs", "llabs", "strlen", "LINE",
+    ];
+    name.strip_prefix("__builtin_").is_some_and(|rest| FAMILIES.iter().any(|family| rest.starts_with(family)))
+}
+
 /// A built-in that looks like a call and is an operator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Builtin {
@@ -58,6 +66,8 @@ pub enum Builtin {
     Operator,
     /// Evaluates nothing.
     Query,
+    /// Evaluates the array indexes on the way to its member.
+    OffsetOf,
     Choose,
 }
 
@@ -78,7 +88,6 @@ pub fn builtin(name: &str) -> Option<Builtin> {
         | "shufflevector"
         | "complex" => Builtin::Operator,
         "constant_p"
-        | "offsetof"
         | "types_compatible_p"
         | "object_size"
         | "dynamic_object_size"
@@ -94,6 +103,7 @@ pub fn builtin(name: &str) -> Option<Builtin> {
         | "nan"
         | "nanf"
         | "nanl" => Builtin::Query,
+        "offsetof" => Builtin::OffsetOf,
         "choose_expr" => Builtin::Choose,
         _ => return None,
     })

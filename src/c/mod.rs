@@ -29,6 +29,7 @@ pub mod rewrite;
 #[cfg(test)]
 mod tests;
 mod tokens;
+mod types;
 mod unit;
 
 pub use codes::CODES;

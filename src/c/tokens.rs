@@ -208,6 +208,7 @@ pub fn spelling(word: &[u8]) -> String {
 struct DirectiveReader {
     directives: Vec<Directive>,
     dialect: Option<Dialect>,
+    is_clang: bool,
     line_offset: u32,
     file: Option<Vec<u8>>,
     in_system_header: bool,
@@ -216,7 +217,8 @@ struct DirectiveReader {
 impl DirectiveReader {
     /// A `.i` file has no predefined macros to go by.
     fn dialect(&self) -> Dialect {
-        self.dialect.unwrap_or(Dialect { version: 201710, ..Dialect::default() })
+        let dialect = self.dialect.unwrap_or(Dialect { version: 201710, ..Dialect::default() });
+        Dialect { is_clang: self.is_clang, ..dialect }
     }
 
     /// False for a directive that the preprocessor should have removed.
@@ -252,6 +254,7 @@ impl DirectiveReader {
         match name {
             b"__STDC__" => _ = self.dialect.get_or_insert_default(),
             b"__STDC_VERSION__" => self.dialect.get_or_insert_default().version = value().unwrap_or(0),
+            b"__clang__" => self.is_clang = true,
             b"__STRICT_ANSI__" => self.dialect.get_or_insert_default().is_strict = true,
             b"__SIZEOF_LONG__" if value() == Some(4) => self.dialect.get_or_insert_default().long_bits = 32,
             _ => {}
@@ -266,6 +269,8 @@ impl DirectiveReader {
     ) -> DirectiveKind {
         self.line_offset = line.wrapping_sub(next_line);
         let file = words.next().and_then(|name| name.strip_prefix(b"\"")?.strip_suffix(b"\"")).map(unescape);
+        // This tells the compiler of a `.i` file, since GCC spells it `<command-line>`.
+        self.is_clang |= file.as_deref() == Some(b"<command line>");
         let (mut change, mut is_system) = (FileChange::Stay, false);
         for flag in words {
             match flag {

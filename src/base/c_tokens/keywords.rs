@@ -18,8 +18,9 @@ pub enum Keyword {
     LocalLabel,
     StaticAssert,
     Extension,
-    /// `sizeof` and `_Alignof`.
+    /// `sizeof` and `_Countof`.
     Sizeof,
+    Alignof,
     Generic,
     /// `__real__` and `__imag__`.
     ComplexPart,
@@ -44,6 +45,7 @@ pub enum Keyword {
     Signed,
     Unsigned,
     OtherType,
+    AutoType,
     BitInt,
     /// `struct` and `union`.
     Struct,
@@ -65,11 +67,13 @@ pub struct Dialect {
     /// `__STRICT_ANSI__`
     pub is_strict: bool,
     pub long_bits: u8,
+    /// Otherwise the compiler is taken to be GCC.
+    pub is_clang: bool,
 }
 
 impl Default for Dialect {
     fn default() -> Self {
-        Self { version: 0, is_strict: false, long_bits: 64 }
+        Self { version: 0, is_strict: false, long_bits: 64, is_clang: false }
     }
 }
 
@@ -96,8 +100,9 @@ impl Dialect {
             b"_Static_assert" => StaticAssert,
             b"static_assert" if is_c23 => StaticAssert,
             b"__extension__" => Extension,
-            b"sizeof" | b"_Alignof" | b"__alignof" | b"__alignof__" | b"_Countof" => Sizeof,
-            b"alignof" if is_c23 => Sizeof,
+            b"sizeof" | b"_Countof" => Sizeof,
+            b"_Alignof" | b"__alignof" | b"__alignof__" => Alignof,
+            b"alignof" if is_c23 => Alignof,
             b"_Generic" => Generic,
             b"__real" | b"__real__" | b"__imag" | b"__imag__" => ComplexPart,
             b"typedef" => Typedef,
@@ -126,7 +131,8 @@ impl Dialect {
             b"long" => Long,
             b"signed" | b"__signed" | b"__signed__" => Signed,
             b"unsigned" => Unsigned,
-            b"float" | b"double" | b"__int128" | b"__int128__" | b"__auto_type" => OtherType,
+            b"float" | b"double" | b"__int128" | b"__int128__" => OtherType,
+            b"__auto_type" => AutoType,
             b"_BitInt" | b"_ExtInt" => BitInt,
             b"struct" | b"union" => Struct,
             b"enum" => Enum,

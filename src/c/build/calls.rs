@@ -8,22 +8,13 @@ use crate::c::link::Target;
 use crate::program::draft::Role;
 use crate::program::{EdgeId, EdgeKind, NodeId, Operand, Tags, Unordered};
 
-/// What an expression does with the object that an operand names.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Access {
-    Read,
-    Write,
-    Update,
-    Address,
-}
-
 impl Builder<'_> {
     /// Evaluates operands from left to right, and returns those that have edges.
-    pub(super) fn operands(&mut self, operands: impl IntoIterator<Item = (ExprId, Access)>) -> Vec<Extent> {
+    pub(super) fn operands(&mut self, operands: impl IntoIterator<Item = ExprId>) -> Vec<Extent> {
         let (mut parts, mut extents) = (Vec::new(), Vec::new());
-        for (operand, access) in operands {
+        for operand in operands {
             let (from, mark) = (self.here, self.mark());
-            self.access(operand, access);
+            self.evaluate(operand, true);
             if !self.since(mark).is_empty() {
                 parts.push(Operand { from, to: self.here, edges: self.since(mark) });
                 extents.push(self.ast.expr(operand).extent);
@@ -48,7 +39,7 @@ impl Builder<'_> {
         let ast = self.ast;
         let evaluated =
             pointer.iter().chain(arguments).filter(|&&operand| !is_leaf || ast.expr(operand).is_dynamic);
-        let operands = self.operands(evaluated.map(|&operand| (operand, Access::Read)));
+        let operands = self.operands(evaluated.copied());
         let inner = self.since(mark);
 
         let mut tags = Tags::CALL;

@@ -1,12 +1,11 @@
 //! The edges of expressions: conditions, decisions, and the reads and writes on the way.
 
-use super::calls::Access;
 use super::{Builder, Mark};
 use crate::base::limits::with_stack;
-use crate::c::ast::{Expr, ExprId, ExprKind, Extent, StmtId, StmtKind};
+use crate::c::ast::{Access, Expr, ExprId, ExprKind, Extent, StmtId, StmtKind};
 use crate::c::constant::Value;
 use crate::c::hooks::HookKind;
-use crate::c::tokens::TokenId;
+use crate::c::tokens::{TokenId, WordId};
 use crate::program::draft::Role;
 use crate::program::{EdgeId, NodeId, Tags};
 
@@ -85,7 +84,7 @@ impl Builder<'_> {
         let expression = self.ast.expr(id);
         match expression.kind {
             ExprKind::Constant(_) | ExprKind::Opaque | ExprKind::Function(_) => {}
-            ExprKind::Variable(word, _) => self.effects.push((Role::Use, word)),
+            ExprKind::Variable(word, access) => self.access(word, access),
             _ if self.is_assertion(expression) => {
                 let mark = self.mark();
                 with_stack(|| self.evaluate_operator(id, is_used));
@@ -100,17 +99,20 @@ impl Builder<'_> {
     fn evaluate_operator(&mut self, id: ExprId, is_used: bool) {
         let Expr { kind, extent, .. } = self.ast.expr(id);
         match *kind {
-            ExprKind::Constant(_) | ExprKind::Opaque | ExprKind::Function(_) | ExprKind::Variable(..) => {
-                self.access(id, Access::Read);
-            }
+            ExprKind::Constant(_) | ExprKind::Opaque | ExprKind::Function(_) => {}
+            ExprKind::Variable(word, access) => self.access(word, access),
             ExprKind::Not(operand)
             | ExprKind::Unary(operand)
             | ExprKind::Dereference(operand)
-            | ExprKind::Member(operand, _) => {
+            | ExprKind::AddressOf(operand)
+            | ExprKind::Member(operand, _)
+            | ExprKind::Arrow(operand, _)
+            | ExprKind::Cast { sizes: None, operand } => {
                 self.evaluate(operand, true);
             }
             ExprKind::Discard(operand) => self.evaluate(operand, false),
-            ExprKind::AddressOf(operand) => self.access(operand, Access::Address),
+            ExprKind::Cast { sizes: Some(sizes), operand } => _ = self.operands([sizes, operand]),
+            ExprKind::Sizes(ref sizes) => self.sizes(sizes),
             ExprKind::And(..) | ExprKind::Or(..) => {
                 let next = self.nodes.fresh();
                 self.branch(id, Targets { yes: next, no: next }, Tags::NONE);
@@ -130,19 +132,10 @@ impl Builder<'_> {
                     self.flow_into(next);
                 }
             }
-            ExprKind::Assign { target, value, reads_target } => {
-                let access = if reads_target { Access::Update } else { Access::Write };
-                self.operands([(target, access)].into_iter().chain(value.map(|value| (value, Access::Read))));
-            }
-            ExprKind::Index { base, index, .. } => {
-                _ = self.operands([(base, Access::Read), (index, Access::Read)])
-            }
-            ExprKind::Binary(..) => {
-                _ = self.operands(self.leaves(id).into_iter().map(|leaf| (leaf, Access::Read)))
-            }
-            ExprKind::List(ref elements) => {
-                _ = self.operands(elements.iter().map(|&element| (element, Access::Read)))
-            }
+            ExprKind::Assign { target, value } => _ = self.operands([target].into_iter().chain(value)),
+            ExprKind::Index { base, index } => _ = self.operands([base, index]),
+            ExprKind::Binary(..) => _ = self.operands(self.leaves(id)),
+            ExprKind::List(ref elements) => _ = self.operands(elements.iter().copied()),
             ExprKind::CompoundLiteral(elements) => {
                 self.evaluate(elements, true);
                 self.hook(*extent, 0..0, || HookKind::CompoundLiteral);
@@ -165,23 +158,12 @@ impl Builder<'_> {
         leaves
     }
 
-    /// Writing to an element or a member writes the variable that holds it, unless a pointer lies between.
-    pub(super) fn access(&mut self, id: ExprId, access: Access) {
-        match self.ast.expr(id).kind {
-            ExprKind::Variable(word, _) => {
-                let roles = [(Role::Use, Access::Read), (Role::Def, Access::Write)].into_iter();
-                let roles = roles.filter(|&(_, needed)| access == needed || access == Access::Update);
-                self.effects.extend(roles.map(|(role, _)| (role, word)));
-            }
-            _ if access == Access::Read => self.evaluate(id, true),
-            ExprKind::Member(base, _) => with_stack(|| self.access(base, access)),
-            ExprKind::Dereference(base) if matches!(self.ast.expr(base).kind, ExprKind::Variable(_, 1..)) => {
-                self.access(base, access)
-            }
-            ExprKind::Index { base, index, rank: Some(_) } => {
-                _ = with_stack(|| self.operands([(base, access), (index, Access::Read)]))
-            }
-            _ => self.evaluate(id, true),
+    fn access(&mut self, variable: WordId, access: Access) {
+        if matches!(access, Access::Read | Access::Update) {
+            self.effects.push((Role::Use, variable));
+        }
+        if matches!(access, Access::Write | Access::Update) {
+            self.effects.push((Role::Def, variable));
         }
     }
 
@@ -201,7 +183,7 @@ impl Builder<'_> {
         self.graph.blocks.push(self.since(mark));
     }
 
-    /// Types are not tracked, so each alternative is a way through, unless none has edges.
+    /// Types are not compared, so each alternative is a way through, unless none has edges.
     fn choice(&mut self, choices: &[ExprId], is_used: bool) {
         if choices.len() == 1 || !choices.iter().any(|&choice| self.may_have_edges(choice)) {
             return choices.iter().for_each(|&choice| self.evaluate(choice, is_used));
@@ -217,7 +199,7 @@ impl Builder<'_> {
         }
     }
 
-    fn may_have_edges(&self, id: ExprId) -> bool {
+    pub(super) fn may_have_edges(&self, id: ExprId) -> bool {
         use ExprKind::*;
         match &self.ast.expr(id).kind {
             And(..) | Or(..) | Comma(..) | Conditional { .. } | Call { .. } | Block(_) => true,

@@ -4,6 +4,7 @@
 //! the end of a branch, that node is merged with the target. So the graph has no empty edges.
 
 mod calls;
+mod declarations;
 mod expressions;
 mod nodes;
 mod statements;
@@ -178,9 +179,7 @@ impl<'a> Builder<'a> {
             FunctionState { dispatcher, returns_void: definition.returns_void, ..FunctionState::default() };
         self.here = self.graph.functions[id.index()].entry;
         let start = self.mark();
-        self.effects.extend(definition.parameters.iter().map(|&parameter| (Role::Def, parameter)));
-        let entry = self.step(definition.head, Tags::ENTRY, start);
-        self.edge_mut(entry).outcome = self.outcomes.entry;
+        let entry = self.enter(definition);
         let body = self.ast.stmt(definition.body);
         if let StmtKind::Block(items) = &body.kind {
             items.iter().for_each(|&item| self.statement(item));
@@ -202,6 +201,25 @@ impl<'a> Builder<'a> {
         (function.edges, function.file, function.line, function.column) =
             (RangeSet::range(edges), file, line, column);
         std::mem::take(&mut self.state.hooks)
+    }
+
+    /// The entry edge, then the edges of the sizes in the parameters' types. The entry edge writes the
+    /// parameters, and has the reads of those sizes that no edge of theirs has.
+    fn enter(&mut self, definition: &FunctionDefinition) -> EdgeId {
+        let start = self.mark();
+        let entry = self.step(definition.head, Tags::ENTRY, start);
+        self.edge_mut(entry).outcome = self.outcomes.entry;
+        self.effects.extend(definition.parameters.iter().map(|&parameter| (Role::Def, parameter)));
+        let before_sizes = self.mark();
+        let sizes = definition.sized_parameters.iter().flat_map(|parameter| &parameter.sizes);
+        self.sizes(&sizes.copied().collect::<Vec<_>>());
+        let inner = self.since(before_sizes);
+        if !inner.is_empty() {
+            self.hook(definition.head, inner, || HookKind::Parameters);
+        }
+        self.note_effects(entry, start);
+        self.effects.truncate(start.effects);
+        entry
     }
 
     fn exit(&self) -> NodeId {
@@ -260,25 +278,32 @@ impl<'a> Builder<'a> {
             text,
             ..Edge::between(self.here, to)
         });
-        let mut seen = FxHashSet::default();
-        for position in mark.effects..self.effects.len() {
-            let (role, word) = self.effects[position];
-            let earlier = &self.effects[mark.effects..position];
-            let is_new = match self.effects.len() - mark.effects {
-                ..32 => !earlier.contains(&(role, word)),
-                _ => seen.insert((role as u8, word)),
-            };
-            if is_new {
-                let name = self.name(word);
-                self.graph.note(id, role, name);
-            }
-        }
+        self.note_effects(id, mark);
         if let Some(&label) = self.state.labelled.get(&self.here) {
             self.state.open_label = None;
             let name = self.name(label);
             self.graph.note(id, Role::Label, name);
         }
         id
+    }
+
+    /// Notes the reads and writes since `mark` on `edge`, each once.
+    fn note_effects(&mut self, edge: EdgeId, mark: Mark) {
+        /// Below this many effects, searching them is quicker than a set.
+        const FEW: usize = 32;
+        let mut seen = FxHashSet::default();
+        for position in mark.effects..self.effects.len() {
+            let (role, word) = self.effects[position];
+            let earlier = &self.effects[mark.effects..position];
+            let is_new = match self.effects.len() - mark.effects {
+                ..FEW => !earlier.contains(&(role, word)),
+                _ => seen.insert((role as u8, word)),
+            };
+            if is_new {
+                let name = self.name(word);
+                self.graph.note(edge, role, name);
+            }
+        }
     }
 
     /// Takes an edge to `to`. What follows starts at a node of its own.

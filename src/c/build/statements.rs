@@ -1,12 +1,12 @@
 //! The edges of statements.
 
 use super::Builder;
-use super::calls::Access;
+use super::declarations::DeclarationParts;
 use super::expressions::Targets;
 use crate::base::limits::with_stack;
-use crate::c::ast::{Declarator, ExprId, ExprKind, Extent, LabelId, Stmt, StmtId, StmtKind};
+use crate::c::ast::{ExprId, ExprKind, Extent, LabelId, Stmt, StmtId, StmtKind};
 use crate::c::hooks::{CaseHook, HookKind};
-use crate::program::draft::Role;
+
 use crate::program::{EdgeId, NodeId, Tags};
 
 /// A `switch` whose body is being built. Each label adds to its chain of conditions.
@@ -41,8 +41,14 @@ impl Builder<'_> {
         match *kind {
             StmtKind::Empty => {}
             StmtKind::Expression(expression) => self.evaluate_as_step(expression, extent, false),
-            StmtKind::Declaration { specifiers, ref declarators } => {
-                declarators.iter().for_each(|declarator| self.declarator(declarator, specifiers, extent));
+            StmtKind::Declaration { specifiers, ref sizes, repeats_specifiers, ref declarators } => {
+                self.declaration(&DeclarationParts {
+                    whole: extent,
+                    specifiers,
+                    sizes,
+                    repeats_specifiers,
+                    declarators,
+                });
             }
             StmtKind::Block(ref items) => {
                 let mark = self.mark();
@@ -92,24 +98,6 @@ impl Builder<'_> {
                 self.assembly(extent, outputs, inputs, targets)
             }
         }
-    }
-
-    fn declarator(&mut self, declarator: &Declarator, specifiers: Extent, whole: Extent) {
-        let mark = self.mark();
-        self.operands(declarator.sizes.iter().map(|&size| (size, Access::Read)));
-        if let Some(initializer) = declarator.initializer {
-            self.evaluate(initializer, true);
-            self.effects.push((Role::Def, declarator.word));
-        }
-        let is_first = declarator.extent.first == specifiers.last + 1;
-        let shown = match (is_first, declarator.extent.last + 1 == whole.last) {
-            (true, true) => whole,
-            (true, false) => Extent { first: whole.first, ..declarator.extent },
-            (false, _) => declarator.extent,
-        };
-        let inner = self.since(mark);
-        let edge = self.step(shown, Tags::NONE, mark);
-        self.hook(declarator.extent, inner, || HookKind::Declarator { edge, specifiers });
     }
 
     fn leave(&mut self, extent: Extent, operand: Option<(ExprId, bool)>, target: Option<NodeId>, tags: Tags) {
@@ -255,18 +243,9 @@ impl Builder<'_> {
         self.state.open_label = Some((extent, node));
     }
 
-    fn assembly(
-        &mut self,
-        extent: Extent,
-        outputs: &[(ExprId, bool)],
-        inputs: &[ExprId],
-        labels: &[LabelId],
-    ) {
+    fn assembly(&mut self, extent: Extent, outputs: &[ExprId], inputs: &[ExprId], labels: &[LabelId]) {
         let mark = self.mark();
-        let outputs = outputs
-            .iter()
-            .map(|&(output, is_read)| (output, if is_read { Access::Update } else { Access::Write }));
-        self.operands(outputs.chain(inputs.iter().map(|&input| (input, Access::Read))));
+        self.operands(outputs.iter().chain(inputs).copied());
         let inner = self.since(mark);
         let mut targets: Vec<(LabelId, EdgeId)> = Vec::new();
         for &label in labels {

@@ -1,36 +1,24 @@
-//! Declarators, declarations and function definitions.
+//! Declarations and their initialisers.
 
+use super::declarators::Declared;
+use super::evaluation::make_uncertain;
 use super::specifiers::{Attributes, Specifiers};
-use super::{Body, Parsed, Parser, Problem};
+use super::{Parsed, Parser, Problem};
+use crate::base::c_tokens::Kind;
 use crate::base::c_tokens::keywords::Keyword;
-use crate::base::c_tokens::{Kind, Operator};
-use crate::c::ast::{
-    Base, Declarator, ExprId, ExprKind, Extent, FunctionDefinition, Meaning, Shape, StmtKind,
-};
-use crate::c::tokens::{TokenId, WordId};
+use crate::c::ast::{Declarator, ExprId, ExprKind, Extent, Meaning, Size, SizeRole, StmtKind};
+use crate::c::tokens::TokenId;
+use crate::c::types::Type;
 
-/// A declarator, with what its type is built from.
-#[derive(Default)]
-pub struct Declared {
-    pub name: Option<TokenId>,
-    pub shape: Shape,
-    /// From the name outwards.
-    derivations: Vec<Derivation>,
-    /// Those of the derivation next to the name.
-    parameters: Vec<Parameter>,
-    sizes: Vec<ExprId>,
-    attributes: Attributes,
+/// A declaration that declares no variable, and so can only evaluate the sizes of its types.
+fn sizes_alone(specifiers: Extent, sizes: Vec<Size>) -> StmtKind {
+    match sizes.is_empty() {
+        true => StmtKind::Empty,
+        false => {
+            StmtKind::Declaration { specifiers, sizes, repeats_specifiers: false, declarators: Vec::new() }
+        }
+    }
 }
-
-#[derive(Clone, Copy, PartialEq)]
-enum Derivation {
-    Pointer,
-    Array,
-    Function,
-}
-
-/// A name, and whether it stands without a type as in old C.
-type Parameter = (WordId, bool);
 
 impl Parser<'_> {
     pub(super) fn external_declaration(&mut self) -> Parsed<()> {
@@ -50,14 +38,17 @@ impl Parser<'_> {
         if self.static_assertion()? {
             return Ok(StmtKind::Empty);
         }
-        let specifiers = self.specifiers()?;
-        let (specifier_tokens, mut declarators) = (self.since(first), Vec::new());
+        let mut specifiers = self.specifiers()?;
+        let (specifier_tokens, mut sizes) = (self.since(first), std::mem::take(&mut specifiers.sizes));
         if self.eat(Kind::Semicolon) {
-            return Ok(StmtKind::Empty);
+            // Nothing has the type, so compilers need not evaluate it.
+            make_uncertain(&mut sizes);
+            return Ok(sizes_alone(specifier_tokens, sizes));
         }
+        let (mut declarators, mut has_several) = (Vec::new(), false);
         loop {
             let start = self.at;
-            let mut declared = self.declarator_with(specifiers.shape, specifiers.attributes)?;
+            let mut declared = self.declarator_with(specifiers.ty, specifiers.attributes)?;
             let Some(name) = declared.name else {
                 self.at = if start == first { first } else { self.at };
                 return Err(self.fail(Problem::Expected(if start == first {
@@ -69,35 +60,63 @@ impl Parser<'_> {
             let head = self.since(name);
             self.declarator_end(&mut declared.attributes)?;
             self.introduce(name, &declared, &specifiers);
-            let is_function =
-                declared.derivations.first() == Some(&Derivation::Function) && !specifiers.is_typedef;
+            let is_function = declared.has_parameter_list() && !specifiers.is_typedef;
             if is_function && (self.kind() == Kind::OpenBrace || self.is_at_old_style_parameters(&declared)) {
-                return self.function_definition(head, declared, &specifiers).map(|()| StmtKind::Empty);
+                self.function_definition(head, &declared, &specifiers)?;
+                // The result type of a nested function is evaluated where the function is defined.
+                sizes.extend(declared.sizes);
+                return Ok(sizes_alone(specifier_tokens, sizes));
             }
-            let initializer = if self.eat(Kind::Assign) { Some(self.initializer()?) } else { None };
-            if let Some(section) = declared.attributes.section.filter(|_| initializer.is_some()) {
-                self.place_in_section(section, self.since(name));
-            }
-            let is_automatic = !(specifiers.is_static || specifiers.is_extern || specifiers.is_constexpr);
-            if let Some(body) = &mut self.body
-                && is_automatic
-                && (initializer.is_some() || !declared.sizes.is_empty())
-            {
-                body.has_variable_arrays |= !declared.sizes.is_empty();
-                let word = self.tokens.get(name).word;
-                declarators.push(Declarator {
-                    word,
-                    extent: self.since(start),
-                    sizes: declared.sizes,
-                    initializer,
-                });
-            }
+            declarators.extend(self.finish_declarator(start, name, declared, &specifiers)?);
             if !self.eat(Kind::Comma) {
                 break;
             }
+            has_several = true;
         }
         self.expect(Kind::Semicolon)?;
-        Ok(StmtKind::Declaration { specifiers: specifier_tokens, declarators })
+        let repeats_specifiers = has_several && sizes.iter().any(|size| size.role == SizeRole::Operand);
+        if repeats_specifiers {
+            make_uncertain(&mut sizes);
+            declarators.iter_mut().for_each(|declarator| make_uncertain(&mut declarator.sizes));
+        }
+        Ok(StmtKind::Declaration { specifiers: specifier_tokens, sizes, repeats_specifiers, declarators })
+    }
+
+    /// Reads any initialiser of the declarator that began at `start`. `None` if it does nothing at run time.
+    fn finish_declarator(
+        &mut self,
+        start: TokenId,
+        name: TokenId,
+        declared: Declared,
+        specifiers: &Specifiers,
+    ) -> Parsed<Option<Declarator>> {
+        let initializer = if self.eat(Kind::Assign) { Some(self.initializer()?) } else { None };
+        if let Some(initializer) = initializer {
+            if let Some(section) = declared.attributes.section {
+                self.place_in_section(section, self.since(name));
+            }
+            if specifiers.is_inferred {
+                let ty = self.value_type(initializer);
+                self.set_type(name, ty);
+            }
+        }
+        let Some(body) = &mut self.body else { return Ok(None) };
+        let is_automatic = !(specifiers.is_static || specifiers.is_extern || specifiers.is_constexpr);
+        let initializer = initializer.filter(|_| is_automatic);
+        // A static pointer may have a variably modified type. The length of a static array is folded.
+        let is_folded = !is_automatic && self.ast.types.has_variable_size(declared.ty);
+        if initializer.is_none() && (declared.sizes.is_empty() || is_folded) {
+            return Ok(None);
+        }
+        body.has_variable_arrays |= !declared.sizes.is_empty();
+        let word = self.tokens.get(name).word;
+        Ok(Some(Declarator {
+            word,
+            extent: self.since(start),
+            sizes: declared.sizes,
+            is_automatic,
+            initializer,
+        }))
     }
 
     /// Attributes and the name for the assembler.
@@ -113,12 +132,12 @@ impl Parser<'_> {
     fn introduce(&mut self, name: TokenId, declared: &Declared, specifiers: &Specifiers) {
         let has_linkage = specifiers.is_extern || (self.is_at_file_scope() && !specifiers.is_static);
         if specifiers.is_typedef {
-            return self.declare(name, Meaning::Type(declared.shape), false);
+            return self.declare(name, Meaning::Type(declared.ty), false);
         }
-        if declared.shape != (Shape { base: Base::Function, rank: 0 }) {
-            return self.declare(name, Meaning::Variable(declared.shape), has_linkage);
+        if !matches!(self.ast.types.kind(declared.ty), Type::Function { .. }) {
+            return self.declare(name, Meaning::Variable(declared.ty), has_linkage);
         }
-        self.declare(name, Meaning::Function, !specifiers.is_static);
+        self.declare(name, Meaning::Function(declared.ty), !specifiers.is_static);
         let Attributes { noreturn, returns_twice, weak, constructor, destructor, naked, .. } =
             declared.attributes;
         let Attributes { alias, resolver, assembler_name, .. } = declared.attributes;
@@ -138,198 +157,6 @@ impl Parser<'_> {
         facts.naked |= naked;
         facts.assembler_name = assembler_name.or(facts.assembler_name.take());
         facts.alias = alias.or(facts.alias.take());
-    }
-
-    /// As in `f(a) int a; {`, and unlike a prototype that lacks its semicolon.
-    fn is_at_old_style_parameters(&self, declared: &Declared) -> bool {
-        self.starts_type(0) && declared.parameters.first().is_some_and(|&(_, is_bare)| is_bare)
-    }
-
-    fn function_definition(
-        &mut self,
-        head: Extent,
-        declared: Declared,
-        specifiers: &Specifiers,
-    ) -> Parsed<()> {
-        let name = head.first;
-        // A naked function is assembly, and has no frame in which a probe could run.
-        let is_naked = self.ast.function_facts[self.tokens.get(name).word.index()].naked;
-        if (self.tokens.get(name).in_system_header || is_naked) && self.kind() == Kind::OpenBrace {
-            return self.skip_brackets();
-        }
-        let is_nested = self.body.is_some();
-        self.ast.function_facts[self.tokens.get(name).word.index()].is_static |= is_nested;
-        let (first_label, position) = (self.ast.labels.len(), self.ast.functions.len());
-        let unevaluated = std::mem::take(&mut self.unevaluated);
-        let outer = self.body.take();
-        let body = self.in_scope(|parser| {
-            for &(word, _) in &declared.parameters {
-                parser.bind(word, Meaning::Variable(Shape::default()), parser.at, true);
-            }
-            while parser.kind() != Kind::OpenBrace && parser.starts_type(0) {
-                parser.old_style_parameters()?;
-            }
-            parser.body = Some(Body::default());
-            if is_nested {
-                parser.deeper(|parser| &mut parser.statements, Self::block)
-            } else {
-                parser.block()
-            }
-        });
-        self.unevaluated = unevaluated;
-        let Body { has_computed_goto, has_variable_arrays, .. } =
-            std::mem::replace(&mut self.body, outer).unwrap_or_default();
-        let body = body?;
-        if let Some(label) =
-            self.ast.labels[first_label..].iter().find(|label| label.is_used && !label.is_defined)
-        {
-            return self
-                .invalid(label.name, format!("this function has no label `{}`", self.spelling(label.name)));
-        }
-        let definition = FunctionDefinition {
-            name,
-            head,
-            parameters: declared.parameters.iter().map(|&(word, _)| word).collect(),
-            body,
-            is_inline: specifiers.is_inline,
-            returns_void: declared.derivations.len() == 1 && specifiers.shape.base == Base::Void,
-            has_computed_goto,
-            has_variable_arrays,
-        };
-        if !self.tokens.get(name).in_system_header {
-            self.ast.functions.insert(position, definition);
-        }
-        Ok(())
-    }
-
-    fn old_style_parameters(&mut self) -> Parsed<()> {
-        let shape = self.specifiers()?.shape;
-        while {
-            self.declarator(shape)?;
-            self.skip_attributes()?;
-            self.eat(Kind::Comma)
-        } {}
-        self.expect(Kind::Semicolon).map(drop)
-    }
-
-    pub(super) fn type_name(&mut self) -> Parsed<Shape> {
-        if !self.starts_type(0) {
-            return Err(self.fail(Problem::Expected("a type")));
-        }
-        let shape = self.specifiers()?.shape;
-        let declared = self.declarator(shape)?;
-        self.skip_attributes()?;
-        match declared.name {
-            Some(name) => self.invalid(name, "a type in this place cannot declare a name"),
-            None => Ok(declared.shape),
-        }
-    }
-
-    /// A declarator, which may lack its name.
-    pub(super) fn declarator(&mut self, base: Shape) -> Parsed<Declared> {
-        self.declarator_with(base, Attributes::default())
-    }
-
-    fn declarator_with(&mut self, base: Shape, attributes: Attributes) -> Parsed<Declared> {
-        let mut declared = Declared { attributes, ..Declared::default() };
-        self.derivations(&mut declared)?;
-        declared.shape = declared.derivations.iter().rev().fold(base, |inner, derivation| match derivation {
-            Derivation::Pointer => Shape::default(),
-            Derivation::Array => Shape { rank: inner.rank.saturating_add(1), ..inner },
-            Derivation::Function => Shape { base: Base::Function, rank: 0 },
-        });
-        Ok(declared)
-    }
-
-    fn derivations(&mut self, declared: &mut Declared) -> Parsed<()> {
-        let mut pointers = 0;
-        loop {
-            self.attributes(&mut declared.attributes)?;
-            if self.eat(Kind::Operator(Operator::Star)) {
-                pointers += 1;
-            } else if !self.eat_keyword(Keyword::Qualifier) && !self.eat_keyword(Keyword::Atomic) {
-                break;
-            }
-        }
-        if self.kind() == Kind::Word {
-            declared.name = Some(self.advance());
-        } else if self.kind() == Kind::OpenParen && self.opens_declarator()? {
-            self.parenthesized(|parser| parser.derivations(declared))?;
-        }
-        loop {
-            if self.is_at_attribute() && self.kind() == Kind::OpenBracket {
-                self.attributes(&mut declared.attributes)?;
-            } else if self.eat(Kind::OpenBracket) {
-                declared.derivations.push(Derivation::Array);
-                declared.sizes.extend(self.nested(Self::array_size)?);
-                self.expect(Kind::CloseBracket)?;
-            } else if self.kind() == Kind::OpenParen {
-                let parameters = self.parenthesized(|parser| parser.in_scope(Self::parameters))?;
-                if declared.derivations.is_empty() {
-                    declared.parameters = parameters;
-                }
-                declared.derivations.push(Derivation::Function);
-            } else {
-                break;
-            }
-        }
-        declared.derivations.extend(std::iter::repeat_n(Derivation::Pointer, pointers));
-        Ok(())
-    }
-
-    /// Whether a `(` groups a declarator, rather than listing parameters.
-    fn opens_declarator(&mut self) -> Parsed<bool> {
-        let opening = self.advance();
-        self.skip_attributes()?;
-        let opens = match self.kind() {
-            Kind::Operator(Operator::Star) | Kind::OpenParen | Kind::OpenBracket => true,
-            Kind::Keyword(Keyword::Qualifier) => self.peek(1).kind == Kind::Operator(Operator::Star),
-            // No function returns a function, so `(T)(…)` declares T anew.
-            Kind::Word => {
-                !self.starts_type(0)
-                    || (self.peek(1).kind, self.peek(2).kind) == (Kind::CloseParen, Kind::OpenParen)
-            }
-            _ => false,
-        };
-        self.at = opening;
-        Ok(opens)
-    }
-
-    /// The length, if it is computed at run time.
-    fn array_size(&mut self) -> Parsed<Option<ExprId>> {
-        while [Keyword::Qualifier, Keyword::Static, Keyword::Atomic]
-            .into_iter()
-            .any(|word| self.eat_keyword(word))
-        {}
-        if self.kind() == Kind::Operator(Operator::Star) && self.peek(1).kind == Kind::CloseBracket {
-            self.advance();
-        }
-        if self.kind() == Kind::CloseBracket {
-            return Ok(None);
-        }
-        let size = self.assignment()?;
-        Ok(Some(size).filter(|&size| self.ast.expr(size).is_dynamic))
-    }
-
-    fn parameters(&mut self) -> Parsed<Vec<Parameter>> {
-        let mut parameters = Vec::new();
-        let mut has_more = self.kind() != Kind::CloseParen;
-        while has_more && !self.eat(Kind::Ellipsis) {
-            let first = self.at;
-            let base = self.specifiers()?.shape;
-            let is_bare = self.at == first;
-            if is_bare && self.kind() != Kind::Word {
-                return Err(self.fail(Problem::Expected("a parameter")));
-            }
-            if let Some(name) = self.declarator(base)?.name {
-                let word = self.tokens.get(name).word;
-                self.bind(word, Meaning::Variable(Shape::default()), name, true);
-                parameters.push((word, is_bare));
-            }
-            self.skip_attributes()?;
-            has_more = self.eat(Kind::Comma) || self.eat(Kind::Semicolon);
-        }
-        Ok(parameters)
     }
 
     pub(super) fn initializer(&mut self) -> Parsed<ExprId> {

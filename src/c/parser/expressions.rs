@@ -1,12 +1,15 @@
 //! Operators, from the comma down to casts. Constants are folded as the tree is built.
 
+use super::specifiers::WrittenType;
 use super::{Parsed, Parser};
 use crate::base::c_tokens::keywords::Keyword;
 use crate::base::c_tokens::{Kind, Operator};
 use crate::base::limits::with_stack;
-use crate::c::ast::{Base, Expr, ExprId, ExprKind};
+use crate::c::ast::{Access, Callee, Expr, ExprId, ExprKind};
 use crate::c::constant::Value;
+use crate::c::known;
 use crate::c::tokens::TokenId;
+use crate::c::types::{Member, TypeId};
 
 fn precedence(operator: Operator) -> u8 {
     use Operator::*;
@@ -27,13 +30,27 @@ fn precedence(operator: Operator) -> u8 {
 impl Parser<'_> {
     /// Adds the expression that runs from `first` to the last token read.
     pub(super) fn node(&mut self, first: TokenId, kind: ExprKind) -> ExprId {
+        let ty = self.infer_type(&kind);
+        self.typed_node(first, kind, ty)
+    }
+
+    /// The same for an expression whose type does not follow from its kind and its operands.
+    pub(super) fn typed_node(&mut self, first: TokenId, kind: ExprKind, ty: TypeId) -> ExprId {
+        let has_dynamic_operand = || kind.any_operand(|operand| self.ast.expr(operand).is_dynamic);
         let is_dynamic = match kind {
-            ExprKind::Variable(..) | ExprKind::Assign { .. } | ExprKind::Block(_) | ExprKind::Call { .. } => {
-                true
+            ExprKind::Call { callee: Callee::Named(word), .. }
+                if known::is_foldable(self.tokens.name(word)) =>
+            {
+                has_dynamic_operand()
             }
-            _ => kind.any_operand(|operand| self.ast.expr(operand).is_dynamic),
+            ExprKind::Variable(..)
+            | ExprKind::Assign { .. }
+            | ExprKind::Block(_)
+            | ExprKind::Call { .. }
+            | ExprKind::Sizes(_) => true,
+            _ => has_dynamic_operand(),
         };
-        self.ast.expressions.push(Expr { kind, extent: self.since(first), parentheses: 0, is_dynamic });
+        self.ast.expressions.push(Expr { kind, ty, extent: self.since(first), parentheses: 0, is_dynamic });
         ExprId(self.ast.expressions.len() as u32 - 1)
     }
 
@@ -62,10 +79,11 @@ impl Parser<'_> {
     pub(super) fn assignment(&mut self) -> Parsed<ExprId> {
         let first = self.at;
         let target = self.conditional()?;
-        let reads_target = self.kind() == Kind::CompoundAssign;
-        if !reads_target && self.kind() != Kind::Assign {
-            return Ok(target);
-        }
+        let access = match self.kind() {
+            Kind::Assign => Access::Write,
+            Kind::CompoundAssign => Access::Update,
+            _ => return Ok(target),
+        };
         if matches!(
             self.ast.expr(target).kind,
             ExprKind::Constant(_) | ExprKind::And(..) | ExprKind::Or(..) | ExprKind::Binary(..)
@@ -75,7 +93,8 @@ impl Parser<'_> {
         }
         self.advance();
         let value = Some(with_stack(|| self.assignment())?);
-        Ok(self.node(first, ExprKind::Assign { target, value, reads_target }))
+        self.set_access(target, access);
+        Ok(self.node(first, ExprKind::Assign { target, value }))
     }
 
     /// `T *p = …` reads as a product when `T` is unknown.
@@ -120,7 +139,13 @@ impl Parser<'_> {
                 Operator::Or => ExprKind::Or(left, right),
                 _ => ExprKind::Binary(left, right),
             };
-            left = self.folded(first, value, kind);
+            left = match operator {
+                Operator::Plus | Operator::Minus if value.is_none() => {
+                    let ty = self.sum_type(left, right);
+                    self.typed_node(first, kind, ty)
+                }
+                _ => self.folded(first, value, kind),
+            };
         }
         Ok(left)
     }
@@ -133,7 +158,7 @@ impl Parser<'_> {
         let (first, kind) = (self.at, self.kind());
         match kind {
             Kind::OpenParen if self.starts_type(1) => return self.cast(),
-            Kind::Keyword(Keyword::Sizeof) => return self.size_of(),
+            Kind::Keyword(Keyword::Sizeof | Keyword::Alignof) => return self.size_of(),
             Kind::Operator(Operator::And) => {
                 self.advance();
                 let name = self.at;
@@ -158,50 +183,85 @@ impl Parser<'_> {
                 }
                 return Ok(operand);
             }
-            Kind::Keyword(_) => (None, ExprKind::Member(operand, 0)),
-            Kind::Step => (None, ExprKind::Assign { target: operand, value: None, reads_target: true }),
+            Kind::Keyword(_) => {
+                (None, ExprKind::Member(operand, Member { ty: TypeId::NUMBER, is_bit_field: false }))
+            }
+            Kind::Step => (None, self.increment(operand)),
             Kind::Bang => (value.map(|value| Value::int(!value.is_true())), ExprKind::Not(operand)),
             Kind::Tilde => (value.and_then(Value::complemented), ExprKind::Unary(operand)),
             Kind::Operator(Operator::Minus) => (value.and_then(Value::negated), ExprKind::Unary(operand)),
             Kind::Operator(Operator::Plus) => (value, ExprKind::Unary(operand)),
             Kind::Operator(Operator::Star) => (None, ExprKind::Dereference(operand)),
-            _ => (None, ExprKind::AddressOf(operand)),
+            _ => {
+                self.set_access(operand, Access::Address);
+                (None, ExprKind::AddressOf(operand))
+            }
         };
         Ok(self.folded(first, value, kind))
     }
 
-    fn cast(&mut self) -> Parsed<ExprId> {
-        let first = self.at;
-        let shape = self.parenthesized(Self::type_name)?;
-        if self.kind() == Kind::OpenBrace {
-            return self.compound_literal(first);
-        }
-        let operand = self.operand()?;
-        let kind =
-            if shape.base == Base::Void { ExprKind::Discard(operand) } else { ExprKind::Unary(operand) };
-        Ok(self.folded(first, self.value_of(operand).and_then(|value| value.cast(shape)), kind))
+    /// `++` or `--`, on either side of `target`.
+    pub(super) fn increment(&mut self, target: ExprId) -> ExprKind {
+        self.set_access(target, Access::Update);
+        ExprKind::Assign { target, value: None }
     }
 
-    fn compound_literal(&mut self, first: TokenId) -> Parsed<ExprId> {
-        let elements = self.initializer()?;
-        let literal = self.node(first, ExprKind::CompoundLiteral(elements));
+    fn cast(&mut self) -> Parsed<ExprId> {
+        let first = self.at;
+        let written = self.parenthesized(Self::type_name)?;
+        if self.kind() == Kind::OpenBrace {
+            return self.compound_literal(first, written);
+        }
+        let sizes = self.sizes_node(first, written.sizes);
+        let operand = self.operand()?;
+        let kind = match self.value_of(operand).and_then(|value| value.cast(self.ast.types.kind(written.ty)))
+        {
+            Some(value) => ExprKind::Constant(value),
+            None if written.ty == TypeId::VOID => ExprKind::Discard(operand),
+            None => ExprKind::Cast { sizes, operand },
+        };
+        Ok(self.typed_node(first, kind, written.ty))
+    }
+
+    /// What follows the type in `(T){ … }`, with any postfix operators.
+    fn compound_literal(&mut self, first: TokenId, written: WrittenType) -> Parsed<ExprId> {
+        let sizes = self.sizes_node(first, written.sizes);
+        let mut operands = self.initializer()?;
+        if let Some(sizes) = sizes {
+            operands = self.node(first, ExprKind::List(vec![sizes, operands]));
+        }
+        let literal = self.typed_node(first, ExprKind::CompoundLiteral(operands), written.ty);
         self.postfix(first, literal)
     }
 
+    /// `sizeof` evaluates an operand of variable size. `_Alignof` evaluates none.
     fn size_of(&mut self) -> Parsed<ExprId> {
+        let is_alignment = self.kind() == Kind::Keyword(Keyword::Alignof);
         let first = self.advance();
-        self.without_evaluation(|parser| {
-            if parser.kind() != Kind::OpenParen || !parser.starts_type(1) {
-                return parser.operand().map(drop);
+        let is_evaluated = |parser: &Self, operand: &WrittenType| {
+            !is_alignment && parser.ast.types.has_variable_size(operand.ty)
+        };
+        let operand = self.evaluated_if(Self::size_of_operand, is_evaluated)?;
+        let kind =
+            if is_evaluated(self, &operand) { ExprKind::Sizes(operand.sizes) } else { ExprKind::Opaque };
+        Ok(self.typed_node(first, kind, TypeId::NUMBER))
+    }
+
+    fn size_of_operand(&mut self) -> Parsed<WrittenType> {
+        let first = self.at;
+        let operand = if self.kind() == Kind::OpenParen && self.starts_type(1) {
+            let written = self.parenthesized(Self::type_name)?;
+            if self.kind() != Kind::OpenBrace {
+                return Ok(written);
             }
-            parser.parenthesized(Self::type_name)?;
-            if parser.kind() == Kind::OpenBrace {
-                parser.compound_literal(first + 1).map(drop)
-            } else {
-                Ok(())
-            }
-        })?;
-        Ok(self.node(first, ExprKind::Opaque))
+            self.compound_literal(first, written)?
+        } else {
+            self.operand()?
+        };
+        let ty = self.type_of(operand);
+        let sizes =
+            if self.ast.types.has_variable_size(ty) { self.sizes_of_operand(operand) } else { Vec::new() };
+        Ok(WrittenType { ty, sizes })
     }
 
     /// A constant, or with `...` a range of them.

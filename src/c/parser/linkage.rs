@@ -28,7 +28,9 @@ impl Parser<'_> {
         }
         for token in initializer.tokens().map(|token| self.tokens.get(token)) {
             if token.kind == Kind::Word
-                && self.declaration_of(token).is_some_and(|found| matches!(found.meaning, Meaning::Function))
+                && self
+                    .declaration_of(token)
+                    .is_some_and(|found| matches!(found.meaning, Meaning::Function(_)))
             {
                 self.ast.function_facts[token.word.index()].constructor = true;
             }

@@ -4,13 +4,19 @@
 //! stops at the first mistake in the user's code. In system headers it skips function bodies, and
 //! declarations that it cannot read.
 
+mod access;
 mod declarations;
+mod declarators;
+mod evaluation;
 mod expressions;
+mod functions;
 mod linkage;
 mod operands;
 mod scopes;
 mod specifiers;
 mod statements;
+mod tagged_types;
+mod typing;
 
 use rustc_hash::FxHashMap;
 
@@ -19,6 +25,7 @@ use super::tokens::{Token, TokenId, Tokens, WordId};
 use crate::base::c_tokens::Kind;
 use crate::base::c_tokens::keywords::Keyword;
 use crate::base::limits::{Budget, LimitExceeded, with_stack};
+use evaluation::Unevaluated;
 use scopes::Scopes;
 
 #[derive(Debug)]
@@ -45,11 +52,12 @@ pub fn parse(tokens: &Tokens, budget: &Budget) -> Parsed<Ast> {
         at: TokenId::FIRST,
         ast: Ast { function_facts, ..Ast::default() },
         scopes: Scopes::new(tokens.names.len()),
-        member_ranks: FxHashMap::default(),
+
         body: None,
         brackets: 0,
         statements: 0,
-        unevaluated: 0,
+        open_records: 0,
+        unevaluated: Unevaluated::default(),
     };
     parser.predeclare();
     while parser.kind() != Kind::End {
@@ -83,12 +91,13 @@ struct Parser<'a> {
     at: TokenId,
     ast: Ast,
     scopes: Scopes,
-    /// The fewest array dimensions of any member of that name, as types are not tracked.
-    member_ranks: FxHashMap<WordId, u8>,
+
     body: Option<Body>,
     brackets: usize,
     statements: usize,
-    unevaluated: usize,
+    /// How many lists of members the next token is in.
+    open_records: usize,
+    unevaluated: Unevaluated,
 }
 
 impl<'a> Parser<'a> {
@@ -184,13 +193,6 @@ impl<'a> Parser<'a> {
         let result = self.nested(inner)?;
         self.expect(Kind::CloseParen)?;
         Ok(result)
-    }
-
-    fn without_evaluation<T>(&mut self, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        self.unevaluated += 1;
-        let result = inner(self);
-        self.unevaluated -= 1;
-        result
     }
 
     /// Steps over the bracket that comes next and all within it.

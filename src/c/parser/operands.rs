@@ -1,19 +1,21 @@
 //! Primary and postfix expressions: names, literals, calls and the built-ins that look like calls.
 
+use super::evaluation::make_uncertain;
 use super::{Parsed, Parser, Problem};
 use crate::base::c_tokens::Kind;
 use crate::base::c_tokens::keywords::Keyword;
-use crate::c::ast::{Callee, ExprId, ExprKind, Meaning};
+use crate::c::ast::{Access, Callee, ExprId, ExprKind, Meaning};
 use crate::c::constant::Value;
 use crate::c::known::{self, Builtin};
 use crate::c::tokens::TokenId;
+use crate::c::types::TypeId;
 
 impl Parser<'_> {
     pub(super) fn primary(&mut self) -> Parsed<ExprId> {
         let first = self.at;
         let constant = |value: Option<Value>| value.map_or(ExprKind::Opaque, ExprKind::Constant);
         let kind = match self.kind() {
-            Kind::Word => self.name()?,
+            Kind::Word => return self.name(),
             Kind::Number => {
                 constant(Value::number(self.tokens.text(self.advance()), self.tokens.dialect.long_bits))
             }
@@ -39,71 +41,112 @@ impl Parser<'_> {
         Ok(self.node(first, kind))
     }
 
-    fn name(&mut self) -> Parsed<ExprKind> {
-        let token = self.token();
+    fn name(&mut self) -> Parsed<ExprId> {
+        let (first, token) = (self.at, self.token());
         let is_called = self.peek(1).kind == Kind::OpenParen;
         let meaning = self.declaration_of(token).map(|declaration| declaration.meaning);
         if meaning.is_none()
             && let Some(builtin) = is_called.then(|| known::builtin(self.tokens.name(token.word))).flatten()
         {
             self.advance();
-            return self.builtin(builtin);
+            return self.builtin(first, builtin);
         }
         let kind = match meaning {
             Some(Meaning::Type(_)) if !self.is_shadowed_builtin() => {
                 return Err(self.fail(Problem::Expected("an expression")));
             }
             Some(Meaning::Enumerator(value)) => value.map_or(ExprKind::Opaque, ExprKind::Constant),
-            Some(Meaning::Variable(shape)) => ExprKind::Variable(token.word, shape.rank),
-            Some(Meaning::Function) => ExprKind::Function(token.word),
+            Some(Meaning::Function(_)) => ExprKind::Function(token.word),
             None if is_called => ExprKind::Function(token.word),
             // Old C declares a function by calling it.
             None if self.ast.function_facts[token.word.index()].is_mentioned => {
                 ExprKind::Function(token.word)
             }
-            _ => ExprKind::Variable(token.word, 0),
+            _ => ExprKind::Variable(token.word, Access::Read),
         };
-        if matches!(kind, ExprKind::Function(_)) && self.unevaluated == 0 {
-            let facts = &mut self.ast.function_facts[token.word.index()];
-            facts.is_mentioned = true;
-            facts.addresses_taken += 1;
+        if matches!(kind, ExprKind::Function(_)) {
+            self.note_mention(token.word);
         }
-        self.note_name(self.at);
+        let ty = match meaning {
+            Some(Meaning::Variable(ty) | Meaning::Function(ty)) => ty,
+            Some(Meaning::Enumerator(Some(_))) => TypeId::NUMBER,
+            _ => TypeId::UNKNOWN,
+        };
+        self.note_name(first);
         self.advance();
-        Ok(kind)
+        Ok(self.typed_node(first, kind, ty))
     }
 
-    fn builtin(&mut self, builtin: Builtin) -> Parsed<ExprKind> {
-        Ok(match builtin {
+    /// The operands of the built-in whose name is `first`.
+    fn builtin(&mut self, first: TokenId, builtin: Builtin) -> Parsed<ExprId> {
+        let kind = match builtin {
             Builtin::Query => {
                 self.parenthesized(|parser| parser.without_evaluation(Self::queried_operands))?;
                 ExprKind::Opaque
             }
-            Builtin::Operator => {
-                let mut operands = self.parenthesized(|parser| parser.arguments(true))?;
-                operands.retain(|&operand| self.ast.expr(operand).is_dynamic);
-                ExprKind::List(operands)
+            Builtin::OffsetOf => {
+                let operands = self.parenthesized(Self::offset_operands)?;
+                let kind = if operands.is_empty() { ExprKind::Opaque } else { ExprKind::List(operands) };
+                return Ok(self.typed_node(first, kind, TypeId::NUMBER));
             }
-            Builtin::Choose => match self.parenthesized(|parser| parser.arguments(false))?[..] {
+            Builtin::Operator => {
+                let (operands, ty) = self.parenthesized(Self::types_and_expressions)?;
+                return Ok(self.typed_node(first, ExprKind::List(operands), ty));
+            }
+            Builtin::Choose => match self.parenthesized(Self::arguments)?[..] {
                 [condition, yes, no] => ExprKind::Choice(match self.value_of(condition) {
                     Some(value) => vec![if value.is_true() { yes } else { no }],
                     None => vec![yes, no],
                 }),
                 _ => return self.invalid(self.at - 1, "`__builtin_choose_expr` takes three operands"),
             },
-        })
+        };
+        Ok(self.node(first, kind))
     }
 
-    /// What follows a type is a second type, a member or an attribute.
+    /// The operands of a built-in such as `va_arg(list, T)` that do something at run time, and the type
+    /// among them, which is that of the result.
+    fn types_and_expressions(&mut self) -> Parsed<(Vec<ExprId>, TypeId)> {
+        let (mut operands, mut ty) = (Vec::new(), TypeId::UNKNOWN);
+        let mut has_more = self.kind() != Kind::CloseParen;
+        while has_more {
+            if self.starts_type(0) {
+                let (first, written) = (self.at, self.type_name()?);
+                ty = written.ty;
+                operands.extend(self.sizes_node(first, written.sizes));
+            } else {
+                operands.push(self.assignment()?);
+            }
+            has_more = self.eat(Kind::Comma);
+        }
+        operands.retain(|&operand| self.ast.expr(operand).is_dynamic);
+        Ok((operands, ty))
+    }
+
+    /// What `offsetof(T, a[i].b)` evaluates at run time: the sizes in `T`, and indexes such as `i`.
+    fn offset_operands(&mut self) -> Parsed<Vec<ExprId>> {
+        let (first, mut written) = (self.at, self.type_name()?);
+        make_uncertain(&mut written.sizes);
+        let mut operands = Vec::from_iter(self.sizes_node(first, written.sizes));
+        while !matches!(self.kind(), Kind::CloseParen | Kind::Semicolon) {
+            if self.eat(Kind::OpenBracket) {
+                operands.push(self.nested(Self::expression)?);
+                self.expect(Kind::CloseBracket)?;
+            } else {
+                self.skip_brackets()?;
+            }
+        }
+        operands.retain(|&operand| self.ast.expr(operand).is_dynamic);
+        Ok(operands)
+    }
+
+    /// What follows a type is a second type or an attribute.
     fn queried_operands(&mut self) -> Parsed<()> {
         if !self.starts_type(0) {
-            return self.arguments(true).map(drop);
+            return self.types_and_expressions().map(drop);
         }
         self.type_name()?;
-        if self.eat(Kind::Comma)
-            && self.starts_type(0)
-            && !matches!(self.peek(1).kind, Kind::Dot | Kind::OpenBracket)
-        {
+        if self.eat(Kind::Comma) && self.starts_type(0) {
             self.type_name()?;
         }
         while !matches!(self.kind(), Kind::CloseParen | Kind::Semicolon) {
@@ -128,15 +171,11 @@ impl Parser<'_> {
         Ok(choices)
     }
 
-    fn arguments(&mut self, may_be_types: bool) -> Parsed<Vec<ExprId>> {
+    fn arguments(&mut self) -> Parsed<Vec<ExprId>> {
         let mut arguments = Vec::new();
         let mut has_more = self.kind() != Kind::CloseParen;
         while has_more {
-            if may_be_types && self.starts_type(0) {
-                self.type_name()?;
-            } else {
-                arguments.push(self.assignment()?);
-            }
+            arguments.push(self.assignment()?);
             has_more = self.eat(Kind::Comma);
         }
         Ok(arguments)
@@ -147,33 +186,34 @@ impl Parser<'_> {
             let kind = match self.kind() {
                 Kind::OpenParen => {
                     let callee = self.callee(base);
-                    ExprKind::Call {
-                        callee,
-                        arguments: self.parenthesized(|parser| parser.arguments(false))?,
-                    }
+                    let arguments = self.parenthesized(Self::arguments)?;
+                    base =
+                        self.typed_node(first, ExprKind::Call { callee, arguments }, self.result_type(base));
+                    continue;
                 }
                 Kind::OpenBracket => {
                     self.advance();
                     let index = self.nested(Self::expression)?;
                     self.expect(Kind::CloseBracket)?;
-                    ExprKind::Index { base, index, rank: self.rank(base).checked_sub(1) }
+                    ExprKind::Index { base, index }
                 }
                 Kind::Dot => {
                     self.advance();
                     let member = self.expect(Kind::Word)?;
                     ExprKind::Member(
                         base,
-                        self.member_ranks.get(&self.tokens.get(member).word).copied().unwrap_or(0),
+                        self.ast.types.member(self.type_of(base), self.tokens.get(member).word),
                     )
                 }
                 Kind::Arrow => {
                     self.advance();
-                    self.expect(Kind::Word)?;
-                    ExprKind::Unary(base)
+                    let member = self.expect(Kind::Word)?;
+                    let record = self.target_type(base).unwrap_or_default();
+                    ExprKind::Arrow(base, self.ast.types.member(record, self.tokens.get(member).word))
                 }
                 Kind::Step => {
                     self.advance();
-                    ExprKind::Assign { target: base, value: None, reads_target: true }
+                    self.increment(base)
                 }
                 _ => return Ok(base),
             };
@@ -188,21 +228,11 @@ impl Parser<'_> {
             match self.ast.expr(inner).kind {
                 ExprKind::Dereference(operand) | ExprKind::AddressOf(operand) => inner = operand,
                 ExprKind::Function(word) => {
-                    self.ast.function_facts[word.index()].addresses_taken -= u32::from(self.unevaluated == 0);
+                    self.note_call(word);
                     return Callee::Named(word);
                 }
                 _ => return Callee::Pointer(expression),
             }
-        }
-    }
-
-    /// The array dimensions of an expression that is known to be an array.
-    pub(super) fn rank(&self, expression: ExprId) -> u8 {
-        match self.ast.expr(expression).kind {
-            ExprKind::Variable(_, rank)
-            | ExprKind::Member(_, rank)
-            | ExprKind::Index { rank: Some(rank), .. } => rank,
-            _ => 0,
         }
     }
 }

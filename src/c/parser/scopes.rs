@@ -1,11 +1,14 @@
 //! What each name means where it stands.
 
+use rustc_hash::FxHashMap;
+
 use super::{Parsed, Parser};
 use crate::base::c_tokens::Kind;
 use crate::base::c_tokens::keywords::is_builtin_type;
-use crate::c::ast::{Base, Declaration, Extent, Label, LabelId, Meaning, Shape};
+use crate::c::ast::{Declaration, Extent, Label, LabelId, Meaning};
 use crate::c::constant::Value;
 use crate::c::tokens::{Token, TokenId, WordId};
+use crate::c::types::{Type, TypeId};
 
 pub struct Scopes {
     /// By word: its innermost declaration.
@@ -14,11 +17,27 @@ pub struct Scopes {
     hidden: Vec<(u32, Option<u32>)>,
     /// Where each open scope starts in `hidden`.
     starts: Vec<usize>,
+    /// The records that each tag names, the innermost last.
+    tags: FxHashMap<WordId, Vec<Tagged>>,
+    /// The tags that open inner scopes declare, in order.
+    inner_tags: Vec<WordId>,
+}
+
+struct Tagged {
+    record: TypeId,
+    /// How many scopes were open where it was declared.
+    depth: usize,
 }
 
 impl Scopes {
     pub fn new(words: usize) -> Self {
-        Self { visible: vec![None; words], hidden: Vec::new(), starts: Vec::new() }
+        Self {
+            visible: vec![None; words],
+            hidden: Vec::new(),
+            starts: Vec::new(),
+            tags: FxHashMap::default(),
+            inner_tags: Vec::new(),
+        }
     }
 }
 
@@ -31,8 +50,8 @@ impl Parser<'_> {
                 "true" | "false" if is_c23 => Meaning::Enumerator(Some(Value::int(name == "true"))),
                 "nullptr" if is_c23 => Meaning::Enumerator(None),
                 "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__" => Meaning::Enumerator(None),
-                "bool" => Meaning::Type(Shape { base: Base::Bool, rank: 0 }),
-                name if is_builtin_type(name) => Meaning::Type(Shape::default()),
+                "bool" => Meaning::Type(self.ast.types.add(Type::Bool)),
+                name if is_builtin_type(name) => Meaning::Type(TypeId::UNKNOWN),
                 _ => continue,
             };
             self.bind(word, meaning, TokenId::FIRST, false);
@@ -56,6 +75,12 @@ impl Parser<'_> {
             let declaration = &mut self.ast.declarations[declaration as usize];
             declaration.scope.last = self.at.previous();
             self.scopes.visible[declaration.word.index()] = outer;
+        }
+        let Scopes { tags, inner_tags, starts, .. } = &mut self.scopes;
+        while let Some(records) = inner_tags.last().and_then(|tag| tags.get_mut(tag))
+            && records.pop_if(|tagged| tagged.depth > starts.len()).is_some()
+        {
+            inner_tags.pop();
         }
     }
 
@@ -90,15 +115,46 @@ impl Parser<'_> {
         Some(&self.ast.declarations[number as usize])
     }
 
-    pub(super) fn type_named(&self, token: &Token) -> Option<Shape> {
-        if let Meaning::Type(shape) = self.declaration_of(token)?.meaning { Some(shape) } else { None }
+    pub(super) fn type_named(&self, token: &Token) -> Option<TypeId> {
+        if let Meaning::Type(ty) = self.declaration_of(token)?.meaning { Some(ty) } else { None }
+    }
+
+    /// Gives a variable that is declared already the type that its initialiser or an old-style
+    /// parameter declaration shows.
+    pub(super) fn set_type(&mut self, variable: TokenId, ty: TypeId) {
+        if let Some(number) = self.scopes.visible[self.tokens.get(variable).word.index()]
+            && let Meaning::Variable(old) = &mut self.ast.declarations[number as usize].meaning
+        {
+            *old = ty;
+        }
+    }
+
+    /// The record that `struct tag` refers to. The first mention of a tag declares it.
+    pub(super) fn visible_record(&mut self, tag: WordId) -> TypeId {
+        match self.scopes.tags.get(&tag).and_then(|records| records.last()) {
+            Some(tagged) => tagged.record,
+            None => self.record_of_this_scope(tag),
+        }
+    }
+
+    /// The record that `struct tag { … }` or `struct tag;` declares. It hides those of outer scopes.
+    pub(super) fn record_of_this_scope(&mut self, tag: WordId) -> TypeId {
+        let depth = self.scopes.starts.len();
+        let records = self.scopes.tags.entry(tag).or_default();
+        if let Some(tagged) = records.last().filter(|tagged| tagged.depth == depth) {
+            return tagged.record;
+        }
+        let record = self.ast.types.add(Type::Record);
+        records.push(Tagged { record, depth });
+        self.scopes.inner_tags.extend((depth > 0).then_some(tag));
+        record
     }
 
     /// Remembers a token that names something of file scope.
     pub(super) fn note_name(&mut self, name: TokenId) {
         let token = self.tokens.get(name);
         let is_global = |declaration: &Declaration| {
-            declaration.is_file_scope || matches!(declaration.meaning, Meaning::Function)
+            declaration.is_file_scope || matches!(declaration.meaning, Meaning::Function(_))
         };
         if self.declaration_of(token).is_none_or(is_global) {
             self.ast.file_scope_names.push(name);

@@ -3,9 +3,9 @@
 use super::{Parsed, Parser, Problem};
 use crate::base::c_tokens::keywords::{Keyword, is_builtin_type};
 use crate::base::c_tokens::{Kind, Operator};
-use crate::c::ast::{Base, ExprKind, Meaning, Shape};
-use crate::c::constant::Value;
+use crate::c::ast::{ExprKind, Size};
 use crate::c::tokens::TokenId;
+use crate::c::types::{Type, TypeId};
 
 #[derive(Clone, Copy, Default)]
 pub struct Attributes {
@@ -26,9 +26,25 @@ pub struct Attributes {
     pub assembler_name: Option<TokenId>,
 }
 
-#[derive(Clone, Copy, Default)]
+/// A type where it is written, with what that evaluates.
+#[derive(Default)]
+pub struct WrittenType {
+    pub ty: TypeId,
+    pub sizes: Vec<Size>,
+}
+
+impl From<TypeId> for WrittenType {
+    fn from(ty: TypeId) -> Self {
+        Self { ty, sizes: Vec::new() }
+    }
+}
+
+#[derive(Default)]
 pub struct Specifiers {
-    pub shape: Shape,
+    pub ty: TypeId,
+    pub sizes: Vec<Size>,
+    /// The type comes from the initialiser, by `__auto_type` or by the `auto` of C23.
+    pub is_inferred: bool,
     pub is_typedef: bool,
     pub is_static: bool,
     pub is_extern: bool,
@@ -55,14 +71,14 @@ impl Parser<'_> {
     pub(super) fn specifiers(&mut self) -> Parsed<Specifiers> {
         let mut found = Specifiers::default();
         let (mut named, mut bits, mut sign) = (None, None, None);
-        let other = Some(Shape::default());
+        let number = || Some(WrittenType::from(TypeId::NUMBER));
         loop {
             self.attributes(&mut found.attributes)?;
             let has_type = named.is_some() || bits.is_some() || sign.is_some();
             let keyword = match self.kind() {
                 Kind::Keyword(keyword) if keyword.is_specifier() || keyword == Keyword::Extension => keyword,
                 Kind::Word if !has_type => {
-                    named = self.type_named(self.token());
+                    named = self.type_named(self.token()).map(WrittenType::from);
                     if named.is_none() {
                         self.reject_unknown_type()?;
                         break;
@@ -84,29 +100,32 @@ impl Parser<'_> {
                 Keyword::Atomic if self.kind() == Kind::OpenParen => {
                     named = Some(self.parenthesized(Self::type_name)?)
                 }
-                Keyword::Alignas => _ = self.parenthesized(Self::type_of)?,
-                Keyword::Void => named = Some(Shape { base: Base::Void, rank: 0 }),
-                Keyword::Bool => named = Some(Shape { base: Base::Bool, rank: 0 }),
+                Keyword::Alignas => self.unevaluated_operand()?,
+                Keyword::Void => named = Some(TypeId::VOID.into()),
+                Keyword::Bool => named = Some(self.ast.types.add(Type::Bool).into()),
                 Keyword::Char => bits = Some(8),
                 Keyword::Short => bits = Some(16),
                 Keyword::Int => sign = sign.or(Some(false)),
                 Keyword::Long => bits = Some(if bits.is_some() { 64 } else { self.tokens.dialect.long_bits }),
                 Keyword::Signed => sign = Some(false),
                 Keyword::Unsigned => sign = Some(true),
-                Keyword::OtherType => named = other,
-                Keyword::BitInt => named = self.parenthesized(Self::type_of).map(|_| other)?,
-                Keyword::Struct => named = self.tagged_type(Self::members).map(|()| other)?,
-                Keyword::Enum => named = self.tagged_type(Self::enumerators).map(|()| other)?,
-                Keyword::Typeof => named = Some(self.parenthesized(Self::type_of)?),
+                Keyword::OtherType => named = number(),
+                Keyword::AutoType => (named, found.is_inferred) = (Some(WrittenType::default()), true),
+                Keyword::BitInt => named = self.unevaluated_operand().map(|()| number())?,
+                Keyword::Struct => named = Some(self.record()?),
+                Keyword::Enum => named = self.enumeration().map(|()| number())?,
+                Keyword::Typeof => named = Some(self.parenthesized(Self::typeof_operand)?),
                 _ => {}
             }
         }
-        let base = match (bits, sign) {
-            (Some(8), None) => Base::Char,
-            _ => Base::Integer { bits: bits.unwrap_or(32), is_unsigned: sign == Some(true) },
+        found.is_inferred |=
+            named.is_none() && bits.is_none() && sign.is_none() && self.tokens.dialect.version > 201710;
+        let integer = match (bits, sign) {
+            (Some(8), None) => Type::Char,
+            _ => Type::Integer { bits: bits.unwrap_or(32), is_unsigned: sign == Some(true) },
         };
-        found.shape = named.unwrap_or(Shape { base, rank: 0 });
-        Ok(found)
+        let WrittenType { ty, sizes } = named.unwrap_or_else(|| self.ast.types.add(integer).into());
+        Ok(Specifiers { ty, sizes, ..found })
     }
 
     /// A name before another name or a `*` can only have been meant as a type.
@@ -127,87 +146,27 @@ impl Parser<'_> {
         continues && self.kind() == Kind::Word && is_builtin_type(self.tokens.name(self.token().word))
     }
 
-    /// The operand of `typeof`: a type or an expression.
-    pub(super) fn type_of(&mut self) -> Parsed<Shape> {
-        self.without_evaluation(|parser| {
-            if parser.starts_type(0) {
-                return parser.type_name();
-            }
-            let expression = parser.expression()?;
-            Ok(match parser.ast.expr(expression).kind {
-                ExprKind::Function(_) => Shape { base: Base::Function, rank: 0 },
-                ExprKind::Discard(_) => Shape { base: Base::Void, rank: 0 },
-                _ => Shape { base: Base::Other, rank: parser.rank(expression) },
-            })
-        })
+    /// A type or an expression in parentheses, of which nothing is evaluated.
+    fn unevaluated_operand(&mut self) -> Parsed<()> {
+        self.parenthesized(|parser| parser.without_evaluation(Self::typeof_operand)).map(drop)
     }
 
-    fn tagged_type(&mut self, body: fn(&mut Self) -> Parsed<()>) -> Parsed<()> {
-        let is_enum = self.tokens.get(self.at - 1).kind == Kind::Keyword(Keyword::Enum);
-        self.skip_attributes()?;
-        let tag = (self.kind() == Kind::Word).then(|| self.advance());
-        if is_enum && self.kind() == Kind::Colon && self.starts_type(1) {
-            self.advance();
-            self.nested(Self::specifiers)?;
+    /// A type, or an expression, which is evaluated if its type is variably modified.
+    fn typeof_operand(&mut self) -> Parsed<WrittenType> {
+        if self.starts_type(0) {
+            return self.type_name();
         }
-        let has_body = self.eat(Kind::OpenBrace);
-        self.ast.tags.extend(tag.map(|tag| (tag, has_body && self.body.is_none())));
-        if has_body {
-            self.nested(body)?;
-            self.expect(Kind::CloseBrace)?;
-        } else if tag.is_none() {
-            return Err(self.fail(Problem::Expected("a name or `{`")));
-        }
-        Ok(())
-    }
-
-    fn members(&mut self) -> Parsed<()> {
-        while self.kind() != Kind::CloseBrace {
-            if self.eat(Kind::Semicolon) || self.eat_keyword(Keyword::Extension) || self.static_assertion()? {
-                continue;
-            }
-            let first = self.at;
-            let specifiers = self.specifiers()?;
-            if self.at == first {
-                return Err(self.fail(Problem::Expected("a member or `}`")));
-            }
-            loop {
-                let declarator = self.declarator(specifiers.shape)?;
-                if let Some(name) = declarator.name {
-                    let rank = self.member_ranks.entry(self.tokens.get(name).word).or_insert(u8::MAX);
-                    *rank = declarator.shape.rank.min(*rank);
-                }
-                if self.eat(Kind::Colon) {
-                    self.without_evaluation(Self::conditional)?;
-                }
-                self.skip_attributes()?;
-                if !self.eat(Kind::Comma) {
-                    break;
-                }
-            }
-            if self.kind() != Kind::CloseBrace {
-                self.expect(Kind::Semicolon)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn enumerators(&mut self) -> Parsed<()> {
-        let mut next = Some(0);
-        while self.kind() != Kind::CloseBrace {
-            let name = self.expect(Kind::Word)?;
-            self.skip_attributes()?;
-            if self.eat(Kind::Assign) {
-                let value = self.without_evaluation(Self::conditional)?;
-                next = self.value_of(value).and_then(Value::as_integer);
-            }
-            self.declare(name, Meaning::Enumerator(next.and_then(Value::enumerator)), false);
-            next = next.map(|value| value + 1);
-            if !self.eat(Kind::Comma) {
-                break;
-            }
-        }
-        Ok(())
+        let is_evaluated =
+            |parser: &Self, &operand: &_| parser.ast.types.is_variably_modified(parser.type_of(operand));
+        let operand = self.evaluated_if(Self::expression, is_evaluated)?;
+        let sizes = if is_evaluated(self, &operand) { self.sizes_of_operand(operand) } else { Vec::new() };
+        let ty = match self.type_of(operand) {
+            // The types of expressions are not exact enough to fold a cast by, or to drop a value.
+            ty if self.ast.types.is_number(ty) => TypeId::NUMBER,
+            TypeId::VOID if !matches!(self.ast.expr(operand).kind, ExprKind::Discard(_)) => TypeId::UNKNOWN,
+            ty => ty,
+        };
+        Ok(WrittenType { ty, sizes })
     }
 
     /// Reads a `_Static_assert` if one comes next.

@@ -3,7 +3,7 @@
 use super::{Body, Parsed, Parser, Problem};
 use crate::base::c_tokens::keywords::Keyword;
 use crate::base::c_tokens::{Kind, Operator};
-use crate::c::ast::{ExprId, Stmt, StmtId, StmtKind};
+use crate::c::ast::{Access, ExprId, Stmt, StmtId, StmtKind};
 use crate::c::tokens::TokenId;
 
 impl Parser<'_> {
@@ -246,7 +246,11 @@ impl Parser<'_> {
                     let is_read = self.tokens.text(self.expect(Kind::String)?).contains(&b'+');
                     while self.eat(Kind::String) {}
                     match section {
-                        0 => outputs.push((self.condition()?, is_read)),
+                        0 => {
+                            let output = self.condition()?;
+                            self.set_access(output, if is_read { Access::Update } else { Access::Write });
+                            outputs.push(output);
+                        }
                         1 => inputs.push(self.condition()?),
                         _ => {}
                     }

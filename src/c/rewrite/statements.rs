@@ -71,6 +71,7 @@ impl Wrapper<'_, '_, '_> {
             | HookKind::Chosen { .. }
             | HookKind::Branch { .. }
             | HookKind::Call { .. }
+            | HookKind::Parameters
             | HookKind::CompoundLiteral => {}
         }
     }
