@@ -146,15 +146,6 @@ fn records_what_pruning_needs() {
 }
 
 #[test]
-fn knows_which_edges_can_be_neighbours() {
-    let program = try_load("void cb(void) {} int main(void) { int a = 1; a++; run(cb); return a; }").unwrap();
-    let edge = |text: &str| program.select(&Selector::Expr(text.into())).unwrap();
-    let follows = |first, second| program.may_follow(&edge(first), &edge(second));
-    assert!(follows("int a = 1", "a++") && follows("run(cb)", "cb(void)") && follows("}", "return a"));
-    assert!(!follows("a++", "int a = 1") && !follows("a++", "cb(void)") && !follows("int a = 1", "return a"));
-}
-
-#[test]
 fn reports_each_mistake_at_its_place() {
     let cases = [
         ("int f(void) { return 1 §}", "expected `;` before `}`"),

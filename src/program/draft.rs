@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::PathBuf;
 
+use super::derived::Derived;
 use super::index::Index;
 use super::{Concurrency, Edge, EdgeId, EdgeKind, Function, NodeId, Program, Tags, Unordered};
 
@@ -132,6 +133,6 @@ impl Draft {
         self.blocks.retain(|block| !block.is_empty());
         self.blocks.sort_unstable_by_key(|block| (block.start, std::cmp::Reverse(block.end)));
         self.blocks.dedup();
-        Program { graph: self, index: Index::default() }
+        Program { graph: self, index: Index::default(), derived: Derived::default() }
     }
 }

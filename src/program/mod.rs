@@ -13,6 +13,7 @@
 //! - [`Unordered`] operands may run in any order.
 
 pub mod codes;
+mod derived;
 pub mod draft;
 mod filters;
 mod flow;
@@ -36,6 +37,7 @@ pub use paths::PathStep;
 pub use tags::Tags;
 
 use crate::automata::RangeSet;
+use derived::Derived;
 use draft::{Draft, Role};
 use index::Index;
 
@@ -44,6 +46,7 @@ use index::Index;
 pub struct Program {
     graph: Draft,
     index: Index,
+    derived: Derived,
 }
 
 impl Program {
@@ -234,6 +237,12 @@ impl Program {
     /// The expressions whose operands have edges and no fixed order. Inner ones come first.
     pub fn unordered(&self) -> &[Unordered] {
         &self.graph.unordered
+    }
+
+    /// The `T` that a later layer works out from this program alone. `build` runs once, and must not call this.
+    #[allow(dead_code)]
+    pub fn derived<T: std::any::Any + Send + Sync>(&self, build: impl Fn() -> T) -> &T {
+        self.derived.get_or_build(&build)
     }
 
     fn named(&self, role: Role, name: &str) -> Option<&RangeSet> {
