@@ -59,6 +59,8 @@ pub struct Ast {
     pub statement_attributes: Vec<Extent>,
     /// Each `pure` and `const` in an attribute.
     pub purity_attributes: Vec<TokenId>,
+    /// The token at each OpenMP or OpenACC directive, ascending.
+    pub parallel_directives: Vec<TokenId>,
 }
 
 impl Ast {
@@ -104,6 +106,8 @@ pub struct FunctionDefinition {
     /// The parameters whose types have sizes to evaluate on entry, in the order of their declarations.
     pub sized_parameters: Vec<SizedParameter>,
     pub body: StmtId,
+    /// For a function within another, the position in [`Ast::declarations`] of its first declaration.
+    pub nested_as: Option<usize>,
     pub is_inline: bool,
     pub returns_void: bool,
     pub has_computed_goto: bool,
@@ -178,6 +182,10 @@ pub struct Label {
     /// Its name in each `&&label`.
     pub addresses: Vec<TokenId>,
     pub is_asm_target: bool,
+    /// It is declared by `__label__`, and `name` is in that list.
+    pub is_local: bool,
+    /// Its name in each `goto` of a nested function.
+    pub nested_gotos: Vec<TokenId>,
 }
 
 #[derive(Debug)]
@@ -341,6 +349,8 @@ pub enum StmtKind {
     Default,
     Label(LabelId),
     Goto(LabelId),
+    /// A `goto` of a nested function, to a label of a function around it.
+    GotoOut,
     ComputedGoto(ExprId),
     Break,
     Continue,

@@ -76,10 +76,13 @@ pub enum HookKind {
         default: EdgeId,
         is_dynamic: bool,
     },
-    /// A label, with the edge by which computed gotos reach it.
     Label {
         label: LabelId,
+        /// The edge by which computed gotos reach it.
         dispatch: Option<EdgeId>,
+        /// The edge by which the gotos of nested functions reach it.
+        #[allow(dead_code, reason = "the rewriter does not read it yet")]
+        landing: Option<EdgeId>,
     },
     /// An `assert` in the form of a statement, which `edge` follows.
     Assertion {

@@ -6,7 +6,7 @@ use std::path::Component;
 use rustc_hash::FxHashMap;
 
 use super::Unit;
-use super::ast::{FunctionDefinition, FunctionFacts};
+use super::ast::{Extent, FunctionDefinition, FunctionFacts};
 use super::known;
 use super::tokens::{TokenId, WordId};
 use crate::base::diagnostic::{Diagnostic, Fallible};
@@ -19,6 +19,25 @@ pub struct Target {
     pub function: Option<FunctionId>,
     pub noreturn: bool,
     pub returns_twice: bool,
+}
+
+/// What each call by name does in one unit.
+pub struct CallTargets {
+    by_word: Vec<Target>,
+    /// The nested functions of each name, with the tokens that can see them.
+    nested: FxHashMap<WordId, Vec<(Extent, FunctionId)>>,
+}
+
+impl CallTargets {
+    /// The target of a call of `name` at the token `at`.
+    pub fn of(&self, name: WordId, at: TokenId) -> Target {
+        let visible = self.nested.get(&name).into_iter().flatten().filter(|(scope, _)| scope.contains(at));
+        let target = self.by_word[name.index()];
+        match visible.max_by_key(|(scope, _)| scope.first) {
+            Some(&(_, innermost)) => Target { function: Some(innermost), ..target },
+            None => target,
+        }
+    }
 }
 
 /// What becomes of a definition.
@@ -36,8 +55,8 @@ pub struct Linked {
     pub functions: Vec<Function>,
     /// By unit and definition.
     pub fates: Vec<Vec<Fate>>,
-    /// By unit and word.
-    pub targets: Vec<Vec<Target>>,
+    /// By unit.
+    pub targets: Vec<CallTargets>,
     pub concurrency: Concurrency,
 }
 
@@ -63,13 +82,17 @@ pub fn link(units: &[Unit]) -> Fallible<Linked> {
     let mut homes = Vec::new();
     for (number, unit) in units.iter().enumerate() {
         let fates = unit.ast.functions.iter().enumerate().map(|(position, definition)| {
-            let (name, is_static) = (name(unit, definition), facts(unit, definition).is_static);
+            let (name, is_static) =
+                (name(unit, definition), facts(unit, definition).is_static || definition.nested_as.is_some());
             if !is_static && !exported[name].contains(&(number, position)) {
                 return Fate::Dropped;
             }
             let id = linked.functions.len() as u32;
             let exit = Some(NodeId(2 * id + 1));
-            let address_taken = !is_static && known::replaces_allocator(name);
+            // The graph lets a function run as a thread if its address is taken.
+            let is_parallel = has_parallel_directive(unit, definition);
+            linked.concurrency.threads |= is_parallel;
+            let address_taken = is_parallel || (!is_static && known::replaces_allocator(name));
             linked.functions.push(Function {
                 is_static,
                 exit,
@@ -96,6 +119,7 @@ pub fn link(units: &[Unit]) -> Fallible<Linked> {
         let mut local = FxHashMap::default();
         for (definition, fate) in unit.ast.functions.iter().zip(fates) {
             match *fate {
+                Fate::Kept(_) if definition.nested_as.is_some() => {}
                 Fate::Kept(id) => _ = local.insert(name(unit, definition), id),
                 _ if definition.is_inline => *fate = Fate::CopyOf(globals[name(unit, definition)][0]),
                 _ => {}
@@ -124,11 +148,19 @@ pub fn link(units: &[Unit]) -> Fallible<Linked> {
         }
         locals.push(local);
     }
-    for (unit, local) in units.iter().zip(&locals) {
+    for (number, (unit, local)) in units.iter().zip(&locals).enumerate() {
         let targets = (0..unit.tokens.names.len() as u32)
             .map(|word| linked.resolve(unit, WordId(word), local, &globals));
-        let targets = targets.collect::<Fallible<_>>()?;
-        linked.targets.push(targets);
+        let by_word = targets.collect::<Fallible<_>>()?;
+        let mut nested = FxHashMap::<_, Vec<_>>::default();
+        for (definition, fate) in unit.ast.functions.iter().zip(&linked.fates[number]) {
+            if let (Some(declaration), &Fate::Kept(id)) = (definition.nested_as, fate) {
+                let declaration = unit.ast.declarations[declaration];
+                nested.entry(declaration.word).or_default().push((declaration.scope, id));
+                apply_facts(&mut linked.functions[id.index()], facts(unit, definition));
+            }
+        }
+        linked.targets.push(CallTargets { by_word, nested });
     }
     Ok(linked)
 }
@@ -160,10 +192,7 @@ impl Linked {
             }
         };
         if let Some(function) = function.map(|id| &mut self.functions[id.index()]) {
-            function.address_taken |= facts.addresses_taken > 0;
-            function.constructor |= facts.constructor;
-            function.destructor |= facts.destructor;
-            function.cleanup |= facts.cleanup;
+            apply_facts(function, facts);
         } else {
             self.concurrency.threads |= known::starts_threads(name);
             self.concurrency.signals |= known::handles_signals(name);
@@ -177,17 +206,29 @@ impl Linked {
     }
 }
 
+/// Notes the ways other than a call by name in which a unit lets `function` run.
+fn apply_facts(function: &mut Function, facts: &FunctionFacts) {
+    function.address_taken |= facts.addresses_taken > 0;
+    function.constructor |= facts.constructor;
+    function.destructor |= facts.destructor;
+    function.cleanup |= facts.cleanup;
+}
+
+fn has_parallel_directive(unit: &Unit, definition: &FunctionDefinition) -> bool {
+    let (body, directives) = (unit.ast.stmt(definition.body).extent, &unit.ast.parallel_directives);
+    directives
+        .get(directives.partition_point(|&token| token < body.first))
+        .is_some_and(|&token| token <= body.last)
+}
+
 const ONE_PROGRAM: &str = "name only the files of one program, or make one of the definitions `static`";
 
 /// The definitions that stand for each name that is not static. Only a database gives several.
 fn exported(units: &[Unit]) -> Fallible<FxHashMap<&str, Vec<Site>>> {
     let mut chosen = FxHashMap::<(&str, Option<usize>), (u8, Vec<Site>)>::default();
     for (number, unit) in units.iter().enumerate() {
-        let mut enclosing_end = TokenId::FIRST;
         for (position, definition) in unit.ast.functions.iter().enumerate() {
-            let is_nested = definition.name < enclosing_end;
-            enclosing_end = enclosing_end.max(unit.ast.stmt(definition.body).extent.last);
-            if is_nested {
+            if definition.nested_as.is_some() {
                 continue;
             }
             let facts = facts(unit, definition);

@@ -33,7 +33,7 @@ impl Builder<'_> {
             Callee::Pointer(pointer) => (None, Some(pointer)),
         };
         let name = word.map_or("", |word| self.unit.tokens.name(word));
-        let target = word.map_or(Target::default(), |word| self.targets[word.index()]);
+        let target = word.map_or(Target::default(), |word| self.targets.of(word, extent.first));
         let is_leaf = target.function.is_none() && known::is_leaf(name);
         // A built-in may need its constant operands to stay constant.
         let ast = self.ast;

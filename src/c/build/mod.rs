@@ -16,7 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Unit;
 use super::ast::{Ast, Extent, FunctionDefinition, LabelId, StmtKind};
 use super::hooks::{Hook, HookKind};
-use super::link::{Fate, Linked, Target};
+use super::link::{CallTargets, Fate, Linked};
 use super::tokens::WordId;
 use crate::automata::RangeSet;
 use crate::program::draft::{Draft, Role, Text};
@@ -99,6 +99,7 @@ struct Outcomes {
 #[derive(Default)]
 struct FunctionState {
     labels: FxHashMap<LabelId, NodeId>,
+    entry: Option<EdgeId>,
     /// The node that computed gotos go to.
     dispatcher: Option<NodeId>,
     /// A label that no edge leaves yet.
@@ -115,7 +116,7 @@ struct FunctionState {
 struct Builder<'a> {
     unit: &'a Unit,
     ast: &'a Ast,
-    targets: &'a [Target],
+    targets: &'a CallTargets,
     graph: &'a mut Draft,
     nodes: &'a mut Nodes,
     all_files: &'a mut FxHashMap<String, u32>,
@@ -144,7 +145,7 @@ struct Mark {
 impl<'a> Builder<'a> {
     fn new(
         unit: &'a Unit,
-        targets: &'a [Target],
+        targets: &'a CallTargets,
         graph: &'a mut Draft,
         nodes: &'a mut Nodes,
         all_files: &'a mut FxHashMap<String, u32>,
@@ -209,6 +210,7 @@ impl<'a> Builder<'a> {
         let start = self.mark();
         let entry = self.step(definition.head, Tags::ENTRY, start);
         self.edge_mut(entry).outcome = self.outcomes.entry;
+        self.state.entry = Some(entry);
         self.effects.extend(definition.parameters.iter().map(|&parameter| (Role::Def, parameter)));
         let before_sizes = self.mark();
         let sizes = definition.sized_parameters.iter().flat_map(|parameter| &parameter.sizes);

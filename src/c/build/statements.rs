@@ -21,6 +21,13 @@ pub struct Switch {
     tags: Tags,
 }
 
+/// Where `break` and `continue` lead.
+#[derive(Clone, Copy)]
+struct LoopJumps {
+    breaks_to: NodeId,
+    continues_at: NodeId,
+}
+
 impl Builder<'_> {
     pub(super) fn statement(&mut self, id: StmtId) {
         let statement = self.ast.stmt(id);
@@ -85,6 +92,7 @@ impl Builder<'_> {
                 let target = self.label_node(label);
                 self.leave(extent, None, Some(target), Tags::NONE);
             }
+            StmtKind::GotoOut => self.leave(extent, None, None, Tags::LONGJMP),
             StmtKind::ComputedGoto(address) => {
                 self.leave(extent, Some((address, true)), self.state.dispatcher, Tags::NONE)
             }
@@ -128,38 +136,58 @@ impl Builder<'_> {
 
     fn test_first_loop(&mut self, condition: Option<ExprId>, step: Option<ExprId>, body: StmtId, tags: Tags) {
         let (head, targets) = (self.nodes.fresh(), self.fresh_targets());
+        let jumps = LoopJumps { breaks_to: targets.no, continues_at: self.nodes.fresh() };
         self.flow_into(head);
-        match condition {
-            Some(condition) => self.decide(condition, targets, tags, false),
-            None => self.flow_into(targets.yes),
-        }
-        let again = self.nodes.fresh();
-        self.here = again;
-        step.into_iter().for_each(|step| self.evaluate_as_step(step, self.ast.expr(step).extent, false));
+        self.loop_header(jumps, |builder| {
+            match condition {
+                Some(condition) => builder.decide(condition, targets, tags, false),
+                None => builder.flow_into(targets.yes),
+            }
+            builder.here = jumps.continues_at;
+            step.into_iter()
+                .for_each(|step| builder.evaluate_as_step(step, builder.ast.expr(step).extent, false));
+        });
         self.flow_into(head);
         self.here = targets.yes;
-        self.loop_body(body, again, targets.no);
+        self.loop_body(body, jumps);
         self.here = targets.no;
     }
 
     fn do_while(&mut self, body: StmtId, condition: ExprId) {
-        let (again, targets) = (self.nodes.fresh(), self.fresh_targets());
+        let targets = self.fresh_targets();
+        let jumps = LoopJumps { breaks_to: targets.no, continues_at: self.nodes.fresh() };
         if !matches!(self.ast.expr(condition).kind, ExprKind::Constant(value) if value.as_integer() == Some(0))
         {
             self.flow_into(targets.yes);
         }
-        self.loop_body(body, again, targets.no);
-        self.decide(condition, targets, Tags::WHILE, false);
+        self.loop_body(body, jumps);
+        self.loop_header(jumps, |builder| builder.decide(condition, targets, Tags::WHILE, false));
         self.here = targets.no;
     }
 
-    fn loop_body(&mut self, body: StmtId, again: NodeId, done: NodeId) {
-        self.state.breaks.push(done);
-        self.state.continues.push(again);
-        self.statement(body);
+    fn loop_body(&mut self, body: StmtId, jumps: LoopJumps) {
+        self.with_jumps(jumps, |builder| builder.statement(body));
+        self.flow_into(jumps.continues_at);
+    }
+
+    /// Builds a loop's condition or step, where a statement expression can hold a `break` or a `continue`.
+    ///
+    /// Clang binds those to this loop, and GCC to the loop or `switch` around it. Where there is none,
+    /// only Clang accepts the program.
+    fn loop_header(&mut self, own: LoopJumps, build: impl FnOnce(&mut Self)) {
+        let outer =
+            |targets: &[NodeId]| targets.last().copied().filter(|_| !self.unit.tokens.dialect.is_clang);
+        let breaks_to = outer(&self.state.breaks).unwrap_or(own.breaks_to);
+        let continues_at = outer(&self.state.continues).unwrap_or(own.continues_at);
+        self.with_jumps(LoopJumps { breaks_to, continues_at }, build);
+    }
+
+    fn with_jumps(&mut self, jumps: LoopJumps, build: impl FnOnce(&mut Self)) {
+        self.state.breaks.push(jumps.breaks_to);
+        self.state.continues.push(jumps.continues_at);
+        build(self);
         self.state.breaks.pop();
         self.state.continues.pop();
-        self.flow_into(again);
     }
 
     fn switch(&mut self, head: Extent, value: ExprId, body: StmtId) {
@@ -237,10 +265,22 @@ impl Builder<'_> {
             self.here = dispatcher;
             self.edge(extent, node, Tags::NONE, self.mark())
         });
-        self.hook(extent, 0..0, || HookKind::Label { label, dispatch });
+        let landing = self.landing(extent, label, node);
+        self.hook(extent, 0..0, || HookKind::Label { label, dispatch, landing });
         self.here = node;
         self.state.labelled.insert(node, self.unit.tokens.get(extent.first).word);
         self.state.open_label = Some((extent, node));
+    }
+
+    /// The edge by which the gotos of nested functions reach a label, if any does.
+    ///
+    /// Such a `goto` ends any number of calls, so it is modelled as a `longjmp` whose `setjmp` is the
+    /// entry edge of the label's function. From behind that edge, this one leads to the label.
+    fn landing(&mut self, extent: Extent, label: LabelId, node: NodeId) -> Option<EdgeId> {
+        let entry = self.state.entry.filter(|_| !self.ast.label(label).nested_gotos.is_empty())?;
+        self.edge_mut(entry).tags |= Tags::SETJMP;
+        self.here = self.edge_mut(entry).to;
+        Some(self.edge(extent, node, Tags::NONE, self.mark()))
     }
 
     fn assembly(&mut self, extent: Extent, outputs: &[ExprId], inputs: &[ExprId], labels: &[LabelId]) {

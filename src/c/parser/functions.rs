@@ -26,10 +26,10 @@ impl Parser<'_> {
             return self.skip_brackets();
         }
         let is_nested = self.body.is_some();
-        self.ast.function_facts[self.tokens.get(name).word.index()].is_static |= is_nested;
+        let nested_as = self.first_declaration_here(self.tokens.get(name).word).filter(|_| is_nested);
         let (first_label, position) = (self.ast.labels.len(), self.ast.functions.len());
         let unevaluated = std::mem::take(&mut self.unevaluated);
-        let outer = self.body.take();
+        let (fresh, outer) = (self.fresh_body(), self.body.take());
         let mut sized_parameters = Vec::new();
         let body = self.in_scope(|parser| {
             for parameter in &declared.parameters {
@@ -39,7 +39,7 @@ impl Parser<'_> {
             while parser.kind() != Kind::OpenBrace && parser.starts_type(0) {
                 parser.old_style_parameters(&mut sized_parameters)?;
             }
-            parser.body = Some(Body::default());
+            parser.body = Some(fresh);
             if is_nested {
                 parser.deeper(|parser| &mut parser.statements, Self::block)
             } else {
@@ -62,6 +62,7 @@ impl Parser<'_> {
             parameters: declared.parameters.iter().map(|parameter| parameter.word).collect(),
             sized_parameters,
             body,
+            nested_as,
             is_inline: specifiers.is_inline,
             returns_void: self.ast.types.kind(declared.ty) == Type::Function { result: TypeId::VOID },
             has_computed_goto,
@@ -71,6 +72,21 @@ impl Parser<'_> {
             self.ast.functions.insert(position, definition);
         }
         Ok(())
+    }
+
+    /// A nested function sees the labels that the blocks around it declare with `__label__`.
+    fn fresh_body(&self) -> Body {
+        let visible = self
+            .body
+            .iter()
+            .flat_map(|outer| &outer.labels)
+            .filter_map(|(&name, labels)| Some((name, *labels.last()?)));
+        let inherited = visible.filter(|&(_, label)| self.ast.label(label).is_local);
+        Body {
+            labels: inherited.map(|(name, label)| (name, vec![label])).collect(),
+            first_label: self.ast.labels.len() as u32,
+            ..Body::default()
+        }
     }
 
     /// One declaration between the head and the body. Adds its parameters that have sizes to `sized`.

@@ -1,4 +1,4 @@
-//! The ways in which C tells the linker to join names, or the loader to run functions, without a call.
+//! The ways in which C tells the linker to join names, or the loader or OpenMP to run functions, without a call.
 
 use super::Parser;
 use crate::base::c_tokens::{Kind, Scanner};
@@ -35,6 +35,33 @@ impl Parser<'_> {
                 self.ast.function_facts[token.word.index()].constructor = true;
             }
         }
+    }
+
+    /// `#pragma omp` and `#pragma acc`. They count also where the compiler is not told to obey them, as
+    /// the instrumented program may be built with other flags.
+    pub(super) fn read_parallel_pragmas(&mut self) {
+        let tokens = self.tokens;
+        for pragma in tokens.directives.iter().filter(|directive| directive.kind == DirectiveKind::Pragma) {
+            let text = tokens.operand(pragma);
+            let is_parallel =
+                Scanner::new(text).next().is_some_and(|word| matches!(word.text(text), b"omp" | b"acc"));
+            if !is_parallel || pragma.in_system_header {
+                continue;
+            }
+            self.ast.parallel_directives.push(pragma.before);
+            // A clause such as `num_threads(count())` calls a function, and no edge shows it.
+            let lexemes: Vec<_> = Scanner::new(text).collect();
+            for pair in lexemes
+                .windows(2)
+                .filter(|pair| (pair[0].kind, pair[1].kind) == (Kind::Word, Kind::OpenParen))
+            {
+                if let Some(facts) = self.facts_named(&spelling(pair[0].text(text))) {
+                    facts.is_mentioned = true;
+                    facts.addresses_taken += 1;
+                }
+            }
+        }
+        self.ast.parallel_directives.sort_unstable();
     }
 
     /// `#pragma weak f`, `#pragma weak f = g` and `#pragma redefine_extname f g`.

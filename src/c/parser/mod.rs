@@ -20,7 +20,7 @@ mod typing;
 
 use rustc_hash::FxHashMap;
 
-use super::ast::{Ast, Extent, FunctionFacts};
+use super::ast::{Ast, Extent, FunctionFacts, LabelId};
 use super::tokens::{Token, TokenId, Tokens, WordId};
 use crate::base::c_tokens::Kind;
 use crate::base::c_tokens::keywords::Keyword;
@@ -70,6 +70,7 @@ pub fn parse(tokens: &Tokens, budget: &Budget) -> Parsed<Ast> {
         }
     }
     parser.read_linker_pragmas();
+    parser.read_parallel_pragmas();
     Ok(parser.ast)
 }
 
@@ -77,7 +78,9 @@ pub fn parse(tokens: &Tokens, budget: &Budget) -> Parsed<Ast> {
 #[derive(Default)]
 struct Body {
     /// Each name's labels, the innermost `__label__` last.
-    labels: FxHashMap<WordId, Vec<super::ast::LabelId>>,
+    labels: FxHashMap<WordId, Vec<LabelId>>,
+    /// The labels with a lower number belong to the functions around this one.
+    first_label: u32,
     loops: u32,
     /// For each open `switch`, whether it has a `default`.
     switches: Vec<bool>,

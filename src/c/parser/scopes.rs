@@ -175,10 +175,25 @@ impl Parser<'_> {
                 is_used: false,
                 addresses: Vec::new(),
                 is_asm_target: false,
+                is_local,
+                nested_gotos: Vec::new(),
             });
         }
         let id = labels[labels.len() - 1];
         Ok((id, &mut self.ast.labels[id.0 as usize]))
+    }
+
+    /// Whether `label` belongs to a function around the one that is being read.
+    pub(super) fn is_outer_label(&self, label: LabelId) -> bool {
+        self.body.as_ref().is_some_and(|body| label.0 < body.first_label)
+    }
+
+    /// The position of the first declaration of `name` in the innermost open scope.
+    pub(super) fn first_declaration_here(&self, name: WordId) -> Option<usize> {
+        let declared_here = self.scopes.hidden[*self.scopes.starts.last()?..].iter();
+        declared_here
+            .map(|&(number, _)| number as usize)
+            .find(|&number| self.ast.declarations[number].word == name)
     }
 
     /// Reads the name of a label that control may go to.

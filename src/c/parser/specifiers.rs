@@ -213,6 +213,7 @@ impl Parser<'_> {
             "destructor" => found.destructor = true,
             "alias" | "weakref" => found.alias = operand(Kind::String).or(found.alias),
             "ifunc" => found.resolver = operand(Kind::String),
+            "omp" if !self.tokens.get(name).in_system_header => self.ast.parallel_directives.push(name),
             "naked" => found.naked = true,
             "section" => found.section = operand(Kind::String),
             "cleanup" => {

@@ -71,11 +71,13 @@ impl Parser<'_> {
         )
     }
 
-    fn loop_body(&mut self) -> Parsed<StmtId> {
+    /// Reads the condition, the step or the body of a loop. GCC allows `break` and `continue` in the
+    /// first two only within another loop, but Clang always does.
+    fn in_loop<T>(&mut self, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         self.body().loops += 1;
-        let body = self.substatement();
+        let result = inner(self);
         self.body().loops -= 1;
-        body
+        result
     }
 
     fn is_at_declaration(&mut self) -> Parsed<bool> {
@@ -115,7 +117,7 @@ impl Parser<'_> {
             Kind::Word if self.peek(1).kind == Kind::Colon => {
                 self.at += 2;
                 let (id, label) = self.label(first, false)?;
-                if std::mem::replace(&mut label.is_defined, true) {
+                if std::mem::replace(&mut label.is_defined, true) || self.is_outer_label(id) {
                     return self
                         .invalid(first, format!("the label `{}` is defined twice", self.spelling(first)));
                 }
@@ -149,7 +151,10 @@ impl Parser<'_> {
         let kind = match keyword {
             Keyword::If => return self.if_chain(),
             Keyword::While => {
-                return Ok(StmtKind::While { condition: self.condition()?, body: self.loop_body()? });
+                return Ok(StmtKind::While {
+                    condition: self.in_loop(Self::condition)?,
+                    body: self.in_loop(Self::substatement)?,
+                });
             }
             Keyword::For => return self.in_scope(Self::for_loop),
             Keyword::Switch => {
@@ -162,15 +167,15 @@ impl Parser<'_> {
             Keyword::Case | Keyword::Default => return self.case_label(keyword, first),
             Keyword::Return => return Ok(StmtKind::Return(self.expression_before(Kind::Semicolon)?)),
             Keyword::Do => {
-                let body = self.loop_body()?;
+                let body = self.in_loop(Self::substatement)?;
                 self.expect(Kind::Keyword(Keyword::While))?;
-                StmtKind::DoWhile { body, condition: self.condition()? }
+                StmtKind::DoWhile { body, condition: self.in_loop(Self::condition)? }
             }
             Keyword::Goto if self.eat(Kind::Operator(Operator::Star)) => {
                 self.body().has_computed_goto = true;
                 StmtKind::ComputedGoto(self.expression()?)
             }
-            Keyword::Goto => StmtKind::Goto(self.label_use()?.0),
+            Keyword::Goto => self.goto()?,
             Keyword::Break if self.body().loops > 0 || !self.body().switches.is_empty() => StmtKind::Break,
             Keyword::Break => return self.invalid(first, "this `break` is not inside a loop or a `switch`"),
             Keyword::Continue if self.body().loops > 0 => StmtKind::Continue,
@@ -185,6 +190,15 @@ impl Parser<'_> {
         };
         self.expect(Kind::Semicolon)?;
         Ok(kind)
+    }
+
+    fn goto(&mut self) -> Parsed<StmtKind> {
+        let (name, label) = (self.at, self.label_use()?.0);
+        if !self.is_outer_label(label) {
+            return Ok(StmtKind::Goto(label));
+        }
+        self.ast.labels[label.0 as usize].nested_gotos.push(name);
+        Ok(StmtKind::GotoOut)
     }
 
     fn if_chain(&mut self) -> Parsed<StmtKind> {
@@ -205,9 +219,9 @@ impl Parser<'_> {
         let start =
             if self.is_at_declaration()? { self.declaration()? } else { self.expression_statement()? };
         let start = self.add(first, start);
-        let condition = self.expression_before(Kind::Semicolon)?;
-        let step = self.expression_before(Kind::CloseParen)?;
-        Ok(StmtKind::For { start, condition, step, body: self.loop_body()? })
+        let condition = self.in_loop(|parser| parser.expression_before(Kind::Semicolon))?;
+        let step = self.in_loop(|parser| parser.expression_before(Kind::CloseParen))?;
+        Ok(StmtKind::For { start, condition, step, body: self.in_loop(Self::substatement)? })
     }
 
     fn case_label(&mut self, keyword: Keyword, first: TokenId) -> Parsed<StmtKind> {

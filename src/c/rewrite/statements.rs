@@ -57,7 +57,7 @@ impl Wrapper<'_, '_, '_> {
                     self.keep_constant(extent);
                 }
             }
-            HookKind::Label { label, dispatch } => self.label(extent, label, dispatch),
+            HookKind::Label { label, dispatch, .. } => self.label(extent, label, dispatch),
             HookKind::Behind { edge } => {
                 let code = self.passed(edge, extent.last);
                 self.edits.after(extent.last, code.statements());
