@@ -9,12 +9,12 @@ mod includes;
 mod merge;
 mod predicates;
 mod print;
+mod probes;
 #[cfg(test)]
 mod replay;
-mod statements;
+
 #[cfg(test)]
 mod tests;
-mod wrap;
 
 use std::collections::BTreeSet;
 
@@ -107,7 +107,7 @@ fn rewrite_units(units: &[Unit], plan: &ProbePlan, budget: &Budget) -> Fallible<
         let printed: Vec<_> = hooks.iter().filter(is_printed).collect();
         printed
             .into_iter()
-            .for_each(|function| wrap::function(function, &mut edits, predicates, plan, is_muted));
+            .for_each(|function| probes::function(function, &mut edits, predicates, plan, is_muted));
         edits
     };
 

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::ProbePlan;
 use super::edits::as_source;
 use super::merge::Renaming;
-use super::wrap::MUTED;
+use super::probes::MUTED;
 use crate::base::c_tokens::keywords::Keyword;
 use crate::base::c_tokens::{Kind, Scanner};
 use crate::base::diagnostic::{Diagnostic, Fallible, excerpt};

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::ProbePlan;
 use super::edits::{Edits, as_source};
 use super::includes::{Include, system_includes};
-use super::wrap::MUTED;
+use super::probes::MUTED;
 use crate::base::c_tokens::Scanner;
 use crate::c::Unit;
 use crate::c::tokens::{Directive, DirectiveKind, TokenId, Tokens};

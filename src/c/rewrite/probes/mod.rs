@@ -3,6 +3,8 @@
 //! A probe goes before its expression, with a comma, wherever that gives the right order. Only an
 //! expression with edges inside needs its value held while the probe fires behind it.
 
+mod statements;
+
 use rustc_hash::FxHashMap;
 
 use super::ProbePlan;

@@ -1,6 +1,6 @@
 //! Puts probes into statements and declarations.
 
-use super::wrap::{Code, Wrapper};
+use super::{Code, Wrapper};
 use crate::base::c_tokens::Kind;
 use crate::base::c_tokens::keywords::Keyword;
 use crate::c::ast::{ExprId, ExprKind, Extent, LabelId};
