@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
-use super::merge::Renaming;
+use super::renaming::Renaming;
 use crate::c::Unit;
 use crate::c::ast::Extent;
 use crate::c::tokens::TokenId;

@@ -1,134 +1,129 @@
-//! Turns expanded system headers back into `#include` lines, with the macros that steer them.
+//! Turns expanded system headers back into `#include` lines.
+//!
+//! The expansion of a system header suits only the compiler that made it, and a program that GCC
+//! preprocessed is often built by Clang, for libFuzzer. So wherever the user's code enters an
+//! *installed* header, one that a compiler finds without flags, the header's tokens are replaced by
+//! its name. Any other header stays expanded, so that the rewritten file needs no `-I`.
+//!
+//! A header may read the user's macros, as `<string.h>` reads `_GNU_SOURCE`. These *steering* macros
+//! are set again before it:
+//!
+//! ```c
+//! #undef _GNU_SOURCE
+//! #define _GNU_SOURCE
+//! #include <string.h>
+//! ```
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::edits::as_source;
+use super::macros::{Author, DirectiveId, MacroHistory, Setting};
 use crate::base::c_tokens::{Kind, Scanner};
 use crate::c::Unit;
 use crate::c::options::Flag;
 use crate::c::tokens::{Directive, DirectiveKind, FileChange, TokenId};
 
-/// An `#include` of a system header.
+/// An `#include` of an installed header.
 pub struct Include<'a> {
-    /// The tokens that it stands for.
-    pub tokens: Range<TokenId>,
-    /// The bytes of the preprocessor's output that it stands for.
-    pub bytes: Range<usize>,
     pub header: String,
-    /// The user's `#define` and `#undef` lines since the last one, as far as headers look at them.
-    pub settings: Vec<&'a Directive>,
-    /// The macros that it defines.
-    pub macros: Vec<&'a [u8]>,
+    /// The tokens and the directives that the header expanded to.
+    pub tokens: Range<TokenId>,
+    pub directives: Range<DirectiveId>,
+    /// The changes to steering macros since the `Include` before.
+    pub settings: Vec<Setting<'a>>,
+    /// The changes that the header makes to macros.
+    pub own_settings: Vec<Setting<'a>>,
 }
 
-pub fn system_includes(unit: &Unit) -> Vec<Include<'_>> {
-    let tokens = &unit.tokens;
-    let (mut includes, mut settings) = (Vec::<Include>::new(), Vec::new());
-    let steering = steering_macros(unit);
-    // How deep we are within the last of `includes`.
-    let mut depth = 0;
-    let (mut requested, mut is_predefined) = (None::<(&Directive, String)>, false);
-    let include =
-        |settings: &mut Vec<_>, includes: &mut Vec<_>, (directive, header): (&Directive, String)| {
-            let (tokens, bytes) = (directive.before..directive.before, directive.operand.clone());
-            includes.push(Include {
-                tokens,
-                bytes,
-                header,
-                settings: std::mem::take(settings),
-                macros: Vec::new(),
-            });
-        };
-    let is_due = |(directive, header): &(&Directive, String)| {
-        !directive.in_system_header && was_included(unit, header)
+pub fn system_includes<'a>(unit: &'a Unit, history: &MacroHistory<'a>) -> Vec<Include<'a>> {
+    let steering = steering_macros(unit, history);
+    let directives = &unit.tokens.directives;
+    let mut settings = history.settings.iter().copied().peekable();
+    let mut settings_before = |end: DirectiveId| {
+        std::iter::from_fn(|| settings.next_if(|setting| setting.at < end)).collect::<Vec<_>>()
     };
-    for (position, directive) in tokens.directives.iter().enumerate() {
-        if let Some(open) = includes.last_mut().filter(|_| depth > 0) {
-            (open.tokens.end, open.bytes.end) = (directive.before, directive.operand.end);
-            match directive.kind {
-                DirectiveKind::Marker { change: FileChange::Enter, .. } => depth += 1,
-                DirectiveKind::Marker { change: FileChange::Leave, .. } => depth -= 1,
-                DirectiveKind::Define => open.macros.push(tokens.macro_name(directive)),
-                _ => {}
-            }
+    let (mut includes, mut position) = (Vec::new(), 0);
+    while position < directives.len() {
+        let Some((header, last)) = installed_header_at(unit, position) else {
+            position += 1;
             continue;
-        }
-        if let DirectiveKind::Marker { file: Some(file), change, .. } = &directive.kind {
-            is_predefined =
-                file == b"<built-in>" || (directive.in_system_header && file.ends_with(b"stdc-predef.h"));
-            let is_installed = || {
-                directive.in_system_header
-                    && is_installed(unit, &unit.names.path(file))
-                    && stands_alone(unit, position)
-            };
-            if let Some(mut request) =
-                requested.take_if(|_| *change == FileChange::Enter).filter(|_| is_installed())
-            {
-                // A system header that stays expanded may name its neighbours by a relative path.
-                if request.0.in_system_header && unit.tokens.operand(request.0).starts_with(b"\"") {
-                    request.1 = as_source(file).into();
-                }
-                include(&mut settings, &mut includes, request);
-                depth = 1;
-            }
-            continue;
-        }
-        if let Some(request) = requested.take().filter(is_due) {
-            include(&mut settings, &mut includes, request);
-        }
-        match directive.kind {
-            DirectiveKind::Include => {
-                requested = header_name(tokens.operand(directive)).map(|name| (directive, name))
-            }
-            DirectiveKind::Define | DirectiveKind::Undef
-                if !is_predefined && steering.contains(tokens.macro_name(directive)) =>
-            {
-                settings.push(directive);
-            }
-            _ => {}
-        }
-    }
-    if let Some(request) = requested.filter(is_due) {
-        include(&mut settings, &mut includes, request);
+        };
+        let mut steering_settings = settings_before(DirectiveId(position + 1));
+        steering_settings
+            .retain(|setting| setting.author != Author::Compiler && steering.contains(setting.name));
+        includes.push(Include {
+            header,
+            tokens: directives[position].before..directives[last].before,
+            directives: DirectiveId(position)..DirectiveId(last + 1),
+            settings: steering_settings,
+            own_settings: settings_before(DirectiveId(last + 1)),
+        });
+        position = last + 1;
     }
     includes
 }
 
-fn header_name(operand: &[u8]) -> Option<String> {
+/// If the directive at `position` includes an installed header: its name, and the position of the
+/// last directive of its expansion.
+fn installed_header_at(unit: &Unit, position: usize) -> Option<(String, usize)> {
+    let directives = &unit.tokens.directives;
+    let request = &directives[position];
+    let name = requested_header(unit, request)?;
+    // Line markers follow the request, and one of them enters the header.
+    let mut markers = directives.iter().enumerate().skip(position + 1).map_while(|(at, directive)| {
+        let DirectiveKind::Marker { file, change, .. } = &directive.kind else { return None };
+        Some((at, file, *change))
+    });
+    let Some((entry, Some(file), _)) = markers.find(|&(_, _, change)| change == FileChange::Enter) else {
+        // The preprocessor skipped a header that it had seen. Another compiler may not have seen it.
+        return (!request.in_system_header && is_known_as_installed(unit, &name)).then_some((name, position));
+    };
+    if !directives[entry].in_system_header || !is_installed(unit, &unit.names.path(file)) {
+        return None;
+    }
+    let expansion = expansion_at(directives, entry);
+    // A system header that stays expanded may name its neighbour by a relative path.
+    let is_relative = request.in_system_header && unit.tokens.operand(request).starts_with(b"\"");
+    let name = if is_relative { as_source(file).into() } else { name };
+    (!needs_a_flag(unit, expansion)).then(|| (name, entry + expansion.len() - 1))
+}
+
+/// The name between the brackets or quotes, if the directive is an `#include`.
+fn requested_header(unit: &Unit, directive: &Directive) -> Option<String> {
+    let operand = (directive.kind == DirectiveKind::Include).then(|| unit.tokens.operand(directive))?;
     Some(as_source(operand).split(['<', '>', '"']).nth(1)?.to_owned())
 }
 
-/// The preprocessor skips a header that it has seen, but another compiler may not have seen it.
-fn was_included(unit: &Unit, header: &str) -> bool {
-    let mut matching = unit.headers.iter().filter(|(path, _)| path.ends_with(header)).peekable();
-    matching.peek().is_some() && matching.all(|(path, is_system)| *is_system && is_installed(unit, path))
-}
-
-/// Whether all that the header entered at `position` includes is installed too. If it needs a `-I`,
-/// it stays expanded.
-fn stands_alone(unit: &Unit, position: usize) -> bool {
+/// The directives from the marker at `entry`, which enters a file, to the one that leaves it.
+fn expansion_at(directives: &[Directive], entry: usize) -> &[Directive] {
     let mut depth = 0;
-    let mut within = unit.tokens.directives[position..].iter().take_while(|directive| {
+    let exit = directives[entry..].iter().position(|directive| {
         match directive.kind {
             DirectiveKind::Marker { change: FileChange::Enter, .. } => depth += 1,
             DirectiveKind::Marker { change: FileChange::Leave, .. } => depth -= 1,
             _ => {}
         }
-        depth > 0
+        depth == 0
     });
-    let own: Vec<_> =
-        unit.headers.iter().map(|(path, _)| path).filter(|path| !is_installed(unit, path)).collect();
-    let needs_flag = |header: String| {
-        let is_found = |(path, _): &(PathBuf, bool)| path.ends_with(&header) && is_installed(unit, path);
-        own.iter().any(|path| path.ends_with(&header)) && !unit.headers.iter().any(is_found)
-    };
-    !within.any(|directive| {
-        directive.kind == DirectiveKind::Include
-            && header_name(unit.tokens.operand(directive)).is_some_and(needs_flag)
-    })
+    &directives[entry..exit.map_or(directives.len(), |exit| entry + exit + 1)]
+}
+
+/// Whether the unit has entered a header of this name, and only installed ones.
+fn is_known_as_installed(unit: &Unit, name: &str) -> bool {
+    let mut matching = unit.headers.iter().filter(|(path, _)| path.ends_with(name)).peekable();
+    matching.peek().is_some() && matching.all(|(path, is_system)| *is_system && is_installed(unit, path))
+}
+
+/// Whether an expansion includes a header that only one of the user's flags makes the compiler find.
+fn needs_a_flag(unit: &Unit, expansion: &[Directive]) -> bool {
+    let (installed, own): (Vec<&PathBuf>, Vec<&PathBuf>) =
+        unit.headers.iter().map(|(path, _)| path).partition(|path| is_installed(unit, path));
+    let is_among = |paths: &[&PathBuf], name: &str| paths.iter().any(|path| path.ends_with(name));
+    let mut requested = expansion.iter().filter_map(|directive| requested_header(unit, directive));
+    requested.any(|name| is_among(&own, &name) && !is_among(&installed, &name))
 }
 
 /// Whether a compiler finds this system header without flags.
@@ -144,29 +139,24 @@ fn is_installed(unit: &Unit, header: &Path) -> bool {
     header.is_absolute() && !own.any(|folder| header.starts_with(folder))
 }
 
-/// The user's macros that are reserved or that a system header mentions, and those that they use.
-fn steering_macros(unit: &Unit) -> FxHashSet<&[u8]> {
-    let tokens = &unit.tokens;
-    let mut definitions = FxHashMap::<&[u8], Vec<&[u8]>>::default();
-    let is_setting =
-        |directive: &&Directive| matches!(directive.kind, DirectiveKind::Define | DirectiveKind::Undef);
-    for directive in tokens.directives.iter().filter(is_setting) {
-        definitions.entry(tokens.macro_name(directive)).or_default().push(tokens.operand(directive));
-    }
-    let mut waiting: Vec<&[u8]> = definitions.keys().copied().filter(|name| name.starts_with(b"_")).collect();
+/// The macros that a header may read: those with a reserved name, those that a system header
+/// mentions, and those that the definitions of all these use in turn.
+fn steering_macros<'a>(unit: &Unit, history: &MacroHistory<'a>) -> FxHashSet<&'a [u8]> {
+    let as_macro = |word: &[u8]| history.settings_of(word).first().map(|setting| setting.name);
+    let mut waiting: Vec<&[u8]> =
+        history.settings.iter().map(|setting| setting.name).filter(|name| name.starts_with(b"_")).collect();
     let headers: FxHashSet<_> =
         unit.headers.iter().filter(|(_, is_system)| *is_system).map(|(path, _)| path).collect();
     for text in headers.into_iter().filter_map(|path| crate::c::load::read(path).ok()) {
         let words = Scanner::new(&text).filter(|token| token.kind == Kind::Word);
-        waiting.extend(
-            words.filter_map(|word| definitions.get_key_value(word.text(&text)).map(|(name, _)| *name)),
-        );
+        waiting.extend(words.filter_map(|word| as_macro(word.text(&text))));
     }
     let mut steering = FxHashSet::default();
     while let Some(name) = waiting.pop() {
-        for definition in definitions.remove(name).unwrap_or_default() {
-            steering.insert(name);
-            waiting.extend(Scanner::new(definition).map(|token| token.text(definition)));
+        if steering.insert(name) {
+            for definition in history.settings_of(name).iter().filter_map(|setting| setting.definition) {
+                waiting.extend(Scanner::new(definition).filter_map(|token| as_macro(token.text(definition))));
+            }
         }
     }
     steering

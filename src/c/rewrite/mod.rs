@@ -6,12 +6,17 @@
 
 mod edits;
 mod includes;
+mod macros;
 mod merge;
+mod plan;
 mod predicates;
 mod print;
 mod probes;
+mod renaming;
 #[cfg(test)]
 mod replay;
+mod scopes;
+mod trial;
 
 #[cfg(test)]
 mod tests;
@@ -23,47 +28,19 @@ use rustc_hash::FxHashSet;
 use super::build::{FunctionHooks, Hooks, build};
 use super::link::link;
 use super::{Unit, parse_all};
-use crate::automata::RangeSet;
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::limits::Budget;
 use crate::c::ProgramOptions;
 use crate::c::load::{Inputs, read_inputs};
-use crate::program::EdgeId;
 use crate::program::codes::PROGRAM_INPUT;
 use edits::Edits;
-use merge::Renaming;
+use macros::MacroHistory;
+use plan::Muting;
+pub use plan::{ProbePlan, ProbePredicate};
 use predicates::Predicates;
 use print::Printer;
-
-/// What to insert. Edges have the numbers that [`load`](crate::c::load) gives them.
-///
-/// When a run takes an edge, these happen in order: the predicates that have it in `before`, its
-/// `probe`, those that have it in `after`, its `settle`. The edge's own effect lies between the two
-/// kinds of predicates; for an external call that is the whole call, with any callbacks. Edges fire
-/// in the order of the graph, except that the compiler picks the order of unordered operands.
-pub struct ProbePlan<'a> {
-    /// Goes at the top of each unit, before the program's feature macros, so it must include no
-    /// header. Names that start with `__fqlc_rw_` are the rewriter's.
-    pub prelude: String,
-    /// A C expression of any type. It must not change `errno`.
-    pub probe: &'a dyn Fn(EdgeId) -> Option<String>,
-    /// A second expression, which can read what the predicates after the edge stored.
-    pub settle: &'a dyn Fn(EdgeId) -> Option<String>,
-    pub predicates: Vec<ProbePredicate>,
-    /// Merge all units into one file. Clashing internal names get a suffix.
-    pub single_file: bool,
-}
-
-/// A C expression to evaluate around edges. It may use the program's macros. Functions that it
-/// calls fire no probes.
-pub struct ProbePredicate {
-    pub text: String,
-    pub before: RangeSet,
-    pub after: RangeSet,
-    /// A C lvalue. It gets 1 for true, 0 for false, and 2 where a name in `text` is out of scope or
-    /// has a type that does not fit.
-    pub store: String,
-}
+use renaming::Renaming;
+use scopes::Scopes;
 
 pub struct Rewritten {
     pub units: Vec<RewrittenUnit>,
@@ -96,9 +73,11 @@ fn rewrite_units(units: &[Unit], plan: &ProbePlan, budget: &Budget) -> Fallible<
         false => units.iter().map(|_| Renaming::default()).collect(),
     };
     let (_, hooks) = build(units, linked, Hooks::Wanted);
-    let mut predicates: Vec<_> = units.iter().map(|unit| Predicates::new(unit, plan)).collect();
-    let is_muted = predicates.iter().any(Predicates::may_call);
-    let new_file = |units| Printer::new(units, plan, is_muted);
+    let lookups: Vec<_> = units.iter().map(|unit| (unit, Scopes::of(unit), MacroHistory::of(unit))).collect();
+    let mut predicates: Vec<_> =
+        lookups.iter().map(|(unit, scopes, history)| Predicates::new(unit, plan, scopes, history)).collect();
+    let muting = if predicates.iter().any(Predicates::may_call) { Muting::Needed } else { Muting::Needless };
+    let new_file = |units| Printer::new(units, plan, muting);
     let edits = |unit, hooks: &[FunctionHooks], predicates: &mut Predicates, renaming| {
         let mut edits = Edits::new(unit, renaming);
         let is_printed = |function: &&FunctionHooks| {
@@ -107,7 +86,7 @@ fn rewrite_units(units: &[Unit], plan: &ProbePlan, budget: &Budget) -> Fallible<
         let printed: Vec<_> = hooks.iter().filter(is_printed).collect();
         printed
             .into_iter()
-            .for_each(|function| probes::function(function, &mut edits, predicates, plan, is_muted));
+            .for_each(|function| probes::function(function, &mut edits, predicates, plan, muting));
         edits
     };
 
@@ -120,7 +99,11 @@ fn rewrite_units(units: &[Unit], plan: &ProbePlan, budget: &Budget) -> Fallible<
         let alone = std::slice::from_ref(unit);
         while predicates.is_on_trial() {
             let trial = edits(unit, hooks, predicates, &unchanged);
-            predicates.judge(|| new_file(alone).with_unit(trial).finish(), budget)?;
+            let objections = match predicates.accepted().next() {
+                Some(_) => trial::compile(&new_file(alone).with_unit(trial).finish(), budget)?,
+                None => Vec::new(),
+            };
+            predicates.judge(objections);
         }
         let edits = edits(unit, hooks, predicates, renaming);
         match merged.take() {
@@ -132,8 +115,8 @@ fn rewrite_units(units: &[Unit], plan: &ProbePlan, budget: &Budget) -> Fallible<
         Some(printer) => vec![RewrittenUnit { name: "program.c".into(), text: printer.finish() }],
         None => file_names(units).zip(texts).map(|(name, text)| RewrittenUnit { name, text }).collect(),
     };
-    let accepted: BTreeSet<usize> = predicates.iter().flat_map(Predicates::accepted).collect();
-    let warnings = (0..plan.predicates.len()).filter(|number| !accepted.contains(number));
+    let accepted: BTreeSet<_> = predicates.iter().flat_map(Predicates::accepted).collect();
+    let warnings = plan.predicate_ids().filter(|number| !accepted.contains(number));
     let warnings =
         warnings.filter_map(|number| predicates.iter().find_map(|of_unit| of_unit.warning(number)));
     Ok(Rewritten { units, warnings: warnings.collect() })

@@ -1,11 +1,16 @@
-//! Checks that a recorded run is one that the graph allows.
+//! For tests: checks that the edges which probes report, in order, form a run of the graph.
+//!
+//! It follows them with a stack of calls. Beyond the graph's own edges, a run may start a function
+//! without a call edge (a constructor, a callback, a cleanup), and come back to a `setjmp`.
 
 use petgraph::unionfind::UnionFind;
 
 use crate::program::{Edge, EdgeId, EdgeKind, FunctionId, NodeId, Program, Tags};
 
+/// A call that has not returned yet.
 struct Activation {
     function: FunctionId,
+    /// Where the run stands in this call, and the edge that led there.
     node: NodeId,
     last: Option<EdgeId>,
     /// No call edge leads to it, so no return edge will.
@@ -15,7 +20,8 @@ struct Activation {
 pub struct Replay<'a> {
     program: &'a Program,
     stack: Vec<Activation>,
-    /// The ends of unordered operands are interchangeable.
+    /// The compiler may evaluate the operands of `f() + g()` in any order, so the nodes before, between
+    /// and behind them count as one.
     alike: UnionFind<u32>,
 }
 
@@ -56,12 +62,14 @@ impl<'a> Replay<'a> {
         self.stack.last().is_some_and(|top| self.alike.equiv(top.node.0, edge.from.0))
     }
 
+    /// Whether control may be in code that the graph does not show, which can call back or `longjmp`.
     fn is_outside(&self) -> bool {
         let is_leaving =
             |id| matches!(self.program.edge(id).kind, EdgeKind::ExternalCall | EdgeKind::IndirectCall { .. });
         self.stack.last().is_none_or(|top| top.last.is_some_and(is_leaving))
     }
 
+    /// Opens a call if `edge` enters a function that may run now without a call edge.
     fn starts_callback(&mut self, edge: &Edge) -> bool {
         let Some(id) = edge.function.filter(|_| edge.tags.contains(Tags::ENTRY)) else { return false };
         let function = self.program.function(id);
@@ -76,6 +84,7 @@ impl<'a> Replay<'a> {
         may_start
     }
 
+    /// Unwinds the stack if `edge` follows a `setjmp` in a call that is still open.
     fn lands_at_setjmp(&mut self, edge: &Edge) -> bool {
         let is_setjmp = |id: &EdgeId| self.program.edge(*id).tags.contains(Tags::SETJMP);
         let target = self.stack.iter().rposition(|activation| Some(activation.function) == edge.function);

@@ -86,10 +86,6 @@ fn assert_is_faithful(options: &ProgramOptions, with_predicate: bool, single_fil
     let traced = trace(options, with_predicate.then(|| ("1", program.all_edges())), single_file);
     assert_eq!(traced.output, build_and_run(&options.inputs, &TempDir::new().unwrap()).0);
     let mut replay = Replay::new(&program);
-    for pair in traced.steps.windows(2) {
-        let [first, second] = [pair[0].0, pair[1].0];
-        assert!(program.may_follow(&RangeSet::single(first.0), &RangeSet::single(second.0)));
-    }
     for &(edge, ..) in &traced.steps {
         assert!(replay.take(edge), "the run cannot take {:?}", program.edge_record(edge));
     }

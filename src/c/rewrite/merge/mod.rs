@@ -1,190 +1,105 @@
 //! Lets several translation units share one file.
 //!
-//! A type definition that an earlier unit has word for word, as from a shared header, is left out,
-//! so both mean the same type. Any other internal name that clashes gets the unit's number.
+//! Each unit has its own `static` names and types, and in one file they would clash. Take
+//!
+//! ```c
+//! /* a.c */ struct point { int x; };  typedef int cell;   static int n;
+//! /* b.c */ struct point { int x; };  typedef long cell;  static int n;
+//! ```
+//!
+//! The second `struct point` repeats the first word for word, as a shared header would. It is left
+//! out, so that both units mean the same type and can pass it to each other. Any other internal name
+//! that clashes gets the number of its unit: `cell__fqlc2`, `n__fqlc1` and `n__fqlc2`.
+//!
+//! An *item* is a declaration or definition at file scope.
+
+mod inventory;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::automata::RangeSet;
+use super::renaming::{Name, Renaming};
 use crate::c::Unit;
-use crate::c::ast::{Extent, Meaning};
+use crate::c::ast::Extent;
 use crate::c::link::Fate;
 use crate::c::tokens::TokenId;
+use inventory::{Inventory, Item};
 
-/// The changes to one unit.
-#[derive(Default)]
-pub struct Renaming {
-    suffix: String,
-    names: FxHashSet<Name>,
-    spellings: FxHashMap<TokenId, String>,
-    dropped: RangeSet,
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Name {
-    Ordinary(String),
-    Tag(String),
-}
-
-impl Renaming {
-    pub fn spelling(&self, token: TokenId) -> Option<&str> {
-        self.spellings.get(&token).map(String::as_str)
-    }
-
-    pub fn is_dropped(&self, token: TokenId) -> bool {
-        self.dropped.contains(token.0)
-    }
-
-    pub fn of_name(&self, name: &str) -> String {
-        self.renamed(&Name::Ordinary(name.into())).unwrap_or_else(|| name.into())
-    }
-
-    pub fn of_tag(&self, name: &str) -> String {
-        self.renamed(&Name::Tag(name.into())).unwrap_or_else(|| name.into())
-    }
-
-    fn renamed(&self, name: &Name) -> Option<String> {
-        let (Name::Ordinary(text) | Name::Tag(text)) = name;
-        self.names.contains(name).then(|| format!("{text}{}", self.suffix))
-    }
-
-    fn respell(&mut self, unit: &Unit) {
-        let text = |token| unit.tokens.name(unit.tokens.get(token).word).to_owned();
-        let ordinary = unit.ast.file_scope_names.iter().map(|&token| (token, Name::Ordinary(text(token))));
-        let tags = unit.ast.tags.iter().map(|&(token, _)| (token, Name::Tag(text(token))));
-        self.spellings =
-            ordinary.chain(tags).filter_map(|(token, name)| Some((token, self.renamed(&name)?))).collect();
-    }
-
-    fn text(&self, unit: &Unit, item: Extent) -> Vec<u8> {
-        let spelling = |token| self.spelling(token).map_or(unit.tokens.text(token), str::as_bytes);
-        item.tokens().map(spelling).collect::<Vec<_>>().join(&b' ')
-    }
-}
-
-/// What a declaration at file scope defines for its own unit alone.
-#[derive(Default)]
-struct Item {
-    types: Vec<Name>,
-    /// Static functions and variables.
-    objects: Vec<Name>,
-}
-
-/// The names of a unit, by how they came to be there.
-#[derive(Default)]
-struct Inventory {
-    /// By position in the unit's items.
-    items: FxHashMap<usize, Item>,
-    /// The names that are not type definitions of the user's.
-    fixed: FxHashSet<Name>,
-}
-
-impl Inventory {
-    fn of(unit: &Unit) -> Self {
-        let mut inventory = Self::default();
-        let position = |token| unit.ast.items.partition_point(|item| item.last < token);
-        // A header that is included again by name takes care of itself.
-        let is_included = |token| unit.tokens.get(token).in_system_header && !unit.names.is_preprocessed;
-        for declaration in unit.ast.declarations.iter().filter(|declaration| declaration.is_file_scope) {
-            let (at, name) =
-                (declaration.scope.first, Name::Ordinary(unit.tokens.name(declaration.word).into()));
-            let is_type = matches!(declaration.meaning, Meaning::Type(_) | Meaning::Enumerator(_));
-            if is_type && !declaration.is_internal {
-                continue;
-            }
-            if !is_type || is_included(at) {
-                inventory.fixed.insert(name.clone());
-            }
-            if !is_included(at) {
-                let item = inventory.items.entry(position(at)).or_default();
-                match (declaration.is_internal, is_type) {
-                    (true, true) => item.types.push(name),
-                    (true, false) => item.objects.push(name),
-                    (false, _) => {}
-                }
-            }
-        }
-        for &(tag, _) in unit.ast.tags.iter().filter(|(_, is_defined)| *is_defined) {
-            let name = Name::Tag(unit.tokens.name(unit.tokens.get(tag).word).into());
-            match is_included(tag) {
-                true => _ = inventory.fixed.insert(name),
-                false => inventory.items.entry(position(tag)).or_default().types.push(name),
-            }
-        }
-        let mentioned = unit.ast.file_scope_names.iter().map(|&token| unit.tokens.get(token).word);
-        let undeclared: FxHashSet<_> =
-            mentioned.filter(|word| unit.ast.function_facts[word.index()].is_mentioned).collect();
-        inventory
-            .fixed
-            .extend(undeclared.into_iter().map(|word| Name::Ordinary(unit.tokens.name(word).into())));
-        inventory
-    }
-}
-
+/// The changes to each unit.
 pub fn plan(units: &[Unit], fates: &[Vec<Fate>]) -> Vec<Renaming> {
     let inventories: Vec<_> = units.iter().map(Inventory::of).collect();
-    let mut fixed_in = FxHashMap::<&Name, usize>::default();
-    inventories
-        .iter()
-        .flat_map(|inventory| &inventory.fixed)
-        .for_each(|name| *fixed_in.entry(name).or_default() += 1);
-    let (mut known_texts, mut known_types) = (FxHashSet::default(), FxHashSet::<&Name>::default());
+    let mut file = MergedFile::default();
+    for name in inventories.iter().flat_map(|inventory| &inventory.claimed) {
+        *file.claims.entry(name).or_default() += 1;
+    }
     let mut renamings = Vec::new();
     for (number, (unit, inventory)) in units.iter().zip(&inventories).enumerate() {
-        let clashes = |name: &&Name| {
-            let is_fixed_elsewhere =
-                fixed_in.get(name).is_some_and(|&units| units > usize::from(inventory.fixed.contains(name)));
-            is_fixed_elsewhere || known_types.contains(name)
-        };
-        let mut renaming = Renaming { suffix: format!("__fqlc{}", number + 1), ..Renaming::default() };
-        renaming
-            .names
-            .extend(inventory.items.values().flat_map(|item| &item.objects).filter(clashes).cloned());
-        let definitions = inventory.items.iter().filter(|(_, item)| !item.types.is_empty());
-        let definitions: Vec<_> = definitions
-            .filter_map(|(&position, item)| Some((*unit.ast.items.get(position)?, item)))
-            .collect();
-        // A new name changes the text of the definitions that use it, which may then clash in turn.
-        let (repeated, fresh) = loop {
-            renaming.respell(unit);
-            let (repeated, fresh): (Vec<_>, Vec<_>) =
-                definitions.iter().copied().partition(|&(extent, item)| {
-                    item.objects.is_empty() && known_texts.contains(&renaming.text(unit, extent))
-                });
-            let count = renaming.names.len();
-            renaming.names.extend(fresh.iter().flat_map(|(_, item)| &item.types).filter(clashes).cloned());
-            if renaming.names.len() == count {
-                break (repeated, fresh);
-            }
-        };
-        known_texts.extend(fresh.iter().map(|&(extent, _)| renaming.text(unit, extent)));
-        known_types.extend(fresh.iter().flat_map(|(_, item)| &item.types));
-        let mut dropped: Vec<_> =
-            repeated.iter().map(|(extent, _)| (extent.first, extent.last + 1)).collect();
-        dropped.extend(settle_functions(unit, &fates[number], &mut renaming));
-        renaming.dropped =
-            RangeSet::from_runs(dropped.into_iter().map(|(first, end)| (first.0, end.0)).collect());
+        let mut renaming = Renaming::default();
+        file.add(unit, inventory, &format!("__fqlc{}", number + 1), &mut renaming);
+        settle_functions(unit, &fates[number], &mut renaming);
         renamings.push(renaming);
     }
     renamings
 }
 
-/// Keeps `__func__` as it was, and returns the bodies of definitions that give way to another.
-fn settle_functions(unit: &Unit, fates: &[Fate], renaming: &mut Renaming) -> Vec<(TokenId, TokenId)> {
-    let mut bodies = Vec::new();
+/// What the merged file holds so far.
+#[derive(Default)]
+struct MergedFile<'a> {
+    /// How many units claim each name, the later ones included.
+    claims: FxHashMap<&'a Name, usize>,
+    /// The text of each item that defines a type, and the names that these items define.
+    type_texts: FxHashSet<Vec<u8>>,
+    type_names: FxHashSet<&'a Name>,
+}
+
+impl<'a> MergedFile<'a> {
+    /// Renames what clashes in the next unit, and drops the types that it repeats.
+    fn add(&mut self, unit: &Unit, inventory: &'a Inventory, suffix: &str, renaming: &mut Renaming) {
+        let renamed = |name: &Name| {
+            let own_claims = usize::from(inventory.claimed.contains(name));
+            let is_claimed_elsewhere = self.claims.get(name).is_some_and(|&claims| claims > own_claims);
+            (is_claimed_elsewhere || self.type_names.contains(name))
+                .then(|| (name.clone(), format!("{}{suffix}", name.text())))
+        };
+        renaming.names.extend(inventory.items.values().flat_map(|item| &item.objects).filter_map(renamed));
+        let type_items: Vec<&Item> = inventory.items.values().filter(|item| !item.types.is_empty()).collect();
+        // A new name changes the text of the items that use it, which may then clash in turn.
+        let (repeated, fresh) = loop {
+            renaming.respell(unit);
+            let (repeated, fresh): (Vec<&Item>, Vec<&Item>) = type_items.iter().partition(|item| {
+                item.objects.is_empty() && self.type_texts.contains(&text_of(unit, item.extent, renaming))
+            });
+            let count = renaming.names.len();
+            renaming.names.extend(fresh.iter().flat_map(|item| &item.types).filter_map(renamed));
+            if renaming.names.len() == count {
+                break (repeated, fresh);
+            }
+        };
+        self.type_texts.extend(fresh.iter().map(|item| text_of(unit, item.extent, renaming)));
+        self.type_names.extend(fresh.iter().flat_map(|item| &item.types));
+        renaming.drop_all(repeated.iter().map(|item| item.extent));
+    }
+}
+
+fn text_of(unit: &Unit, item: Extent, renaming: &Renaming) -> Vec<u8> {
+    let spelling = |token| renaming.spelling(token).map_or(unit.tokens.text(token), str::as_bytes);
+    item.tokens().map(spelling).collect::<Vec<_>>().join(&b' ')
+}
+
+/// Reduces a weak or `inline` definition that gives way to another to a declaration. In a function
+/// that has a new name, `__func__` keeps the old one.
+fn settle_functions(unit: &Unit, fates: &[Fate], renaming: &mut Renaming) {
+    let mut dropped = Vec::new();
     for (definition, fate) in unit.ast.functions.iter().zip(fates) {
         let body = unit.ast.stmt(definition.body).extent;
         if !matches!(fate, Fate::Kept(_)) {
             renaming.spellings.insert(body.first, ";".into());
-            bodies.push((body.first + 1, body.last + 1));
+            dropped.push(Extent { first: body.first + 1, ..body });
         } else if renaming.spelling(definition.name).is_some() {
-            let name = format!("\"{}\"", unit.tokens.name(unit.tokens.get(definition.name).word));
+            let name = format!("\"{}\"", Name::ordinary(unit, definition.name).text());
             let asks_name =
                 |token: &TokenId| matches!(unit.tokens.text(*token), b"__func__" | b"__FUNCTION__");
-            renaming
-                .spellings
-                .extend(body.first.until(body.last).filter(asks_name).map(|token| (token, name.clone())));
+            renaming.spellings.extend(body.tokens().filter(asks_name).map(|token| (token, name.clone())));
         }
     }
-    bodies
+    renaming.drop_all(dropped);
 }

@@ -6,13 +6,13 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::ProbePlan;
 use super::edits::{Edits, as_source};
 use super::includes::{Include, system_includes};
-use super::probes::MUTED;
+use super::macros::{DirectiveId, MacroHistory, Setting};
+use super::plan::{MUTED, Muting, ProbePlan};
 use crate::base::c_tokens::Scanner;
 use crate::c::Unit;
-use crate::c::tokens::{Directive, DirectiveKind, TokenId, Tokens};
+use crate::c::tokens::{Directive, DirectiveKind, TokenId};
 
 /// Pragmas that matter to the result. Those for loops no longer find their loop behind them.
 const KEPT_PRAGMAS: [&str; 13] = [
@@ -38,14 +38,14 @@ pub struct Printer {
 }
 
 impl Printer {
-    pub fn new(units: &[Unit], plan: &ProbePlan, is_muted: bool) -> Self {
+    pub fn new(units: &[Unit], plan: &ProbePlan, muting: Muting) -> Self {
         let mut text = String::from("/* Written by `fqlc instrument`. */\n");
         text += "#ifdef __clang__\n#pragma clang diagnostic ignored \"-Weverything\"\n#endif\n";
         if units.iter().all(|unit| unit.tokens.dialect.is_strict) {
             text += "#ifndef __STRICT_ANSI__\n#define __STRICT_ANSI__ 1\n#endif\n";
         }
         text += &plan.prelude;
-        if is_muted {
+        if muting == Muting::Needed {
             let storage = if plan.single_file { "static" } else { "__attribute__((weak)) __thread" };
             _ = write!(text, "\n{storage} int {MUTED};");
         }
@@ -59,19 +59,24 @@ impl Printer {
 
     pub fn with_unit(mut self, edits: Edits) -> Self {
         let tokens = &edits.unit.tokens;
-        let (mut next, mut next_byte, mut own_macros) = (TokenId::FIRST, 0, BTreeSet::new());
-        for Include { tokens: expansion, bytes, header, settings, macros } in system_includes(edits.unit) {
-            self.code(lay_out(&edits, next..expansion.start, next_byte..bytes.start));
-            (next, next_byte) = (expansion.end, bytes.end);
+        let (mut next, mut next_directive, mut own_macros) =
+            (TokenId::FIRST, DirectiveId(0), BTreeSet::new());
+        for Include { tokens: expansion, directives, header, settings, own_settings } in
+            system_includes(edits.unit, &MacroHistory::of(edits.unit))
+        {
+            self.code(lay_out(&edits, next..expansion.start, next_directive..directives.start));
+            (next, next_directive) = (expansion.end, directives.end);
             for setting in settings {
-                self.text += &setting_text(tokens, setting);
-                self.macros.insert(tokens.macro_name(setting).to_vec());
-                own_macros.insert(tokens.macro_name(setting));
+                self.text += &setting_text(setting);
+                self.macros.insert(setting.name.to_vec());
+                own_macros.insert(setting.name);
             }
             _ = writeln!(self.text, "#include <{header}>");
-            self.macros.extend(macros.into_iter().map(<[u8]>::to_vec));
+            self.macros.extend(
+                own_settings.iter().filter(|own| own.definition.is_some()).map(|own| own.name.to_vec()),
+            );
         }
-        self.code(lay_out(&edits, next..tokens.end(), next_byte..usize::MAX));
+        self.code(lay_out(&edits, next..tokens.end(), next_directive..DirectiveId(tokens.directives.len())));
         for name in own_macros.into_iter().filter(|name| !name.starts_with(b"_")) {
             _ = writeln!(self.text, "#undef {}", as_source(name));
         }
@@ -94,10 +99,10 @@ impl Printer {
     }
 }
 
-fn setting_text(tokens: &Tokens, setting: &Directive) -> String {
-    let mut text = format!("#undef {}\n", as_source(tokens.macro_name(setting)));
-    if setting.kind == DirectiveKind::Define {
-        _ = writeln!(text, "#define {}", as_source(tokens.operand(setting)));
+fn setting_text(setting: Setting) -> String {
+    let mut text = format!("#undef {}\n", as_source(setting.name));
+    if let Some(definition) = setting.definition {
+        _ = writeln!(text, "#define {}", as_source(definition));
     }
     text
 }
@@ -123,19 +128,12 @@ fn atomics_for_clang(units: &[Unit]) -> String {
 /// The first header of a file fixes the library's features, so it must know what all units ask for.
 fn shared_features(units: &[Unit]) -> String {
     let features = |unit: &Unit| {
-        let first = system_includes(unit).into_iter().next()?;
-        let is_feature = |setting: &&Directive| {
-            let name = unit.tokens.macro_name(setting);
+        let first = system_includes(unit, &MacroHistory::of(unit)).into_iter().next()?;
+        let is_feature = |setting: &Setting| {
+            let name = setting.name;
             name.starts_with(b"_") && (name.ends_with(b"_SOURCE") || name.ends_with(b"_BITS"))
         };
-        Some(
-            first
-                .settings
-                .into_iter()
-                .filter(is_feature)
-                .map(|setting| setting_text(&unit.tokens, setting))
-                .collect::<String>(),
-        )
+        Some(first.settings.into_iter().filter(is_feature).map(setting_text).collect::<String>())
     };
     let distinct: BTreeSet<String> = units.iter().filter_map(features).collect();
     let default =
@@ -143,12 +141,10 @@ fn shared_features(units: &[Unit]) -> String {
     distinct.into_iter().chain(default).collect()
 }
 
-/// The tokens in `range`, and the pragmas within `bytes` of the preprocessor's output.
-fn lay_out(edits: &Edits, range: Range<TokenId>, bytes: Range<usize>) -> String {
+/// The tokens in `range`, and the pragmas among `directives`.
+fn lay_out(edits: &Edits, range: Range<TokenId>, directives: Range<DirectiveId>) -> String {
     let Unit { tokens, origins, .. } = edits.unit;
-    let first = tokens.directives.partition_point(|directive| directive.operand.start < bytes.start);
-    let directives =
-        tokens.directives[first..].iter().take_while(|directive| directive.operand.start < bytes.end);
+    let directives = tokens.directives[directives.start.0..directives.end.0].iter();
     let is_kept = |directive: &&Directive| {
         let is_known = |name: &&str| tokens.operand(directive).starts_with(name.as_bytes());
         directive.kind == DirectiveKind::Pragma && KEPT_PRAGMAS.iter().any(is_known)

@@ -7,17 +7,14 @@ mod statements;
 
 use rustc_hash::FxHashMap;
 
-use super::ProbePlan;
 use super::edits::{Edits, Reservation};
+use super::plan::{MUTED, Muting, PredicateId, ProbePlan};
 use super::predicates::Predicates;
 use crate::c::ast::Extent;
 use crate::c::build::FunctionHooks;
 use crate::c::hooks::{Hook, HookKind};
 use crate::c::tokens::TokenId;
 use crate::program::EdgeId;
-
-/// Non-zero while a predicate runs.
-pub const MUTED: &str = "__fqlc_rw_muted";
 
 /// C expressions of type `void`, to be evaluated in order.
 #[derive(Clone, Default)]
@@ -51,7 +48,7 @@ pub struct Wrapper<'a, 'e, 'p> {
     pub edits: &'a mut Edits<'e>,
     predicates: &'a mut Predicates<'p>,
     plan: &'a ProbePlan<'a>,
-    is_muted: bool,
+    muting: Muting,
     shift: u32,
     /// For an edge inside an expression, the edges that end such expressions and have predicates
     /// before them, with their places. The state before those is the state after this one.
@@ -68,7 +65,7 @@ pub fn function(
     edits: &mut Edits,
     predicates: &mut Predicates,
     plan: &ProbePlan,
-    is_muted: bool,
+    muting: Muting,
 ) {
     let Some(Hook { kind: HookKind::Body { has_variable_arrays, .. }, extent, .. }) = function.hooks.last()
     else {
@@ -79,7 +76,7 @@ pub fn function(
         edits,
         predicates,
         plan,
-        is_muted,
+        muting,
         shift: function.shift,
         pending: FxHashMap::default(),
         literals: Vec::new(),
@@ -109,25 +106,24 @@ impl Wrapper<'_, '_, '_> {
         }
     }
 
-    fn numbers_before(&self, edge: EdgeId) -> impl Iterator<Item = usize> {
-        let numbered = self.plan.predicates.iter().enumerate();
-        numbered
-            .filter(move |(_, predicate)| predicate.before.contains(edge.0 + self.shift))
-            .map(|(number, _)| number)
+    fn numbers_before(&self, edge: EdgeId) -> impl Iterator<Item = PredicateId> {
+        self.plan
+            .predicate_ids()
+            .filter(move |&id| self.plan.predicate(id).before.contains(edge.0 + self.shift))
     }
 
     fn code(&self, expressions: impl IntoIterator<Item = String>) -> Code {
-        let guarded = |expression| match self.is_muted {
-            true => format!("({MUTED} ? (void)0 : (void)({expression}))"),
-            false => format!("(void)({expression})"),
+        let guarded = |expression| match self.muting {
+            Muting::Needed => format!("({MUTED} ? (void)0 : (void)({expression}))"),
+            Muting::Needless => format!("(void)({expression})"),
         };
         Code(expressions.into_iter().map(guarded).collect())
     }
 
-    fn evaluations(&mut self, mut numbers: Vec<usize>, at: TokenId) -> Code {
+    fn evaluations(&mut self, mut numbers: Vec<PredicateId>, at: TokenId) -> Code {
         numbers.sort_unstable();
         numbers.dedup();
-        let evaluation = |number| self.predicates.evaluation(number, at, self.edits.renaming, self.is_muted);
+        let evaluation = |number| self.predicates.evaluation(number, at, self.edits.renaming, self.muting);
         let expressions: Vec<_> = numbers.into_iter().map(evaluation).collect();
         self.code(expressions)
     }
@@ -143,9 +139,8 @@ impl Wrapper<'_, '_, '_> {
 
     pub fn after(&mut self, edge: EdgeId, at: TokenId) -> Code {
         let id = EdgeId(edge.0 + self.shift);
-        let mut numbers: Vec<_> = (0..self.plan.predicates.len())
-            .filter(|&n| self.plan.predicates[n].after.contains(id.0))
-            .collect();
+        let mut numbers: Vec<_> =
+            self.plan.predicate_ids().filter(|&n| self.plan.predicate(n).after.contains(id.0)).collect();
         for (later, place) in self.pending.remove(&edge.0).unwrap_or_default() {
             let due: Vec<_> = self.numbers_before(later).collect();
             numbers

@@ -1,0 +1,76 @@
+//! How one unit's text changes so that it can share a file with others. The `merge` module decides that.
+
+use rustc_hash::FxHashMap;
+
+use crate::automata::RangeSet;
+use crate::c::Unit;
+use crate::c::ast::Extent;
+use crate::c::tokens::TokenId;
+
+/// A name of file scope. C keeps the tags of `struct`, `union` and `enum` apart from all other names.
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Name {
+    Ordinary(String),
+    Tag(String),
+}
+
+impl Name {
+    pub fn ordinary(unit: &Unit, token: TokenId) -> Self {
+        Self::Ordinary(unit.tokens.name(unit.tokens.get(token).word).into())
+    }
+
+    pub fn tag(unit: &Unit, token: TokenId) -> Self {
+        Self::Tag(unit.tokens.name(unit.tokens.get(token).word).into())
+    }
+
+    pub fn text(&self) -> &str {
+        let (Self::Ordinary(text) | Self::Tag(text)) = self;
+        text
+    }
+}
+
+/// The default changes nothing.
+#[derive(Default)]
+pub struct Renaming {
+    /// The new spelling of each name that gets one.
+    pub names: FxHashMap<Name, String>,
+    /// The new text of each token that changes.
+    pub spellings: FxHashMap<TokenId, String>,
+    /// The tokens that are left out.
+    pub dropped: RangeSet,
+}
+
+impl Renaming {
+    /// What the rewritten text calls `name`.
+    pub fn of(&self, name: &Name) -> String {
+        self.names.get(name).map_or(name.text(), String::as_str).into()
+    }
+
+    pub fn spelling(&self, token: TokenId) -> Option<&str> {
+        self.spellings.get(&token).map(String::as_str)
+    }
+
+    pub fn is_dropped(&self, token: TokenId) -> bool {
+        self.dropped.contains(token.0)
+    }
+
+    pub fn drop_all(&mut self, extents: impl IntoIterator<Item = Extent>) {
+        let runs = extents.into_iter().map(|extent| (extent.first.0, extent.last.0 + 1));
+        self.dropped = self.dropped.union(&RangeSet::from_runs(runs.collect()));
+    }
+
+    /// Gives each token that mentions one of `names` its new spelling.
+    pub fn respell(&mut self, unit: &Unit) {
+        for (token, name) in mentions(unit) {
+            if let Some(spelling) = self.names.get(&name) {
+                self.spellings.insert(token, spelling.clone());
+            }
+        }
+    }
+}
+
+/// Each token that names something of file scope, or a tag.
+pub fn mentions(unit: &Unit) -> impl Iterator<Item = (TokenId, Name)> {
+    let ordinary = unit.ast.file_scope_names.iter().map(|&token| (token, Name::ordinary(unit, token)));
+    ordinary.chain(unit.ast.tags.iter().map(|&(token, _)| (token, Name::tag(unit, token))))
+}
