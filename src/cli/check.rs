@@ -88,7 +88,11 @@ impl Check {
                 diagnostics.iter().for_each(|diagnostic| terminal::say(&render::short(diagnostic)))
             }
             Format::Json => print(&Report::new(diagnostics, compilation))?,
-            Format::Sarif => print(&sarif::log(diagnostics))?,
+            Format::Sarif => {
+                let path = self.specification.path().map(|path| path.to_string_lossy());
+                let name = compilation.map(|compilation| compilation.source.name()).or(path.as_deref());
+                print(&sarif::log(diagnostics, name.unwrap_or("<expression>")))?
+            }
         }
         if let Some(compilation) = compilation {
             // The other verdicts have a diagnostic each.

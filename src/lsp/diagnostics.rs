@@ -44,8 +44,7 @@ pub fn convert(diagnostic: &Diagnostic, document: &Document) -> protocol::Diagno
         }
         diagnostic.span().unwrap_or_else(|| place_of_program(document))
     };
-    message.extend(diagnostic.notes.iter().map(|note| format!("\nnote: {note}")));
-    message.extend(diagnostic.help.iter().map(|help| format!("\nhelp: {help}")));
+    message += &diagnostic.remarks();
     let is_faded = client.takes_unnecessary_tag && diagnostic.code.name == "unused-name";
     let own = lsp_types::Diagnostic {
         range: document.lines.range(span),

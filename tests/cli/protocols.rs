@@ -2,3 +2,4 @@
 
 #[cfg(unix)]
 mod posix;
+mod sarif;

@@ -162,6 +162,12 @@ impl Diagnostic {
         self
     }
 
+    /// The notes and the help, for a format that has only a message. Each starts a new line.
+    pub(crate) fn remarks(&self) -> String {
+        let notes = self.notes.iter().map(|note| format!("\nnote: {note}"));
+        notes.chain(self.help.iter().map(|help| format!("\nhelp: {help}"))).collect()
+    }
+
     pub(crate) fn span(&self) -> Option<Span> {
         self.labels.first().map(|(span, _)| *span)
     }
