@@ -148,6 +148,13 @@ impl Budget {
         Self { limits, deadline: None, steps, cancelled: Arc::clone(&self.cancelled) }
     }
 
+    /// Whether work is counted in steps. Such work must not be shared among threads, whose timing would
+    /// change the count.
+    #[allow(dead_code)]
+    pub fn counts_steps(&self) -> bool {
+        self.steps.is_some()
+    }
+
     /// The same budget with `factor` times the time, once it is [`Self::timed`].
     pub fn stretched(&self, factor: u32) -> Self {
         let mut longer = self.clone();
