@@ -3,7 +3,6 @@
 use std::fmt::Write;
 
 use ariadne::{Color, Config, Fmt, Label, Report, ReportKind};
-use codespan_reporting::{diagnostic as codespan, term};
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -54,60 +53,34 @@ fn indented(text: &str, columns: usize) -> String {
 }
 
 fn drawing(diagnostic: &Diagnostic, source: &Source, colour: bool) -> Option<String> {
-    // Stands for the file's name. Nothing else that is drawn holds a control character.
-    const PLACE: &str = "\u{1}";
     let main = diagnostic.span()?;
     let mut labels: Vec<_> = diagnostic.labels.iter().take(MOST_LABELS).collect();
     labels.sort_by_key(|(span, _)| (span.start, span.end));
     let spans: Vec<Span> = labels.iter().map(|(span, _)| *span).collect();
-    let snippet = Snippet::new(source, &spans);
+    let (name, snippet) = (printable(source.name()), Snippet::new(source, &spans));
+    let name = name.as_str();
     let labels = labels.iter().zip(&snippet.ranges).map(|((span, message), range)| {
-        Label::new((PLACE, range.clone()))
+        Label::new((name, range.clone()))
             .with_message(if message.is_empty() { "here".to_owned() } else { printable(message) })
             .with_color(if *span == main { diagnostic.severity.colour() } else { Color::Blue })
     });
-    let lines = ariadne::Source::from(snippet.text.as_str());
+    let main_range = &snippet.ranges[spans.iter().position(|&span| span == main)?];
     let mut drawn = Vec::new();
-    Report::build(ReportKind::Error, (PLACE, snippet.ranges[0].clone()))
+    Report::build(ReportKind::Error, (name, main_range.clone()))
         .with_config(Config::new().with_color(colour))
         .with_labels(labels)
         .finish()
-        .write((PLACE, lines), &mut drawn)
+        .write((name, &*snippet.lines), &mut drawn)
         .ok()?;
+    // Its first row is a heading, and ours is already written.
+    let drawn = String::from_utf8(drawn).ok()?;
+    let drawn: String = drawn.lines().skip(1).flat_map(|row| [row.trim_end(), "\n"]).collect();
 
-    // The heading is ours, and so are all numbers: ariadne counts in the snippet, not in the file.
+    // In a line that was cut down, ariadne counts only the columns that are left, and cannot be told more.
     let (line, column) = source.line_column(main.start as usize);
-    let mut text = String::new();
-    for row in String::from_utf8_lossy(&drawn).lines().skip(1) {
-        let row = renumbered(row, &snippet.line_numbers);
-        let _ = match row.split_once(PLACE) {
-            Some((before, after)) => {
-                let after = after.trim_start_matches(|c: char| c == ':' || c == '?' || c.is_ascii_digit());
-                writeln!(text, "{before}{}:{line}:{column}{after}", printable(source.name()))
-            }
-            None => writeln!(text, "{}", row.trim_end()),
-        };
-    }
-    Some(text)
-}
-
-/// A drawn row with the file's line number in its margin, and the margin as wide as that needs.
-fn renumbered(row: &str, line_numbers: &[usize]) -> String {
-    let digits = |number: usize| number.to_string().len();
-    let extra = digits(line_numbers.last().copied().unwrap_or(0)).saturating_sub(digits(line_numbers.len()));
-    let mut rest = row.trim_start_matches(' ');
-    while let Some((_, after_colour)) = rest.strip_prefix('\u{1b}').and_then(|code| code.split_once('m')) {
-        rest = after_colour.trim_start_matches(' ');
-    }
-    let before = &row[..row.len() - rest.len()];
-    let (drawn, after) = rest.split_at(rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(0));
-    match drawn.parse::<usize>().ok().and_then(|line| line_numbers.get(line.checked_sub(1)?)) {
-        Some(number) => {
-            let width = before.matches(' ').count() + drawn.len() + extra;
-            format!("{}{number:>width$}{after}", before.replace(' ', ""))
-        }
-        None => format!("{before}{}{rest}", if rest.starts_with('─') { "─" } else { " " }.repeat(extra)),
-    }
+    let (_, _, columns_drawn_before) = snippet.lines.get_offset_line(main_range.start)?;
+    let place = |column| format!(" {name}:{line}:{column} ");
+    Some(drawn.replace(&place(columns_drawn_before + 1), &place(column)))
 }
 
 /// `file:line:column: severity[code]: message`, with the next step. Ends with a newline.
@@ -116,22 +89,15 @@ pub fn short(diagnostic: &Diagnostic) -> String {
         Some(help) => format!("{} (help: {help})", diagnostic.message),
         None => diagnostic.message.clone(),
     };
-    let (word, code) = (diagnostic.severity.word(), diagnostic.code.name);
-    let line = match (&diagnostic.source, diagnostic.span()) {
+    let place = match (&diagnostic.source, diagnostic.span()) {
         (Some(source), Some(span)) => {
-            let start = source.text().floor_char_boundary(span.start as usize);
-            let report = codespan::Diagnostic::error()
-                .with_code(code)
-                .with_message(&message)
-                .with_label(codespan::Label::primary((), start..start));
-            let config = term::Config { display_style: term::DisplayStyle::Short, ..term::Config::default() };
-            // Its severities are not ours, so ours takes the place of the one that it wrote.
-            let line = term::emit_into_string(&config, source.file(), &report).unwrap_or(message);
-            line.replacen(&format!(": error[{code}]"), &format!(": {word}[{code}]"), 1)
+            let (line, column) = source.line_column(source.text().floor_char_boundary(span.start as usize));
+            format!("{}:{line}:{column}: ", source.name())
         }
-        (Some(source), None) => format!("{}: {word}[{code}]: {message}", source.name()),
-        (None, _) => format!("{word}[{code}]: {message}"),
+        (Some(source), None) => format!("{}: ", source.name()),
+        (None, _) => String::new(),
     };
+    let line = format!("{place}{}[{}]: {message}", diagnostic.severity.word(), diagnostic.code.name);
     printable(line.trim_end()) + "\n"
 }
 

@@ -1,6 +1,7 @@
 //! Files as diagnostics see them: a name, decoded text and a line index.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use codespan_reporting::files::{Files, SimpleFile};
 
@@ -65,28 +66,39 @@ impl Span {
 
 /// The text of one file.
 #[derive(Debug)]
-pub struct Source(SimpleFile<String, String>);
+pub struct Source {
+    file: SimpleFile<String, String>,
+    /// The text as it is drawn, once a diagnostic has been.
+    pub(super) drawn_lines: OnceLock<ariadne::Source>,
+}
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self(SimpleFile::new(name.into(), text.into()))
+        Self { file: SimpleFile::new(name.into(), text.into()), drawn_lines: OnceLock::new() }
     }
 
     pub fn name(&self) -> &str {
-        self.0.name()
+        self.file.name()
     }
 
     pub fn text(&self) -> &str {
-        self.0.source()
+        self.file.source()
     }
 
-    pub(super) fn file(&self) -> &SimpleFile<String, String> {
-        &self.0
+    /// The line that a byte offset is in, from 0.
+    pub(super) fn line_index(&self, offset: usize) -> usize {
+        self.file.line_index((), offset).unwrap_or(0)
+    }
+
+    /// The bytes of a line, without its ending.
+    pub(super) fn line_range(&self, index: usize) -> Range<usize> {
+        let line = self.file.line_range((), index).unwrap_or_default();
+        line.start..line.start + self.text()[line].trim_end_matches(['\n', '\r']).len()
     }
 
     /// The line and the column in characters of a byte offset, both from 1.
     pub fn line_column(&self, offset: usize) -> (usize, usize) {
-        let location = self.0.location((), offset.min(self.text().len()));
+        let location = self.file.location((), offset.min(self.text().len()));
         location.map_or((1, 1), |at| (at.line_number, at.column_number))
     }
 }
