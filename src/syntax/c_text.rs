@@ -1,13 +1,12 @@
-//! Just enough of C's tokens to find a predicate's end, compare predicates and rewrite their names.
+//! The C in a predicate: where it ends, when two predicates are the same, and how one is printed.
+//!
+//! Tokens come from the one scanner of C. This file adds what the FQL around them allows: its blanks and
+//! line endings, its letters outside ASCII, and the quotes that a word processor has curled.
 
 use std::ops::Range;
 
 use super::lookalike;
-
-const PUNCTUATORS: [&str; 22] = [
-    "<<=", ">>=", "...", "->", "++", "--", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "+=", "-=", "*=",
-    "/=", "%=", "&=", "|=", "^=",
-];
+use crate::base::c_tokens::{Kind, first_token_in_fql};
 
 pub fn is_word_start(c: char) -> bool {
     c == '_' || c.is_alphabetic()
@@ -24,11 +23,16 @@ pub fn prefix_length(text: &str, test: impl Fn(char) -> bool) -> usize {
 
 /// The ranges of the C tokens in `text`, without white space and comments.
 pub fn tokens(text: &str) -> impl Iterator<Item = Range<usize>> {
+    pieces(text, token_length)
+}
+
+/// Cuts `text` up. `length` measures the piece that a text starts with.
+fn pieces(text: &str, length: fn(&str) -> Option<usize>) -> impl Iterator<Item = Range<usize>> {
     let mut at = 0;
     std::iter::from_fn(move || {
         at += blank_length(&text[at..]);
         let start = at;
-        at += token_length(&text[at..])?;
+        at += length(&text[at..])?;
         Some(start..at)
     })
 }
@@ -49,41 +53,25 @@ fn blank_length(text: &str) -> usize {
     }
 }
 
-fn token_length(text: &str) -> Option<usize> {
+/// The length of the token that `text` starts with. A literal that is not closed runs to the end of its line.
+pub fn token_length(text: &str) -> Option<usize> {
     let first = text.chars().next()?;
-    let starts_number = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
-    Some(if starts_number(text) || text.strip_prefix('.').is_some_and(starts_number) {
-        number_length(text)
-    } else if is_word_start(first) || first == '$' {
-        let length = prefix_length(text, |c| is_word_part(c) || c == '$');
-        let is_prefix = matches!(&text[..length], "L" | "u" | "U" | "u8");
-        length + if is_prefix { literal_length(&text[length..]).unwrap_or(0) } else { 0 }
-    } else if let Some(length) = literal_length(text) {
-        length
-    } else {
-        PUNCTUATORS.iter().find(|&&mark| text.starts_with(mark)).map_or(first.len_utf8(), |mark| mark.len())
-    })
-}
-
-fn number_length(text: &str) -> usize {
-    let bytes = text.as_bytes();
-    let continues = |at: usize| match bytes[at] {
-        b'+' | b'-' => matches!(bytes[at - 1], b'e' | b'E' | b'p' | b'P'),
-        byte => byte.is_ascii_alphanumeric() || byte == b'.' || byte == b'_',
+    let (kind, length) = match first {
+        _ if first.is_ascii() => first_token_in_fql(text)?,
+        _ if is_word_start(first) => (Kind::Word, 0),
+        _ => return Some(curly_literal_length(text).unwrap_or(first.len_utf8())),
     };
-    (1..bytes.len()).find(|&at| !continues(at)).unwrap_or(bytes.len())
+    let goes_on = |c| kind == Kind::Word && (is_word_part(c) || c == '$');
+    Some(length + prefix_length(&text[length..], goes_on))
 }
 
-/// The length of a string or character constant. One that is not closed runs to the end of its line.
-fn literal_length(text: &str) -> Option<usize> {
+/// The length of a literal that a curly quote opens. A curly or a straight one closes it.
+fn curly_literal_length(text: &str) -> Option<usize> {
     let mut chars = text.char_indices();
-    let (_, opening) = chars.next()?;
-    let quote = lookalike::straight_quote(opening)?;
+    let quote = lookalike::straight_quote(chars.next()?.1)?;
     while let Some((at, c)) = chars.next() {
-        if c == quote || (opening != quote && lookalike::straight_quote(c) == Some(quote)) {
-            return Some(at + c.len_utf8());
-        }
         match c {
+            _ if lookalike::straight_quote(c) == Some(quote) => return Some(at + c.len_utf8()),
             '\n' | '\r' => return Some(at),
             '\\' => drop(chars.next()),
             _ => {}
@@ -143,6 +131,25 @@ pub fn predicate_key(predicate: &str) -> String {
     tokens(predicate).map(|token| &predicate[token]).collect::<Vec<_>>().join(" ")
 }
 
+/// A predicate as the fingerprint of a recorded run spells it. Stored runs must still match, so this
+/// cannot change.
+///
+/// It is [`predicate_key`], except that a digraph such as `<:` is two pieces, and that a digit separator
+/// ends its number and opens a character constant: `1'000'000` is `1 '000' 000`.
+#[allow(dead_code)]
+pub fn fingerprint_text(predicate: &str) -> String {
+    let piece_length = |text: &str| {
+        let length = token_length(text)?;
+        let is_digraph = ["<:", ":>", "<%", "%>", "%:", "##"].iter().any(|mark| text.starts_with(mark));
+        Some(match text[..length].find(['\'', '$']) {
+            Some(end) if text.starts_with(|c: char| c.is_ascii_digit() || c == '.') => end,
+            _ if is_digraph => 1,
+            _ => length,
+        })
+    };
+    pieces(predicate, piece_length).map(|piece| &predicate[piece]).collect::<Vec<_>>().join(" ")
+}
+
 /// A predicate as it was written, but on one line and without comments.
 pub fn tidy_predicate(predicate: &str) -> String {
     let (mut tidy, mut end) = (String::new(), 0);
@@ -167,6 +174,24 @@ mod tests {
             [("a - -b", "a --b"), ("s == \"a b\"", "s == \"ab\""), ("1e+3", "1e + 3"), ("a b", "ab")]
         {
             assert_ne!(predicate_key(one), predicate_key(other));
+        }
+    }
+
+    #[test]
+    fn a_digit_separator_opens_no_literal() {
+        assert_eq!(predicate_key("1'000<x&&x<0xf'f'f+'a'"), "1'000 < x && x < 0xf'f'f + 'a'");
+        assert_eq!(closing_brace("x > 1'000} . {y > 2'000}"), Some("x > 1'000}".len()));
+    }
+
+    #[test]
+    fn fingerprints_keep_their_spelling() {
+        for (predicate, stored) in [
+            ("x>=1'000'000", "x >= 1 '000' 000"),
+            ("1'000<x && x<2'000", "1 '000<x && x<2' 000"),
+            ("a<:0:>>=L'x'", "a < : 0 : >>= L'x'"),
+            ("caf\\u00e9+é$", "caf \\ u00e9 + é$"),
+        ] {
+            assert_eq!(fingerprint_text(predicate), stored);
         }
     }
 

@@ -97,6 +97,8 @@ pub fn lex(text: &str, errors: &mut Errors) -> Vec<Token> {
                 starts_line |= blank == Lexeme::Newline;
                 continue;
             }
+            // In `-DX=1'a.c'` the quote opens the file's name.
+            Lexeme::Token(Kind::Number) if !awaits_flag_value(&tokens) => number(&mut lexer),
             Lexeme::Token(kind) => {
                 pasted.extend(meant.filter(|_| kind != Kind::Stray).map(|meant| (start, meant.to_owned())));
                 kind
@@ -113,6 +115,23 @@ pub fn lex(text: &str, errors: &mut Errors) -> Vec<Token> {
         errors.push(warning);
     }
     tokens
+}
+
+fn awaits_flag_value(tokens: &[Token]) -> bool {
+    matches!(tokens, [.., flag, sign] if flag.kind == Kind::DefineFlag && sign.kind == Kind::Assign)
+}
+
+/// A C number with digit separators, such as `1'000`, is no FQL. It stays whole, since a macro may carry
+/// it into a predicate.
+fn number(lexer: &mut Lexer) -> Kind {
+    let after_digits = lexer.remainder().trim_start_matches(|c: char| c.is_ascii_alphanumeric());
+    if !after_digits.strip_prefix('\'').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_hexdigit()))
+    {
+        return Kind::Number;
+    }
+    let length = c_text::token_length(&lexer.source()[lexer.span().start..]).unwrap_or_default();
+    lexer.bump(length.saturating_sub(lexer.span().len()));
+    Kind::Stray
 }
 
 fn only_char(text: &str) -> Option<char> {

@@ -183,6 +183,9 @@ impl Place<'_> {
             (Kind::Stray, "}") => "a predicate starts with `{`".into(),
             (Kind::Stray, "∪") => "write `A + B`".into(),
             (Kind::Stray, "∩") => "write `INTERSECT(A, B)`".into(),
+            (Kind::Stray, _) if text.starts_with(|c: char| c.is_ascii_digit()) => {
+                "outside a predicate, write a number without `'`".into()
+            }
             (Kind::Stray, _) => "remove it, or start a comment with `//`".into(),
             (Kind::EdgeName, _) => format!("to name an edge, write `@EDGE({text})`"),
             (Kind::Text, _) => {

@@ -91,8 +91,9 @@ impl Lexeme {
     }
 }
 
+/// With `IN_FQL` it reads the C in a predicate, for [`first_token_in_fql`].
 #[derive(Clone)]
-pub struct Scanner<'a> {
+pub struct Scanner<'a, const IN_FQL: bool = false> {
     bytes: &'a [u8],
     at: usize,
     line: u32,
@@ -109,6 +110,15 @@ static IN_WORD: [bool; 256] = {
     }
     table
 };
+
+/// The kind and the length of the token that starts `text`, which is C within an FQL file.
+///
+/// FQL has its own blanks, and gives characters such as `≥` a meaning, so both are left to the caller. A word
+/// or a number ends before a backslash or a character outside ASCII, and a lone `\r` ends a line.
+pub fn first_token_in_fql(text: &str) -> Option<(Kind, usize)> {
+    let mut scanner = Scanner::<true> { bytes: text.as_bytes(), at: 0, line: 1, starts_line: true };
+    Some((scanner.token()?, scanner.at))
+}
 
 impl<'a> Scanner<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
@@ -137,7 +147,18 @@ impl<'a> Scanner<'a> {
         let passed = memchr::memchr_iter(b'\n', &self.bytes[end..self.at]).count() as u32;
         self.line - passed + 1
     }
+}
 
+impl<const IN_FQL: bool> Scanner<'_, IN_FQL> {
+    fn is_word_byte(byte: u8) -> bool {
+        IN_WORD[byte as usize] && (!IN_FQL || byte.is_ascii())
+    }
+
+    fn is_line_end(byte: u8) -> bool {
+        byte == b'\n' || (IN_FQL && byte == b'\r')
+    }
+
+    /// The byte that lies `ahead` bytes on, or zero past the end.
     fn peek(&self, ahead: usize) -> u8 {
         self.bytes.get(self.at + ahead).copied().unwrap_or(0)
     }
@@ -187,13 +208,27 @@ impl<'a> Scanner<'a> {
         is_splice
     }
 
+    /// Steps over the token that starts here.
+    #[inline]
+    fn token(&mut self) -> Option<Kind> {
+        Some(match *self.bytes.get(self.at)? {
+            b'0'..=b'9' => self.number(),
+            byte if Self::is_word_byte(byte) => self.word(),
+            b'.' if self.peek(1).is_ascii_digit() => self.number(),
+            b'\\' if !IN_FQL && matches!(self.peek(1), b'u' | b'U') => self.word(),
+            b'"' | b'\'' => self.quoted(),
+            _ => self.punctuator(),
+        })
+    }
+
     fn word(&mut self) -> Kind {
         let start = self.at;
         loop {
-            self.at += self.bytes[self.at..].iter().take_while(|&&byte| IN_WORD[byte as usize]).count();
+            self.at += self.bytes[self.at..].iter().take_while(|&&byte| Self::is_word_byte(byte)).count();
             match (self.peek(0), self.peek(1)) {
+                (b'\\', _) if IN_FQL => return Kind::Word,
                 (b'\\', b'u' | b'U') => self.at += 2,
-                (b'\\', b'\n') if IN_WORD[self.peek(2) as usize] => _ = self.skip_splice(),
+                (b'\\', b'\n') if Self::is_word_byte(self.peek(2)) => _ = self.skip_splice(),
                 (b'"' | b'\'', _) if matches!(&self.bytes[start..self.at], b"L" | b"u" | b"U" | b"u8") => {
                     return self.quoted();
                 }
@@ -207,7 +242,7 @@ impl<'a> Scanner<'a> {
             match (self.peek(0), self.peek(1)) {
                 (b'e' | b'E' | b'p' | b'P', b'+' | b'-') => self.at += 2,
                 (b'\'', next) if next.is_ascii_hexdigit() => self.at += 2,
-                (byte, _) if byte == b'.' || IN_WORD[byte as usize] => self.at += 1,
+                (byte, _) if byte == b'.' || Self::is_word_byte(byte) => self.at += 1,
                 _ => return Kind::Number,
             }
         }
@@ -216,7 +251,7 @@ impl<'a> Scanner<'a> {
     fn quoted(&mut self) -> Kind {
         let quote = self.peek(0);
         self.at += 1;
-        while let Some(&byte) = self.bytes.get(self.at).filter(|&&byte| byte != b'\n') {
+        while let Some(&byte) = self.bytes.get(self.at).filter(|&&byte| !Self::is_line_end(byte)) {
             if !self.skip_splice() {
                 self.at = (self.at + if byte == b'\\' { 2 } else { 1 }).min(self.bytes.len());
             }
@@ -288,14 +323,7 @@ impl Iterator for Scanner<'_> {
     fn next(&mut self) -> Option<Lexeme> {
         self.skip_blanks();
         let (start, line) = (self.at as u32, self.line);
-        let kind = match *self.bytes.get(self.at)? {
-            b'0'..=b'9' => self.number(),
-            byte if IN_WORD[byte as usize] => self.word(),
-            b'.' if self.peek(1).is_ascii_digit() => self.number(),
-            b'\\' if matches!(self.peek(1), b'u' | b'U') => self.word(),
-            b'"' | b'\'' => self.quoted(),
-            _ => self.punctuator(),
-        };
+        let kind = self.token()?;
         Some(Lexeme {
             kind,
             starts_line: std::mem::take(&mut self.starts_line),
