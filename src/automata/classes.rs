@@ -1,6 +1,12 @@
 //! Letter classes: Σ can hold a million edges, yet an expression tells few of them apart.
 //!
-//! Classes are numbered by their least letters, so the order of words survives the renaming.
+//! Two letters are in the same *class* if each of some given sets has both or neither. The sets
+//! `{1, 3, 5}` and `{5, 6}` make four classes: `{1, 3}`, `{5}`, `{6}`, and all other letters.
+//!
+//! A label such as "every condition edge" is scattered over thousands of runs, which each operation
+//! on it has to go through. So an automaton is *compressed* to one that reads classes in place of
+//! letters, worked on, and *expanded* again. Classes are numbered in the order of their least letters,
+//! so the order of words survives the renaming.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,7 +17,9 @@ const SCATTERED: usize = 8;
 
 /// The coarsest partition of all letters in which each of some sets is a union of classes.
 pub struct Classes {
+    /// The letters of each class.
     members: Vec<RangeSet>,
+    /// The least letter of each class, ascending.
     least: Vec<u32>,
 }
 
@@ -19,10 +27,12 @@ impl Classes {
     pub fn induced_by<'a>(sets: impl IntoIterator<Item = &'a RangeSet>) -> Self {
         let sets: FxHashSet<&RangeSet> = sets.into_iter().collect();
         let mut borders = vec![0, u32::MAX];
-        borders.extend(sets.iter().flat_map(|set| set.runs()).flat_map(|run| [run.0, run.1]));
+        borders.extend(sets.iter().flat_map(|set| set.runs()).flat_map(|&(start, end)| [start, end]));
         borders.sort_unstable();
         borders.dedup();
 
+        // No set tells apart the letters of an interval between two borders. All intervals start with one
+        // colour, and each set gives new colours to those inside it. In the end a colour is a class.
         let intervals = RangeSet::range(0..borders.len() as u32 - 1);
         let mut colours = vec![0usize; intervals.len()];
         let mut used = 1;
@@ -40,6 +50,7 @@ impl Classes {
             used += recoloured.len();
         }
 
+        // Number the colours as they first appear.
         let mut numbers = FxHashMap::default();
         let mut runs: Vec<Vec<(u32, u32)>> = Vec::new();
         for (colour, interval) in colours.into_iter().zip(borders.windows(2)) {
@@ -59,10 +70,12 @@ impl Classes {
         labels().any(|label| label.runs().len() > SCATTERED).then(|| Self::induced_by(labels()))
     }
 
+    /// The letters of each class.
     pub fn members(&self) -> &[RangeSet] {
         &self.members
     }
 
+    /// The least letter of `class`.
     pub fn least(&self, class: u32) -> u32 {
         self.least[class as usize]
     }
@@ -72,14 +85,17 @@ impl Classes {
         positions(&self.least, set)
     }
 
+    /// The inverse of [`Self::within`].
     pub fn letters(&self, classes: &RangeSet) -> RangeSet {
         RangeSet::union_of(classes.iter().map(|class| &self.members[class as usize]))
     }
 
+    /// The automaton that reads classes where `nfa` reads their letters.
     pub fn compress(&self, nfa: &Nfa) -> Nfa {
         nfa.relabelled(|label| self.within(label))
     }
 
+    /// The inverse of [`Self::compress`].
     pub fn expand(&self, nfa: &Nfa) -> Nfa {
         nfa.relabelled(|label| self.letters(label))
     }

@@ -1,4 +1,9 @@
 //! Builds the automaton of a pattern.
+//!
+//! Each part of the pattern is laid between two states: the parts of a union between the same two, and
+//! those of a concatenation in a row. `(a + b) . c` becomes `start -a→ m`, `start -b→ m`, `m -c→ end`.
+//! The body of a repetition is built once, and copied for each round. A Boolean operator needs a
+//! product, which is taken on the `guarded` form of its operands.
 
 use std::sync::Arc;
 
@@ -6,7 +11,7 @@ use indexmap::IndexSet;
 
 use super::guarded::StateSpace;
 use super::recognizer::small_dfa;
-use super::{BooleanOperator, Limited, Nfa, Pattern, Recognizer, Shape, StateId};
+use super::{BooleanOperator, Dfa, Limited, Nfa, Pattern, Recognizer, Rounds, Shape, StateId};
 use crate::base::limits::{Budget, with_stack};
 
 impl Pattern {
@@ -56,7 +61,7 @@ impl Recognizer {
                 Shape::Repeat { body, min, max } => {
                     let body = body.recognizer(budget)?;
                     let body = self.adopt(&body);
-                    self.nfa.splice_repeated((from, to), &body, (*min, *max), budget)?;
+                    self.nfa.splice_repeated(from, &body, Rounds { min: *min, max: *max }, to, budget)?;
                 }
                 Shape::Boolean(..) => {
                     let inner = pattern.recognizer(budget)?;
@@ -95,7 +100,7 @@ impl Recognizer {
                 either
             }
         };
-        let small = small_dfa(&result, budget)?.map(|dfa| dfa.0);
+        let small = small_dfa(&result, budget)?.map(Dfa::into_nfa);
         space.recognizer_of(small.unwrap_or(result), budget)
     }
 }

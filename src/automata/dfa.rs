@@ -1,15 +1,39 @@
 //! Minimal deterministic automata, and the regular operations on them.
+//!
+//! Each operation splices its operands into an [`Nfa`] and minimises that, so every [`Dfa`] is minimal.
 
 use std::ops::Deref;
 
-use super::{Limited, Nfa, RangeSet, StateId};
+use super::determinize::minimal_automaton;
+use super::{Limited, Nfa, RangeSet, Rounds, StateId, unless_too_large};
 use crate::base::limits::Budget;
 
 /// A language in its one minimal form, so `==` compares languages.
 ///
 /// Moves that would lead to no accepted word are left out.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Dfa(pub(super) Nfa);
+pub struct Dfa(Nfa);
+
+/// A subset construction that makes more states than this for each one that it was given is taken to be
+/// blowing up.
+const MODEST_GROWTH: usize = 4;
+
+impl Nfa {
+    pub fn to_dfa(&self, budget: &Budget) -> Limited<Dfa> {
+        minimal_automaton(self, budget).map(Dfa)
+    }
+
+    /// The number of states at which to give up determinising this automaton: modest growth, and
+    /// `spare_states` more.
+    pub fn modest_size(&self, spare_states: usize) -> usize {
+        spare_states + MODEST_GROWTH * self.size()
+    }
+
+    /// The minimal automaton, unless building it takes more than [`Self::modest_size`] states.
+    pub fn to_dfa_if_modest(&self, spare_states: usize, budget: &Budget) -> Limited<Option<Dfa>> {
+        unless_too_large(self.to_dfa(&budget.with_states(self.modest_size(spare_states))))
+    }
+}
 
 impl Deref for Dfa {
     type Target = Nfa;
@@ -20,6 +44,16 @@ impl Deref for Dfa {
 }
 
 impl Dfa {
+    pub fn into_nfa(self) -> Nfa {
+        self.0
+    }
+
+    /// Whether it is worth using in place of `original`, which has the same language. Being
+    /// deterministic makes up for twice the states.
+    pub fn is_better_than(&self, original: &Nfa) -> bool {
+        self.size() <= 2 * original.size()
+    }
+
     /// The language of the empty word.
     pub fn epsilon() -> Self {
         let mut nfa = Nfa::default();
@@ -61,7 +95,8 @@ impl Dfa {
     }
 
     pub fn union<'a>(parts: impl IntoIterator<Item = &'a Self>, budget: &Budget) -> Limited<Self> {
-        // Minimising now and then keeps a long sum of like terms under the limit.
+        // Many similar parts have a small union, but spliced side by side they would pass the limit on
+        // states. So what has been gathered is minimised whenever it has grown by a batch of states.
         const SMALLEST_BATCH: usize = 1 << 16;
         let (mut nfa, end) = Nfa::with_end();
         let mut batch = SMALLEST_BATCH;
@@ -79,11 +114,12 @@ impl Dfa {
 
     /// From `min` to `max` words of this language in a row; `None` sets no upper bound.
     pub fn repeated(&self, min: u64, max: Option<u64>, budget: &Budget) -> Limited<Self> {
+        // ∅ and {ε} need no copies, however many rounds are asked for.
         if self[StateId::START].moves.is_empty() {
             return Ok(if min == 0 { Self::epsilon() } else { self.clone() });
         }
         let (mut nfa, end) = Nfa::with_end();
-        nfa.splice_repeated((StateId::START, end), self, (min, max), budget)?;
+        nfa.splice_repeated(StateId::START, self, Rounds { min, max }, end, budget)?;
         nfa.to_dfa(budget)
     }
 
@@ -104,6 +140,7 @@ impl Dfa {
 
     /// The word of a language that has exactly one.
     pub fn only_word(&self) -> Option<Vec<u32>> {
+        // States are numbered breadth first, so those of a single word are in its order.
         let (last, before) = self.states.split_last()?;
         let letters = before.iter().map(|state| match &state.moves[..] {
             [(label, _)] if !state.accepting => label.only(),
@@ -112,6 +149,7 @@ impl Dfa {
         (last.accepting && last.moves.is_empty()).then(|| letters.collect())?
     }
 
+    /// The state that `letter` leads to; `None` if no word of the language goes on that way.
     pub fn step(&self, state: StateId, letter: u32) -> Option<StateId> {
         self[state].moves.iter().find(|(label, _)| label.contains(letter)).map(|&(_, next)| next)
     }
@@ -129,7 +167,7 @@ impl Dfa {
             waiting_for[next.index()] += 1;
         }
         let mut order = Vec::with_capacity(self.size());
-        let mut ready = Vec::from_iter((waiting_for[0] == 0).then_some(StateId::START));
+        let mut ready = Vec::from_iter((waiting_for[StateId::START.index()] == 0).then_some(StateId::START));
         while let Some(state) = ready.pop() {
             order.push(state);
             for next in self[state].successors() {

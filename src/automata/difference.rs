@@ -1,4 +1,4 @@
-//! Compares two patterns.
+//! Whether two patterns have the same language, and if not, a run that shows it.
 
 use super::guarded::StateSpace;
 use super::{Limited, Pattern, RunStep};
@@ -16,14 +16,14 @@ pub fn difference(left: &Pattern, right: &Pattern, budget: &Budget) -> Limited<O
     let (left, right) = (left.recognizer(budget)?, right.recognizer(budget)?);
     let space = StateSpace::of(&[&left, &right], budget)?;
     let (left, right) = (space.spell_out(&left, budget)?, space.spell_out(&right, budget)?);
-    let found = [(left.word_outside(&right, budget), true), (right.word_outside(&left, budget), false)];
-    let words =
-        found.iter().filter_map(|(word, is_in_left)| Some((word.as_ref().ok()?.as_ref()?, *is_in_left)));
-    match words.min_by_key(|(word, _)| word.len()) {
-        Some((word, is_in_left)) => Ok(Some(Difference {
-            run: word.iter().map(|&letter| space.step_of(letter)).collect(),
-            is_in_left,
-        })),
-        None => found.into_iter().try_for_each(|(word, _)| word.map(drop)).map(|()| None),
-    }
+    let (only_left, only_right) = (left.word_outside(&right, budget), right.word_outside(&left, budget));
+    // A word from either search is an answer, even if the other one reached a limit.
+    let (word, is_in_left) = match (only_left, only_right) {
+        (Ok(Some(left)), Ok(Some(right))) if right.len() < left.len() => (right, false),
+        (Ok(Some(left)), _) => (left, true),
+        (_, Ok(Some(right))) => (right, false),
+        (Err(limit), _) | (_, Err(limit)) => return Err(limit),
+        (Ok(None), Ok(None)) => return Ok(None),
+    };
+    Ok(Some(Difference { run: word.iter().map(|&letter| space.step_of(letter)).collect(), is_in_left }))
 }

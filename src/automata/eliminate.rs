@@ -1,4 +1,8 @@
 //! From an automaton back to an expression, by eliminating states.
+//!
+//! The moves are labelled with patterns, and a new start and a new end are added. Then the old states
+//! are taken out one by one, each path through a state becoming one move: `p -a→ q`, a loop `b` at `q`
+//! and `q -c→ r` become `p -a.b*.c→ r`. The one move that is left, from start to end, is the result.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -39,6 +43,7 @@ impl Dfa {
         let mut queue: BTreeSet<_> = self.state_ids().map(|state| (graph.cost(state), state)).collect();
         while let Some((cost, state)) = queue.pop_first() {
             budget.tick()?;
+            // Its cost may have risen since it was queued.
             if graph.cost(state) > cost {
                 queue.insert((graph.cost(state), state));
             } else {
@@ -50,10 +55,12 @@ impl Dfa {
 }
 
 impl Generalized {
+    /// The number of moves that eliminating `state` would write.
     fn cost(&self, state: StateId) -> usize {
         self.incoming[state.index()].len() * self.outgoing[state.index()].len()
     }
 
+    /// Adds a move, as an alternative to the one that may be there.
     fn connect(&mut self, from: StateId, pattern: Pattern, to: StateId, budget: &Budget) -> Limited<()> {
         let earlier = self.outgoing[from.index()].remove(&to);
         let joined = Pattern::union(earlier.into_iter().chain([pattern]));

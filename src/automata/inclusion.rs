@@ -1,7 +1,12 @@
 //! Language inclusion by antichains (De Wulf, Doyen, Henzinger and Raskin), without determinising.
 //!
-//! The search pairs one state of the left automaton with all the states that the right one can be
-//! in. A pair with fewer right states is nearer to a counterexample, so it subsumes the others.
+//! The search looks for a word that the left automaton accepts and the right one rejects. It goes
+//! through *pairs*: one state that a word leads to on the left, and all the states that it leads to on
+//! the right. A pair is a counterexample if its left state accepts and none of its right states does.
+//!
+//! Whatever leads from `(p, {q, r})` to a counterexample does so from `(p, {q})` too, so the second
+//! pair *subsumes* the first, which need not be explored. For each left state the search keeps an
+//! *antichain*: the pairs that no other subsumes.
 
 use super::product::Lockstep;
 use super::{Classes, Limited, Nfa, StateId, Subset};
@@ -10,15 +15,25 @@ use crate::base::limits::Budget;
 struct Pair {
     left: StateId,
     right: Subset,
-    /// The pair and the letter that led here.
-    parent: Option<(usize, u32)>,
+    /// `None` before the first letter.
+    arrival: Option<Arrival>,
+    /// The length of the word that led here.
     depth: usize,
     is_subsumed: bool,
 }
 
-struct Search {
+/// The step by which a pair was found.
+#[derive(Clone, Copy)]
+struct Arrival {
+    /// The position of the pair before.
+    from: usize,
+    letter: u32,
+}
+
+struct AntichainSearch {
     /// In breadth-first order, so the first counterexample is a shortest one.
     pairs: Vec<Pair>,
+    /// For each left state, the positions of the pairs in its antichain.
     antichains: Vec<Vec<usize>>,
     cells: usize,
 }
@@ -34,10 +49,11 @@ impl Nfa {
 
 fn search(left: &Nfa, right: &Nfa, budget: &Budget) -> Limited<Option<Vec<u32>>> {
     let mut lockstep = Lockstep::new(left, right);
-    let mut search = Search { pairs: Vec::new(), antichains: vec![Vec::new(); left.size()], cells: 0 };
-    let (left_starts, right_starts) = lockstep.starts();
-    for state in left_starts {
-        search.offer(state, &right_starts, None, budget)?;
+    let mut search =
+        AntichainSearch { pairs: Vec::new(), antichains: vec![Vec::new(); left.size()], cells: 0 };
+    let start = lockstep.start();
+    for state in start.left {
+        search.offer(state, &start.right, None, budget)?;
     }
     let mut next = 0;
     while let Some(pair) = search.pairs.get(next) {
@@ -47,13 +63,9 @@ fn search(left: &Nfa, right: &Nfa, budget: &Budget) -> Limited<Option<Vec<u32>>>
             }
             budget.tick()?;
             for joint in lockstep.moves(pair.left, &pair.right, budget)? {
+                let arrival = joint.letters.first().map(|letter| Arrival { from: next, letter });
                 for &state in &joint.left {
-                    search.offer(
-                        state,
-                        &joint.right,
-                        joint.letters.first().map(|letter| (next, letter)),
-                        budget,
-                    )?;
+                    search.offer(state, &joint.right, arrival, budget)?;
                 }
             }
         }
@@ -62,12 +74,13 @@ fn search(left: &Nfa, right: &Nfa, budget: &Budget) -> Limited<Option<Vec<u32>>>
     Ok(None)
 }
 
-impl Search {
+impl AntichainSearch {
+    /// Queues a pair, unless a known one subsumes it.
     fn offer(
         &mut self,
         left: StateId,
         right: &Subset,
-        parent: Option<(usize, u32)>,
+        arrival: Option<Arrival>,
         budget: &Budget,
     ) -> Limited<()> {
         let Self { pairs, antichains, cells } = self;
@@ -75,7 +88,7 @@ impl Search {
         if antichain.iter().any(|&known| is_subset(&pairs[known].right, right)) {
             return Ok(());
         }
-        let depth = parent.map_or(0, |(parent, _)| pairs[parent].depth + 1);
+        let depth = arrival.map_or(0, |arrival| pairs[arrival.from].depth + 1);
         antichain.retain(|&known| {
             let is_larger = is_subset(right, &pairs[known].right);
             // A shallower pair is still explored, as it may give a shorter counterexample.
@@ -83,20 +96,21 @@ impl Search {
             !is_larger
         });
         antichain.push(pairs.len());
-        pairs.push(Pair { left, right: right.clone(), parent, depth, is_subsumed: false });
+        pairs.push(Pair { left, right: right.clone(), arrival, depth, is_subsumed: false });
         *cells += right.len();
         budget.cells(*cells)?;
         budget.states(pairs.len())
     }
 
     fn word_to(&self, pair: usize) -> Vec<u32> {
-        let steps = std::iter::successors(self.pairs[pair].parent, |&(parent, _)| self.pairs[parent].parent);
-        let mut word: Vec<u32> = steps.map(|(_, letter)| letter).collect();
+        let steps = std::iter::successors(self.pairs[pair].arrival, |step| self.pairs[step.from].arrival);
+        let mut word: Vec<u32> = steps.map(|step| step.letter).collect();
         word.reverse();
         word
     }
 }
 
+/// Both lists are sorted.
 fn is_subset(small: &[StateId], large: &[StateId]) -> bool {
     let mut rest = large.iter();
     small.len() <= large.len() && small.iter().all(|state| rest.find(|&other| other >= state) == Some(state))

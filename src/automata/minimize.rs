@@ -1,6 +1,13 @@
 //! Hopcroft's minimisation, for partial automata whose moves carry sets of letters.
 //!
-//! A block splits by the set of letters on which each of its states enters the splitter.
+//! The states are kept in *blocks* of those that have not yet been told apart: at first the accepting
+//! ones and the rest. *Dead* states, from which nothing is accepted, are in no block. One block at a
+//! time serves as the *splitter*. The *signature* of a state is the set of letters on which it moves
+//! into the splitter, and states with different signatures cannot stay in one block. When no splitter
+//! is left, each block becomes one state.
+//!
+//! Say `p` and `q` enter the splitter on `0..5`, `r` on `0..3`, and `s` not at all. Then the block
+//! `{p, q, r, s}` falls into `{p, q}`, `{r}` and `{s}`.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -8,10 +15,16 @@ use smallvec::SmallVec;
 use super::{Limited, Nfa, RangeSet, State, StateId};
 use crate::base::limits::Budget;
 
+/// Most splitters take less time than a look at the clock.
+const SPLITTERS_PER_TICK: usize = 1024;
+
+/// The moves into one state: where each comes from, and its label.
+type Incoming<'a> = SmallVec<[(StateId, &'a RangeSet); 2]>;
+
 /// The one minimal form of a deterministic automaton: no dead state, states numbered breadth
 /// first, and one move for each target, in the order of their least letters.
 pub(super) fn minimize(automaton: &Nfa, budget: &Budget) -> Limited<Nfa> {
-    let mut incoming = vec![SmallVec::<[(StateId, &RangeSet); 2]>::new(); automaton.size()];
+    let mut incoming = vec![Incoming::new(); automaton.size()];
     for (from, state) in automaton.states() {
         for (label, to) in &state.moves {
             incoming[to.index()].push((from, label));
@@ -20,10 +33,10 @@ pub(super) fn minimize(automaton: &Nfa, budget: &Budget) -> Limited<Nfa> {
     let mut partition = Partition::of_live_states(automaton, &incoming);
 
     let mut entering = Vec::new();
-    let mut rounds = 0usize;
+    let mut splitters_used = 0usize;
     while let Some(splitter) = partition.next_splitter() {
-        rounds += 1;
-        if rounds.is_multiple_of(1024) {
+        splitters_used += 1;
+        if splitters_used.is_multiple_of(SPLITTERS_PER_TICK) {
             budget.tick()?;
         }
         entering.clear();
@@ -43,8 +56,9 @@ fn merge_labels<K: Copy + Ord>(labelled: &mut [(K, &RangeSet)]) -> impl Iterator
     })
 }
 
+/// The automaton with one state for each block.
 fn quotient(automaton: &Nfa, partition: &Partition) -> Nfa {
-    let Some(start) = partition.block_of[0] else { return Nfa::default() };
+    let Some(start) = partition.block_of[StateId::START.index()] else { return Nfa::default() };
     let mut numbers = vec![None; partition.blocks.len()];
     numbers[start] = Some(StateId::START);
     let mut order = vec![start];
@@ -76,14 +90,17 @@ struct Partition {
     blocks: Vec<Block>,
     /// `None` for a dead state.
     block_of: Vec<Option<usize>>,
+    /// For each state, its position in its block.
     position: Vec<usize>,
+    /// The blocks that still have to serve as splitters.
     splitters: Vec<usize>,
+    /// For each block, whether it is among `splitters`.
     is_splitter: Vec<bool>,
 }
 
 impl Partition {
     /// Accepting states in one block, and the others that can still accept in another.
-    fn of_live_states(automaton: &Nfa, incoming: &[SmallVec<[(StateId, &RangeSet); 2]>]) -> Self {
+    fn of_live_states(automaton: &Nfa, incoming: &[Incoming]) -> Self {
         let mut partition = Self {
             blocks: vec![Block::new(); 2],
             block_of: vec![None; automaton.size()],
@@ -102,6 +119,7 @@ impl Partition {
         partition
     }
 
+    /// Moves `state` into `block`, out of the one that it was in.
     fn put(&mut self, state: StateId, block: usize) {
         if let Some(old) = self.block_of[state.index()].replace(block) {
             let position = self.position[state.index()];
@@ -114,6 +132,7 @@ impl Partition {
         self.blocks[block].push(state);
     }
 
+    /// Whether `state` shares its block with another.
     fn can_split(&self, state: StateId) -> bool {
         self.block_of[state.index()].is_some_and(|block| self.blocks[block].len() > 1)
     }
@@ -130,7 +149,8 @@ impl Partition {
         }
     }
 
-    /// Separates the states of each block by their signatures; having none is one too.
+    /// Separates the states of each block by their signatures. Those that are not listed, as they do not
+    /// enter the splitter, stay together.
     fn refine(&mut self, signatures: impl Iterator<Item = (StateId, RangeSet)>) {
         let mut groups = FxHashMap::<(usize, RangeSet), Block>::default();
         for (state, signature) in signatures {
@@ -146,7 +166,8 @@ impl Partition {
             self.blocks.push(Block::new());
             self.is_splitter.push(false);
             group.into_iter().for_each(|state| self.put(state, new));
-            // Splitting by one half implies splitting by the other, once the whole has been used.
+            // If the old block is still waiting, both halves must serve. If it has served as a whole,
+            // either half gives the same splits as the other, so the smaller one is enough.
             let new_suffices = self.is_splitter[old] || self.blocks[new].len() <= self.blocks[old].len();
             self.schedule(if new_suffices { new } else { old });
         }

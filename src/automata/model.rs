@@ -2,6 +2,9 @@
 //!
 //! A language is a complete minimal automaton over a tiny alphabet, built by textbook
 //! products and Moore's refinement. It shares no code with the real thing.
+//!
+//! It reads a run as *steps*: a program state, here called an *atom*, with the letter that follows it.
+//! The atom after the last letter decides whether the run is accepted.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -12,7 +15,7 @@ use super::{BooleanOperator, Pattern, Predicate, RangeSet, Shape, Test};
 pub const LETTERS: u32 = 4;
 pub const NODES: u32 = 2;
 const PREDICATES: [&str; 2] = ["p", "q"];
-/// A state of a run: a node in the high bits, and a bit for each predicate.
+/// The number of program states. Each has its node in the high bits, and a bit for each predicate.
 const ATOMS: usize = (NODES as usize) << PREDICATES.len();
 
 /// State 0 starts. `next[q][step(atom, letter)]` moves on, and `ends[q][atom]` accepts.
@@ -91,6 +94,7 @@ impl Model {
         Self::test(|_| false)
     }
 
+    /// The runs for which `keep` is true of their membership in the two languages.
     pub fn combine(&self, other: &Self, keep: impl Fn(bool, bool) -> bool) -> Self {
         Self::explore(
             (0, 0),
@@ -99,6 +103,7 @@ impl Model {
         )
     }
 
+    /// Concatenation.
     pub fn then(&self, other: &Self) -> Self {
         let running = |(p, others): &(usize, BTreeSet<usize>), atom: usize| {
             others.iter().copied().chain(self.ends[*p][atom].then_some(0)).collect::<Vec<_>>()
@@ -215,11 +220,21 @@ pub fn tests() -> impl Strategy<Value = Test> {
     prop_oneof![2 => predicate, 1 => nodes]
 }
 
+/// Whether random patterns and sets may hold tests.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tests {
+    With,
+    Without,
+}
+
 /// Small patterns with every operator.
-pub fn patterns(with_tests: bool) -> BoxedStrategy<Pattern> {
+pub fn patterns(choice: Tests) -> BoxedStrategy<Pattern> {
     let plain = prop_oneof![8 => letter_sets().prop_map(Pattern::letters), 1 => Just(Pattern::epsilon())];
-    let leaf =
-        if with_tests { prop_oneof![plain, tests().prop_map(Pattern::test)].boxed() } else { plain.boxed() };
+    let leaf = if choice == Tests::With {
+        prop_oneof![plain, tests().prop_map(Pattern::test)].boxed()
+    } else {
+        plain.boxed()
+    };
     let operators =
         [BooleanOperator::Intersection, BooleanOperator::Difference, BooleanOperator::SymmetricDifference];
     leaf.prop_recursive(3, 8, 2, move |inner| {

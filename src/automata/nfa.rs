@@ -1,4 +1,9 @@
 //! Nondeterministic automata with empty moves.
+//!
+//! Automata are put together by *splicing*: a copy of one is laid between two states of another. No
+//! path of the copy enters the first of those states or leaves the second, so several copies can share
+//! them and stay apart. For `a* + b`, splice both `a*` and `b` between the start and the end: the loop
+//! of `a*` gets a state of its own, and `a.b` is not accepted.
 
 use std::collections::VecDeque;
 use std::ops::{Index, IndexMut};
@@ -6,7 +11,7 @@ use std::ops::{Index, IndexMut};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Limited, RangeSet};
+use super::{Limited, RangeSet, cells};
 use crate::base::limits::Budget;
 
 /// A state of an automaton, by its position in the list of states.
@@ -34,14 +39,24 @@ impl StateId {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct State {
     pub accepting: bool,
-    /// No label is empty.
+    /// Each is a label, which is never empty, and the state that it leads to.
     pub moves: SmallVec<[(RangeSet, StateId); 2]>,
+    /// The states that are reached without reading a letter.
     pub empty_moves: SmallVec<[StateId; 2]>,
 }
 
+/// An automaton that starts in [`StateId::START`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Nfa {
     pub(super) states: Vec<State>,
+}
+
+/// How often something is repeated.
+#[derive(Clone, Copy, Debug)]
+pub struct Rounds {
+    pub min: u64,
+    /// `None` sets no upper bound.
+    pub max: Option<u64>,
 }
 
 impl Default for Nfa {
@@ -66,8 +81,16 @@ impl IndexMut<StateId> for Nfa {
 }
 
 impl Nfa {
+    /// The number of states.
     pub fn size(&self) -> usize {
         self.states.len()
+    }
+
+    /// About the memory that the automaton takes.
+    pub fn cells(&self) -> usize {
+        let of_state =
+            |state: &State| cells::STATE + cells::MOVE * state.moves.len() + state.empty_moves.len();
+        self.states.iter().map(of_state).sum()
     }
 
     pub fn state_ids(&self) -> impl DoubleEndedIterator<Item = StateId> + Clone + use<> {
@@ -88,7 +111,7 @@ impl Nfa {
         Ok(StateId::at(self.size() - 1))
     }
 
-    /// Adds states until `state` is one.
+    /// Adds states until there is one with the number `state`.
     pub fn grow_to(&mut self, state: StateId, budget: &Budget) -> Limited<()> {
         while self.size() <= state.index() {
             self.add_state(budget)?;
@@ -96,6 +119,7 @@ impl Nfa {
         Ok(())
     }
 
+    /// Adds a move, unless `label` is empty.
     pub fn add_move(&mut self, from: StateId, label: RangeSet, to: StateId) {
         if !label.is_empty() {
             self[from].moves.push((label, to));
@@ -128,7 +152,8 @@ impl Nfa {
 
     /// Adds paths that read the words of `inner`. None enters `from` or leaves `to`.
     pub fn splice(&mut self, from: StateId, inner: &Nfa, to: StateId, budget: &Budget) -> Limited<()> {
-        // Merging the ends where that is safe keeps a long chain as small as its letters.
+        // The copy uses `from` as its start if no move leads back there, and `to` for each accepting
+        // state that has no move. That keeps a long concatenation at one state for each letter.
         let start_is_entered =
             inner.states.iter().any(|state| state.successors().any(|next| next == StateId::START));
         let mut renamed = SmallVec::<[StateId; 8]>::new();
@@ -140,7 +165,7 @@ impl Nfa {
             });
         }
         if start_is_entered {
-            self.add_empty_move(from, renamed[0]);
+            self.add_empty_move(from, renamed[StateId::START.index()]);
         }
         for (state, &id) in inner.states.iter().zip(&renamed) {
             let copy = &mut self[id];
@@ -156,14 +181,15 @@ impl Nfa {
     /// Adds paths that read `min` to `max` words of `inner`. None enters `from` or leaves `to`.
     pub fn splice_repeated(
         &mut self,
-        (from, to): (StateId, StateId),
+        from: StateId,
         inner: &Nfa,
-        (min, max): (u64, Option<u64>),
+        Rounds { min, max }: Rounds,
+        to: StateId,
         budget: &Budget,
     ) -> Limited<()> {
         let copies = usize::try_from(max.unwrap_or(min)).unwrap_or(usize::MAX);
         budget.states(copies)?;
-        budget.cells(copies.saturating_mul(inner.labels().count() * 6))?;
+        budget.cells(copies.saturating_mul(inner.labels().count() * cells::MOVE))?;
         let mut at = from;
         for done in 0..copies {
             if done as u64 >= min {
@@ -183,15 +209,14 @@ impl Nfa {
         Ok(())
     }
 
-    /// An automaton with just a start and one accepting state, which is returned too.
+    /// An automaton without moves that has a start and one accepting state, and that accepting state.
     pub fn with_end() -> (Self, StateId) {
-        (
-            Self { states: vec![State::default(), State { accepting: true, ..State::default() }] },
-            StateId::at(1),
-        )
+        let end = State { accepting: true, ..State::default() };
+        (Self { states: vec![State::default(), end] }, StateId::at(1))
     }
 
-    /// The same automaton with each label replaced. Equal labels share their replacement.
+    /// The same automaton with each label replaced, and without the moves whose label is then empty. The
+    /// states keep their numbers. `replace` is called once for each distinct label.
     pub fn relabelled(&self, mut replace: impl FnMut(&RangeSet) -> RangeSet) -> Self {
         let mut known = FxHashMap::<RangeSet, RangeSet>::default();
         let mut copy = self.clone();
@@ -208,13 +233,23 @@ impl Nfa {
         states.iter().any(|&state| self[state].accepting)
     }
 
-    /// For each state, the length of the shortest word that it accepts.
+    /// For each state, the length of the shortest word that it accepts; `None` if it accepts none.
     pub fn distances_to_end(&self) -> Vec<Option<u32>> {
-        let mut incoming = vec![SmallVec::<[(StateId, bool); 2]>::new(); self.size()];
+        #[derive(Clone, Copy)]
+        struct Incoming {
+            from: StateId,
+            reads_letter: bool,
+        }
+        // Breadth first and backwards. An empty move adds no length, so it goes to the front of the queue.
+        let mut incoming = vec![SmallVec::<[Incoming; 2]>::new(); self.size()];
         let mut queue = VecDeque::new();
         for (id, state) in self.states() {
-            state.moves.iter().for_each(|&(_, next)| incoming[next.index()].push((id, true)));
-            state.empty_moves.iter().for_each(|&next| incoming[next.index()].push((id, false)));
+            for &(_, next) in &state.moves {
+                incoming[next.index()].push(Incoming { from: id, reads_letter: true });
+            }
+            for &next in &state.empty_moves {
+                incoming[next.index()].push(Incoming { from: id, reads_letter: false });
+            }
             if state.accepting {
                 queue.push_back((id, 0));
             }
@@ -225,24 +260,24 @@ impl Nfa {
                 continue;
             }
             distances[state.index()] = Some(distance);
-            for &(previous, reads) in &incoming[state.index()] {
-                if reads {
-                    queue.push_back((previous, distance + 1));
+            for &Incoming { from, reads_letter } in &incoming[state.index()] {
+                if reads_letter {
+                    queue.push_back((from, distance + 1));
                 } else {
-                    queue.push_front((previous, distance));
+                    queue.push_front((from, distance));
                 }
             }
         }
         distances
     }
 
-    /// The first word in the order of length, then of letters.
+    /// The first word in the order of length, then of letters; `None` for the empty language.
     pub fn least_word(&self) -> Option<Vec<u32>> {
         let distances = self.distances_to_end();
         let mut closure = Closure::new(self);
         let mut current = closure.of([StateId::START]);
         let mut word = Vec::new();
-        for remaining in (0..distances[0]?).rev() {
+        for remaining in (0..distances[StateId::START.index()]?).rev() {
             let moves = current.iter().flat_map(|&state| &self[state].moves);
             let onward = moves.filter(|(_, next)| distances[next.index()] == Some(remaining));
             let letter = onward.clone().filter_map(|(label, _)| label.first()).min()?;
@@ -264,6 +299,7 @@ impl Nfa {
 }
 
 impl State {
+    /// The targets of all its moves, the empty ones too.
     pub fn successors(&self) -> impl Iterator<Item = StateId> {
         self.moves.iter().map(|&(_, next)| next).chain(self.empty_moves.iter().copied())
     }
@@ -275,23 +311,24 @@ pub type Subset = SmallVec<[StateId; 4]>;
 /// Follows empty moves, reusing its scratch space from one call to the next.
 pub struct Closure<'a> {
     nfa: &'a Nfa,
+    /// For each state, the last call that visited it. Numbering the calls saves clearing a set for each.
     visited_in: Vec<usize>,
-    round: usize,
+    call: usize,
     pending: Vec<StateId>,
 }
 
 impl<'a> Closure<'a> {
     pub fn new(nfa: &'a Nfa) -> Self {
-        Self { nfa, visited_in: vec![0; nfa.size()], round: 0, pending: Vec::new() }
+        Self { nfa, visited_in: vec![0; nfa.size()], call: 0, pending: Vec::new() }
     }
 
     /// The states that empty moves reach from `seeds`, less those that neither read nor accept.
     pub fn of(&mut self, seeds: impl IntoIterator<Item = StateId>) -> Subset {
-        self.round += 1;
+        self.call += 1;
         self.pending.extend(seeds);
         let mut reached = Subset::new();
         while let Some(id) = self.pending.pop() {
-            if std::mem::replace(&mut self.visited_in[id.index()], self.round) != self.round {
+            if std::mem::replace(&mut self.visited_in[id.index()], self.call) != self.call {
                 let state = &self.nfa[id];
                 self.pending.extend_from_slice(&state.empty_moves);
                 if state.accepting || !state.moves.is_empty() {

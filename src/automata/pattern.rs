@@ -1,4 +1,7 @@
-//! Regular expressions with Boolean operators and zero-width tests.
+//! Regular expressions with Boolean operators and [`Test`]s.
+//!
+//! A pattern is a tree whose parts are shared, so a name that is used twice costs nothing twice. Each
+//! part keeps its automaton once that has been built.
 
 use std::sync::{Arc, OnceLock};
 
@@ -11,21 +14,27 @@ pub enum BooleanOperator {
     SymmetricDifference,
 }
 
-/// An automaton whose moves are patterns, for a language with no short expression.
+/// An automaton whose moves are patterns, for a language with no short expression. It starts in
+/// [`StateId::START`].
 #[derive(Debug, Default)]
 pub struct PatternGraph {
+    /// One entry for each state.
     pub accepting: Vec<bool>,
+    /// Each is a source, a label and a target.
     pub moves: Vec<(StateId, Pattern, StateId)>,
 }
 
+/// The outermost operator of a pattern.
 #[derive(Debug)]
 pub enum Shape {
+    /// Any one of these letters.
     Letters(RangeSet),
     Test(Test),
     /// Of no parts, the empty word.
     Concat(Vec<Pattern>),
     /// Of no parts, the empty language.
     Union(Vec<Pattern>),
+    /// `min` to `max` words of `body` in a row; `None` sets no upper bound.
     Repeat {
         body: Pattern,
         min: u64,
@@ -37,10 +46,10 @@ pub enum Shape {
 
 /// An immutable expression that is cheap to clone.
 #[derive(Clone, Debug)]
-pub struct Pattern(Arc<Node>);
+pub struct Pattern(Arc<Inner>);
 
 #[derive(Debug)]
-struct Node {
+struct Inner {
     shape: Shape,
     name: Option<Arc<str>>,
     size: usize,
@@ -68,7 +77,7 @@ impl Pattern {
             Shape::Graph(graph) => graph.moves.iter().any(|(_, label, _)| label.has_tests()),
             _ => parts.iter().any(Self::has_tests),
         };
-        Self(Arc::new(Node {
+        Self(Arc::new(Inner {
             size: parts.iter().fold(own_size, |size, part| size.saturating_add(part.size())),
             depth: parts.iter().map(|part| part.depth() + 1).max().unwrap_or(0),
             has_tests,
@@ -112,6 +121,8 @@ impl Pattern {
         )
     }
 
+    /// Joins `parts` by an associative operator, and takes apart those that have the same one: `(a . b) .
+    /// c` becomes `a . b . c`. `inner_parts` gives the parts of such a shape.
     fn flattened(
         parts: impl IntoIterator<Item = Self>,
         join: fn(Vec<Self>) -> Shape,
@@ -165,6 +176,7 @@ impl Pattern {
         self.0.has_tests
     }
 
+    /// Where the automaton is kept once it is built.
     pub(super) fn cache(&self) -> &OnceLock<Arc<Recognizer>> {
         &self.0.recognizer
     }

@@ -1,5 +1,8 @@
 //! Sets of letters, edges, nodes or symbols, held as runs of consecutive numbers.
 //!
+//! A *run* here is a pair `(start, end)`, for the numbers `start..end`: `{1, 2, 3, 7}` is the runs
+//! `(1, 4)` and `(7, 8)`. It has nothing to do with a run of a program.
+//!
 //! Edges are numbered in source order, so a function, a file and "all but this edge" are each one
 //! or two runs however large the program is.
 
@@ -23,6 +26,7 @@ enum Runs {
     Many(Arc<ManyRuns>),
 }
 
+/// Two or more runs, with the hash and the number of members worked out once.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct ManyRuns {
     hash: u64,
@@ -66,10 +70,10 @@ impl RangeSet {
     pub fn from_runs(mut runs: Vec<(u32, u32)>) -> Self {
         runs.retain(|(start, end)| start < end);
         runs.sort();
-        runs.dedup_by(|next, kept| {
-            let touches = next.0 <= kept.1;
+        runs.dedup_by(|&mut (start, end), (_, kept_end)| {
+            let touches = start <= *kept_end;
             if touches {
-                kept.1 = kept.1.max(next.1);
+                *kept_end = end.max(*kept_end);
             }
             touches
         });
@@ -80,6 +84,7 @@ impl RangeSet {
         Self::from_runs(sets.into_iter().flat_map(Self::runs).copied().collect())
     }
 
+    /// The runs, ascending.
     pub fn runs(&self) -> &[(u32, u32)] {
         match &self.0 {
             Runs::None => &[],
@@ -101,12 +106,17 @@ impl RangeSet {
     }
 
     pub fn first(&self) -> Option<u32> {
-        self.runs().first().map(|run| run.0)
+        self.runs().first().map(|&(start, _)| start)
+    }
+
+    /// The least number above all members; `None` for the empty set.
+    pub fn end(&self) -> Option<u32> {
+        self.runs().last().map(|&(_, end)| end)
     }
 
     /// The least member that is at least `from`.
     pub fn first_from(&self, from: u32) -> Option<u32> {
-        self.runs_after(from).first().map(|run| run.0.max(from))
+        self.runs_after(from).first().map(|&(start, _)| start.max(from))
     }
 
     /// The member of a set that has exactly one.
@@ -114,9 +124,9 @@ impl RangeSet {
         self.first().filter(|_| self.len() == 1)
     }
 
-    /// The set with `by` added to each member, wrapping.
+    /// The set with `by` added to each member. The sum wraps, so `by.wrapping_neg()` shifts down.
     pub fn shifted(&self, by: u32) -> Self {
-        let moved = self.runs().iter().map(|run| (run.0.wrapping_add(by), run.1.wrapping_add(by)));
+        let moved = self.runs().iter().map(|(start, end)| (start.wrapping_add(by), end.wrapping_add(by)));
         Self::from_runs(moved.collect())
     }
 
@@ -151,11 +161,12 @@ impl RangeSet {
     pub fn difference(&self, other: &Self) -> Self {
         let mut runs = SmallVec::<[_; 8]>::new();
         for &(mut start, end) in self.runs() {
-            for hole in other.runs_after(start).iter().take_while(|hole| hole.0 < end) {
-                if start < hole.0 {
-                    runs.push((start, hole.0));
+            let holes = other.runs_after(start).iter().take_while(|&&(hole_start, _)| hole_start < end);
+            for &(hole_start, hole_end) in holes {
+                if start < hole_start {
+                    runs.push((start, hole_start));
                 }
-                start = hole.1;
+                start = hole_end;
             }
             if start < end {
                 runs.push((start, end));
@@ -166,28 +177,30 @@ impl RangeSet {
 
     pub fn is_subset(&self, other: &Self) -> bool {
         let covered = |&(start, end): &(u32, u32)| {
-            other.runs_after(start).first().is_some_and(|run| run.0 <= start && end <= run.1)
+            other.runs_after(start).first().is_some_and(|&(from, to)| from <= start && end <= to)
         };
         self.runs().iter().all(covered)
     }
 
+    /// Whether one run of `other` holds all of this set, which takes just one search.
     fn is_subset_of_one_run(&self, other: &Self) -> bool {
         let hull = self.runs().first().zip(self.runs().last());
-        hull.is_none_or(|(first, last)| Self::range(first.0..last.1).is_subset(other))
+        hull.is_none_or(|(&(start, _), &(_, end))| Self::range(start..end).is_subset(other))
     }
 
     /// The runs that end after `member`.
     fn runs_after(&self, member: u32) -> &[(u32, u32)] {
-        &self.runs()[self.runs().partition_point(|run| run.1 <= member)..]
+        &self.runs()[self.runs().partition_point(|&(_, end)| end <= member)..]
     }
 
-    /// Searches the longer set for each run of the shorter, so one edge against a filter is cheap.
+    /// The runs of the intersection. It searches the longer set for each run of the shorter, so one edge
+    /// against a filter is cheap.
     fn overlaps<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (u32, u32)> + 'a {
         let (short, long) =
             if self.runs().len() <= other.runs().len() { (self, other) } else { (other, self) };
         short.runs().iter().flat_map(move |&(start, end)| {
-            let meeting = long.runs_after(start).iter().take_while(move |run| run.0 < end);
-            meeting.map(move |run| (run.0.max(start), run.1.min(end)))
+            let meeting = long.runs_after(start).iter().take_while(move |&&(from, _)| from < end);
+            meeting.map(move |&(from, to)| (from.max(start), to.min(end)))
         })
     }
 }
@@ -197,7 +210,7 @@ impl FromIterator<u32> for RangeSet {
         let mut runs: Vec<(u32, u32)> = Vec::new();
         for member in members {
             match runs.last_mut() {
-                Some(last) if last.1 == member => last.1 += 1,
+                Some((_, end)) if *end == member => *end += 1,
                 _ => runs.push((member, member + 1)),
             }
         }
@@ -216,23 +229,23 @@ mod tests {
     use crate::base::testing::seeded;
 
     proptest! {
-            #![proptest_config(seeded(300))]
+        #![proptest_config(seeded(300))]
 
-            #[test]
-            fn agrees_with_plain_sets(a in btree_set(0..20u32, 0..14), b in btree_set(0..20u32, 0..14)) {
-                let packed = |set: &BTreeSet<u32>| set.iter().rev().copied().collect::<RangeSet>();
-                let (x, y) = (packed(&a), packed(&b));
-                prop_assert_eq!(x.iter().collect::<BTreeSet<_>>(), a.clone());
-                prop_assert_eq!(x.len(), a.len());
-                prop_assert_eq!(x.union(&y), packed(&(&a | &b)));
-                prop_assert_eq!(x.intersection(&y), packed(&(&a & &b)));
-                prop_assert_eq!(x.difference(&y), packed(&(&a - &b)));
-                prop_assert_eq!(x.is_subset(&y), a.is_subset(&b));
-                prop_assert_eq!(x.intersects(&y), !a.is_disjoint(&b));
-                for n in 0..21 {
-                    prop_assert_eq!(x.first_from(n), a.range(n..).next().copied());
-    prop_assert!(x.iter_from(n).eq(a.range(n..).copied()));
-                }
+        #[test]
+        fn agrees_with_plain_sets(a in btree_set(0..20u32, 0..14), b in btree_set(0..20u32, 0..14)) {
+            let packed = |set: &BTreeSet<u32>| set.iter().rev().copied().collect::<RangeSet>();
+            let (x, y) = (packed(&a), packed(&b));
+            prop_assert_eq!(x.iter().collect::<BTreeSet<_>>(), a.clone());
+            prop_assert_eq!(x.len(), a.len());
+            prop_assert_eq!(x.union(&y), packed(&(&a | &b)));
+            prop_assert_eq!(x.intersection(&y), packed(&(&a & &b)));
+            prop_assert_eq!(x.difference(&y), packed(&(&a - &b)));
+            prop_assert_eq!(x.is_subset(&y), a.is_subset(&b));
+            prop_assert_eq!(x.intersects(&y), !a.is_disjoint(&b));
+            for n in 0..21 {
+                prop_assert_eq!(x.first_from(n), a.range(n..).next().copied());
+                prop_assert!(x.iter_from(n).eq(a.range(n..).copied()));
             }
         }
+    }
 }

@@ -1,12 +1,18 @@
-//! The automaton of a pattern: moves that read a letter, and moves that test the state.
+//! Automata with two kinds of move: those that read a letter, and those that make a [`Test`].
+//!
+//! Inside, a test is stored as a letter with a very high number, so that a recognizer is an [`Nfa`]
+//! and can be spliced and determinised like one. `{p} . a` is the two moves `FIRST_TEST + 0` and `a`.
+//! That is not enough to compare languages, since `{p} . {q}` and `{q} . {p}` are then different words:
+//! `guarded` does that.
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::{Closure, Limited, Nfa, Numbering, RangeSet, StateId, Test};
-use crate::base::limits::{Budget, LimitExceeded};
+use super::{Closure, Dfa, Limited, Nfa, Numbering, RangeSet, StateId, Test, cells};
+use crate::base::limits::Budget;
 
-/// Real letters lie below this number. Those from it on stand for tests, or for states.
+/// Real letters lie below this number. Those from it on stand for tests, or in `guarded` for program
+/// states.
 pub(super) const FIRST_TEST: u32 = 1 << 30;
 
 #[derive(Clone, Debug, Default)]
@@ -45,7 +51,7 @@ impl Recognizer {
     /// The same language with few states and no empty moves: deterministic where that is small.
     pub fn simplified(&self, budget: &Budget) -> Limited<Self> {
         let nfa = match small_dfa(&self.nfa, budget)? {
-            Some(dfa) if dfa.size() <= 2 * self.nfa.size() => dfa.0,
+            Some(dfa) if dfa.is_better_than(&self.nfa) => dfa.into_nfa(),
             _ => without_empty_moves(&self.nfa, budget)?,
         };
         Ok(Self { nfa, tests: self.tests.clone() })
@@ -65,11 +71,11 @@ impl Recognizer {
         self.nfa.labels().map(real_letters)
     }
 
-    /// The number of states. State 0 is the start.
     pub fn state_ids(&self) -> impl Iterator<Item = StateId> + use<> {
         self.nfa.state_ids()
     }
 
+    /// The number of states.
     pub fn size(&self) -> usize {
         self.nfa.size()
     }
@@ -78,6 +84,7 @@ impl Recognizer {
         self.nfa[state].accepting
     }
 
+    /// The moves of `state`, each with its target.
     pub fn moves(&self, state: StateId) -> impl Iterator<Item = (Label<'_>, StateId)> {
         let state = &self.nfa[state];
         let labelled = state.moves.iter().flat_map(|(label, to)| {
@@ -98,19 +105,19 @@ impl Recognizer {
     }
 }
 
+/// The letters of `label` that are no tests.
 pub(super) fn real_letters(label: &RangeSet) -> RangeSet {
     label.intersection(&RangeSet::range(0..FIRST_TEST))
 }
 
 /// The minimal automaton, unless determinising shows signs of blowing up.
-pub(super) fn small_dfa(nfa: &Nfa, budget: &Budget) -> Limited<Option<super::Dfa>> {
-    match nfa.to_dfa(&budget.with_states(2_000 + 4 * nfa.size())) {
-        Ok(dfa) => Ok(Some(dfa)),
-        Err(LimitExceeded::States(_)) => Ok(None),
-        Err(other) => Err(other),
-    }
+pub(super) fn small_dfa(nfa: &Nfa, budget: &Budget) -> Limited<Option<Dfa>> {
+    /// So many states are quick to build, however small the automaton was.
+    const SPARE_STATES: usize = 2_000;
+    nfa.to_dfa_if_modest(SPARE_STATES, budget)
 }
 
+/// The same language without empty moves, and without moves to states that accept nothing.
 fn without_empty_moves(nfa: &Nfa, budget: &Budget) -> Limited<Nfa> {
     let distances = nfa.distances_to_end();
     let mut closure = Closure::new(nfa);
@@ -122,7 +129,7 @@ fn without_empty_moves(nfa: &Nfa, budget: &Budget) -> Limited<Nfa> {
         result[from].accepting = nfa.any_accepts(&reached);
         for (label, next) in reached.iter().flat_map(|&state| &nfa[state].moves) {
             if distances[next.index()].is_some() {
-                cells += 6;
+                cells += cells::MOVE;
                 budget.cells(cells)?;
                 let to = found.state_in(&mut result, *next, budget)?;
                 result.add_move(from, label.clone(), to);

@@ -1,8 +1,10 @@
+//! Automata against the slow, obvious `model`.
+
 use std::collections::BTreeSet;
 
 use proptest::prelude::*;
 
-use super::model::{self, Model, patterns};
+use super::model::{self, Model, Tests, patterns};
 use super::*;
 use crate::base::limits::{Budget, LimitExceeded};
 use crate::base::testing::seeded;
@@ -40,7 +42,7 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn recognizers_accept_what_the_model_does(pattern in patterns(true), runs in proptest::collection::vec(model::runs(), 30)) {
+    fn recognizers_accept_what_the_model_does(pattern in patterns(Tests::With), runs in proptest::collection::vec(model::runs(), 30)) {
         let (budget, expected) = (Budget::default(), Model::of(&pattern));
         let recognizer = pattern.recognizer(&budget).unwrap();
         let simplified = recognizer.simplified(&budget).unwrap();
@@ -52,7 +54,7 @@ proptest! {
     }
 
     #[test]
-    fn equal_languages_and_no_others_share_a_number(list in proptest::collection::vec(patterns(true), 8)) {
+    fn equal_languages_and_no_others_share_a_number(list in proptest::collection::vec(patterns(Tests::With), 8)) {
         let mut languages = Languages::default();
         let ids: Vec<_> = list.iter().map(|p| languages.identify(p.clone(), &Budget::default()).unwrap()).collect();
         let models: Vec<_> = list.iter().map(Model::of).collect();
@@ -62,7 +64,7 @@ proptest! {
     }
 
     #[test]
-    fn a_difference_is_real_and_shortest(left in patterns(true), right in patterns(true)) {
+    fn a_difference_is_real_and_shortest(left in patterns(Tests::With), right in patterns(Tests::With)) {
         let (a, b) = (Model::of(&left), Model::of(&right));
         let Some(found) = difference(&left, &right, &Budget::default()).unwrap() else {
             prop_assert_eq!(a, b);
@@ -80,13 +82,13 @@ proptest! {
     }
 
     #[test]
-    fn eliminating_states_keeps_the_language(pattern in patterns(false)) {
+    fn eliminating_states_keeps_the_language(pattern in patterns(Tests::Without)) {
         let again = dfa_of(&pattern).to_pattern(|label| Pattern::letters(label.clone()), &Budget::default()).unwrap();
         prop_assert_eq!(Model::of(&again), Model::of(&pattern));
     }
 
     #[test]
-    fn scattered_letters_change_nothing(left in patterns(false), right in patterns(false)) {
+    fn scattered_letters_change_nothing(left in patterns(Tests::Without), right in patterns(Tests::Without)) {
         let budget = Budget::default();
         let scatter = |dfa: &Dfa| dfa.relabelled(|set| (0..20).flat_map(|k| set.iter().map(move |x| x + 10 * k)).collect());
         let (a, b) = (dfa_of(&left), dfa_of(&right));
@@ -116,7 +118,7 @@ fn large_languages_are_compared_without_determinising() {
         plain,
     ];
     let mut languages = Languages::default();
-    let ids = spellings.map(|pattern| languages.identify(pattern, &Budget::default()).unwrap().0);
+    let ids = spellings.map(|pattern| languages.identify(pattern, &Budget::default()).unwrap().letter());
     assert_eq!(ids, [0, 0, 1, 2, 2]);
 }
 

@@ -5,7 +5,7 @@ use super::codes::UNDECIDED;
 use crate::automata::RunStep;
 use crate::base::diagnostic::Diagnostic;
 use crate::rsrl::membership::NonMember;
-use crate::rsrl::{Evidence, Side, Undecided};
+use crate::rsrl::{Evidence, NearestGoal, Undecided};
 use crate::syntax::ast::Relation;
 
 /// The edges of a goal whose places are shown beside it.
@@ -48,7 +48,7 @@ impl Lowerer<'_> {
             Evidence::Missing { side, goal, nearest, reason } => (side, goal, nearest, reason),
         };
 
-        let (own, other) = if *side == Side::Left { ("left", "right") } else { ("right", "left") };
+        let (own, other) = (side.pick("left", "right"), side.pick("right", "left"));
         let (mut reasons, mut witness) = (Vec::new(), None);
         let (subject, holder) = match relation {
             Relation::Member => {
@@ -66,7 +66,7 @@ impl Lowerer<'_> {
                 ("the first goal", format!("the {other} side"))
             }
         };
-        if let Some((near, difference)) = nearest {
+        if let Some(NearestGoal { goal: near, difference }) = nearest {
             reasons.push(format!("the nearest goal of {holder} is {}", shortened(&printer.word(near))));
             let matcher = if difference.is_in_left { subject } else { "the nearest goal" };
             let run = shortened(&printer.run(&difference.run));

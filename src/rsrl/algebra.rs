@@ -1,9 +1,13 @@
 //! The operations of the paper's closure table that have to compare or change goals.
 //!
-//! Intersection and the differences keep φ and return a part of K. Point-wise and Cartesian
-//! operators make a new symbol for each goal.
+//! Intersection and the differences keep φ and return a part of K. They cannot just intersect the
+//! automata, since `"a"` and `a` are different words but one goal. Two star-free sets go to `compare`.
+//! If one is starred, each goal of the other is a question of `membership`.
+//!
+//! A *point-wise* operator changes each goal, and a *Cartesian* one combines each pair. They make a
+//! new symbol for each result: the point-wise star of `a + b` is `"a*" + "b*"`.
 
-use super::compare::{Comparer, Part};
+use super::compare::{Comparer, Region};
 use super::membership::{self, Membership};
 use super::{GoalSet, Side, Undecided, Word};
 use crate::automata::{BooleanOperator, Dfa, Limited, Pattern, RangeSet};
@@ -43,61 +47,65 @@ impl LanguageOperator {
     }
 }
 
+/// Which goals are kept of those that are looked up in a starred set.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Wanted {
+    Members,
+    NonMembers,
+}
+
 impl GoalSet {
     pub fn intersection(&self, other: &Self, budget: &Budget) -> Result<Self, Refusal> {
         match (self.is_star_free(), other.is_star_free()) {
-            (true, true) => self.venn(other, &[Part::Both], budget),
-            (true, false) => self.those_whose_membership_is(true, other, budget),
-            (false, true) => other.those_whose_membership_is(true, self, budget),
+            (true, true) => self.venn(other, &[Region::Both], budget),
+            (true, false) => self.select_by_membership(Wanted::Members, other, budget),
+            (false, true) => other.select_by_membership(Wanted::Members, self, budget),
             (false, false) => Err(Refusal::NotKnownRational(Side::Left)),
         }
     }
 
     pub fn minus(&self, other: &Self, budget: &Budget) -> Result<Self, Refusal> {
         match (self.is_star_free(), other.is_star_free()) {
-            (true, true) => self.venn(other, &[Part::OnlyLeft], budget),
-            (true, false) => self.those_whose_membership_is(false, other, budget),
+            (true, true) => self.venn(other, &[Region::OnlyLeft], budget),
+            (true, false) => self.select_by_membership(Wanted::NonMembers, other, budget),
             (false, _) => Err(Refusal::NotKnownRational(Side::Left)),
         }
     }
 
     pub fn symmetric_difference(&self, other: &Self, budget: &Budget) -> Result<Self, Refusal> {
         match (self.is_star_free(), other.is_star_free()) {
-            (true, true) => self.venn(other, &[Part::OnlyLeft, Part::OnlyRight], budget),
+            (true, true) => self.venn(other, &[Region::OnlyLeft, Region::OnlyRight], budget),
             (true, false) => Err(Refusal::NotKnownRational(Side::Right)),
             (false, _) => Err(Refusal::NotKnownRational(Side::Left)),
         }
     }
 
-    fn venn(&self, other: &Self, parts: &[Part], budget: &Budget) -> Result<Self, Refusal> {
-        let found = Comparer::new(self.phi(), budget).venn(self.words(), other.words(), parts)?;
+    /// The goals in any of `regions`. Both sets are star free.
+    fn venn(&self, other: &Self, regions: &[Region], budget: &Budget) -> Result<Self, Refusal> {
+        let found = Comparer::new(self.phi(), budget).venn(self.words(), other.words(), regions)?;
         Ok(self.with_words(Dfa::union(&found, budget)?))
     }
 
     /// The goals of this star-free set that are, or are not, members of a starred one.
-    fn those_whose_membership_is(
-        &self,
-        wanted: bool,
-        starred: &Self,
-        budget: &Budget,
-    ) -> Result<Self, Refusal> {
+    fn select_by_membership(&self, wanted: Wanted, starred: &Self, budget: &Budget) -> Result<Self, Refusal> {
         let mut chosen = Vec::new();
         for word in self.goals_not_plainly_in(starred, budget)? {
             let answer = membership::decide(&self.phi().language(&word), starred, budget, &mut Vec::new());
-            if matches!(answer.map_err(Refusal::Undecided)?, Membership::Member(_)) == wanted {
+            let is_member = matches!(answer.map_err(Refusal::Undecided)?, Membership::Member(_));
+            if is_member == (wanted == Wanted::Members) {
                 chosen.push(word);
             }
         }
-        let plain = if wanted { self.words().intersection(starred.words(), budget)? } else { Dfa::default() };
+        // A word that both sets have is a member without a search.
+        let plain = match wanted {
+            Wanted::Members => self.words().intersection(starred.words(), budget)?,
+            Wanted::NonMembers => Dfa::default(),
+        };
         Ok(self.with_words(Dfa::union([&plain, &Dfa::of_words(chosen, budget)?], budget)?))
     }
 
     /// The goals of this star-free set, less those whose very words `other` has.
-    pub(super) fn goals_not_plainly_in(
-        &self,
-        other: &Self,
-        budget: &Budget,
-    ) -> Limited<impl Iterator<Item = Word>> {
+    fn goals_not_plainly_in(&self, other: &Self, budget: &Budget) -> Limited<impl Iterator<Item = Word>> {
         let listing = self.with_words(self.words().minus(other.words(), budget)?).listing(budget)?;
         Ok(listing.into_iter().flat_map(|listing| listing.iter()))
     }
@@ -118,6 +126,7 @@ impl GoalSet {
         self.pointwise(|goal| LanguageOperator::Difference.apply(anything.clone(), goal), budget)
     }
 
+    /// Applies `operator` to each goal and the language `other`.
     pub fn pointwise_with(
         &self,
         operator: LanguageOperator,
@@ -148,6 +157,7 @@ impl GoalSet {
         self.of_new_symbols(count, pairs, budget)
     }
 
+    /// A set with one new symbol for each of the `count` patterns.
     fn of_new_symbols(
         &self,
         count: usize,

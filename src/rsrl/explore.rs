@@ -1,24 +1,43 @@
 //! The distinct goals of a set that may be starred, shortest words of K first.
 //!
-//! Two prefixes that reach the same state of K with the same language have the same goals ahead,
+//! The search extends *prefixes* of the words of K, one symbol at a time, and works out the language of
+//! each. Two prefixes that reach the same state of K with the same language have the same goals ahead,
 //! so only the first is extended. When no prefix is left, the set is shown to have no more goals.
+//!
+//! For `"a*"*`, the empty prefix gives the goal ε, and `"a*"` gives `a*`. Then `"a*" . "a*"` has the
+//! state and the language of `"a*"`, so the search ends with two goals.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
+use super::symbol::cells_of_queued_word;
 use super::{GoalSet, Symbol, Word};
 use crate::automata::{LanguageId, Languages, Limited, Pattern, StateId};
 use crate::base::limits::{Budget, LimitExceeded};
 
+/// The memory of a [`Prefix`], apart from its symbols.
+const CELLS_PER_PREFIX: usize = 8;
+
 /// A prefix of a word of K. The derived order is that of the first words that they lead to.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Prefix {
+    /// The length of the shortest word of K that starts with it.
     shortest_completion: usize,
     word: Word,
-    /// The state before the last symbol, the move that reads it, and the language so far.
-    last_step: Option<(StateId, usize, LanguageId)>,
+    /// `None` for the empty prefix.
+    last_move: Option<LastMove>,
+}
+
+/// The move of K that reads the last symbol of a prefix.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct LastMove {
+    from: StateId,
+    /// Its position among the moves of that state.
+    position: usize,
+    /// The language of the prefix without its last symbol.
+    language_before: LanguageId,
 }
 
 pub struct FirstGoals {
@@ -30,11 +49,15 @@ pub struct FirstGoals {
 
 pub struct Explorer {
     set: GoalSet,
+    /// For each state of K, the length of the shortest way to an end.
     distances: Vec<Option<u32>>,
-    /// Holds one symbol of each move at a time, so a filter of any size costs one entry.
+    /// Has a prefix for only one symbol of a move. That for the next symbol is queued when this one is
+    /// taken, so a filter of any size costs one entry.
     queue: BinaryHeap<Reverse<Prefix>>,
     languages: Languages,
+    /// The state of K and the language of each prefix that has been extended.
     extended: FxHashSet<(StateId, LanguageId)>,
+    /// The goals that have been returned.
     listed: FxHashSet<LanguageId>,
     cells: usize,
     prefixes_left: usize,
@@ -42,7 +65,7 @@ pub struct Explorer {
 
 impl Explorer {
     pub fn new(set: &GoalSet) -> Self {
-        let root = Prefix { shortest_completion: 0, word: Word::new(), last_step: None };
+        let root = Prefix { shortest_completion: 0, word: Word::new(), last_move: None };
         Self {
             set: set.clone(),
             distances: set.words().distances_to_end(),
@@ -80,13 +103,13 @@ impl Explorer {
         while let Some(Reverse(prefix)) = self.queue.pop() {
             self.prefixes_left =
                 self.prefixes_left.checked_sub(1).ok_or(LimitExceeded::States(budget.limits().states))?;
-            let (state, pattern) = match prefix.last_step.zip(prefix.word.split_last()) {
+            let (state, pattern) = match prefix.last_move.zip(prefix.word.split_last()) {
                 None => (StateId::START, Pattern::epsilon()),
-                Some(((from, position, before), (&symbol, stem))) => {
-                    self.enqueue(stem, (from, position, before), symbol.letter() + 1);
-                    let pattern =
-                        Pattern::concat([self.languages.pattern(before).clone(), set.phi().pattern(symbol)]);
-                    (words[from].moves[position].1, pattern)
+                Some((last_move, (&symbol, stem))) => {
+                    self.enqueue(stem, last_move, symbol.next());
+                    let before = self.languages.pattern(last_move.language_before).clone();
+                    let (_, to) = words[last_move.from].moves[last_move.position];
+                    (to, Pattern::concat([before, set.phi().pattern(symbol)]))
                 }
             };
             let language = self.languages.identify(pattern, budget)?;
@@ -94,7 +117,11 @@ impl Explorer {
                 continue;
             }
             for position in 0..words[state].moves.len() {
-                self.enqueue(&prefix.word, (state, position, language), 0);
+                self.enqueue(
+                    &prefix.word,
+                    LastMove { from: state, position, language_before: language },
+                    Symbol::FIRST,
+                );
             }
             budget.cells(self.cells)?;
             if words[state].accepting && self.listed.insert(language) {
@@ -105,14 +132,14 @@ impl Explorer {
         Ok(None)
     }
 
-    /// Queues `stem` followed by the least symbol of a move that is at least `from`.
-    fn enqueue(&mut self, stem: &[Symbol], step: (StateId, usize, LanguageId), from: u32) {
-        let (label, target) = &self.set.words()[step.0].moves[step.1];
-        if let Some((symbol, distance)) = label.first_from(from).zip(self.distances[target.index()]) {
-            let word = [stem, &[Symbol::from_letter(symbol)]].concat();
-            self.cells += word.len() / 2 + 8;
+    /// Queues `stem` followed by the first symbol of `last_move` that is not before `earliest`.
+    fn enqueue(&mut self, stem: &[Symbol], last_move: LastMove, earliest: Symbol) {
+        let (label, target) = &self.set.words()[last_move.from].moves[last_move.position];
+        if let Some((symbol, distance)) = earliest.or_next_in(label).zip(self.distances[target.index()]) {
+            let word = [stem, &[symbol]].concat();
+            self.cells += cells_of_queued_word(&word) + CELLS_PER_PREFIX;
             let shortest_completion = word.len() + distance as usize;
-            self.queue.push(Reverse(Prefix { shortest_completion, word, last_step: Some(step) }));
+            self.queue.push(Reverse(Prefix { shortest_completion, word, last_move: Some(last_move) }));
         }
     }
 }

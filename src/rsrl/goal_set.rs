@@ -55,6 +55,7 @@ impl GoalSet {
         self.phi().has_tests(&self.words().letters())
     }
 
+    /// Each goal of the first part followed by each of the second, and so on.
     pub fn product(parts: &[Self], phi: &Arc<Substitution>, budget: &Budget) -> Limited<Self> {
         match parts {
             [only] => Ok(only.clone()),

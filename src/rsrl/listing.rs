@@ -1,6 +1,12 @@
-//! Counting, ranking and unranking on K, so that no goal is visited that is not wanted.
+//! Counts the words of a finite K, and finds a word from its index or the index of a word, without
+//! visiting the others.
 //!
-//! Words come in dictionary order of their symbols, which puts edges in source order.
+//! Words come in dictionary order of their symbols, which puts edges in source order. Each state of K
+//! knows how many words lead from it to an end, so whole groups of words are skipped by subtracting.
+//! In `(a + b + c) . (d + e)`, two words follow each first symbol. The word with the index 5 therefore
+//! starts with symbol number 5 / 2 = 2, which is `c`, and goes on with number 5 % 2 = 1, which is `e`.
+//!
+//! As in a [`RangeSet`](crate::automata::RangeSet), a *run* here is a row of consecutive numbers.
 
 use std::sync::{Arc, OnceLock};
 
@@ -11,15 +17,19 @@ use super::{Symbol, Word};
 use crate::automata::{Dfa, Limited, StateId};
 use crate::base::limits::Budget;
 
+/// A digit of a count takes a cell. It is charged less, since an exact count is worth more memory than a
+/// search that may come to nothing.
+const DIGITS_PER_CELL: usize = 4;
+
 /// The symbols `start..end`, which all lead to `target`.
 #[derive(Clone, Copy, Debug)]
-pub struct Run {
+pub struct SymbolRun {
     pub start: Symbol,
     pub end: Symbol,
     pub target: StateId,
 }
 
-impl Run {
+impl SymbolRun {
     fn new(&(start, end): &(u32, u32), target: StateId) -> Self {
         Self { start: Symbol::from_letter(start), end: Symbol::from_letter(end), target }
     }
@@ -37,7 +47,7 @@ pub struct Listing {
     /// For each state, the number of words from it on.
     counts: Vec<BigUint>,
     /// For each state that was asked, the runs of its moves in order.
-    runs: Vec<OnceLock<Box<[Run]>>>,
+    runs: Vec<OnceLock<Box<[SymbolRun]>>>,
     has_empty_goal: bool,
 }
 
@@ -48,8 +58,7 @@ impl Listing {
         for &id in words.topological_order().iter().flatten().rev() {
             let longer = words[id].moves.iter().map(|(label, next)| &counts[next.index()] * label.len());
             counts[id.index()] = longer.sum::<BigUint>() + u8::from(words[id].accepting);
-            // Digits are packed tightly, and an exact count is worth more memory than a search.
-            cells += counts[id.index()].iter_u32_digits().len() / 4;
+            cells += counts[id.index()].iter_u32_digits().len() / DIGITS_PER_CELL;
             budget.cells(cells)?;
         }
         Ok(Self { runs: vec![OnceLock::new(); words.size()], words, counts, has_empty_goal })
@@ -59,8 +68,9 @@ impl Listing {
         &self.words
     }
 
+    /// The number of goals.
     pub fn count(&self) -> &BigUint {
-        &self.counts[0]
+        self.count_from(StateId::START)
     }
 
     /// The number of words from `state` on.
@@ -69,10 +79,11 @@ impl Listing {
     }
 
     /// The moves of `state`, in the order of their symbols.
-    pub fn runs(&self, state: StateId) -> &[Run] {
+    pub fn runs(&self, state: StateId) -> &[SymbolRun] {
         self.runs[state.index()].get_or_init(|| self.runs_of(state))
     }
 
+    /// The state that `prefix` leads to; `None` if no word starts with it.
     pub fn state_after(&self, prefix: &[Symbol]) -> Option<StateId> {
         prefix.iter().try_fold(StateId::START, |state, &symbol| {
             let runs = self.runs(state);
@@ -88,8 +99,9 @@ impl Listing {
         for letter in word.iter().map(|symbol| symbol.letter()) {
             rank += u8::from(self.words[state].accepting);
             for (label, next) in &self.words[state].moves {
-                let earlier = label.runs().iter().take_while(|run| run.0 < letter);
-                rank += self.count_from(*next) * earlier.map(|run| run.1.min(letter) - run.0).sum::<u32>();
+                let earlier = label.runs().iter().take_while(|&&(start, _)| start < letter);
+                rank += self.count_from(*next)
+                    * earlier.map(|&(start, end)| end.min(letter) - start).sum::<u32>();
             }
             let Some(next) = self.words.step(state, letter) else { break };
             state = next;
@@ -120,6 +132,7 @@ impl Listing {
             return cursor;
         }
         cursor.progress = Progress::BeforeFirst;
+        // The number of words to pass over among those that start with the cursor's word.
         let mut skip = index.clone();
         while !(self.words[cursor.state()].accepting && skip.is_zero()) {
             let state = cursor.state();
@@ -128,10 +141,9 @@ impl Listing {
                 let each = self.count_from(run.target);
                 let whole = each * run.width();
                 if skip < whole {
-                    cursor
-                        .word
-                        .push(Symbol::from_letter(run.start.letter() + (&skip / each).to_u32().unwrap_or(0)));
-                    cursor.steps.push((run, position));
+                    let offset = (&skip / each).to_u32().unwrap_or(0);
+                    cursor.word.push(Symbol::from_letter(run.start.letter() + offset));
+                    cursor.steps.push(Step { run, position });
                     skip %= each;
                     break;
                 }
@@ -141,20 +153,20 @@ impl Listing {
         cursor
     }
 
-    fn runs_of(&self, state: StateId) -> Box<[Run]> {
+    fn runs_of(&self, state: StateId) -> Box<[SymbolRun]> {
         let moves = self.words[state].moves.iter();
-        let mut runs: Box<[Run]> = moves
-            .flat_map(|(label, target)| label.runs().iter().map(|letters| Run::new(letters, *target)))
+        let mut runs: Box<[SymbolRun]> = moves
+            .flat_map(|(label, target)| label.runs().iter().map(|letters| SymbolRun::new(letters, *target)))
             .collect();
         runs.sort_by_key(|run| run.start);
         runs
     }
 
     /// One of [`Self::runs`], without a table for a state that has a single move.
-    fn run_at(&self, state: StateId, position: usize) -> Option<Run> {
+    fn run_at(&self, state: StateId, position: usize) -> Option<SymbolRun> {
         match &self.words[state].moves[..] {
             [] => None,
-            [(label, target)] => label.runs().get(position).map(|letters| Run::new(letters, *target)),
+            [(label, target)] => label.runs().get(position).map(|letters| SymbolRun::new(letters, *target)),
             _ => self.runs(state).get(position).copied(),
         }
     }
@@ -165,9 +177,17 @@ impl Listing {
 pub struct Cursor {
     listing: Arc<Listing>,
     word: Word,
-    /// For each symbol of the word, the run that it is in and that run's position.
-    steps: Vec<(Run, usize)>,
+    /// One for each symbol of the word.
+    steps: Vec<Step>,
     progress: Progress,
+}
+
+/// The run from which a cursor has taken a symbol.
+#[derive(Clone, Copy, Debug)]
+struct Step {
+    run: SymbolRun,
+    /// Among the runs of its state.
+    position: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -182,7 +202,8 @@ impl Cursor {
     pub fn advance(&mut self) -> Option<&[Symbol]> {
         match std::mem::replace(&mut self.progress, Progress::AtWord) {
             Progress::BeforeFirst => {}
-            Progress::AtWord if self.enter(0) || self.turn() => {
+            // The next word extends this one if it can, and otherwise branches off as late as it can.
+            Progress::AtWord if self.enter(0) || self.branch_off() => {
                 while !self.listing.words[self.state()].accepting {
                     self.enter(0);
                 }
@@ -196,20 +217,21 @@ impl Cursor {
     }
 
     fn state(&self) -> StateId {
-        self.steps.last().map_or(StateId::START, |(run, _)| run.target)
+        self.steps.last().map_or(StateId::START, |step| step.run.target)
     }
 
     /// Appends the first symbol of the run at `position`, if the state has that many.
     fn enter(&mut self, position: usize) -> bool {
         let Some(run) = self.listing.run_at(self.state(), position) else { return false };
         self.word.push(run.start);
-        self.steps.push((run, position));
+        self.steps.push(Step { run, position });
         true
     }
 
-    /// Drops symbols from the end until one can be replaced by its successor.
-    fn turn(&mut self) -> bool {
-        while let Some((symbol, &(run, position))) = self.word.last_mut().zip(self.steps.last()) {
+    /// Drops symbols from the end until one can be replaced by the next that its state reads. `false` if
+    /// none can.
+    fn branch_off(&mut self) -> bool {
+        while let Some((symbol, &Step { run, position })) = self.word.last_mut().zip(self.steps.last()) {
             *symbol = symbol.next();
             if *symbol < run.end {
                 return true;

@@ -6,6 +6,7 @@ use crate::automata::Nfa;
 #[derive(Clone, Debug)]
 pub struct Stage {
     pub name: &'static str,
+    /// With its unit, such as `3 states`.
     pub size: String,
 }
 

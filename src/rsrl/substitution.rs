@@ -1,7 +1,13 @@
 //! The symbols Δ and their languages, φ.
 //!
 //! Every edge and every node is a symbol from the start, so a filter of any size is one set of
-//! symbols. Postponed expressions are added after them as they are met.
+//! symbols. Postponed expressions are added after them as they are met. With 10 edges and 8 nodes:
+//!
+//! | Symbols | Are | Their language |
+//! | --- | --- | --- |
+//! | `0..10` | the edges | that one edge |
+//! | `10..18` | the nodes | a test that the run is at that node |
+//! | from 18 on | postponed expressions | that of the expression |
 
 use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
@@ -24,21 +30,28 @@ pub struct Substitution {
     edge_count: u32,
     nodes: RangeSet,
     first_postponed: u32,
-    postponed: RwLock<Table>,
+    postponed: RwLock<PostponedTable>,
 }
 
 /// `None` for the empty language.
 type LeastWord = Option<Arc<[u32]>>;
 
 #[derive(Debug, Default)]
-struct Table {
-    entries: Vec<(Pattern, OnceLock<LeastWord>)>,
+struct PostponedTable {
+    /// In the order of their symbols.
+    entries: Vec<Postponed>,
     by_spelling: FxHashMap<String, Symbol>,
+}
+
+#[derive(Debug)]
+struct Postponed {
+    pattern: Pattern,
+    least_word: OnceLock<LeastWord>,
 }
 
 impl Substitution {
     pub fn new(edge_count: u32, nodes: RangeSet) -> Arc<Self> {
-        let first_postponed = edge_count + nodes.runs().last().map_or(0, |run| run.1);
+        let first_postponed = edge_count + nodes.end().unwrap_or(0);
         Arc::new(Self { edge_count, nodes, first_postponed, postponed: RwLock::default() })
     }
 
@@ -52,10 +65,12 @@ impl Substitution {
         &self.nodes
     }
 
+    /// The symbols of `nodes`.
     pub fn node_symbols(&self, nodes: &RangeSet) -> RangeSet {
         nodes.shifted(self.edge_count)
     }
 
+    /// The edges whose symbols are among `symbols`.
     pub fn edges_among(&self, symbols: &RangeSet) -> RangeSet {
         symbols.intersection(&self.edges())
     }
@@ -88,7 +103,7 @@ impl Substitution {
         self.add_to(&mut self.postponed.write().unwrap_or_else(PoisonError::into_inner), pattern)
     }
 
-    /// The symbol of the pattern that is written `spelling`.
+    /// The symbol of the pattern that is written `spelling`, which is added if it is new.
     pub fn intern(&self, spelling: String, pattern: Pattern) -> Symbol {
         let table = &mut *self.postponed.write().unwrap_or_else(PoisonError::into_inner);
         if let Some(&known) = table.by_spelling.get(&spelling) {
@@ -99,15 +114,15 @@ impl Substitution {
         symbol
     }
 
-    fn add_to(&self, table: &mut Table, pattern: Pattern) -> Symbol {
-        table.entries.push((pattern, OnceLock::new()));
+    fn add_to(&self, table: &mut PostponedTable, pattern: Pattern) -> Symbol {
+        table.entries.push(Postponed { pattern, least_word: OnceLock::new() });
         Symbol::from_letter(self.first_postponed + table.entries.len() as u32 - 1)
     }
 
     pub fn meaning(&self, symbol: Symbol) -> Meaning {
         if let Some(position) = symbol.letter().checked_sub(self.first_postponed) {
             let table = self.postponed.read().unwrap_or_else(PoisonError::into_inner);
-            return Meaning::Postponed(table.entries[position as usize].0.clone());
+            return Meaning::Postponed(table.entries[position as usize].pattern.clone());
         }
         symbol.letter().checked_sub(self.edge_count).map_or(Meaning::Edge(symbol.letter()), Meaning::Node)
     }
@@ -151,15 +166,17 @@ impl Substitution {
         matches!(body.shape(), Shape::Letters(edges) if *edges == self.edges())
     }
 
+    /// Whether the language of any of `symbols` is written with a test.
     pub fn has_tests(&self, symbols: &RangeSet) -> bool {
         !self.nodes_among(symbols).is_empty()
             || self.each_postponed(symbols).any(|symbol| self.pattern(symbol).has_tests())
     }
 
-    /// The least word of a postponed symbol's language, tests aside.
+    /// The least word of edges that a run of a postponed symbol can have.
     pub fn least_word(&self, symbol: Symbol, budget: &Budget) -> Limited<LeastWord> {
         let table = self.postponed.read().unwrap_or_else(PoisonError::into_inner);
-        let (pattern, cache) = &table.entries[(symbol.letter() - self.first_postponed) as usize];
+        let Postponed { pattern, least_word: cache } =
+            &table.entries[(symbol.letter() - self.first_postponed) as usize];
         if let Some(known) = cache.get() {
             return Ok(known.clone());
         }

@@ -36,6 +36,14 @@ impl Symbol {
         Self(self.0 + 1)
     }
 
+    /// The first symbol of all, which no other comes before.
+    pub const FIRST: Self = Self(0);
+
+    /// The first symbol of a set that is not before `self`.
+    pub fn or_next_in(self, letters: &RangeSet) -> Option<Self> {
+        letters.first_from(self.0).map(Self)
+    }
+
     /// The symbols of a set, such as the label of a move of K, in order.
     pub fn each_in(letters: &RangeSet) -> impl Iterator<Item = Self> + Clone + '_ {
         letters.iter().map(Self)
@@ -61,4 +69,11 @@ impl From<Symbol> for u32 {
     fn from(symbol: Symbol) -> Self {
         symbol.0
     }
+}
+
+/// What a search charges to its budget for the symbols of a word that it queues. Its count of cells
+/// never goes down when a word leaves the queue, so a symbol is charged less than the cell that it takes.
+pub(super) fn cells_of_queued_word(word: &[Symbol]) -> usize {
+    const SYMBOLS_PER_CELL: usize = 2;
+    word.len() / SYMBOLS_PER_CELL
 }

@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use proptest::prelude::*;
 
 use super::*;
-use crate::automata::model::{self, LETTERS, Model, NODES};
+use crate::automata::model::{self, LETTERS, Model, NODES, Tests};
 use crate::automata::{Pattern, RangeSet};
 use crate::base::limits::Budget;
 use crate::base::testing::seeded;
@@ -81,11 +81,11 @@ fn pairs(
     left.iter().flat_map(|a| right.iter().map(|b| join(a, b))).collect()
 }
 
-fn sets(with_tests: bool, depth: u32) -> BoxedStrategy<Set> {
+fn sets(tests: Tests, depth: u32) -> BoxedStrategy<Set> {
     let leaf = prop_oneof![
         6 => model::letter_sets().prop_map(Set::Edges),
         8 => (0..4usize).prop_map(Set::Quoted),
-        1 => Just(if with_tests { Set::Nodes } else { Set::Quoted(3) }),
+        1 => Just(if tests == Tests::With { Set::Nodes } else { Set::Quoted(3) }),
     ];
     leaf.prop_recursive(depth, 10, 2, |inner| {
         let inner = inner.prop_map(Box::new);
@@ -99,7 +99,8 @@ fn sets(with_tests: bool, depth: u32) -> BoxedStrategy<Set> {
 }
 
 fn cases(depth: u32) -> impl Strategy<Value = (Vec<Pattern>, Set, Set)> {
-    any::<bool>().prop_flat_map(move |tests| {
+    any::<bool>().prop_flat_map(move |with_tests| {
+        let tests = if with_tests { Tests::With } else { Tests::Without };
         (proptest::collection::vec(model::patterns(tests), 3), sets(tests, depth), sets(tests, depth))
     })
 }
@@ -158,7 +159,7 @@ proptest! {
     }
 
     #[test]
-    fn the_laws_of_sets_hold((quoted, a, b) in cases(3), c in sets(false, 2)) {
+    fn the_laws_of_sets_hold((quoted, a, b) in cases(3), c in sets(Tests::Without, 2)) {
         let case = Case::new(quoted);
         let (phi, budget) = (&case.phi, &case.budget);
         let (a, b, c) = (case.real(&a), case.real(&b), case.real(&c));

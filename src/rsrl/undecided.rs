@@ -10,7 +10,7 @@ pub enum Undecided {
     TestsUnderStar,
     /// Inclusion between starred sets is an open problem, and no sound argument applied.
     StarsOnBothSides,
-    /// Only runs that no program has tell the goals apart, by their `NODES` tests.
+    /// The goals differ in their `NODES` tests, but only on runs that no program has.
     SpellingOfNodes,
 }
 

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use num_bigint::BigUint;
 
-/// One of `count` runs of consecutive goals, of sizes that differ by at most one.
+/// One of `count` parts of consecutive goals, whose sizes differ by at most one.
 #[derive(Clone, Copy, Debug)]
 pub struct Shard {
     /// From 1.
@@ -26,8 +26,11 @@ impl FromStr for Shard {
     }
 }
 
-/// The part of each query's goals that is wanted: the shard, less `offset` goals, at most `limit`.
-/// A shard is a part of all goals, while the other two count only those that are kept.
+/// The part of each query's goals that is wanted: the shard, less its first `offset` goals, and at most
+/// `limit` of the rest.
+///
+/// The shard is cut from all goals, before any are pruned. `offset` and `limit` count only those that are
+/// kept.
 #[derive(Clone, Debug, Default)]
 pub struct Window {
     pub shard: Option<Shard>,

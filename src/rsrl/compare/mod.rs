@@ -1,160 +1,253 @@
 //! Which words of a finite K are the same goal, without building an automaton for each.
 //!
-//! Two steps alternate. `least_words` sets aside the words that cannot equal any other, which is
-//! nearly always all of them. The rest are respelled so that equal goals become equal words: first
-//! symbol by symbol (`synonyms`), then for good, stretch by stretch (`gaps`). What is then found
-//! by plain operations on automata is translated back into the user's own words.
+//! A goal is the language φ(w) of a word w of K, and different words can have the same language:
+//! `a . "b*"` and `a . "b*" . "b*"` are one goal. Counting, listing and the set operators all have to
+//! know which. But K can have billions of words, so every step here works on the automaton of a whole
+//! set of words, and only the last one ever goes through parts of words one by one.
+//!
+//! # Terms
+//!
+//! - The *key* of a word is something cheap that equal goals always share, as a rule the least word
+//!   of the goal (`keys`). Different goals may share one too.
+//! - A *suspect* is a word that has the key of another. Only suspects can be the same goal.
+//! - To *respell* words is to write them in another way, so that more of the equal goals become the
+//!   very same word, which an automaton holds only once. A `respelling` remembers the *originals*.
+//! - A *separator* is an edge that no quoted expression can stand in for (`separators`), and a
+//!   *stretch* is the part of a word between two separators, or between one and an end (`stretches`).
+//!
+//! # Method
+//!
+//! There are two passes. Each sets aside the words that are no suspects, which is nearly always all
+//! of them, and respells the rest.
+//!
+//! 1. The first pass respells symbol by symbol (`synonyms`). It is cheap, but misses some equal goals.
+//! 2. The second pass takes the result, and respells each word as its separators and the languages
+//!    of its stretches. This *normal form* is exact: two words have the same one just if they are the
+//!    same goal.
+//!
+//! On normal forms, a question about goals is a question about words, which plain operations on
+//! automata answer. The answer is then translated back through both respellings, to one original for
+//! each word, so that goals read as the user wrote them.
+//!
+//! # Example
+//!
+//! | Word of K | Key | After the first pass | Normal form |
+//! | --- | --- | --- | --- |
+//! | `b . c` | `b . c` | no suspect | |
+//! | `a . "b*"` | `a` | `a . "b*"` | ⟨ε⟩ `a` ⟨b\*⟩ |
+//! | `"a" . "b*"` | `a` | `a . "b*"`, the word above | |
+//! | `a . "b*" . "b*"` | `a` | `a . "b*" . "b*"` | ⟨ε⟩ `a` ⟨b\*⟩ |
+//! | `a . "c*"` | `a` | `a . "c*"` | ⟨ε⟩ `a` ⟨c\*⟩ |
+//!
+//! The second pass gets three words. They still share their key, `a` is their only separator, and
+//! ⟨…⟩ is the language of a stretch. There are two normal forms, so with `b . c` there are three goals.
+//!
+//! # The empty goal
+//!
+//! The empty language ∅ has no least word, and one empty factor makes a whole goal empty whatever the
+//! others are. So before all else, the words that hold a symbol for ∅ are replaced by one word. A goal
+//! that is empty because its tests contradict each other, as in `{p} . {!(p)}`, is found in the second
+//! pass.
 
 mod ambiguity;
-mod least_words;
+mod keying;
+mod keys;
 mod respelling;
 mod separators;
 mod stretches;
 mod synonyms;
 mod word_languages;
 
-use least_words::LeastWords;
+use keys::Keys;
 use respelling::Respelling;
+use separators::separators;
+use synonyms::Synonyms;
+use word_languages::WordLanguages;
 
 use super::{Substitution, Symbol};
-use crate::automata::{Dfa, Languages, Limited, RangeSet};
+use crate::automata::{Dfa, Limited};
 use crate::base::limits::Budget;
 
 /// A region of the Venn diagram of two goal sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Part {
+pub enum Region {
     OnlyLeft,
     OnlyRight,
-    /// In the words of the left set.
+    /// The goals of both sets, as the left one writes them.
     Both,
 }
 
-#[derive(Clone, Copy)]
-enum Stage {
-    Synonyms,
-    Gaps,
+impl Region {
+    /// The words in this region, taking different words for different goals.
+    fn of_words(self, left: &Dfa, right: &Dfa, budget: &Budget) -> Limited<Dfa> {
+        match self {
+            Self::OnlyLeft => left.minus(right, budget),
+            Self::OnlyRight => right.minus(left, budget),
+            Self::Both => left.intersection(right, budget),
+        }
+    }
 }
 
+/// The two passes, by how they respell.
+#[derive(Clone, Copy)]
+enum Pass {
+    Synonyms,
+    Stretches,
+}
+
+/// Of which words we need to know whether the other side has their goal.
+#[derive(Clone, Copy)]
+enum InQuestion {
+    LeftWords,
+    WordsOfBothSides,
+}
+
+/// The suspects of two sets that are compared.
+#[derive(Default)]
+struct Suspects {
+    left: Dfa,
+    right: Dfa,
+}
+
+/// Compares the words of finite sets over one φ. It keeps the languages that it has worked out, so
+/// that two sets are respelled alike.
 pub struct Comparer<'a> {
     phi: &'a Substitution,
     budget: &'a Budget,
-    languages: Languages,
-    synonyms: synonyms::Known,
-    stretches: word_languages::Known,
+    languages: WordLanguages<'a>,
+    synonyms: Synonyms<'a>,
     has_met_the_empty_goal: bool,
 }
 
 impl<'a> Comparer<'a> {
     pub fn new(phi: &'a Substitution, budget: &'a Budget) -> Self {
-        Self {
-            phi,
-            budget,
-            languages: Languages::default(),
-            synonyms: synonyms::Known::default(),
-            stretches: word_languages::Known::default(),
-            has_met_the_empty_goal: false,
-        }
+        let (languages, synonyms) = (WordLanguages::new(phi, budget), Synonyms::new(phi, budget));
+        Self { phi, budget, languages, synonyms, has_met_the_empty_goal: false }
     }
 
+    /// After [`Self::distinct`], whether ∅ is one of the goals.
     pub fn has_met_the_empty_goal(&self) -> bool {
         self.has_met_the_empty_goal
     }
 
-    /// One word for each goal of `words`.
+    /// Exactly one word for each goal of `words`.
     pub fn distinct(&mut self, words: &Dfa) -> Limited<Dfa> {
         let words = self.with_one_empty_goal(words)?;
-        self.distinct_from(Stage::Synonyms, &words)
+        self.distinct_from(Pass::Synonyms, &words)
     }
 
-    fn distinct_from(&mut self, stage: Stage, words: &Dfa) -> Limited<Dfa> {
+    /// [`Self::distinct`], by `pass` and the one that may follow it.
+    fn distinct_from(&mut self, pass: Pass, words: &Dfa) -> Limited<Dfa> {
         let budget = self.budget;
-        let suspects = match LeastWords::of(&[words], self.phi, budget)? {
-            Some(least) => least.words_that_collide(words)?,
+        let suspects = match Keys::of(&[words], self.phi, budget)? {
+            Some(keys) => keys.words_that_share_a_key(words)?,
             None => words.clone(),
         };
         if suspects.is_empty() {
             return Ok(words.clone());
         }
-        let [respelling] = self.respell(stage, [&suspects])?;
-        let image = respelling.image(budget)?;
-        let kept = match stage {
-            Stage::Synonyms => self.distinct_from(Stage::Gaps, &image)?,
-            Stage::Gaps => image,
+        let [respelling] = self.respell(pass, [&suspects])?;
+        let respelled = respelling.new_words(budget)?;
+        let distinct = match pass {
+            Pass::Synonyms => self.distinct_from(Pass::Stretches, &respelled)?,
+            Pass::Stretches => respelled,
         };
-        Dfa::union([&words.minus(&suspects, budget)?, &respelling.originals(&kept, budget)?], budget)
+        Dfa::union([&words.minus(&suspects, budget)?, &respelling.originals(&distinct, budget)?], budget)
     }
 
-    /// For each of `parts`, words for exactly its goals.
-    pub fn venn(&mut self, left: &Dfa, right: &Dfa, parts: &[Part]) -> Limited<Vec<Dfa>> {
+    /// For each of `regions`, words whose goals are exactly those of the region. A goal may still have
+    /// several words.
+    pub fn venn(&mut self, left: &Dfa, right: &Dfa, regions: &[Region]) -> Limited<Vec<Dfa>> {
         let (left, right) = (self.with_one_empty_goal(left)?, self.with_one_empty_goal(right)?);
-        self.venn_from(Stage::Synonyms, &left, &right, parts)
+        self.venn_from(Pass::Synonyms, &left, &right, regions)
     }
 
-    fn venn_from(&mut self, stage: Stage, left: &Dfa, right: &Dfa, parts: &[Part]) -> Limited<Vec<Dfa>> {
+    /// [`Self::venn`], by `pass` and the one that may follow it.
+    fn venn_from(&mut self, pass: Pass, left: &Dfa, right: &Dfa, regions: &[Region]) -> Limited<Vec<Dfa>> {
         let budget = self.budget;
-        let [left_suspects, right_suspects] = self.suspects(left, right, parts.contains(&Part::OnlyRight))?;
-        if left_suspects.is_empty() || right_suspects.is_empty() {
-            return parts.iter().map(|&part| venn_of_words(left, right, part, budget)).collect();
-        }
-        let [left_respelling, right_respelling] = self.respell(stage, [&left_suspects, &right_suspects])?;
-        let (left_image, right_image) = (left_respelling.image(budget)?, right_respelling.image(budget)?);
-        let found = match stage {
-            Stage::Synonyms => self.venn_from(Stage::Gaps, &left_image, &right_image, parts)?,
-            Stage::Gaps => parts
-                .iter()
-                .map(|&part| venn_of_words(&left_image, &right_image, part, budget))
-                .collect::<Limited<_>>()?,
+        let by_words = |left: &Dfa, right: &Dfa| -> Limited<Vec<Dfa>> {
+            regions.iter().map(|region| region.of_words(left, right, budget)).collect()
         };
+        let in_question = if regions.contains(&Region::OnlyRight) {
+            InQuestion::WordsOfBothSides
+        } else {
+            InQuestion::LeftWords
+        };
+        let suspects = self.suspects(left, right, in_question)?;
+        if suspects.left.is_empty() || suspects.right.is_empty() {
+            return by_words(left, right);
+        }
+
+        let [left_respelling, right_respelling] = self.respell(pass, [&suspects.left, &suspects.right])?;
+        let (new_left, new_right) = (left_respelling.new_words(budget)?, right_respelling.new_words(budget)?);
+        let of_suspects = match pass {
+            Pass::Synonyms => self.venn_from(Pass::Stretches, &new_left, &new_right, regions)?,
+            Pass::Stretches => by_words(&new_left, &new_right)?,
+        };
+
+        // The other side has the goal of any other word in question only if it has that very word.
         let (left_rest, right_rest) =
-            (left.minus(&left_suspects, budget)?, right.minus(&right_suspects, budget)?);
-        let joined = parts.iter().zip(found).map(|(&part, found)| {
-            let respelling = if part == Part::OnlyRight { &right_respelling } else { &left_respelling };
-            let plain = venn_of_words(&left_rest, &right_rest, part, budget)?;
-            Dfa::union([&plain, &respelling.originals(&found, budget)?], budget)
+            (left.minus(&suspects.left, budget)?, right.minus(&suspects.right, budget)?);
+        let joined = regions.iter().zip(of_suspects).map(|(&region, of_suspects)| {
+            let respelling = if region == Region::OnlyRight { &right_respelling } else { &left_respelling };
+            let of_rest = region.of_words(&left_rest, &right_rest, budget)?;
+            Dfa::union([&of_rest, &respelling.originals(&of_suspects, budget)?], budget)
         });
         joined.collect()
     }
 
-    /// The words of each side that may be the same goal as a word that only the other side has.
-    /// Unless `both_ways`, the words that only the right side has are not in question.
-    fn suspects(&self, left: &Dfa, right: &Dfa, both_ways: bool) -> Limited<[Dfa; 2]> {
+    /// The words that have to be respelled to compare two sets.
+    ///
+    /// A word in question is settled if the other side has that very word, or nothing with its key. The
+    /// keys of the unsettled words are *in doubt*, and every word with such a key is a suspect.
+    fn suspects(&self, left: &Dfa, right: &Dfa, in_question: InQuestion) -> Limited<Suspects> {
         let budget = self.budget;
         let only_left = left.minus(right, budget)?;
-        let only_right = if both_ways { right.minus(left, budget)? } else { Dfa::default() };
-        if only_left.is_empty() && only_right.is_empty() {
-            return Ok(Default::default());
-        }
-        let Some(least) = LeastWords::of(&[left, right], self.phi, budget)? else {
-            return Ok([left.clone(), right.clone()]);
+        let only_right = match in_question {
+            InQuestion::LeftWords => Dfa::default(),
+            InQuestion::WordsOfBothSides => right.minus(left, budget)?,
         };
-        let shared =
-            Dfa::union([&least.shared_by(&only_left, right)?, &least.shared_by(&only_right, left)?], budget)?;
-        Ok([least.preimage(left, &shared)?, least.preimage(right, &shared)?])
+        if only_left.is_empty() && only_right.is_empty() {
+            return Ok(Suspects::default());
+        }
+        let Some(keys) = Keys::of(&[left, right], self.phi, budget)? else {
+            return Ok(Suspects { left: left.clone(), right: right.clone() });
+        };
+        let in_doubt =
+            Dfa::union([&keys.shared_by(&only_left, right)?, &keys.shared_by(&only_right, left)?], budget)?;
+        Ok(Suspects { left: keys.words_with(left, &in_doubt)?, right: keys.words_with(right, &in_doubt)? })
     }
 
-    /// The words of `among` that have the least word of `word`, and so may nearly be that goal.
+    /// The words of `among` that have the key of the one word in `word`, which `among` lacks. They are
+    /// the likeliest to be nearly that goal, when a message looks for one.
     pub fn lookalikes(&mut self, word: &Dfa, among: &Dfa) -> Limited<Dfa> {
         let (word, among) = (self.with_one_empty_goal(word)?, self.with_one_empty_goal(among)?);
-        let [_, lookalikes] = self.suspects(&word, &among, false)?;
-        Ok(lookalikes)
+        Ok(self.suspects(&word, &among, InQuestion::LeftWords)?.right)
     }
 
-    fn respell<const N: usize>(&mut self, stage: Stage, sets: [&Dfa; N]) -> Limited<[Respelling; N]> {
-        let separators = match stage {
-            Stage::Synonyms => RangeSet::default(),
-            Stage::Gaps => separators::separators(&sets, self.phi, self.budget)?,
-        };
+    /// Respells all of `sets` by the same rules, so that their new words can be compared.
+    fn respell<const N: usize>(&mut self, pass: Pass, sets: [&Dfa; N]) -> Limited<[Respelling; N]> {
         let mut respellings = std::array::from_fn(|_| Respelling::default());
-        for (respelling, words) in respellings.iter_mut().zip(sets) {
-            *respelling = match stage {
-                Stage::Synonyms => self.respell_synonyms(words)?,
-                Stage::Gaps => self.respell_gaps(words, &separators)?,
-            };
+        match pass {
+            Pass::Synonyms => {
+                for (respelling, words) in respellings.iter_mut().zip(sets) {
+                    *respelling = self.synonyms.respell(words, &mut self.languages)?;
+                }
+            }
+            Pass::Stretches => {
+                let separators = separators(&sets, self.phi, self.budget)?;
+                for (respelling, words) in respellings.iter_mut().zip(sets) {
+                    let found =
+                        stretches::normal_forms(words, &separators, &mut self.languages, self.budget)?;
+                    self.has_met_the_empty_goal |= found.has_empty_goal;
+                    *respelling = found.respelling;
+                }
+            }
         }
         Ok(respellings)
     }
 
-    /// Replaces all words that hold a symbol for ∅, which are one goal, by that symbol alone.
+    /// Replaces all words that hold a symbol for ∅, which are one goal, by the first such symbol alone.
     fn with_one_empty_goal(&mut self, words: &Dfa) -> Limited<Dfa> {
         let mut empty = Vec::new();
         for symbol in self.phi.each_postponed(&words.letters()) {
@@ -167,13 +260,5 @@ impl<'a> Comparer<'a> {
         let empty = Symbol::set_of(empty);
         let others = words.relabelled(|label| label.difference(&empty)).to_dfa(self.budget)?;
         Dfa::union([&others, &Dfa::any_of(first.alone())], self.budget)
-    }
-}
-
-fn venn_of_words(left: &Dfa, right: &Dfa, part: Part, budget: &Budget) -> Limited<Dfa> {
-    match part {
-        Part::OnlyLeft => left.minus(right, budget),
-        Part::OnlyRight => right.minus(left, budget),
-        Part::Both => left.intersection(right, budget),
     }
 }

@@ -1,121 +1,220 @@
-//! Respells words so that equal goals, and only those, become equal words.
+//! The second pass: respells words as normal forms, which are equal just if the goals are.
 //!
-//! Call an edge a *separator* if the quoted expressions never match it, or cannot tell it from some
-//! edge that the two words being compared do not name. A word is then u₀ x₁ u₁ … xₙ uₙ, with
-//! separators xᵢ and *gaps* uᵢ. Take any run of the goal and swap each other edge that looks like a
-//! separator for its unnamed twin: the run stays in the goal, and the xᵢ are the only separators
-//! left in it. So two goals that are not empty are equal exactly when they have the same
-//! separators and, between them, gaps with the same languages.
+//! The separators of a word cut it into *stretches*, some of which may have no symbols. Its *normal
+//! form* has the same separators, and in place of each stretch one letter: the number of the stretch's
+//! language. `separators` shows why that is exact. With the separators `a` and `b`:
 //!
-//! Separators stay sets, and only the gaps are listed. `C -> C + C . C` has two gaps however many
-//! conditions the program has.
+//! | Word | Stretches | Normal form |
+//! | --- | --- | --- |
+//! | `a . "c*" . c . b` | none, `"c*" . c`, none | ⟨ε⟩ `a` ⟨c⁺⟩ `b` ⟨ε⟩ |
+//! | `a . c . "c*" . b` | none, `c . "c*"`, none | ⟨ε⟩ `a` ⟨c⁺⟩ `b` ⟨ε⟩ |
+//!
+//! Languages and separators take turns, so it does no harm that a language may have an edge's number.
+//! The empty goal is the exception to the rule: if any stretch has the language ∅, the normal form of
+//! the whole word is just ⟨∅⟩.
+//!
+//! The moves of K on separators are copied as they are, a whole filter in one move. Only the stretches
+//! are gone through one by one, from each state of K where one can begin. So for a filter C,
+//! `C . "ID*" . C + C . C` has two different stretches however many edges C has. But with few
+//! separators a stretch is most of a word, and this is the step that can reach a limit.
 
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use super::word_languages::BATCH;
-use super::{Comparer, Respelling};
-use crate::automata::{Dfa, LanguageId, Limited, Numbering, RangeSet, StateId};
+use super::respelling::Respelling;
+use super::word_languages::{BATCH, Extension, WordLanguages};
+use crate::automata::{Dfa, LanguageId, Limited, Nfa, Numbering, RangeSet, StateId};
+use crate::base::limits::Budget;
+use crate::rsrl::symbol::cells_of_queued_word;
 use crate::rsrl::{Symbol, Word};
 
-/// A state of the respelling: a state of K before a gap or after one, or the end of the empty goal.
+/// The memory of a [`Stretch`], apart from its symbols.
+const CELLS_PER_STRETCH: usize = 16;
+
+pub struct NormalForms {
+    pub respelling: Respelling,
+    pub has_empty_goal: bool,
+}
+
+/// A state of the automaton of normal forms.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Place {
-    BeforeGap(StateId),
-    AfterGap(StateId),
+enum Position {
+    /// K is in this state, and the language of a stretch comes next.
+    BeforeStretch(StateId),
+    /// K is in this state, and a separator or the end of the word comes next.
+    AfterStretch(StateId),
+    /// Behind ⟨∅⟩.
     AfterEmptyGoal,
 }
 
-/// The start of a gap, whose first `settled` symbols have the language `language`.
+/// A stretch as far as it has been read.
 struct Stretch {
-    state: StateId,
-    word: Word,
-    settled: usize,
+    symbols: Word,
+    /// The state of K behind those symbols.
+    end: StateId,
+    /// The language of the first `identified` symbols; `None` if none has been worked out yet.
     language: Option<LanguageId>,
+    identified: usize,
 }
 
-impl Comparer<'_> {
-    /// In the result, languages of gaps and separators alternate.
-    pub(super) fn respell_gaps(&mut self, words: &Dfa, separators: &RangeSet) -> Limited<Respelling> {
-        let outer = words.relabelled(|label| label.intersection(separators));
-        let inner = words.relabelled(|label| label.difference(separators));
-        let ends_gap = |state: StateId| words[state].accepting || !outer[state].moves.is_empty();
-        let onward = |state: StateId| inner[state].moves.iter().map(|(label, _)| label.len()).sum::<usize>();
-        // Where words fan out, stretches with the same language need to be followed only once.
-        let is_settled_at = |state| ends_gap(state) || onward(state) > 1;
-        let mut places = Numbering::starting_at(Place::BeforeGap(StateId::START));
-        let mut respelling = Respelling::default();
-        let mut empty_gap = None;
-        let mut cells = 0;
-        while let Some((from, place)) = places.next_unexplored() {
-            let start = match place {
-                Place::BeforeGap(start) => start,
-                Place::AfterEmptyGoal => continue,
-                Place::AfterGap(state) => {
-                    respelling.nfa[from].accepting = words[state].accepting;
-                    for (label, next) in &outer[state].moves {
-                        let to =
-                            places.state_in(&mut respelling.nfa, Place::BeforeGap(*next), self.budget)?;
-                        respelling.nfa.add_move(from, label.clone(), to);
-                    }
-                    continue;
-                }
-            };
-            let mut seen = FxHashSet::default();
-            let mut queue =
-                VecDeque::from([Stretch { state: start, word: Word::new(), settled: 0, language: None }]);
-            for popped in 0usize.. {
-                if popped.is_multiple_of(BATCH) {
-                    let ahead = queue.iter().take(BATCH).filter(|stretch| is_settled_at(stretch.state));
-                    self.prepare(ahead.map(|stretch| (stretch.language, &stretch.word[stretch.settled..])))?;
-                }
-                let Some(mut stretch) = queue.pop_front() else { break };
-                let state = stretch.state;
-                cells += (onward(state) + 1) * (stretch.word.len() / 2 + 16);
-                self.budget.cells(cells)?;
-                if is_settled_at(state) {
-                    let language = self.language_after(stretch.language, &stretch.word[stretch.settled..])?;
-                    (stretch.language, stretch.settled) = (Some(language), stretch.word.len());
-                    if self.languages.is_empty(language) {
-                        empty_gap.get_or_insert((language, start, stretch));
-                        continue;
-                    }
-                    if !seen.insert((state, language)) {
-                        continue;
-                    }
-                    if ends_gap(state) {
-                        let to = places.state_in(&mut respelling.nfa, Place::AfterGap(state), self.budget)?;
-                        respelling.replace(from, language.0, stretch.word.clone(), to);
-                    }
-                }
-                for (label, next) in &inner[state].moves {
-                    let longer = |symbol| Stretch {
-                        state: *next,
-                        word: [&stretch.word[..], &[symbol]].concat(),
-                        ..stretch
-                    };
-                    queue.extend(Symbol::each_in(label).map(longer));
-                }
-            }
-        }
-        if let Some((language, start, gap)) = empty_gap {
-            self.has_met_the_empty_goal = true;
-            let end = places.state_in(&mut respelling.nfa, Place::AfterEmptyGoal, self.budget)?;
-            respelling.nfa[end].accepting = true;
-            respelling.replace(StateId::START, language.0, word_through(words, start, &gap), end);
-        }
-        Ok(respelling)
+impl Stretch {
+    /// What is needed to work out the language of all its symbols.
+    fn extension(&self) -> Extension<'_> {
+        Extension { before: self.language, symbols: &self.symbols[self.identified..] }
     }
 }
 
-/// Some word of `words` in which `gap` follows the state `start`.
-fn word_through(words: &Dfa, start: StateId, gap: &Stretch) -> Word {
-    let mut before = (**words).clone();
-    words.state_ids().for_each(|state| before[state].accepting = state == start);
-    let mut word = Symbol::word_of(before.least_word().unwrap_or_default());
-    word.extend(&gap.word);
-    let mut state = &words[gap.state];
+/// A stretch with the language ∅.
+struct EmptyStretch {
+    /// The state of K before it.
+    start: StateId,
+    stretch: Stretch,
+    language: LanguageId,
+}
+
+/// K, with its moves sorted into two automata that have the same states.
+struct CutWords<'a> {
+    words: &'a Dfa,
+    on_separators: Nfa,
+    within_stretches: Nfa,
+}
+
+impl CutWords<'_> {
+    fn can_end_stretch(&self, state: StateId) -> bool {
+        self.words[state].accepting || !self.on_separators[state].moves.is_empty()
+    }
+
+    /// The number of symbols with which a stretch can go on from `state`.
+    fn continuations(&self, state: StateId) -> usize {
+        self.within_stretches[state].moves.iter().map(|(label, _)| label.len()).sum()
+    }
+
+    /// Whether to work out the language of a stretch that has got to `state`. That takes an automaton, so
+    /// it is done only where it is needed, at an end, or where it saves work, before stretches multiply.
+    fn identifies_at(&self, state: StateId) -> bool {
+        self.can_end_stretch(state) || self.continuations(state) > 1
+    }
+}
+
+/// The automaton of normal forms while it is being built.
+struct Builder<'a, 'phi> {
+    cut: CutWords<'a>,
+    languages: &'a mut WordLanguages<'phi>,
+    budget: &'a Budget,
+    positions: Numbering<Position>,
+    respelling: Respelling,
+    /// One is enough, as all words with such a stretch are the same goal.
+    first_empty: Option<EmptyStretch>,
+    cells: usize,
+}
+
+/// Respells `words`. Two results can be compared if they had the same `separators` and `languages`.
+pub fn normal_forms(
+    words: &Dfa,
+    separators: &RangeSet,
+    languages: &mut WordLanguages,
+    budget: &Budget,
+) -> Limited<NormalForms> {
+    let on_separators = words.relabelled(|label| label.intersection(separators));
+    let within_stretches = words.relabelled(|label| label.difference(separators));
+    let mut builder = Builder {
+        cut: CutWords { words, on_separators, within_stretches },
+        languages,
+        budget,
+        positions: Numbering::starting_at(Position::BeforeStretch(StateId::START)),
+        respelling: Respelling::default(),
+        first_empty: None,
+        cells: 0,
+    };
+    while let Some((from, position)) = builder.positions.next_unexplored() {
+        match position {
+            Position::BeforeStretch(state) => builder.add_stretches(from, state)?,
+            Position::AfterStretch(state) => builder.add_separators(from, state)?,
+            Position::AfterEmptyGoal => {}
+        }
+    }
+    builder.finish()
+}
+
+impl Builder<'_, '_> {
+    /// Gives `from` the moves that K has on separators in `state`.
+    fn add_separators(&mut self, from: StateId, state: StateId) -> Limited<()> {
+        let nfa = &mut self.respelling.nfa;
+        nfa[from].accepting = self.cut.words[state].accepting;
+        for (label, next) in &self.cut.on_separators[state].moves {
+            let to = self.positions.state_in(nfa, Position::BeforeStretch(*next), self.budget)?;
+            nfa.add_move(from, label.clone(), to);
+        }
+        Ok(())
+    }
+
+    /// Gives `from` a move for each language and end that a stretch from the state `start` of K can have.
+    /// The search is breadth first, so the move replaces a shortest such stretch.
+    fn add_stretches(&mut self, from: StateId, start: StateId) -> Limited<()> {
+        let cut = &self.cut;
+        let mut seen = FxHashSet::default();
+        let mut queue =
+            VecDeque::from([Stretch { symbols: Word::new(), end: start, language: None, identified: 0 }]);
+        for taken in 0usize.. {
+            if taken.is_multiple_of(BATCH) {
+                let upcoming = queue.iter().take(BATCH).filter(|stretch| cut.identifies_at(stretch.end));
+                self.languages.prepare(upcoming.map(Stretch::extension))?;
+            }
+            let Some(mut stretch) = queue.pop_front() else { break };
+            let end = stretch.end;
+            self.cells +=
+                (cut.continuations(end) + 1) * (cells_of_queued_word(&stretch.symbols) + CELLS_PER_STRETCH);
+            self.budget.cells(self.cells)?;
+            if cut.identifies_at(end) {
+                let language = self.languages.of(stretch.extension())?;
+                (stretch.language, stretch.identified) = (Some(language), stretch.symbols.len());
+                if self.languages.is_empty(language) {
+                    self.first_empty.get_or_insert(EmptyStretch { start, stretch, language });
+                    continue;
+                }
+                // An earlier stretch with the same language and end goes on in all the same ways.
+                if !seen.insert((end, language)) {
+                    continue;
+                }
+                if cut.can_end_stretch(end) {
+                    let after = Position::AfterStretch(end);
+                    let to = self.positions.state_in(&mut self.respelling.nfa, after, self.budget)?;
+                    self.respelling.add_replacement(from, language.letter(), stretch.symbols.clone(), to);
+                }
+            }
+            for (label, next) in &cut.within_stretches[end].moves {
+                let longer = |symbol| Stretch {
+                    symbols: [&stretch.symbols[..], &[symbol]].concat(),
+                    end: *next,
+                    ..stretch
+                };
+                queue.extend(Symbol::each_in(label).map(longer));
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the normal form ⟨∅⟩, if some word has it.
+    fn finish(mut self) -> Limited<NormalForms> {
+        if let Some(empty) = &self.first_empty {
+            let end =
+                self.positions.state_in(&mut self.respelling.nfa, Position::AfterEmptyGoal, self.budget)?;
+            self.respelling.nfa[end].accepting = true;
+            let original = word_through(self.cut.words, empty);
+            self.respelling.add_replacement(StateId::START, empty.language.letter(), original, end);
+        }
+        Ok(NormalForms { respelling: self.respelling, has_empty_goal: self.first_empty.is_some() })
+    }
+}
+
+/// Some word of `words` that has the stretch `empty`: a way to its start, itself, and a way to an end.
+fn word_through(words: &Dfa, empty: &EmptyStretch) -> Word {
+    let mut ways_to_start = Nfa::clone(words);
+    words.state_ids().for_each(|state| ways_to_start[state].accepting = state == empty.start);
+    let mut word = Symbol::word_of(ways_to_start.least_word().unwrap_or_default());
+    word.extend(&empty.stretch.symbols);
+    let mut state = &words[empty.stretch.end];
     while let Some((label, next)) = state.moves.first().filter(|_| !state.accepting) {
         word.extend(Symbol::each_in(label).next());
         state = &words[*next];

@@ -9,6 +9,7 @@ pub enum Membership {
     NonMember(NonMember),
 }
 
+/// Why a language is no goal of a set. A goal *fits* if all its words are in the language.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum NonMember {
     /// Every goal has a word outside the language.

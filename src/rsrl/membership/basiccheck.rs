@@ -1,9 +1,17 @@
 //! The paper's Algorithm 2: whether one word of a language with 1-word summaries is the target.
 //!
-//! That is so iff the language's goals together are the target and its distance automaton is
-//! limited. The first is cheaper, and is asked first. The second takes turns with the search for
-//! the witness: a witness proves limitedness long before the closure of the matrices is complete,
-//! while an unlimited automaton mostly shows itself among the first few.
+//! All goals of the language fit, and going round its stars more often only adds to a goal. So some
+//! word is the target exactly if two things hold:
+//!
+//! 1. The goals together are the target: each word of it is matched with some number of rounds.
+//! 2. One number of rounds does for all those words: the distance automaton is limited.
+//!
+//! For the target `a*`, the language `"(a.a)*"*` fails the first, `"EPS + a"*` fails the second, and
+//! `"a + (a == 7)*"*` passes both.
+//!
+//! The first is cheaper, and is asked first. The second takes turns with the search for the witness,
+//! which tries 1, 2, 4, … rounds. A witness proves limitedness long before `limitedness` would, while
+//! an unlimited automaton mostly shows itself in the first few steps there.
 
 use rustc_hash::FxHashMap;
 
@@ -12,9 +20,8 @@ use super::images::Images;
 use super::limitedness::Limitedness;
 use super::matrix::Work;
 use super::outline::Outline;
-use super::reduction::unless_too_large;
 use super::union_free::{Factor, word_repeating};
-use crate::automata::{Dfa, Limited, Nfa};
+use crate::automata::{Dfa, Limited, Nfa, unless_too_large};
 use crate::base::limits::Budget;
 use crate::rsrl::{Stage, Word};
 
@@ -24,7 +31,8 @@ const FIRST_TURN: Work = 1 << 17;
 const WORK_PER_STATE: Work = 1 << 10;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Verdict {
+pub enum CheckResult {
+    /// The goal of this word is the target.
     Reached(Word),
     /// Even together, the goals lack a word of the target.
     Incomplete,
@@ -36,8 +44,10 @@ pub struct BasicCheck<'a> {
     target: &'a Dfa,
     pub images: &'a Images<'a>,
     pub budget: &'a Budget,
-    failed: FxHashMap<Outline, Verdict>,
+    /// The outlines that need not be checked again.
+    failed: FxHashMap<Outline, CheckResult>,
     cells: usize,
+    /// This and the next two are only for [`Self::stages`].
     checked: usize,
     largest_automaton: usize,
     matrices: usize,
@@ -50,26 +60,26 @@ impl<'a> BasicCheck<'a> {
     }
 
     /// Every goal of `language` must fit inside the target, and every starred symbol be nullable.
-    pub fn run(&mut self, language: &[Factor]) -> Limited<Verdict> {
+    pub fn run(&mut self, language: &[Factor]) -> Limited<CheckResult> {
         let outline = Outline::of(language);
         if let Some(known) = self.failed.get(&outline) {
             return Ok(known.clone());
         }
         self.checked += 1;
         let automaton = outline.automaton(self.images, self.budget)?;
-        let verdict = if !self.is_covered_by(&automaton.without_costs())? {
-            Verdict::Incomplete
+        let result = if !self.is_covered_by(&automaton.without_costs())? {
+            CheckResult::Incomplete
         } else if outline.has_loops() {
             self.repeat_stars(language, &automaton)?
         } else {
-            Verdict::Reached(word_repeating(language, 0))
+            CheckResult::Reached(word_repeating(language, 0))
         };
-        if !matches!(verdict, Verdict::Reached(_)) {
+        if !matches!(result, CheckResult::Reached(_)) {
             self.cells += outline.cells();
             self.budget.cells(self.cells)?;
-            self.failed.insert(outline, verdict.clone());
+            self.failed.insert(outline, result.clone());
         }
-        Ok(verdict)
+        Ok(result)
     }
 
     /// Whether `automaton` has every word of the target.
@@ -86,7 +96,7 @@ impl<'a> BasicCheck<'a> {
     }
 
     /// Takes each star 1, 2, 4, … times until that gives the target, unless it never will.
-    fn repeat_stars(&mut self, language: &[Factor], automaton: &DistanceAutomaton) -> Limited<Verdict> {
+    fn repeat_stars(&mut self, language: &[Factor], automaton: &DistanceAutomaton) -> Limited<CheckResult> {
         let (target, images, budget) = (self.target, self.images, self.budget);
         let attempt = |repeats, budget: &Budget| {
             let word = word_repeating(language, repeats);
@@ -103,21 +113,24 @@ impl<'a> BasicCheck<'a> {
             }
             let allowance = budget.with_states(allowed / WORK_PER_STATE);
             match unless_too_large(attempt(repeats, &allowance))? {
+                // Too few rounds.
                 Some(None) => repeats *= 2,
                 Some(word) => {
                     found = word;
                     break true;
                 }
+                // The attempt ran out of states, and is made again with more.
                 None => {}
             }
             allowed = allowed.saturating_mul(2);
         };
         self.matrices += limitedness.matrices();
+        // Once the automaton is known to be limited, enough rounds are sure to give the target.
         while is_limited && found.is_none() {
             found = attempt(repeats, budget)?;
             repeats *= 2;
         }
-        Ok(found.map_or(Verdict::Unlimited, Verdict::Reached))
+        Ok(found.map_or(CheckResult::Unlimited, CheckResult::Reached))
     }
 
     pub fn stages(&self) -> Vec<Stage> {

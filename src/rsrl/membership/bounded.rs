@@ -1,28 +1,31 @@
 //! A search among the first goals, for targets and sets that the full procedure cannot take.
 //!
-//! It never determinises the target, and compares languages with tests exactly. It answers "no"
-//! only after it has seen every goal there is.
+//! It compares one goal after the other with the target. That never determinises the target, and is
+//! exact with tests. So it finds `(a+b)* . a . (a+b) == 40` if that is an early goal, although its
+//! deterministic automaton has 2⁴¹ states. It answers "no" only after it has seen every goal there is.
 
 use super::answer::{Membership, NonMember};
-use super::reduction::unless_too_large;
 use super::strata::stratum;
-use crate::automata::{Limited, Pattern, RunStep, difference};
+use crate::automata::{Limited, Pattern, RunStep, difference, unless_too_large};
 use crate::base::limits::Budget;
 use crate::rsrl::{Explorer, GoalSet, Stage, Word};
 
-/// The prefixes of words that are looked at, beyond those of one word through all of K.
+/// The prefixes that are looked at, beyond one for each state of K, which a single word may need.
 const PREFIXES: usize = 150;
-/// The states that looking may take, unless the target or K is large itself.
+/// The states that one comparison may take, however small the target and K are.
 const STATES: usize = 20_000;
+/// The states that it may take on top of those, for each state of the target and of K.
+const STATES_PER_GIVEN_STATE: usize = 8;
 
-enum Outcome {
+enum SearchResult {
     Found(Word),
     /// These are all the goals, and none is the target.
     Exhausted(Vec<Word>),
     GaveUp,
 }
 
-/// Looks among the goals that start as `target` does, where a filter costs one goal however large.
+/// Looks among the goals that have the least word of `target`. Of a filter, however large, that leaves one
+/// edge at each position.
 pub fn search_stratum(
     target: &Pattern,
     set: &GoalSet,
@@ -32,8 +35,8 @@ pub fn search_stratum(
     let Some(least) = target.recognizer(budget)?.least_word(budget)? else { return Ok(None) };
     let likely = set.with_words(stratum(set.words(), &least, set.phi(), budget)?);
     Ok(match explore("bounded search of the stratum", target, &likely, budget, stages)? {
-        Outcome::Found(word) => Some(word),
-        Outcome::Exhausted(_) | Outcome::GaveUp => None,
+        SearchResult::Found(word) => Some(word),
+        SearchResult::Exhausted(_) | SearchResult::GaveUp => None,
     })
 }
 
@@ -45,9 +48,9 @@ pub fn search_all(
     stages: &mut Vec<Stage>,
 ) -> Limited<Option<Membership>> {
     Ok(match explore("bounded search", target, set, budget, stages)? {
-        Outcome::Found(word) => Some(Membership::Member(word)),
-        Outcome::Exhausted(goals) => Some(Membership::NonMember(reason(target, set, &goals, budget)?)),
-        Outcome::GaveUp => None,
+        SearchResult::Found(word) => Some(Membership::Member(word)),
+        SearchResult::Exhausted(goals) => Some(Membership::NonMember(reason(target, set, &goals, budget)?)),
+        SearchResult::GaveUp => None,
     })
 }
 
@@ -57,25 +60,32 @@ fn explore(
     set: &GoalSet,
     budget: &Budget,
     stages: &mut Vec<Stage>,
-) -> Limited<Outcome> {
-    let allowance = budget.with_states(STATES + 8 * (target.recognizer(budget)?.size() + set.words().size()));
+) -> Limited<SearchResult> {
+    let allowance = budget.with_states(
+        STATES + STATES_PER_GIVEN_STATE * (target.recognizer(budget)?.size() + set.words().size()),
+    );
     let mut tried = 0;
     let outcome = unless_too_large(compare_goals(target, set, &mut tried, &allowance))?;
     stages.push(Stage::counting(name, tried, "goal"));
-    Ok(outcome.unwrap_or(Outcome::GaveUp))
+    Ok(outcome.unwrap_or(SearchResult::GaveUp))
 }
 
-fn compare_goals(target: &Pattern, set: &GoalSet, tried: &mut usize, budget: &Budget) -> Limited<Outcome> {
+fn compare_goals(
+    target: &Pattern,
+    set: &GoalSet,
+    tried: &mut usize,
+    budget: &Budget,
+) -> Limited<SearchResult> {
     let mut explorer = Explorer::new(set).giving_up_after(PREFIXES + set.words().size());
     let mut goals = Vec::new();
     while let Some(word) = explorer.next_goal(budget)? {
         *tried += 1;
         if difference(target, &set.phi().language(&word), budget)?.is_none() {
-            return Ok(Outcome::Found(word));
+            return Ok(SearchResult::Found(word));
         }
         goals.push(word);
     }
-    Ok(Outcome::Exhausted(goals))
+    Ok(SearchResult::Exhausted(goals))
 }
 
 /// Why `target` is none of `goals`.

@@ -1,36 +1,50 @@
-//! Languages with 1-word summaries, read straight off the stratum's automaton.
+//! Languages with 1-word summaries, read straight off the stratum's automaton. This avoids the two
+//! exponential steps from an automaton to union-free expressions.
 //!
-//! Every cycle there is nullable. So whatever a word does inside one strongly connected component,
-//! enough rounds of a tour through all the component's symbols do as well. A chain of components
-//! from the start to an end, with a starred tour in each, thus stands for all words that follow it.
-//! This avoids the two exponential steps from an automaton to union-free expressions.
+//! Every cycle of the stratum has only nullable symbols. A *tour* of a strongly connected component is a
+//! cycle that has all the component's symbols. Whatever a word does inside the component, enough rounds
+//! of the tour do as well. A *chain* is a way through the components from the start to an end, with a
+//! starred tour in each. It stands for all words that go through the same components by the same
+//! *exits*. So `(u + v)* . (x . w* + y)` has two chains, `(u.v)* . x . w*` and `(u.v)* . y`.
+//!
+//! The search builds the chains depth first, and gives each to `basiccheck`. A component with several
+//! exits is a *fork*, and forks in a row make exponentially many chains. Three things cut them off:
+//!
+//! - A fork is not opened if the chain so far, followed by all that the stratum can still add, does not
+//!   cover the target.
+//! - A fork is not opened if its component has failed before, behind a beginning that was as good.
+//! - When many chains through a fork have been unlimited, the fork is *reviewed*: if all its chains
+//!   together are unlimited, then so is each, and the rest are skipped.
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::basiccheck::{BasicCheck, Verdict};
+use super::basiccheck::{BasicCheck, CheckResult};
 use super::components::{Condensation, Exit};
 use super::distance::DistanceAutomaton;
-use super::images::{Images, cells_of};
+use super::images::Images;
 use super::matrix::Work;
 use super::outline::Outline;
-use super::reduction::{concatenated, reduced, unless_too_large};
+use super::reduction::{concatenated, reduced};
 use super::union_free::{Factor, UnionFree};
-use crate::automata::{Dfa, Limited, Nfa, StateId};
+use crate::automata::{Dfa, Limited, Nfa, StateId, unless_too_large};
 use crate::rsrl::{Stage, Word};
 
-/// A fork is reviewed after this many unlimited chains, and again each time they multiply by it.
+/// A fork is reviewed after this many unlimited chains, and again whenever they are this many times as
+/// many.
 const REVIEW_FACTOR: usize = 4;
 /// What a review may spend for each of those chains.
 const REVIEW_WORK: Work = 1 << 15;
 
 /// A component with several exits, on the chain that is being built.
 struct Fork {
+    /// The state at which the chain enters the component.
     entry: StateId,
     exits_tried: usize,
-    /// The number of factors up to and including the component's star, and φ of them.
+    /// The number of factors of the chain, up to and including the component's tour.
     length: usize,
+    /// φ of those factors.
     prefix: Rc<Nfa>,
     /// The number of unlimited chains that had been met before.
     unlimited_before: usize,
@@ -38,17 +52,22 @@ struct Fork {
     review_at: usize,
 }
 
-struct Search<'a, 'b> {
+struct ChainSearch<'a, 'b> {
     graph: Condensation<'a>,
     check: &'a mut BasicCheck<'b>,
     /// φ of the whole stratum, which holds all that a chain can still add.
     futures: DistanceAutomaton,
+    /// The chain so far.
     chain: UnionFree,
+    /// Its forks, the earliest first.
     forks: Vec<Fork>,
-    /// Components and prefixes from which no chain covers the target.
+    /// The components, each with a φ of the chain up to it, from which no chain covers the target.
     incomplete: FxHashSet<(usize, Rc<Nfa>)>,
-    /// Two prefixes with one language can differ in limitedness, so those go by their outlines.
+    /// The components, each with an outline of the chain up to it, from which every chain failed and some
+    /// were unlimited. The language would not do here: two chains with one language can differ in the
+    /// rounds that they take.
     unlimited: FxHashSet<(usize, Outline)>,
+    /// The unlimited chains so far. A fork that is skipped for being in `unlimited` counts as one.
     unlimited_met: usize,
     cells: usize,
 }
@@ -57,7 +76,7 @@ struct Search<'a, 'b> {
 pub fn search(stratum: &Dfa, check: &mut BasicCheck, stages: &mut Vec<Stage>) -> Limited<Option<Word>> {
     let graph = Condensation::of(stratum, check.budget)?;
     stages.push(Stage::counting("chains", graph.exits.len(), "component"));
-    let mut search = Search {
+    let mut search = ChainSearch {
         graph,
         futures: check.images.of_automaton(stratum, check.budget)?,
         check,
@@ -78,7 +97,7 @@ pub fn search(stratum: &Dfa, check: &mut BasicCheck, stages: &mut Vec<Stage>) ->
     Ok(None)
 }
 
-impl Search<'_, '_> {
+impl ChainSearch<'_, '_> {
     /// Extends the chain from `entry` to the next fork, or to its end, where it is checked.
     ///
     /// Only nullable symbols follow an accepting state, so no chain needs to end early.
@@ -93,18 +112,19 @@ impl Search<'_, '_> {
                 _ => return self.open_fork(entry).map(|()| None),
             }
         }
-        let (ending, _) = self.graph.walk(entry, |state| self.graph.stratum[state].accepting);
+        let ending = self.graph.walk(entry, |state| self.graph.stratum[state].accepting).symbols;
         self.chain.extend(ending.into_iter().map(Factor::Symbol));
-        let verdict = self.check.run(&self.chain)?;
-        if verdict == Verdict::Unlimited {
+        let result = self.check.run(&self.chain)?;
+        if result == CheckResult::Unlimited {
             self.unlimited_met += 1;
             self.review_forks()?;
         }
-        Ok(if let Verdict::Reached(word) = verdict { Some(word) } else { None })
+        Ok(if let CheckResult::Reached(word) = result { Some(word) } else { None })
     }
 
+    /// Extends the chain from `entry` through `exit`, and returns the state behind that.
     fn leave(&mut self, entry: StateId, exit: Exit) -> StateId {
-        let (way, _) = self.graph.walk(entry, |state| state == exit.from);
+        let way = self.graph.walk(entry, |state| state == exit.from).symbols;
         self.chain.extend(way.into_iter().chain([exit.symbol]).map(Factor::Symbol));
         exit.to
     }
@@ -120,7 +140,7 @@ impl Search<'_, '_> {
         if self.incomplete.contains(&(component, Rc::clone(&prefix))) {
             return Ok(());
         }
-        self.cells += cells_of(&prefix);
+        self.cells += prefix.cells();
         budget.cells(self.cells)?;
         let mut at_best = self.futures.without_costs();
         at_best.splice(StateId::START, &prefix, Images::state_for(entry), budget)?;

@@ -1,4 +1,5 @@
-//! The strongly connected components of an automaton, and the ways through those of a stratum.
+//! The strongly connected components of an automaton, and the ways through those of a stratum, from
+//! which `chains` are made.
 
 use std::collections::VecDeque;
 
@@ -10,6 +11,9 @@ use super::union_free::Factor;
 use crate::automata::{Dfa, Limited, Nfa, RangeSet, StateId};
 use crate::base::limits::Budget;
 use crate::rsrl::{Symbol, Word};
+
+/// The memory of a symbol of a tour, once it is a [`Factor`].
+const CELLS_PER_FACTOR: usize = 4;
 
 /// For each state, a number that it shares with exactly the states on a cycle with it.
 ///
@@ -31,6 +35,7 @@ pub fn component_numbers(automaton: &Nfa) -> Vec<usize> {
     numbers
 }
 
+/// A move from one component to another.
 #[derive(Clone, Copy)]
 pub struct Exit {
     pub from: StateId,
@@ -38,20 +43,28 @@ pub struct Exit {
     pub to: StateId,
 }
 
+/// A way within one component.
+pub struct Walk {
+    pub symbols: Word,
+    pub end: StateId,
+}
+
 /// The components of a stratum.
 pub struct Condensation<'a> {
     pub stratum: &'a Dfa,
+    /// For each state, its component.
     numbers: Vec<usize>,
     /// The symbols on the cycles of each component.
     loops: Vec<RangeSet>,
-    /// One exit for each symbol and next component.
+    /// For each component, one exit for each symbol and next component.
     pub exits: Vec<Vec<Exit>>,
 }
 
 impl<'a> Condensation<'a> {
     pub fn of(stratum: &'a Dfa, budget: &Budget) -> Limited<Self> {
         let numbers = component_numbers(stratum);
-        let count = numbers[0] + 1;
+        // The start leads to every state, so its component has the highest number.
+        let count = numbers[StateId::START.index()] + 1;
         let (mut loops, mut exits) = (vec![Vec::new(); count], vec![Vec::new(); count]);
         let mut seen = FxHashSet::default();
         for (from, state) in stratum.states() {
@@ -87,20 +100,20 @@ impl<'a> Condensation<'a> {
                 self.inner_moves(state)
                     .find_map(|(label, to)| Some((label.intersection(&missing).first()?, *to)))
             };
-            let (mut way, end) = self.walk(at, |state| useful_move(state).is_some());
+            let Walk { symbols: mut way, end } = self.walk(at, |state| useful_move(state).is_some());
             let (symbol, to) = useful_move(end).expect("each symbol of a component is on one of its moves");
             way.push(Symbol::from_letter(symbol));
             missing = missing.difference(&Symbol::set_of(way.iter().copied()));
             tour.extend(way);
-            budget.cells(4 * tour.len())?;
+            budget.cells(CELLS_PER_FACTOR * tour.len())?;
             at = to;
         }
-        tour.extend(self.walk(at, |state| state == entry).0);
+        tour.extend(self.walk(at, |state| state == entry).symbols);
         Ok((!tour.is_empty()).then(|| Factor::Star(tour.into_iter().map(Factor::Symbol).collect())))
     }
 
-    /// A shortest way within the component of `start` to a state that `is_end`, and that state.
-    pub fn walk(&self, start: StateId, is_end: impl Fn(StateId) -> bool) -> (Word, StateId) {
+    /// A shortest way within the component of `start` to a state that `is_end`.
+    pub fn walk(&self, start: StateId, is_end: impl Fn(StateId) -> bool) -> Walk {
         let mut parents = FxHashMap::<StateId, (StateId, Symbol)>::default();
         let mut queue = VecDeque::new();
         let mut end = start;
@@ -116,6 +129,6 @@ impl<'a> Condensation<'a> {
         let steps = std::iter::successors(parents.get(&end), |(parent, _)| parents.get(parent));
         let mut way: Word = steps.map(|&(_, symbol)| symbol).collect();
         way.reverse();
-        (way, end)
+        Walk { symbols: way, end }
     }
 }

@@ -1,12 +1,18 @@
-//! φ as plain automata: of a symbol, of a word, and of a whole language over Δ.
+//! φ as plain automata. The *image* of a symbol, a word or a whole language over Δ is the language over
+//! the edges that φ makes of it.
+//!
+//! The image of a symbol is built once. Those of words and languages are spliced together from copies.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::distance::DistanceAutomaton;
-use crate::automata::{Dfa, Limited, Nfa, RangeSet, StateId};
+use super::distance::{CostlyMove, DistanceAutomaton};
+use crate::automata::{Dfa, Limited, Nfa, RangeSet, StateId, cells};
 use crate::base::limits::Budget;
 use crate::rsrl::{GoalSet, Substitution, Symbol, Word};
+
+/// Its two ends, and its copy among the empty moves once costs are dropped.
+const CELLS_PER_COSTLY_MOVE: usize = 3;
 
 /// Postponed symbols with the same automaton are of one kind, and act alike everywhere.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,11 +26,13 @@ struct Measures {
 /// The languages of the symbols of a set without tests.
 pub struct Images<'a> {
     pub phi: &'a Substitution,
-    /// Every state of these can still accept, and none has an empty move.
+    /// One for each kind. Every state of these can still accept, and none has an empty move.
     automata: IndexSet<Nfa, FxBuildHasher>,
+    /// One for each kind.
     measures: Vec<Measures>,
     /// Edges and symbols for the empty language have no entry.
     kinds: FxHashMap<Symbol, Kind>,
+    /// The symbols for the empty language.
     empty: RangeSet,
 }
 
@@ -44,8 +52,8 @@ impl<'a> Images<'a> {
             let automaton = recognizer.as_plain().expect("the set has no tests");
             let (kind, is_new) = automata.insert_full(automaton.clone());
             if is_new {
-                measures.push(Measures { min_length: least.len(), cells: cells_of(automaton) });
-                cells += cells_of(automaton);
+                measures.push(Measures { min_length: least.len(), cells: automaton.cells() });
+                cells += automaton.cells();
                 budget.cells(cells)?;
             }
             kinds.insert(symbol, Kind(kind));
@@ -53,7 +61,8 @@ impl<'a> Images<'a> {
         Ok(Self { phi, automata, measures, kinds, empty: Symbol::set_of(empty) })
     }
 
-    /// The state of [`Self::of_automaton`] that stands for `state`.
+    /// The state of [`Self::of_automaton`] that stands for the state `state` of its words. They are shifted
+    /// by one to leave the start free.
     pub fn state_for(state: StateId) -> StateId {
         StateId::at(state.index() + 1)
     }
@@ -77,7 +86,7 @@ impl<'a> Images<'a> {
 
     /// About the memory that a copy of the symbol's automaton takes.
     pub fn cells_of_symbol(&self, symbol: Symbol) -> usize {
-        self.kinds.get(&symbol).map_or(6, |kind| self.measures[kind.0].cells)
+        self.kinds.get(&symbol).map_or(cells::MOVE, |kind| self.measures[kind.0].cells)
     }
 
     pub fn is_nullable(&self, symbol: Symbol) -> bool {
@@ -125,7 +134,9 @@ impl<'a> Images<'a> {
     }
 
     /// `words` with each symbol replaced by its language, at a cost of 1 for a postponed one.
-    /// The start is left for the caller to connect.
+    ///
+    /// The start has no moves. The caller connects it to the [`Self::state_for`] where the words are to
+    /// begin.
     pub fn of_automaton(&self, words: &Dfa, budget: &Budget) -> Limited<DistanceAutomaton> {
         let (mut nfa, mut costly) = (Nfa::default(), Vec::new());
         nfa.grow_to(StateId::at(words.size()), budget)?;
@@ -145,19 +156,14 @@ impl<'a> Images<'a> {
                     if entry == fresh {
                         nfa.add_state(budget)?;
                         nfa.splice(entry, self.of_kind(kind), to, budget)?;
-                        cells += cells_of(self.of_kind(kind));
+                        cells += self.of_kind(kind).cells();
                     }
-                    costly.push((from, entry));
-                    cells += 3;
+                    costly.push(CostlyMove { from, to: entry });
+                    cells += CELLS_PER_COSTLY_MOVE;
                     budget.cells(cells)?;
                 }
             }
         }
         Ok(DistanceAutomaton { free: nfa, costly })
     }
-}
-
-/// About the memory that an automaton takes, in the budget's cells.
-pub fn cells_of(automaton: &Nfa) -> usize {
-    automaton.states().map(|(_, state)| 24 + 6 * state.moves.len() + state.empty_moves.len()).sum()
 }

@@ -1,13 +1,22 @@
 //! Limitedness (Leung, Simon): whether one bound holds for the distances of all words of a language.
 //!
-//! The letters' matrices are closed under product and stabilisation. The automaton is unlimited iff
-//! some element of that closure stands for words of the language and reaches no accepting state at
-//! a bounded cost. Three things keep the closure small:
+//! The `matrix` of a word says, for each two states of the distance automaton, how costly it is to get
+//! from one to the other on that word. The product of two matrices is that of the two words in a row.
+//! The *stabilisation* of a matrix, here also called a *pump*, stands for its word repeated ever more
+//! often: what cost anything in each repetition is then out of reach.
 //!
-//! - Each matrix belongs to a path in the language's own automaton, and has only the states that
-//!   can occur at its ends. Only a cycle of that automaton can be stabilised.
+//! The letters' matrices are closed under those two operations, which gives finitely many. The automaton
+//! is unlimited exactly if one of them stands for words of the language, and yet reaches no accepting
+//! state from the start at a bounded cost. With one state that pays for each `a`, the matrix of `a` is
+//! (bounded) and its pump is (out of reach), so that automaton is unlimited.
+//!
+//! Three things keep the closure small:
+//!
+//! - Each matrix belongs to a *path* in the language's own automaton, and has only the states that can
+//!   occur at its ends. Only a cycle of that automaton can be stabilised.
 //! - A path from the start needs only one row.
-//! - Product and stabilisation are monotone, so of two matrices of a path only the costlier counts.
+//! - Product and stabilisation are monotone. So if one matrix of a path is at least as costly as another
+//!   in every entry, the other can be dropped. What is left for a path is its *antichain*.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -20,6 +29,9 @@ use super::matrix::{Cost, Matrix, Work};
 use crate::automata::{Closure, Dfa, Limited, Nfa, StateId, split};
 use crate::base::limits::Budget;
 
+/// The memory of a pair of states in a hash set, with its copy in a list.
+const CELLS_PER_PAIR: usize = 8;
+
 /// The ends of a path in the language's automaton. One from the very start has no `from`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Path {
@@ -29,10 +41,10 @@ struct Path {
 
 /// What is known at one state of the language's automaton.
 #[derive(Default)]
-struct Place {
+struct LanguageState {
     /// The states that the distance automaton can be in here, ascending: the rows and columns.
     states: Vec<StateId>,
-    /// The letters' matrices, each with the place that it leads to.
+    /// The letters' matrices, each with the state of the language that it leads to.
     letters: Vec<(Rc<Matrix>, StateId)>,
     /// The costliest stabilised cycles.
     pumps: Vec<Rc<Matrix>>,
@@ -42,13 +54,18 @@ struct Place {
 
 /// A decision in progress.
 pub struct Limitedness<'a> {
-    automaton: &'a Nfa,
+    /// The moves of the distance automaton that cost nothing.
+    free_moves: &'a Nfa,
     language: &'a Dfa,
+    /// For each state of the language, its strongly connected component.
     components: Vec<usize>,
-    places: Vec<Place>,
+    language_states: Vec<LanguageState>,
     antichains: FxHashMap<Path, Vec<Rc<Matrix>>>,
-    /// The paths from the start, which go first as they give the answer, and all others.
-    pending: [VecDeque<(Path, Rc<Matrix>)>; 2],
+    /// The matrices that still have to be extended. Those of paths from the start go first, as they give
+    /// the answer.
+    pending_from_start: VecDeque<(Path, Rc<Matrix>)>,
+    pending_others: VecDeque<(Path, Rc<Matrix>)>,
+    /// Whether a matrix has shown the automaton to be unlimited.
     is_refuted: bool,
     matrices: usize,
     cells: usize,
@@ -59,25 +76,27 @@ impl<'a> Limitedness<'a> {
     pub fn new(automaton: &'a DistanceAutomaton, language: &'a Dfa, budget: &Budget) -> Limited<Self> {
         let all_moves = automaton.without_costs();
         let mut search = Self {
-            automaton: &automaton.free,
+            free_moves: &automaton.free,
             language,
             components: component_numbers(language),
-            places: places(&all_moves, language, budget)?,
+            language_states: language_states(&all_moves, language, budget)?,
             antichains: FxHashMap::default(),
-            pending: Default::default(),
+            pending_from_start: VecDeque::new(),
+            pending_others: VecDeque::new(),
             is_refuted: false,
             matrices: 0,
             cells: 0,
             work: 0,
         };
         search.add_letters(&all_moves, budget)?;
-        let mut start = Matrix::out_of_reach(1, search.places[0].states.len(), budget)?;
+        let at_start = &search.language_states[StateId::START.index()];
+        let mut start = Matrix::out_of_reach(1, at_start.states.len(), budget)?;
         for state in Closure::new(&all_moves).of([StateId::START]) {
-            start.allow(0, search.places[0].column_of(state), Cost::Bounded);
+            start.allow(0, at_start.column_of(state), Cost::Bounded);
         }
         search.offer(Path { from: None, to: StateId::START }, start, budget)?;
         for (from, _) in language.states() {
-            for (letter, to) in search.places[from.index()].letters.clone() {
+            for (letter, to) in search.language_states[from.index()].letters.clone() {
                 let path = Path { from: Some(from), to };
                 if search.matters(path) {
                     search.offer(path, Matrix::clone(&letter), budget)?;
@@ -93,10 +112,11 @@ impl<'a> Limitedness<'a> {
             if self.work > allowed {
                 return Ok(None);
             }
-            let Some((path, matrix)) = self.pending.iter_mut().find_map(VecDeque::pop_front) else {
+            let next = self.pending_from_start.pop_front().or_else(|| self.pending_others.pop_front());
+            let Some((path, matrix)) = next else {
                 return Ok(Some(true));
             };
-            // Its antichain has let go of a matrix that a costlier one replaced.
+            // If nothing else holds the matrix, a costlier one has replaced it in its antichain since it was queued.
             if Rc::strong_count(&matrix) > 1 {
                 self.extend(path, &matrix, budget)?;
             }
@@ -109,23 +129,27 @@ impl<'a> Limitedness<'a> {
         self.matrices
     }
 
+    /// Works out the matrices of the letters, for each move of the language.
     fn add_letters(&mut self, all_moves: &Nfa, budget: &Budget) -> Limited<()> {
-        let (mut at_any_cost, mut for_free) = (Closure::new(all_moves), Closure::new(self.automaton));
-        // Between two costs a run changes components only so often, so those steps may cost too.
-        let free_components = component_numbers(self.automaton);
+        let (mut at_any_cost, mut for_free) = (Closure::new(all_moves), Closure::new(self.free_moves));
+        // A step counts as free only within a strongly connected component of the free moves. Between two
+        // costly moves, a path changes components only a bounded number of times. So charging for that too
+        // does not change the answer, and it keeps the free entries few.
+        let free_components = component_numbers(self.free_moves);
         for (from, state) in self.language.states() {
             for (label, to) in &state.moves {
-                let (source, sink) = (&self.places[from.index()], &self.places[to.index()]);
+                let (source, sink) = (&self.language_states[from.index()], &self.language_states[to.index()]);
                 let mut moves = Vec::new();
                 for (row, &state) in source.states.iter().enumerate() {
                     let own = all_moves[state].moves.iter();
                     moves.extend(own.map(|(letters, next)| (letters.intersection(label), row, *next)));
                 }
-                let pieces = split(moves.iter().map(|step| &step.0).chain([label]), budget)?;
+                // With `label` among the sets, letters that no state reads get a matrix too.
+                let pieces = split(moves.iter().map(|(letters, _, _)| letters).chain([label]), budget)?;
                 let mut letters = Vec::new();
                 for piece in pieces {
                     let mut matrix = Matrix::out_of_reach(source.states.len(), sink.states.len(), budget)?;
-                    for &(_, row, next) in piece.holders.iter().filter_map(|&held| moves.get(held as usize)) {
+                    for &(_, row, next) in piece.holders_in(&moves) {
                         budget.tick()?;
                         for state in at_any_cost.of([next]) {
                             matrix.allow(row, sink.column_of(state), Cost::Bounded);
@@ -141,7 +165,9 @@ impl<'a> Limitedness<'a> {
                     budget.cells(self.cells)?;
                     admit(&mut letters, matrix, &mut self.work);
                 }
-                self.places[from.index()].letters.extend(letters.into_iter().map(|letter| (letter, *to)));
+                self.language_states[from.index()]
+                    .letters
+                    .extend(letters.into_iter().map(|letter| (letter, *to)));
             }
         }
         Ok(())
@@ -152,14 +178,15 @@ impl<'a> Limitedness<'a> {
         path.from.is_none_or(|from| self.components[from.index()] == self.components[path.to.index()])
     }
 
+    /// Continues `path` by each letter and each pump at its end. If it is a cycle, it gives a pump itself.
     fn extend(&mut self, path: Path, matrix: &Matrix, budget: &Budget) -> Limited<()> {
         if path.from == Some(path.to) {
             let pump = matrix.stabilized(&mut self.work, budget)?;
             self.add_pump(path.to, pump, budget)?;
         }
-        let place = &self.places[path.to.index()];
-        let pumps = place.pumps.iter().map(|pump| (Rc::clone(pump), path.to));
-        let steps: Vec<_> = pumps.chain(place.letters.iter().cloned()).collect();
+        let here = &self.language_states[path.to.index()];
+        let pumps = here.pumps.iter().map(|pump| (Rc::clone(pump), path.to));
+        let steps: Vec<_> = pumps.chain(here.letters.iter().cloned()).collect();
         for (step, to) in steps {
             let longer = Path { to, ..path };
             if self.matters(longer) {
@@ -170,12 +197,12 @@ impl<'a> Limitedness<'a> {
         Ok(())
     }
 
-    /// Continues every path that ends `at` a place with a new stabilised cycle.
+    /// Continues every path that ends at the state `at` with a new stabilised cycle.
     fn add_pump(&mut self, at: StateId, pump: Matrix, budget: &Budget) -> Limited<()> {
-        let place = &mut self.places[at.index()];
-        let Some(pump) = admit(&mut place.pumps, pump, &mut self.work) else { return Ok(()) };
+        let here = &mut self.language_states[at.index()];
+        let Some(pump) = admit(&mut here.pumps, pump, &mut self.work) else { return Ok(()) };
         self.cells += pump.cells();
-        for from in place.origins.clone() {
+        for from in here.origins.clone() {
             let path = Path { from, to: at };
             for matrix in self.antichains[&path].clone() {
                 let product = matrix.times(&pump, &mut self.work);
@@ -185,34 +212,38 @@ impl<'a> Limitedness<'a> {
         self.offer(Path { from: Some(at), to: at }, Matrix::clone(&pump), budget)
     }
 
+    /// Keeps and queues `matrix` for `path`, unless a costlier one is known.
     fn offer(&mut self, path: Path, matrix: Matrix, budget: &Budget) -> Limited<()> {
         budget.tick()?;
-        let place = &mut self.places[path.to.index()];
+        let here = &mut self.language_states[path.to.index()];
         let antichain = self.antichains.entry(path).or_insert_with(|| {
-            place.origins.push(path.from);
+            here.origins.push(path.from);
             Vec::new()
         });
         let Some(matrix) = admit(antichain, matrix, &mut self.work) else { return Ok(()) };
         if path.from.is_none() && self.language[path.to].accepting {
-            let mut bounded = matrix.entries(0).map(|(column, _)| place.states[column]);
-            self.is_refuted |= !bounded.any(|state| self.automaton[state].accepting);
+            let mut bounded = matrix.entries(0).map(|(column, _)| here.states[column]);
+            self.is_refuted |= !bounded.any(|state| self.free_moves[state].accepting);
         }
         self.matrices += 1;
         self.cells += matrix.cells();
-        self.pending[usize::from(path.from.is_some())].push_back((path, matrix));
+        let pending =
+            if path.from.is_none() { &mut self.pending_from_start } else { &mut self.pending_others };
+        pending.push_back((path, matrix));
         budget.cells(self.cells)?;
         budget.states(self.matrices)
     }
 }
 
-impl Place {
+impl LanguageState {
     fn column_of(&self, state: StateId) -> usize {
         self.states.partition_point(|&other| other < state)
     }
 }
 
-/// Adds `matrix` to an antichain in place of the cheaper ones, unless a costlier one is there.
+/// Adds `matrix` to an antichain in here of the cheaper ones, unless a costlier one is there.
 fn admit(antichain: &mut Vec<Rc<Matrix>>, matrix: Matrix, work: &mut Work) -> Option<Rc<Matrix>> {
+    // Each known matrix is compared with the new one in both directions.
     *work += 2 * antichain.len();
     if antichain.iter().any(|known| known.costs_at_least(&matrix)) {
         return None;
@@ -223,22 +254,23 @@ fn admit(antichain: &mut Vec<Rc<Matrix>>, matrix: Matrix, work: &mut Work) -> Op
 }
 
 /// For each state of `language`, the states of `automaton` that some word reaches along with it.
-fn places(automaton: &Nfa, language: &Dfa, budget: &Budget) -> Limited<Vec<Place>> {
+fn language_states(automaton: &Nfa, language: &Dfa, budget: &Budget) -> Limited<Vec<LanguageState>> {
     let mut closure = Closure::new(automaton);
-    let mut places: Vec<Place> = language.states().map(|_| Place::default()).collect();
+    let mut language_states: Vec<LanguageState> =
+        language.states().map(|_| LanguageState::default()).collect();
     let (mut entered, mut seen) = (FxHashSet::default(), FxHashSet::default());
     let mut pending = vec![(StateId::START, StateId::START)];
-    while let Some((place, entry)) = pending.pop() {
+    while let Some((here, entry)) = pending.pop() {
         budget.tick()?;
-        for state in closure.of([entry]).into_iter().filter(|&state| seen.insert((place, state))) {
-            places[place.index()].states.push(state);
+        for state in closure.of([entry]).into_iter().filter(|&state| seen.insert((here, state))) {
+            language_states[here.index()].states.push(state);
             for (letters, next) in &automaton[state].moves {
-                let onward = language[place].moves.iter().filter(|(label, _)| label.intersects(letters));
+                let onward = language[here].moves.iter().filter(|(label, _)| label.intersects(letters));
                 pending.extend(onward.map(|&(_, to)| (to, *next)).filter(|&pair| entered.insert(pair)));
             }
         }
-        budget.cells(8 * (seen.len() + entered.len()))?;
+        budget.cells(CELLS_PER_PAIR * (seen.len() + entered.len()))?;
     }
-    places.iter_mut().for_each(|place| place.states.sort_unstable());
-    Ok(places)
+    language_states.iter_mut().for_each(|here| here.states.sort_unstable());
+    Ok(language_states)
 }

@@ -1,7 +1,12 @@
 //! Matrices of costs, in the order free < bounded < out of reach.
 //!
-//! These are the values 0, 1 and ω of Leung and Simon. Their ∞, no run at all, is folded into ω:
+//! The entry for two states is the cost of the cheapest path between them, on some word or family of
+//! words. A path costs as much as its costliest part, so the product has min as sum and max as product.
+//!
+//! These are the values 0, 1 and ω of Leung and Simon. Their ∞, no path at all, is folded into ω:
 //! the search knows by other means which words count, and this way a higher entry is always worse.
+//!
+//! A matrix is stored as two *planes* of bits, so that a product handles 64 columns at a time.
 
 use std::collections::VecDeque;
 
@@ -9,21 +14,44 @@ use crate::automata::Limited;
 use crate::base::bits::ones;
 use crate::base::limits::Budget;
 
+/// An entry that is within reach.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cost {
     Free,
     Bounded,
 }
 
-/// The two planes of bits: the entries that are at most bounded, and those of them that are free.
-const BOUNDED: usize = 0;
-const FREE: usize = 1;
+const COLUMNS_PER_BLOCK: usize = u64::BITS as usize;
+/// The memory of a [`Block`].
+const CELLS_PER_BLOCK: usize = 4;
+/// The memory of a matrix apart from its blocks, with its entries in an antichain and a queue.
+const CELLS_PER_MATRIX: usize = 16;
+/// Allocating a matrix takes about as long as touching this many blocks.
+const WORK_PER_MATRIX: Work = 16;
 
-/// A row is a list of blocks, each with 64 columns of both planes.
+/// Some neighbouring entries of a row, with one bit for each in both planes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct Block {
+    /// The entries that are bounded or free.
+    within_reach: u64,
+    free: u64,
+}
+
+impl Block {
+    /// The plane of the entries that are no higher than `cost`.
+    fn at_most(self, cost: Cost) -> u64 {
+        match cost {
+            Cost::Free => self.free,
+            Cost::Bounded => self.within_reach,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Matrix {
     blocks_per_row: usize,
-    blocks: Box<[[u64; 2]]>,
+    /// Row by row.
+    blocks: Box<[Block]>,
 }
 
 /// Counts the blocks of bits that have been touched, as a measure of time that every run agrees on.
@@ -31,31 +59,34 @@ pub type Work = usize;
 
 impl Matrix {
     pub fn out_of_reach(rows: usize, columns: usize, budget: &Budget) -> Limited<Self> {
-        let blocks_per_row = columns.div_ceil(64).max(1);
-        budget.cells(4 * rows * blocks_per_row)?;
-        Ok(Self { blocks_per_row, blocks: vec![[0; 2]; rows * blocks_per_row].into() })
+        let blocks_per_row = columns.div_ceil(COLUMNS_PER_BLOCK).max(1);
+        budget.cells(CELLS_PER_BLOCK * rows * blocks_per_row)?;
+        Ok(Self { blocks_per_row, blocks: vec![Block::default(); rows * blocks_per_row].into() })
     }
 
     pub fn cells(&self) -> usize {
-        4 * self.blocks.len() + 16
+        CELLS_PER_BLOCK * self.blocks.len() + CELLS_PER_MATRIX
     }
 
     /// Lowers an entry to at most `cost`.
     pub fn allow(&mut self, row: usize, column: usize, cost: Cost) {
-        let block = &mut self.blocks[row * self.blocks_per_row + column / 64];
-        block[BOUNDED] |= 1 << (column % 64);
-        block[FREE] |= u64::from(cost == Cost::Free) << (column % 64);
+        let block = &mut self.blocks[row * self.blocks_per_row + column / COLUMNS_PER_BLOCK];
+        block.within_reach |= 1 << (column % COLUMNS_PER_BLOCK);
+        block.free |= u64::from(cost == Cost::Free) << (column % COLUMNS_PER_BLOCK);
     }
 
-    fn row(&self, row: usize) -> &[[u64; 2]] {
+    fn row(&self, row: usize) -> &[Block] {
         &self.blocks[row * self.blocks_per_row..][..self.blocks_per_row]
     }
 
     /// The entries of a row that are within reach, by column.
     pub fn entries(&self, row: usize) -> impl Iterator<Item = (usize, Cost)> {
-        self.row(row).iter().enumerate().flat_map(|(index, &[bounded, free])| {
-            ones(bounded).map(move |bit| {
-                (64 * index + bit, if free >> bit & 1 == 1 { Cost::Free } else { Cost::Bounded })
+        self.row(row).iter().enumerate().flat_map(|(index, &Block { within_reach, free })| {
+            ones(within_reach).map(move |bit| {
+                (
+                    COLUMNS_PER_BLOCK * index + bit,
+                    if free >> bit & 1 == 1 { Cost::Free } else { Cost::Bounded },
+                )
             })
         })
     }
@@ -65,19 +96,20 @@ impl Matrix {
         self.blocks
             .iter()
             .zip(&other.blocks)
-            .all(|(own, other)| own[BOUNDED] & !other[BOUNDED] == 0 && own[FREE] & !other[FREE] == 0)
+            .all(|(own, other)| own.within_reach & !other.within_reach == 0 && own.free & !other.free == 0)
     }
 
     /// The product with min as sum and max as product.
     pub fn times(&self, other: &Self, work: &mut Work) -> Self {
         let (rows, blocks_per_row) = (self.blocks.len() / self.blocks_per_row, other.blocks_per_row);
-        let mut blocks: Box<[[u64; 2]]> = vec![[0; 2]; rows * blocks_per_row].into();
-        *work += blocks.len() + 16;
+        let mut blocks: Box<[Block]> = vec![Block::default(); rows * blocks_per_row].into();
+        *work += blocks.len() + WORK_PER_MATRIX;
         for (row, result) in blocks.chunks_exact_mut(blocks_per_row).enumerate() {
             self.entries(row).for_each(|(middle, cost)| {
                 let free_mask = if cost == Cost::Free { u64::MAX } else { 0 };
                 for (sum, block) in result.iter_mut().zip(other.row(middle)) {
-                    *sum = [sum[BOUNDED] | block[BOUNDED], sum[FREE] | block[FREE] & free_mask];
+                    sum.within_reach |= block.within_reach;
+                    sum.free |= block.free & free_mask;
                 }
                 *work += blocks_per_row;
             });
@@ -85,23 +117,28 @@ impl Matrix {
         Self { blocks_per_row, blocks }
     }
 
-    /// e♯ for the idempotent power e of this square matrix: what stays bounded however often the
-    /// word is repeated. Those are the runs that pass a state with a free loop.
+    /// What stays within reach of this square matrix however often its word is repeated: the paths that
+    /// pass a state with a free loop, where they can spend the repetitions. In the literature it is e♯, for
+    /// the idempotent power e.
     pub fn stabilized(&self, work: &mut Work, budget: &Budget) -> Limited<Self> {
         let idempotent = self.idempotent_power(work, budget)?;
         let mut from_free_loops = idempotent.clone();
         for (state, row) in from_free_loops.blocks.chunks_exact_mut(self.blocks_per_row).enumerate() {
-            if !idempotent.has(state, state, FREE) {
-                row.fill([0; 2]);
+            if !idempotent.is_at_most(state, state, Cost::Free) {
+                row.fill(Block::default());
             }
         }
         Ok(idempotent.times(&from_free_loops, work))
     }
 
-    /// Stepping through the powers would take the least common multiple of all the cycles' periods.
+    /// The power of this matrix that is its own square.
+    ///
+    /// Stepping through the powers would take the least common multiple of the lengths of all cycles. So
+    /// the matrix is squared, and if that does not settle it, raised to the length of each cycle that is
+    /// left.
     fn idempotent_power(&self, work: &mut Work, budget: &Budget) -> Limited<Self> {
         let size = self.blocks.len() / self.blocks_per_row;
-        // From the n²-th power of an n × n matrix on, only those periods keep it from settling.
+        // From the n²-th power of an n × n matrix on, only the lengths of cycles keep it from settling.
         let settling = 2 * (size + 1).ilog2() + 2;
         let mut power = self.clone();
         loop {
@@ -113,9 +150,9 @@ impl Matrix {
                 }
                 power = square;
             }
-            for (state, plane) in (0..size).flat_map(|state| [(state, BOUNDED), (state, FREE)]) {
+            for (state, cost) in (0..size).flat_map(|state| [(state, Cost::Bounded), (state, Cost::Free)]) {
                 budget.tick()?;
-                if let Some(length @ 2..) = power.shortest_cycle(state, plane, work) {
+                if let Some(length @ 2..) = power.shortest_cycle(state, cost, work) {
                     power = power.raised_to(length, work, budget)?;
                 }
             }
@@ -130,24 +167,27 @@ impl Matrix {
         })
     }
 
-    /// The fewest entries of `plane` that lead from `state` back to it.
-    fn shortest_cycle(&self, state: usize, plane: usize, work: &mut Work) -> Option<usize> {
+    /// The fewest entries of at most `cost` that lead from `state` back to it.
+    fn shortest_cycle(&self, state: usize, cost: Cost, work: &mut Work) -> Option<usize> {
         let mut seen = vec![0; self.blocks_per_row];
         let mut queue = VecDeque::from([(state, 1)]);
         while let Some((from, length)) = queue.pop_front() {
-            if self.has(from, state, plane) {
+            if self.is_at_most(from, state, cost) {
                 return Some(length);
             }
             *work += self.blocks_per_row;
             for (index, (block, seen)) in self.row(from).iter().zip(&mut seen).enumerate() {
-                queue.extend(ones(block[plane] & !*seen).map(|bit| (64 * index + bit, length + 1)));
-                *seen |= block[plane];
+                queue.extend(
+                    ones(block.at_most(cost) & !*seen)
+                        .map(|bit| (COLUMNS_PER_BLOCK * index + bit, length + 1)),
+                );
+                *seen |= block.at_most(cost);
             }
         }
         None
     }
 
-    fn has(&self, row: usize, column: usize, plane: usize) -> bool {
-        self.row(row)[column / 64][plane] >> (column % 64) & 1 == 1
+    fn is_at_most(&self, row: usize, column: usize, cost: Cost) -> bool {
+        self.row(row)[column / COLUMNS_PER_BLOCK].at_most(cost) >> (column % COLUMNS_PER_BLOCK) & 1 == 1
     }
 }

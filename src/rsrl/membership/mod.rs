@@ -1,10 +1,37 @@
-//! Whether a language R is one of the goals of a set that may be starred.
+//! Whether a language R, the *target*, is one of the goals of a set that may be starred.
 //!
-//! K is cut down to the words whose goals fit inside R (`rewriting`) and start as R does
-//! (`strata`). What is left falls into finitely many languages with 1-word summaries, in which one
-//! word does the work of any finite number: by `union_free` and `unfold` when it is small, else by
-//! `chains`. `basiccheck` settles each of them at once, by the `limitedness` of a `distance`
-//! automaton. `bounded` serves where R has no small automaton, or tests are involved.
+//! There are infinitely many words to try, and the right one may be long: `a*` is a goal of
+//! `"a + (a == 7)*"*`, but only with seven factors. Nor is it enough that the goals come ever closer:
+//! those of `"EPS + a"*` together are `a*`, yet none is. This is the paper's decision procedure.
+//!
+//! # Terms
+//!
+//! - A goal *fits* if all its words are in the target.
+//! - A symbol is *nullable* if its language has the empty word. Putting one into a word of K can only
+//!   add to the goal.
+//! - A language over Δ has *1-word summaries* if for any finitely many of its words, it has one word
+//!   whose goal includes all of theirs. That is so for a product of symbols and stars in which only
+//!   nullable symbols are starred: go round each star often enough.
+//! - The *witness* is the word of K whose goal is the target.
+//!
+//! # Method
+//!
+//! 1. `rewriting` keeps the words of K whose goals fit. What is left to ask is whether one of them
+//!    covers the whole target.
+//! 2. `strata` keeps those whose goals have the target's least word. Now only nullable symbols are left
+//!    on cycles.
+//! 3. These words are divided among finitely many languages with 1-word summaries: by `union_free` and
+//!    `unfold`, as in the paper, if the automaton is tiny, and otherwise by `chains`.
+//! 4. `basiccheck` settles each such language. Its goals together must be the target, and some fixed
+//!    number of rounds of its stars must do for every word of the target. The `outline` of the language
+//!    gives a `distance` automaton that counts rounds, and `limitedness` decides whether they are bounded.
+//! 5. `witness` checks the word that was found once more, and shortens it.
+//!
+//! For `"EPS + a"*` and the target `a*`, every word passes the first two steps, and K has 1-word
+//! summaries as it is. Its goals together are `a*`. But aⁿ takes n rounds, so the answer is no.
+//!
+//! All this needs the target's deterministic automaton, and languages without tests. `bounded` tries
+//! the first goals where that automaton is large, or there are tests.
 
 mod answer;
 mod basiccheck;
@@ -27,16 +54,16 @@ mod union_free;
 mod witness;
 
 pub use answer::{Membership, NonMember};
-use basiccheck::{BasicCheck, Verdict};
+use basiccheck::{BasicCheck, CheckResult};
 use images::Images;
-use reduction::{determinized_in_steps, determinized_within, unless_too_large};
+use reduction::{determinized_in_steps, determinized_within};
 use rewriting::maximal_rewriting;
 use strata::stratum;
 use unfold::Unfold;
 use witness::Referee;
 
 use super::{GoalSet, Stage, Undecided, Word};
-use crate::automata::{Dfa, Limited, Pattern, StateId};
+use crate::automata::{Dfa, Limited, Pattern, StateId, unless_too_large};
 use crate::base::limits::Budget;
 
 /// A target with up to this many states goes straight to the full procedure.
@@ -57,7 +84,8 @@ pub fn decide(
 ) -> Result<Membership, Undecided> {
     let is_plain = !target.has_tests() && !set.has_tests();
     let within = |states| if is_plain { determinized_within(target, states, budget) } else { Ok(None) };
-    // Each search is tried before the target is given a larger automaton.
+    // Cheap things come first: a small automaton for the target, a search of the likely goals, a larger
+    // automaton, a search of all goals, and at last an automaton as large as the limits allow.
     let mut automaton = within(SMALL_TARGET)?;
     if automaton.is_none() {
         if let Some(word) = bounded::search_stratum(target, set, budget, stages)? {
@@ -112,6 +140,7 @@ fn full_procedure(
             let allowance = budget.with_states(CHEAP_UNFOLDING);
             unless_too_large(search_union_free(&words, least.len(), &mut check, &allowance, stages))
         });
+        // `None` if unfolding was not tried or gave up, and `Some(None)` if it found that no word will do.
         let found = match unfolded.transpose()?.flatten() {
             Some(found) => found,
             None => chains::search(&stratum, &mut check, stages)?,
@@ -122,6 +151,7 @@ fn full_procedure(
         }
     }
 
+    // It is no member. What is left is to find the reason.
     let mut all_fitting = images.of_automaton(&fitting, budget)?.without_costs();
     all_fitting.add_empty_move(StateId::START, Images::state_for(StateId::START));
     stages.push(Stage::of_automaton("union of the fitting goals", &all_fitting));
@@ -140,7 +170,8 @@ fn cheap_expression(fitting: &Dfa, stratum: &Dfa, budget: &Budget) -> Limited<Op
     words.to_pattern(|label| Pattern::letters(label.clone()), &Budget::default()).map(Some)
 }
 
-/// The paper's Algorithm 3, with each language checked as it comes.
+/// The paper's Algorithm 3, with each language checked as it comes. `min_length` is the length of the
+/// target's least word.
 fn search_union_free(
     words: &Pattern,
     min_length: usize,
@@ -153,7 +184,7 @@ fn search_union_free(
     while found.is_none()
         && let Some(language) = languages.next_summarizable(allowance)?
     {
-        if let Verdict::Reached(word) = check.run(&language)? {
+        if let CheckResult::Reached(word) = check.run(&language)? {
             found = Some(word);
         }
     }

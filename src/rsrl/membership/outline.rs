@@ -1,28 +1,39 @@
-//! Distance automata, which count how often a word makes a language go round its stars.
+//! The *outline* of a language with 1-word summaries, and its distance automaton, which counts how often
+//! a word of edges makes the language go round its stars.
 //!
-//! Only whether that count is bounded matters. Under a star of nullable symbols, n rounds hold any
-//! n of them in any order, and n rounds are themselves a bounded number of symbols. So a star,
-//! whatever its nesting, is built as one loop through the minimal automaton of its symbols' union.
+//! Only whether that count is bounded matters. So the shape of a star can be forgotten, and only its
+//! set of symbols kept. They are all nullable, so n rounds of the star include any n of them in any
+//! order. And n rounds are in turn only a bounded number of symbols. A star, whatever its nesting, thus
+//! becomes one *loop* that reads any one of its symbols in a round.
+//!
+//! A loop also absorbs a neighbour that has no other symbols. With `u` and `v` nullable, the outline of
+//! `x . u . (u* . v)* . v*` is `x`, and then a loop of {`u`, `v`}. Many languages share an outline, and only
+//! one of them has to be checked.
 
-use super::distance::DistanceAutomaton;
-use super::images::{Images, cells_of};
+use super::distance::{CostlyMove, DistanceAutomaton};
+use super::images::Images;
 use super::reduction::reduced;
 use super::union_free::{Factor, word_repeating};
 use crate::automata::{Limited, RangeSet, StateId};
 use crate::base::limits::Budget;
 use crate::rsrl::Symbol;
 
+/// The memory of a [`Segment`], and also that of the list which holds them.
+const CELLS_PER_SEGMENT: usize = 8;
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-enum Part {
+enum Segment {
+    /// A symbol outside all stars.
     Once(Symbol),
+    /// Any number of these nullable symbols, in any order.
     Loop(RangeSet),
 }
 
-/// What a language with 1-word summaries can reach, apart from the number of rounds that it takes.
+/// A language with 1-word summaries, as a product of single symbols and loops.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Outline(Vec<Part>);
+pub struct Outline(Vec<Segment>);
 
-impl Part {
+impl Segment {
     fn absorbs(&self, neighbour: &Self) -> bool {
         match (self, neighbour) {
             (Self::Loop(symbols), Self::Once(symbol)) => symbols.contains(symbol.letter()),
@@ -35,26 +46,26 @@ impl Part {
 impl Outline {
     /// Every symbol under a star of `language` must be nullable.
     pub fn of(language: &[Factor]) -> Self {
-        let mut parts = Vec::<Part>::new();
+        let mut segments = Vec::<Segment>::new();
         for factor in language {
-            let part = match factor {
-                Factor::Symbol(symbol) => Part::Once(*symbol),
-                Factor::Star(body) => Part::Loop(Symbol::set_of(word_repeating(body, 1))),
+            let segment = match factor {
+                Factor::Symbol(symbol) => Segment::Once(*symbol),
+                Factor::Star(body) => Segment::Loop(Symbol::set_of(word_repeating(body, 1))),
             };
-            while parts.pop_if(|last| part.absorbs(last)).is_some() {}
-            if !parts.last().is_some_and(|last| last.absorbs(&part)) {
-                parts.push(part);
+            while segments.pop_if(|last| segment.absorbs(last)).is_some() {}
+            if !segments.last().is_some_and(|last| last.absorbs(&segment)) {
+                segments.push(segment);
             }
         }
-        Self(parts)
+        Self(segments)
     }
 
     pub fn has_loops(&self) -> bool {
-        self.0.iter().any(|part| matches!(part, Part::Loop(_)))
+        self.0.iter().any(|segment| matches!(segment, Segment::Loop(_)))
     }
 
     pub fn cells(&self) -> usize {
-        8 * (self.0.len() + 1)
+        CELLS_PER_SEGMENT * (self.0.len() + 1)
     }
 
     /// Reads φ of the language, and charges 1 for each round of a loop.
@@ -65,7 +76,8 @@ impl Outline {
         Ok(automaton)
     }
 
-    /// Adds such paths from the start of `automaton`, and returns the state in which they end.
+    /// Adds the paths of [`Self::automaton`] from the start of `automaton`, and returns the state in which
+    /// they end.
     pub fn add_to(
         &self,
         automaton: &mut DistanceAutomaton,
@@ -74,24 +86,24 @@ impl Outline {
     ) -> Limited<StateId> {
         let DistanceAutomaton { free, costly } = automaton;
         let (mut at, mut cells) = (StateId::START, 0);
-        for part in &self.0 {
-            let symbols = match part {
-                Part::Once(symbol) => {
+        for segment in &self.0 {
+            let symbols = match segment {
+                Segment::Once(symbol) => {
                     cells += images.cells_of_symbol(*symbol);
                     budget.cells(cells)?;
                     at = images.append(free, at, *symbol, budget)?;
                     continue;
                 }
-                Part::Loop(symbols) => symbols,
+                Segment::Loop(symbols) => symbols,
             };
             let body = reduced(images.of_any(symbols, budget)?, budget)?;
-            cells += cells_of(&body);
+            cells += body.cells();
             budget.cells(cells)?;
             // Fresh states, so that a run cannot stop or go on from the middle of a round.
             let (hub, round, after) =
                 (free.add_state(budget)?, free.add_state(budget)?, free.add_state(budget)?);
             free.add_empty_move(at, hub);
-            costly.push((hub, round));
+            costly.push(CostlyMove { from: hub, to: round });
             free.splice(round, &body, hub, budget)?;
             free.add_empty_move(hub, after);
             at = after;

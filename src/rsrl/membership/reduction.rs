@@ -1,29 +1,22 @@
-//! Small automata where they are to be had, and no harm done where they are not.
+//! Ways to get a small automaton that do not fail where there is none, or where the direct way blows up.
+//!
+//! The subset construction can build far more states than the minimal automaton has in the end. In
+//! `(a+b)* . ((a+b)* . a . (a+b) == 3 + EPS) == 12` the subsets track each of the twelve factors, though
+//! the whole is just `(a+b)*`. Built from left to right, and minimised after each factor, it never has
+//! more than a few states.
 
-use crate::automata::{Dfa, Limited, Nfa, Pattern, Shape, StateId};
-use crate::base::limits::{Budget, LimitExceeded, with_stack};
+use crate::automata::{Dfa, Limited, Nfa, Pattern, Rounds, Shape, StateId, unless_too_large};
+use crate::base::limits::{Budget, with_stack};
 
 /// The subsets that an attempt may build, beyond a few for each state that it starts with.
-const SMALL: usize = 1_000;
+const SPARE_STATES: usize = 1_000;
 /// A union or a repetition with more parts than this is built in one piece.
 const FEW_PARTS: usize = 16;
 
-/// Turns running out of states into `None`, for an attempt that has an alternative.
-pub fn unless_too_large<T>(attempt: Limited<T>) -> Limited<Option<T>> {
-    match attempt {
-        Err(LimitExceeded::States(_)) => Ok(None),
-        other => other.map(Some),
-    }
-}
-
-pub fn determinized_if_small(automaton: &Nfa, budget: &Budget) -> Limited<Option<Dfa>> {
-    unless_too_large(automaton.to_dfa(&budget.with_states(SMALL + 4 * automaton.size())))
-}
-
 /// The minimal automaton of the same language, unless that is much larger.
 pub fn reduced(automaton: Nfa, budget: &Budget) -> Limited<Nfa> {
-    Ok(match determinized_if_small(&automaton, budget)? {
-        Some(minimal) if minimal.size() <= 2 * automaton.size() => Nfa::clone(&minimal),
+    Ok(match automaton.to_dfa_if_modest(SPARE_STATES, budget)? {
+        Some(minimal) if minimal.is_better_than(&automaton) => minimal.into_nfa(),
         _ => automaton,
     })
 }
@@ -35,15 +28,16 @@ pub fn determinized_in_steps(pattern: &Pattern, budget: &Budget) -> Limited<Dfa>
     followed_by(&Dfa::epsilon(), pattern, budget)
 }
 
-/// A part is built only behind what precedes it, which may well swallow most of its states.
+/// The minimal automaton of `before` followed by `pattern`. Each part of the pattern is built behind all
+/// that precedes it, since most of its own states may make no difference there.
 fn followed_by(before: &Dfa, pattern: &Pattern, budget: &Budget) -> Limited<Dfa> {
     budget.tick()?;
     let then = |before: &Dfa, part: &Pattern| with_stack(|| followed_by(before, part, budget));
     match pattern.shape() {
         Shape::Concat(parts) if !parts.iter().all(is_letter) => {
             // Letters in a row go in together, or a long word would take quadratic time.
-            let mut runs = parts.chunk_by(|a, b| is_letter(a) && is_letter(b));
-            runs.try_fold(before.clone(), |before, run| then(&before, &Pattern::concat(run.iter().cloned())))
+            let mut rows = parts.chunk_by(|a, b| is_letter(a) && is_letter(b));
+            rows.try_fold(before.clone(), |before, row| then(&before, &Pattern::concat(row.iter().cloned())))
         }
         Shape::Union(parts) if parts.len() <= FEW_PARTS => {
             Dfa::union(&parts.iter().map(|part| then(before, part)).collect::<Limited<Vec<_>>>()?, budget)
@@ -56,12 +50,8 @@ fn followed_by(before: &Dfa, pattern: &Pattern, budget: &Budget) -> Limited<Dfa>
         }
         Shape::Repeat { body, min, max } => {
             let (mut repeated, end) = Nfa::with_end();
-            repeated.splice_repeated(
-                (StateId::START, end),
-                &reduced(plain_automaton(body, budget)?, budget)?,
-                (*min, *max),
-                budget,
-            )?;
+            let body = reduced(plain_automaton(body, budget)?, budget)?;
+            repeated.splice_repeated(StateId::START, &body, Rounds { min: *min, max: *max }, end, budget)?;
             concatenated(before, &reduced(repeated, budget)?, budget)?.to_dfa(budget)
         }
         _ => concatenated(before, &plain_automaton(pattern, budget)?, budget)?.to_dfa(budget),
@@ -88,10 +78,10 @@ pub fn concatenated(first: &Nfa, second: &Nfa, budget: &Budget) -> Limited<Nfa> 
 pub fn determinized_within(pattern: &Pattern, states: usize, budget: &Budget) -> Limited<Option<Dfa>> {
     let recognizer = pattern.recognizer(budget)?;
     let Some(plain) = recognizer.as_plain().filter(|_| !pattern.has_tests()) else { return Ok(None) };
-    match determinized_if_small(plain, budget)? {
+    match plain.to_dfa_if_modest(SPARE_STATES, budget)? {
         Some(small) => Ok(Some(small)),
         None => {
-            unless_too_large(determinized_in_steps(pattern, &budget.with_states(states + 4 * plain.size())))
+            unless_too_large(determinized_in_steps(pattern, &budget.with_states(plain.modest_size(states))))
         }
     }
 }

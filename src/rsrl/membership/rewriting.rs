@@ -1,4 +1,12 @@
-//! The maximal rewriting (Calvanese, De Giacomo, Lenzerini and Vardi), within K.
+//! The maximal rewriting (Calvanese, De Giacomo, Lenzerini and Vardi): the words of K whose goals fit
+//! inside the target.
+//!
+//! It is a subset construction on the target's deterministic automaton, which reads symbols in place
+//! of edges. A word leads to all the states that some run of its goal leads to. The goal fits if each
+//! of those accepts, and if no run falls out of the automaton on the way.
+//!
+//! Take the target `EPS + a + a.a`, with the states 0, 1 and 2, and the set `"EPS + a"*`. One factor leads
+//! to {0, 1} and two to {0, 1, 2}. With a third, a run falls out at state 2. So up to two factors fit.
 //!
 //! Only the subsets that K leads to are built, and the edges of a move are handled as one set.
 
@@ -8,16 +16,20 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::images::Images;
 use super::residuals::{Residuals, follow};
-use crate::automata::{Dfa, Limited, Nfa, Numbering, RangeSet, StateId, Subset, split};
+use crate::automata::{Dfa, Limited, Nfa, Numbering, RangeSet, StateId, Subset, cells, split};
 use crate::base::limits::Budget;
 
 /// Comparing the target's states pays only once the subsets outgrow both automata by this many.
 const FEW_STATES: usize = 8;
+/// The memory of an entry that remembers where a kind of symbol leads, apart from its subset.
+const CELLS_PER_ENTRY: usize = 16;
+/// A state of a subset is held twice: in the entry that leads to it, and in the new state.
+const CELLS_PER_MEMBER: usize = 2;
 
 /// Those of `words` whose language is not empty and lies inside `target`.
 ///
-/// Tracks the set of `target` states that φ(w) can reach; w belongs iff all of them accept. Of the
-/// symbols of one move that have the same automaton, only the first is kept.
+/// Of the symbols of one move that are of the same kind, only the first is kept: the others give no other
+/// goals.
 pub fn maximal_rewriting(target: &Dfa, words: &Dfa, images: &Images, budget: &Budget) -> Limited<Dfa> {
     let mut found = Numbering::starting_at((StateId::START, Subset::from_slice(&[StateId::START])));
     let mut after_kind = FxHashMap::default();
@@ -33,7 +45,7 @@ pub fn maximal_rewriting(target: &Dfa, words: &Dfa, images: &Images, budget: &Bu
                 let after = match after_kind.entry((reached.clone(), kind)) {
                     Entry::Occupied(known) => known.into_mut(),
                     Entry::Vacant(new) => {
-                        cells += reached.len() + 16;
+                        cells += reached.len() + CELLS_PER_ENTRY;
                         new.insert(after_language(target, &reached, images.of_kind(kind), budget)?)
                     }
                 };
@@ -43,7 +55,7 @@ pub fn maximal_rewriting(target: &Dfa, words: &Dfa, images: &Images, budget: &Bu
                 if result.size() > FEW_STATES + words.size() + target.size() {
                     after = residuals.strictest(&after, budget)?;
                 }
-                cells += 2 * after.len() + 6;
+                cells += CELLS_PER_MEMBER * after.len() + cells::MOVE;
                 let to = found.state_in(&mut result, (*next, after), budget)?;
                 result.add_move(from, symbols, to);
             }
@@ -68,7 +80,10 @@ fn after_edges(
     let pieces = split(moves.iter().map(|(label, _)| label), budget)?;
     let read_by_all = pieces.into_iter().filter(|piece| piece.holders.len() == reached.len());
     Ok(read_by_all
-        .map(|piece| (piece.letters, sorted(piece.holders.iter().map(|&holder| moves[holder as usize].1))))
+        .map(|piece| {
+            let targets = sorted(piece.holders_in(&moves).map(|&(_, to)| to));
+            (piece.letters, targets)
+        })
         .collect())
 }
 
@@ -83,21 +98,21 @@ fn after_language(
     let mut seen: FxHashSet<_> = pending.iter().copied().collect();
     let mut explored = 0;
     budget.tick()?;
-    while let Some((outer, inner)) = pending.pop() {
-        for (letters, inner_next) in &language[inner].moves {
-            let visit = |outer_next| {
-                let pair = (outer_next, *inner_next);
+    while let Some((in_target, in_language)) = pending.pop() {
+        for (letters, next_in_language) in &language[in_language].moves {
+            let visit = |next_in_target| {
+                let pair = (next_in_target, *next_in_language);
                 pending.extend(seen.insert(pair).then_some(pair));
             };
-            if !follow(target, outer, letters, visit) {
+            if !follow(target, in_target, letters, visit) {
                 return Ok(None);
             }
         }
         explored += 1;
         budget.states(explored)?;
     }
-    let ends = seen.into_iter().filter(|&(_, inner)| language[inner].accepting);
-    Ok(Some(sorted(ends.map(|(outer, _)| outer))))
+    let ends = seen.into_iter().filter(|&(_, in_language)| language[in_language].accepting);
+    Ok(Some(sorted(ends.map(|(in_target, _)| in_target))))
 }
 
 fn sorted(states: impl Iterator<Item = StateId>) -> Subset {

@@ -1,11 +1,15 @@
 //! The paper's Algorithm 4: unfolds stars until only nullable symbols are left under them.
 //!
-//! Such a language has 1-word summaries, since repeating a star more often only adds to the goal.
-//! A symbol that is not nullable lengthens the goal's shortest word each time that it is taken out
-//! of a star, so the length of the target's shortest word ends the unfolding.
+//! Such a language has 1-word summaries, since repeating a star more often only adds to the goal. A
+//! star with another symbol under it is *unfolded*: its words either never take that symbol, or take it
+//! a first time. With `n` nullable and `x` not, `(n* . x*)*` becomes `n*`, and a language in which one
+//! `x` stands outside all stars, with the whole star again behind it.
+//!
+//! That could go on for ever. But each symbol that is taken out of a star lengthens the goal's shortest
+//! word, and a language is dropped once that is longer than the target's.
 
 use super::images::Images;
-use super::union_free::{Factor, Languages, UnionFree, word_repeating};
+use super::union_free::{Decomposition, Factor, UnionFree, word_repeating};
 use crate::automata::Limited;
 use crate::base::limits::Budget;
 use crate::rsrl::Stage;
@@ -14,7 +18,7 @@ use crate::rsrl::Stage;
 pub type Position = Vec<usize>;
 
 pub struct Unfold<'a> {
-    decomposition: Languages<'a>,
+    decomposition: Decomposition<'a>,
     images: &'a Images<'a>,
     max_length: usize,
     pending: Vec<UnionFree>,
@@ -25,7 +29,7 @@ pub struct Unfold<'a> {
 
 impl<'a> Unfold<'a> {
     /// Covers the words of `decomposition` whose goals have a word of at most `max_length` letters.
-    pub fn new(decomposition: Languages<'a>, images: &'a Images<'a>, max_length: usize) -> Self {
+    pub fn new(decomposition: Decomposition<'a>, images: &'a Images<'a>, max_length: usize) -> Self {
         let pending = Vec::new();
         Self { decomposition, images, max_length, pending, symbols_written: 0, decomposed: 0, yielded: 0 }
     }
@@ -40,11 +44,11 @@ impl<'a> Unfold<'a> {
             if shortest.sum::<usize>() > self.max_length {
                 continue;
             }
-            let offender = stars(&language).find_map(|(index, body)| {
+            let to_unfold = stars(&language).find_map(|(index, body)| {
                 let critical = critical_positions(body, self.images);
                 (!critical.is_empty()).then_some((index, body, critical))
             });
-            let Some((index, body, critical)) = offender else {
+            let Some((index, body, critical)) = to_unfold else {
                 self.yielded += 1;
                 return Ok(Some(language));
             };
@@ -70,6 +74,7 @@ impl<'a> Unfold<'a> {
     }
 }
 
+/// The index and the body of each outermost star.
 fn stars(language: &[Factor]) -> impl Iterator<Item = (usize, &[Factor])> {
     language.iter().enumerate().filter_map(|(index, factor)| match factor {
         Factor::Star(body) => Some((index, &body[..])),
@@ -82,7 +87,7 @@ fn is_critical(language: &[Factor], images: &Images) -> bool {
     language.iter().any(|factor| matches!(factor, Factor::Symbol(symbol) if !images.is_nullable(*symbol)))
 }
 
-/// The subexpressions that directly hold a symbol which is not nullable.
+/// The positions of the *critical* subexpressions: those that directly hold a symbol which is not nullable.
 ///
 /// Those inside another are left out: unfolding the outer one already gives their words.
 pub fn critical_positions(language: &[Factor], images: &Images) -> Vec<Position> {
@@ -95,7 +100,7 @@ pub fn critical_positions(language: &[Factor], images: &Images) -> Vec<Position>
     inner.collect()
 }
 
-/// The words of `language` that take the star at `position` at least once.
+/// The words of `language` that take the star at `position` at least once. The name is the paper's.
 pub fn ufs(language: &[Factor], position: &[usize]) -> UnionFree {
     match position.split_first().map(|(&index, tail)| (index, &language[index], tail)) {
         Some((index, Factor::Star(body), tail)) => {

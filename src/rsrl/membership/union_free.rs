@@ -1,6 +1,8 @@
 //! Union-free languages over Δ, and the decomposition of an expression into them.
 //!
-//! A union outside all stars multiplies out. One under a star goes by (A + B)* = (A* B*)*.
+//! A language is *union-free* if it is written with products and stars alone. Every regular language is
+//! a finite union of such. A union outside all stars multiplies out, and one under a star goes by
+//! (A + B)\* = (A\* B\*)\*. So `(x + y) . (u + v)*` is `x . (u* . v*)*` and `y . (u* . v*)*`.
 
 use std::iter::once;
 use std::rc::Rc;
@@ -14,13 +16,14 @@ pub enum Factor {
     Star(Rc<[Factor]>),
 }
 
-/// The product of its factors: N₁ S₁* N₂ … Sₘ* Nₘ₊₁.
+/// The product of its factors. The paper writes it N₁ S₁* N₂ … Sₘ* Nₘ₊₁, with words Nᵢ and union-free Sᵢ.
 pub type UnionFree = Vec<Factor>;
 
-pub type Languages<'a> = Box<dyn Iterator<Item = UnionFree> + 'a>;
+/// Union-free languages, made as they are asked for, since they can be exponentially many.
+pub type Decomposition<'a> = Box<dyn Iterator<Item = UnionFree> + 'a>;
 
 /// Union-free languages that together are `words`, an expression of letters, products, unions and stars.
-pub fn decompose(words: &Pattern) -> Languages<'_> {
+pub fn decompose(words: &Pattern) -> Decomposition<'_> {
     match words.shape() {
         Shape::Letters(symbols) => {
             Box::new(Symbol::each_in(symbols).map(|symbol| vec![Factor::Symbol(symbol)]))

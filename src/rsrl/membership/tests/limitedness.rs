@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use crate::automata::{RangeSet, StateId};
 use crate::base::limits::Budget;
 use crate::base::testing::seeded;
-use crate::rsrl::membership::distance::DistanceAutomaton;
+use crate::rsrl::membership::distance::{CostlyMove, DistanceAutomaton};
 use crate::rsrl::membership::limitedness::Limitedness;
 
 /// A source, a letter or none, whether the move costs 1, and a target.
@@ -29,7 +29,7 @@ fn is_limited(states: u32, moves: &[Move], accepting: &[u32]) -> bool {
         let (mut from, to) = (id(from), id(to));
         if costs {
             let paid = automaton.free.add_state(budget).unwrap();
-            automaton.costly.push((from, paid));
+            automaton.costly.push(CostlyMove { from, to: paid });
             from = paid;
         }
         match letter {
