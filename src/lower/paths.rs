@@ -1,4 +1,9 @@
-//! `PATHS`.
+//! `PATHS(f, k)`: outside quotes a goal for each path, and inside quotes the language of all of them.
+//!
+//! The program gives the paths as an automaton. Each step of it is an edge, or a *stepped-over call*:
+//! one whose callee the path does not enter, so that a run may take any edges there but a few. In a
+//! goal, that is one postponed symbol. A path through `f` that calls `g` reads
+//! `… . call . "NOT(call | return)*" . return . …`.
 
 use rustc_hash::FxHashMap;
 
@@ -10,11 +15,12 @@ use crate::rsrl::{GoalSet, Symbol};
 use crate::syntax::ast::Expr;
 
 impl<'a> Lowerer<'a> {
-    /// What a path runs through while it steps over a call.
-    pub(super) fn gap(&self, avoided: &RangeSet) -> Pattern {
+    /// What a run may do during a stepped-over call: take any edges but `avoided`.
+    fn stepped_over_call(&self, avoided: &RangeSet) -> Pattern {
         Pattern::letters(self.program.all_edges().difference(avoided)).star()
     }
 
+    /// `PATHS` inside quotes.
     pub(super) fn any_path(&mut self, filter: &'a Expr, bound: u64, span: Span) -> Option<Pattern> {
         let filter = self.filter_for("PATHS", filter)?;
         if !self.has_program {
@@ -28,19 +34,22 @@ impl<'a> Lowerer<'a> {
                 PathStep::Edge(edge) => {
                     (from, Pattern::letters(RangeSet::single(edge.0)), StateId::at(*to as usize))
                 }
-                PathStep::Gap(avoided) => (from, self.gap(avoided), StateId::at(*to as usize)),
+                PathStep::SteppedOver(avoided) => {
+                    (from, self.stepped_over_call(avoided), StateId::at(*to as usize))
+                }
             }));
         }
         let name = format!("PATHS({}, {bound})", self.printer().filter(&filter.pattern()));
         Some(Pattern::named(Shape::Graph(graph), Some(name.into())))
     }
 
+    /// `PATHS` outside quotes.
     pub(super) fn goal_for_each_path(&self, edges: RangeSet, bound: u64) -> Limited<GoalSet> {
         if !self.has_program {
             return Ok(GoalSet::of_symbols(edges, self.phi()));
         }
         let paths = self.program.paths(&edges, bound, &self.budget)?;
-        let mut gaps = FxHashMap::default();
+        let mut call_symbols = FxHashMap::default();
         let mut words = Nfa::default();
         words.grow_to(StateId::at(paths.states.len().saturating_sub(1)), &self.budget)?;
         for (from, state) in words.state_ids().zip(&paths.states) {
@@ -48,9 +57,9 @@ impl<'a> Lowerer<'a> {
             for (step, to) in &state.steps {
                 let symbol = match step {
                     PathStep::Edge(edge) => Symbol::of_edge(edge.0),
-                    PathStep::Gap(avoided) => {
-                        *gaps.entry(avoided).or_insert_with(|| self.symbol(self.gap(avoided)))
-                    }
+                    PathStep::SteppedOver(avoided) => *call_symbols
+                        .entry(avoided)
+                        .or_insert_with(|| self.symbol(self.stepped_over_call(avoided))),
                 };
                 words.add_move(from, symbol.alone(), StateId::at(*to as usize));
             }

@@ -35,7 +35,7 @@ pub struct PathState {
 pub enum PathStep {
     Edge(EdgeId),
     /// Any number of edges outside this set, for the code that a call runs.
-    Gap(RangeSet),
+    SteppedOver(RangeSet),
 }
 
 impl Program {
@@ -182,9 +182,10 @@ impl Search<'_> {
         let mut state = PathState::default();
         if edge.kind == EdgeKind::ExternalCall {
             let avoided = program.out_edges(edge.to).iter().chain([&call]).map(|edge| edge.0).collect();
-            state
-                .steps
-                .push((PathStep::Gap(avoided), self.state(Position::At(edge.to), frame, visits.clone())));
+            state.steps.push((
+                PathStep::SteppedOver(avoided),
+                self.state(Position::At(edge.to), frame, visits.clone()),
+            ));
             return state;
         }
         if matches!(edge.kind, EdgeKind::IndirectCall { .. }) {
@@ -202,7 +203,7 @@ impl Search<'_> {
         match edge.kind.return_edge().filter(|&back| self.scope.contains(back)) {
             Some(back) if self.visit(visits, program.edge(back).to).is_some() => {
                 let returning = self.state(Position::Returning(back), frame, visits.clone());
-                state.steps.push((PathStep::Gap([call.0, back.0].into_iter().collect()), returning));
+                state.steps.push((PathStep::SteppedOver([call.0, back.0].into_iter().collect()), returning));
             }
             _ => state.accepting = true,
         }

@@ -72,7 +72,7 @@ impl Naive<'_> {
             EdgeKind::Call { return_edge, .. } => {
                 let before = walk.path.clone();
                 let went_on = return_edge.filter(|&back| self.scope.contains(back)).is_some_and(|back| {
-                    walk.path.push(PathStep::Gap([id.0, back.0].into_iter().collect()));
+                    walk.path.push(PathStep::SteppedOver([id.0, back.0].into_iter().collect()));
                     self.take(walk, back)
                 });
                 if !went_on {
