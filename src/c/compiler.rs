@@ -18,13 +18,23 @@ const MOST_MESSAGE_BYTES: u64 = 16 << 20;
 /// How often to look at the budget while the compiler runs.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
-/// A command that runs `$CC`, or else `cc`. `$CC` may hold flags, unless all of it is the name of a file.
-pub fn compiler() -> Command {
+/// The words of `$CC`, which may hold flags unless all of it is the name of a file. None if it is not set.
+fn words_of_cc() -> Vec<OsString> {
     let setting = std::env::var_os("CC").unwrap_or_default();
-    let words = match setting.to_str().filter(|_| !Path::new(&setting).is_file()).and_then(shlex::split) {
+    match setting.to_str().filter(|_| !Path::new(&setting).is_file()).and_then(shlex::split) {
         Some(words) => words.into_iter().map(OsString::from).collect(),
         None => vec![setting],
-    };
+    }
+}
+
+/// The words of `$CC` as text, to compare with those of other commands.
+pub fn compiler_words() -> Vec<String> {
+    words_of_cc().iter().map(|word| word.to_string_lossy().into_owned()).collect()
+}
+
+/// A command that runs `$CC`, or else `cc`.
+pub fn compiler() -> Command {
+    let words = words_of_cc();
     let mut command = Command::new(words.first().map_or("cc".as_ref(), OsString::as_os_str));
     // Its messages are parsed, so they must be in English.
     command.args(words.iter().skip(1)).env("LC_ALL", "C");
@@ -121,6 +131,11 @@ pub fn run<T>(
 fn stop(mut child: Child) {
     _ = child.kill();
     _ = child.wait();
+}
+
+pub fn no_temporary_file(error: io::Error) -> Diagnostic {
+    Diagnostic::new(&PREPROCESSOR, format!("cannot write a temporary file: {error}"))
+        .with_help("check TMPDIR")
 }
 
 /// Standard input that holds `text`.

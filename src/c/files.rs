@@ -23,11 +23,16 @@ pub fn read(path: &Path) -> Fallible<Vec<u8>> {
     })
 }
 
-/// The text of a C file, with `\n` for each line ending that a compiler knows.
-pub fn read_text(path: &Path) -> Option<String> {
+/// The bytes of a file that the preprocessor has named.
+pub fn read_source(path: &Path) -> Option<Vec<u8>> {
     // Line markers can name any file, also a huge one or one of the kernel's that never ends.
     path.metadata().ok().filter(|metadata| (1..=MOST_BYTES).contains(&metadata.len()))?;
-    let text = crate::base::text::decode(&read(path).ok()?);
+    read(path).ok()
+}
+
+/// The text of a C file, with `\n` for each line ending that a compiler knows.
+pub fn read_text(path: &Path) -> Option<String> {
+    let text = crate::base::text::decode(&read_source(path)?);
     Some(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
 }
 
@@ -53,6 +58,11 @@ pub fn tidy(path: &Path) -> PathBuf {
         }
     }
     tidied
+}
+
+/// The shortest way from the current folder to what a program in `folder` calls `name`.
+pub fn resolve(folder: &Path, name: impl AsRef<Path>) -> PathBuf {
+    from_here(tidy(&folder.join(name)))
 }
 
 /// `path` from the current folder if it lies within it, and as it is otherwise.

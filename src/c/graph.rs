@@ -7,12 +7,15 @@ use rustc_hash::FxHashSet;
 
 use super::ast::Meaning;
 use super::codes::SEVERAL_PROGRAMS;
-use super::options::{ProgramOptions, UnitOptions};
+use super::database::listed_targets;
+use super::inputs::{self, Inputs};
+use super::options::ProgramOptions;
 use super::tokens::DirectiveKind;
 use super::unit::{Unit, parse_all};
-use super::{build, inputs, link};
+use super::{build, files, foreign, link};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::Budget;
+use crate::base::text;
 use crate::program::draft::{Draft, Role};
 
 /// The graph of the C files and compilation databases of `options`.
@@ -20,8 +23,10 @@ use crate::program::draft::{Draft, Role};
 /// Runs start at `main` if there is exactly one. The caller may choose another entry.
 pub fn graph_of(options: &ProgramOptions, budget: &Budget) -> Result<Draft, Vec<Diagnostic>> {
     let inputs = inputs::read(options, budget).map_err(|error| vec![*error])?;
-    let units = parse_all(&inputs.units, budget)?;
-    let linked = link::link(&units).map_err(|error| vec![*error])?;
+    // A flag that was left out, or another compiler, may be the cause of an error.
+    let behind_warnings = |errors: Vec<Diagnostic>| [inputs.warnings.clone(), errors].concat();
+    let units = parse_all(&inputs.units, budget).map_err(behind_warnings)?;
+    let linked = link::link(&units).map_err(|error| behind_warnings(vec![*error]))?;
     let (mut graph, _) = build::build(&units, linked, build::Hooks::Unwanted);
     list_files(&units, &mut graph);
     units.iter().for_each(|unit| list_names(unit, &mut graph));
@@ -31,7 +36,12 @@ pub fn graph_of(options: &ProgramOptions, budget: &Budget) -> Result<Draft, Vec<
     if mains == 1 {
         graph.set_entry("main");
     }
-    graph.warnings = signs_of_several_programs(&inputs.units, mains);
+    foreign::admit_calls(&mut graph, inputs.foreign_code);
+    let warnings = [stray_bytes(&graph), signs_of_several_programs(&inputs, mains)];
+    graph.warnings.extend(inputs.warnings.into_iter().chain(warnings.into_iter().flatten()));
+    // Like system headers, these are read but are no part of the program's own code.
+    graph.system_headers.extend(inputs.response_files.iter().cloned());
+    graph.input_files.extend(inputs.response_files.into_iter().collect::<BTreeSet<_>>());
     Ok(graph)
 }
 
@@ -55,8 +65,15 @@ fn list_accessed_variables(graph: &mut Draft) {
     graph.variables.extend(accessed);
 }
 
-fn signs_of_several_programs(options: &[UnitOptions], mains: usize) -> Vec<Diagnostic> {
-    let rivalled = options.iter().find(|unit| unit.has_rival).map(|unit| {
+/// A warning for each of the user's files that was meant as UTF-8 and is not.
+fn stray_bytes(graph: &Draft) -> Vec<Diagnostic> {
+    let own = graph.input_files.iter().filter(|path| !graph.system_headers.contains(*path));
+    own.filter_map(|path| text::stray_byte_warning(&path.to_string_lossy(), &files::read_source(path)?))
+        .collect()
+}
+
+fn signs_of_several_programs(inputs: &Inputs, mains: usize) -> Vec<Diagnostic> {
+    let rivalled = inputs.units.iter().find(|unit| unit.has_rival).map(|unit| {
         format!(
             "the database compiles `{}` with different macros, and fqlc takes those of the largest target",
             unit.path.display()
@@ -64,11 +81,17 @@ fn signs_of_several_programs(options: &[UnitOptions], mains: usize) -> Vec<Diagn
     });
     let mains = (mains > 1)
         .then(|| format!("the database has {mains} functions called `main`, so it is read as a library"));
-    let help = "name the C files of one program, or keep only its entries: `fqlc explain several-programs` shows how";
+    let help = match inputs.targets.len() {
+        0 | 1 => "name the C files of one program in place of the database".into(),
+        _ => format!(
+            "choose the targets of one program with `--target`, from {}",
+            listed_targets(&inputs.targets)
+        ),
+    };
     rivalled
         .into_iter()
         .chain(mains)
-        .map(|sign| Diagnostic::new(&SEVERAL_PROGRAMS, sign).with_help(help))
+        .map(|sign| Diagnostic::new(&SEVERAL_PROGRAMS, sign).with_help(&help))
         .collect()
 }
 

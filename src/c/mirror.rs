@@ -1,7 +1,10 @@
-//! Lets the preprocessor read UTF-16, which compilers cannot.
+//! Lets the preprocessor read changed copies of some files, and leaves the user's own as they are.
 //!
-//! A temporary folder mirrors the file system from its root. It holds UTF-8 copies of the unit's
-//! files and links to everything else, so each `#include` finds what it would have found.
+//! Two kinds need that: files in UTF-16, which compilers cannot read, and a precompiled header that is
+//! *disguised* as a system header by a pragma, which would hide its functions.
+//!
+//! A temporary folder mirrors the file system from its root. It holds the copies, and links to
+//! everything else, so each `#include` finds what it would have found.
 
 use std::collections::BTreeSet;
 use std::io::{self, Read};
@@ -11,6 +14,7 @@ use encoding_rs::{UTF_16BE, UTF_16LE};
 use tempfile::TempDir;
 
 use super::files::{from_here, read_text, tidy};
+use super::flags::{Flag, is_system_header_pragma};
 use super::options::UnitOptions;
 
 /// How much of a file is enough to tell UTF-16.
@@ -31,6 +35,19 @@ pub fn is_utf16_file(path: &Path) -> bool {
         && is_utf16(&start)
 }
 
+pub fn has_disguised_header(unit: &UnitOptions) -> bool {
+    disguised_headers(unit).next().is_some()
+}
+
+fn disguised_headers(unit: &UnitOptions) -> impl Iterator<Item = PathBuf> {
+    let is_disguised =
+        |path: &Path| read_text(path).is_some_and(|text| text.lines().any(is_system_header_pragma));
+    unit.flags.iter().filter_map(move |flag| match flag {
+        Flag::Precompiled(path) if is_disguised(path) => Some(absolute(path)),
+        _ => None,
+    })
+}
+
 /// The path that a path in the mirror at `root` stands for, relative where it can be.
 pub fn original(root: &Path, path: &Path) -> PathBuf {
     let Ok(inside) = path.strip_prefix(root) else { return path.into() };
@@ -38,10 +55,10 @@ pub fn original(root: &Path, path: &Path) -> PathBuf {
 }
 
 impl Mirror {
-    /// `None` if the unit reads no UTF-16.
+    /// `None` if no file of the unit needs a copy.
     pub fn of(unit: &UnitOptions) -> io::Result<Option<Self>> {
         let files = reachable_files(unit);
-        if !files.iter().any(|file| is_utf16_file(file)) {
+        if !has_disguised_header(unit) && !files.iter().any(|file| is_utf16_file(file)) {
             return Ok(None);
         }
         let mirror = Self(TempDir::new()?);
@@ -53,6 +70,11 @@ impl Mirror {
         }
         for file in files.iter().filter(|file| is_utf16_file(file)) {
             std::fs::write(mirror.place(file), read_text(file).unwrap_or_default())?;
+        }
+        for file in disguised_headers(unit) {
+            let text = read_text(&file).unwrap_or_default();
+            let lines = text.split('\n').map(|line| if is_system_header_pragma(line) { "" } else { line });
+            std::fs::write(mirror.place(&file), lines.collect::<Vec<_>>().join("\n"))?;
         }
         for entry in folders.iter().filter_map(|folder| folder.read_dir().ok()).flatten().flatten() {
             let link = mirror.place(&entry.path());
@@ -91,6 +113,11 @@ fn absolute(path: &Path) -> PathBuf {
 fn reachable_files(unit: &UnitOptions) -> BTreeSet<PathBuf> {
     let named = unit.header_paths();
     let mut waiting: Vec<PathBuf> = named.clone().chain([&*unit.path]).map(Path::to_path_buf).collect();
+    for flag in &unit.flags {
+        if let Flag::Searched(_, spelling) = flag {
+            waiting.extend(named.clone().map(|folder| folder.join(spelling.trim_matches(['"', '<', '>']))));
+        }
+    }
     let mut found = BTreeSet::new();
     while let Some(file) = waiting.pop() {
         let file = absolute(&file);

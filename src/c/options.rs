@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use super::files::as_argument;
+pub use super::flags::Flag;
 
 /// Which program to load, and how to preprocess it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -15,8 +15,21 @@ pub struct ProgramOptions {
     pub defines: Vec<String>,
     /// More defines for single inputs.
     pub file_defines: Vec<(PathBuf, Vec<String>)>,
+    /// The words of further compiler flags that the user typed. They come last, and are trusted.
+    pub own_flags: Vec<String>,
+    pub project_flags: Option<ProjectFlags>,
+    /// The targets of a compilation database that are the program. If there are none, all are.
+    pub targets: Vec<String>,
     /// The function that runs start in, if not `main`.
     pub entry: Option<String>,
+}
+
+/// The compiler flags of `fqlc.toml`, which are no more trusted than those of a database.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ProjectFlags {
+    /// The file that holds them. Their paths start from its folder.
+    pub file: PathBuf,
+    pub words: Vec<String>,
 }
 
 /// One translation unit: a C file, and the flags to preprocess it with.
@@ -30,31 +43,11 @@ pub struct UnitOptions {
     pub has_rival: bool,
 }
 
-/// A flag for the preprocessor. Its paths start from the current folder.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Flag {
-    /// A word that is passed on as it is.
-    Plain(String),
-    /// `-D` or `-U`, and its operand.
-    Macro(&'static str, String),
-    /// A flag that names a header, or a folder of headers.
-    Path(&'static str, PathBuf),
-}
-
 impl UnitOptions {
-    pub fn for_file(path: &Path, options: &ProgramOptions) -> Self {
-        Self {
-            path: path.into(),
-            flags: users_flags(path, options).collect(),
-            from_database: false,
-            has_rival: false,
-        }
-    }
-
     /// The headers and the folders of headers that the flags name.
     pub fn header_paths(&self) -> impl Iterator<Item = &Path> + Clone {
         self.flags.iter().filter_map(|flag| match flag {
-            Flag::Path(_, path) => Some(path.as_path()),
+            Flag::Path(_, path) | Flag::Precompiled(path) => Some(path.as_path()),
             _ => None,
         })
     }
@@ -63,26 +56,7 @@ impl UnitOptions {
     /// macros and headers, so they suit text that is preprocessed already.
     #[allow(dead_code)]
     pub fn dialect_arguments(&self) -> Vec<OsString> {
-        let flags = self.flags.iter().filter(|flag| matches!(flag, Flag::Plain(_)));
+        let flags = self.flags.iter().filter(|flag| matches!(flag, Flag::Dialect(_) | Flag::Root(..)));
         flags.flat_map(|flag| flag.arguments(Path::to_path_buf)).collect()
     }
-}
-
-impl Flag {
-    /// The flag as words of a command. `place` says where the compiler is to find a path.
-    pub fn arguments(&self, place: impl Fn(&Path) -> PathBuf) -> Vec<OsString> {
-        match self {
-            Self::Plain(word) => vec![word.into()],
-            Self::Macro(name, operand) => vec![format!("{name}{operand}").into()],
-            Self::Path(name, path) => vec![name.into(), as_argument(&place(path))],
-        }
-    }
-}
-
-/// The flags that the user gives for the file at `path`.
-pub fn users_flags(path: &Path, options: &ProgramOptions) -> impl Iterator<Item = Flag> {
-    let own =
-        options.file_defines.iter().filter(move |(file, _)| file == path).flat_map(|(_, defines)| defines);
-    let defines = options.defines.iter().chain(own).map(|define| Flag::Macro("-D", define.clone()));
-    options.include_dirs.iter().map(|folder| Flag::Path("-I", folder.clone())).chain(defines)
 }

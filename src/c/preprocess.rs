@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use super::codes::{PREPROCESSOR, PROGRAM_INPUT};
-use super::compiler::confine;
 pub use super::compiler::{compiler, input_from, run};
+use super::compiler::{confine, no_temporary_file};
 pub use super::file_names::FileNames;
 pub use super::files::MOST_BYTES as MOST_OUTPUT;
 use super::files::{MOST_BYTES, as_argument, read, read_text};
+use super::flags::{Flag, Stubs};
 use super::mirror::{self, Mirror};
-use super::options::{Flag, UnitOptions};
+use super::options::UnitOptions;
 use super::origin::SourceFile;
 use super::report;
 use super::tokens::{DirectiveKind, FileChange, Tokens};
@@ -42,7 +43,7 @@ impl Preprocessed {
 pub fn preprocess(unit: &UnitOptions, budget: &Budget) -> Fallible<Preprocessed> {
     let bytes = read(&unit.path)?;
     let is_wide = mirror::is_utf16(&bytes);
-    if bytes.len() as u64 > MOST_BYTES || (!is_wide && bytes[..bytes.len().min(1024)].contains(&0)) {
+    if bytes.len() as u64 > MOST_BYTES || text::is_binary(&bytes) {
         let message =
             format!("`{}` is not C source: it is binary, or larger than 128 MiB", unit.path.display());
         return Err(Diagnostic::new(&PROGRAM_INPUT, message).with_help("name the program's .c files").into());
@@ -54,10 +55,13 @@ pub fn preprocess(unit: &UnitOptions, budget: &Budget) -> Fallible<Preprocessed>
         return Ok(Preprocessed { tokens: Tokens::new(bytes), names, main: None });
     }
     drop(bytes);
-    // Files in UTF-16 are rare, so the search for them waits until the plain way has gone wrong.
+    // Files that need a mirror are rare, so the search for them waits until the plain way has gone wrong.
     let first = attempt(unit, None, budget);
     let is_wide_header = |(path, is_system): (PathBuf, bool)| !is_system && mirror::is_utf16_file(&path);
-    if !is_wide && first.as_ref().is_ok_and(|first| !first.headers().any(is_wide_header)) {
+    if !is_wide
+        && !mirror::has_disguised_header(unit)
+        && first.as_ref().is_ok_and(|first| !first.headers().any(is_wide_header))
+    {
         return first;
     }
     match Mirror::of(unit) {
@@ -75,14 +79,17 @@ fn attempt(unit: &UnitOptions, mirror: Option<&Mirror>, budget: &Budget) -> Fall
     let place = |path: &Path| mirror.map_or(path.into(), |mirror| mirror.place(path));
     let names = FileNames::of_source(&unit.path, mirror);
     let scan_main = || read_text(&unit.path).map(SourceFile::new);
-    let (outcome, main) = run(command(unit, place)?, Stdio::null(), budget, scan_main)?;
+    let mut stubs = Stubs::default();
+    let (outcome, main) = run(command(unit, place, &mut stubs)?, Stdio::null(), budget, scan_main)?;
+    // Also after an error, so that its message does not point into a stub.
+    let outcome = outcome.map(move |output| stubs.remove_from(output));
     match outcome {
         Ok(output) => Ok(Preprocessed { tokens: Tokens::new(output), names, main }),
         Err(messages) => Err(report::preprocessor_error(unit, &names, &messages).into()),
     }
 }
 
-fn command(unit: &UnitOptions, place: impl Fn(&Path) -> PathBuf) -> Fallible<Command> {
+fn command(unit: &UnitOptions, place: impl Fn(&Path) -> PathBuf, stubs: &mut Stubs) -> Fallible<Command> {
     let mut command = compiler();
     // `-dD` and `-dI` keep the `#define` and `#include` lines in the output.
     command.args(["-E", "-dD", "-dI", "-w"]);
@@ -96,7 +103,10 @@ fn command(unit: &UnitOptions, place: impl Fn(&Path) -> PathBuf) -> Fallible<Com
                 .with_help("write -DNAME or -DNAME=VALUE")
                 .into());
         }
-        command.args(flag.arguments(&place));
+        command.args(match flag {
+            Flag::Searched(name, spelling) => stubs.arguments(name, spelling).map_err(no_temporary_file)?,
+            _ => flag.arguments(&place),
+        });
     }
     let path = as_argument(&place(&unit.path));
     // Drivers pass the base name on as a word of its own, which would be read as a response file.

@@ -86,7 +86,11 @@ pub fn preprocessor_error(unit: &UnitOptions, names: &FileNames, messages: &[u8]
             )
         }
         None => {
-            let reason = all.lines().find(|line| !line.trim().is_empty()).unwrap_or("it gave no reason");
+            let first_line =
+                || all.lines().find(|line| !line.trim().is_empty()).unwrap_or("it gave no reason").into();
+            let first_error =
+                compiler_errors(messages).next().map(|error| String::from_utf8_lossy(error.message));
+            let reason = first_error.unwrap_or_else(first_line);
             Diagnostic::new(
                 &PREPROCESSOR,
                 format!("the preprocessor failed on `{}`: {reason}", unit.path.display()),

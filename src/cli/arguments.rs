@@ -1,9 +1,12 @@
 //! The arguments that several commands share, and the compilation that they ask for.
 
+mod compiler_flags;
+
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use compiler_flags::CompilerFlags;
 
 use super::terminal::{self, Status};
 use crate::base::diagnostic::{Fallible, Source};
@@ -33,9 +36,11 @@ pub struct Options {
     /// Search this folder for headers
     #[arg(short = 'I', value_name = "DIR", help_heading = "Program")]
     include: Vec<PathBuf>,
-    /// Define a macro for the C preprocessor
-    #[arg(short = 'D', value_name = "NAME[=VALUE]", help_heading = "Program")]
-    define: Vec<String>,
+    #[command(flatten)]
+    compiler: CompilerFlags,
+    /// Read only this target of a compile_commands.json; may be repeated
+    #[arg(long, value_name = "NAME", help_heading = "Program")]
+    target: Vec<String>,
     /// The function that runs start in [default: main]
     #[arg(long, value_name = "FUNCTION", help_heading = "Program")]
     entry: Option<String>,
@@ -82,9 +87,11 @@ impl Options {
         ProgramOptions {
             inputs,
             include_dirs: self.include.clone(),
-            defines: self.define.clone(),
-            file_defines: Vec::new(),
+            defines: self.compiler.defines.clone(),
+            own_flags: self.compiler.others.clone(),
+            targets: self.target.clone(),
             entry: self.entry.clone(),
+            ..ProgramOptions::default()
         }
     }
 }

@@ -62,8 +62,8 @@ pub static SEVERAL_PROGRAMS: Code = Code {
     name: "several-programs",
     severity: Severity::Warning,
     explanation: "A `compile_commands.json` describes more than one program. fqlc reads all its files as one, \
-        which may then not be a program that the build makes. With CMake, this keeps the targets `app` and `core`:\n\n\
-        ```sh\njq 'map(select(.command | test(\"CMakeFiles/(app|core)[.]dir/\")))' compile_commands.json > app.json\n```",
+        which may then not be a program that the build makes. Choose the targets of one program with \
+        `--target app --target core`, or with `target = [\"app\", \"core\"]` in `fqlc.toml`.",
 };
 
 pub static PREDICATE_REJECTED: Code = Code {

@@ -13,6 +13,7 @@ use crate::c::ProgramOptions;
 use crate::lint::{self, Rules};
 use crate::lower::{self, Extent, Lowered, NO_PROGRAM, Printer, Query, Subject};
 use crate::program::Program;
+use crate::rsrl::Window;
 use crate::syntax::ast::StatementKind;
 use crate::syntax::{self, Parsed};
 
@@ -27,6 +28,18 @@ pub enum Purpose {
     Listing,
     /// Show K, or list a given number of goals, so that stars are no error.
     Unbounded,
+}
+
+impl Purpose {
+    /// What it takes to list the part of each query's goals that `window` picks.
+    #[allow(dead_code)]
+    pub fn of_listing(window: &Window) -> Self {
+        match window {
+            Window { shard: Some(_), .. } => Self::AllGoals,
+            Window { limit: Some(_), .. } => Self::Unbounded,
+            _ => Self::Listing,
+        }
+    }
 }
 
 /// A program, or why it cannot be read.
@@ -96,7 +109,9 @@ impl Compilation {
         let subject = if has_program { Subject::Program(&program) } else { Subject::StandIn(&program) };
         let mut lowered = lower::lower(statements, subject, budget);
         diagnostics.append(&mut lowered.diagnostics);
-        diagnostics.extend_from_slice(program.warnings());
+        diagnostics.extend(input.settings.warning.iter().chain(program.warnings()).cloned());
+        // Only what the lints see gets the level that the user chose.
+        diagnostics.extend(load_errors.extract_if(.., |diagnostic| diagnostic.severity <= Severity::Warning));
 
         let source = Arc::clone(&input.source);
         let mut compilation =
@@ -106,7 +121,9 @@ impl Compilation {
             compilation.ask_for_a_program(purpose);
         }
         compilation.lint(&input.settings, purpose, budget);
-        compilation.diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(|span| span.start));
+        // One that names its file by now is about another file, and has no place in this order.
+        let place = |diagnostic: &Diagnostic| diagnostic.span().filter(|_| diagnostic.source.is_none());
+        compilation.diagnostics.sort_by_key(|diagnostic| place(diagnostic).map(|span| span.start));
         load_errors
             .extend(compilation.diagnostics.drain(..).map(|diagnostic| diagnostic.in_source(&input.source)));
         compilation.diagnostics = load_errors;
@@ -156,6 +173,12 @@ impl Compilation {
             let help = "name C files after the specification, as in `fqlc compile spec.fql prog.c`, or declare an `alphabet`";
             self.diagnostics.push(error.at(span, "this needs edges").with_help(help));
         }
+    }
+
+    /// `window` with the specification's `set limit count`, unless it has a limit of its own.
+    #[allow(dead_code)]
+    pub fn limited(&self, window: Window) -> Window {
+        Window { limit: window.limit.or(self.parsed.goal_limit().map(Into::into)), ..window }
     }
 
     /// The worst that the diagnostics hold.

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::patterns;
 use crate::base::diagnostic::{Diagnostic, Fallible, closest, did_you_mean};
 use crate::base::limits::Budget;
 use crate::base::text;
@@ -13,6 +14,11 @@ use crate::program::draft::Draft;
 use crate::program::graph_file::{self, Syntax};
 
 pub fn load_program(options: &ProgramOptions, budget: &Budget) -> Result<Program, Vec<Diagnostic>> {
+    options
+        .inputs
+        .iter()
+        .try_for_each(|input| patterns::check_is_expanded(input))
+        .map_err(|error| vec![*error])?;
     let mut graph = match read_graph_file(options).map_err(|error| vec![*error])? {
         Some(graph) => graph,
         None => c::graph_of(options, budget)?,
@@ -47,7 +53,8 @@ fn syntax_of(path: &Path) -> Option<Syntax> {
 fn read_graph_file(options: &ProgramOptions) -> Fallible<Option<Draft>> {
     for path in &options.inputs {
         let Some(syntax) = syntax_of(path) else { continue };
-        let text = text::decode(&c::read_file(path)?);
+        let bytes = c::read_file(path)?;
+        let text = text::decode(&bytes);
         if c::is_database(path, &text) {
             continue;
         }
@@ -56,6 +63,7 @@ fn read_graph_file(options: &ProgramOptions) -> Fallible<Option<Draft>> {
             return Err(Diagnostic::new(&PROGRAM_INPUT, message).with_help("name it alone").into());
         }
         let mut graph = graph_file::read(&path.to_string_lossy(), text, syntax)?;
+        graph.warnings.extend(text::stray_byte_warning(&path.to_string_lossy(), &bytes));
         graph.input_files.push(path.clone());
         return Ok(Some(graph));
     }

@@ -10,6 +10,7 @@ mod heading;
 mod input;
 mod load;
 mod origin;
+mod patterns;
 pub mod settings;
 
 pub use compilation::{Compilation, Loaded, Purpose};

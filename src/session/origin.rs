@@ -8,9 +8,10 @@ use std::path::Path;
 
 use super::input::Input;
 use super::load::describes_a_whole_program;
+use super::patterns;
 use super::settings::Settings;
 use crate::base::diagnostic::Diagnostic;
-use crate::c::ProgramOptions;
+use crate::c::{ProgramOptions, ProjectFlags};
 use crate::lower::{ALPHABET, ENTRY};
 use crate::syntax::ast::{Name, Statement, StatementKind};
 
@@ -86,8 +87,14 @@ fn add_source(options: &mut ProgramOptions, path: &Path, defines: &[String]) {
 /// Fills in from the settings what the options leave open.
 pub fn with_settings(mut options: ProgramOptions, settings: &Settings) -> ProgramOptions {
     if options.inputs.is_empty() {
-        options.inputs.clone_from(&settings.sources);
+        options.inputs = settings.sources.iter().flat_map(|source| patterns::expand(source)).collect();
     }
+    // C files that are named in place of the project's database have no targets.
+    if options.targets.is_empty() && options.inputs.iter().any(|input| describes_a_whole_program(input)) {
+        options.targets.clone_from(&settings.targets);
+    }
+    let file = settings.path.clone().filter(|_| !settings.cflags.is_empty());
+    options.project_flags = file.map(|file| ProjectFlags { file, words: settings.cflags.clone() });
     options.include_dirs.extend_from_slice(&settings.include);
     options.defines.splice(..0, not_overridden(&settings.define, &options.defines));
     options.entry = options.entry.or_else(|| settings.entry.clone());

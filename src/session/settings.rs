@@ -1,7 +1,7 @@
 //! `fqlc.toml`: a project's program, lint levels and limits.
 //!
-//! The file comes with a checkout, so it is not trusted. It names files and macros, and never a
-//! program to run or a flag to pass on.
+//! The file comes with a checkout, so it is not trusted. It never names a program to run, and its
+//! compiler flags are checked like those of a compilation database.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -14,12 +14,14 @@ use crate::base::diagnostic::{
     Code, Diagnostic, Fallible, Severity, Source, Span, closest, did_you_mean, excerpt,
 };
 use crate::base::limits::Limits;
+use crate::base::text;
 use crate::lint::{self, Level};
 use crate::syntax::vocabulary::is_word;
 
 pub const FILE_NAME: &str = "fqlc.toml";
 const VERSION: usize = 1;
-const KEYS: [&str; 7] = ["version", "sources", "include", "define", "entry", "limits", "lints"];
+const KEYS: [&str; 9] =
+    ["version", "sources", "target", "include", "define", "cflags", "entry", "limits", "lints"];
 const LIMIT_KEYS: [&str; 6] = ["spec-bytes", "spec-depth", "c-depth", "states", "goals", "seconds"];
 
 pub static CODES: &[&Code] = &[&SETTINGS];
@@ -28,20 +30,27 @@ static SETTINGS: Code = Code {
     name: "settings",
     severity: Severity::Error,
     explanation: "`fqlc.toml` cannot be read, or has a key or a value that fqlc does not know. \
-        Its keys are `version`, `sources`, `include`, `define` and `entry`, and its tables `[limits]` and `[lints]`.",
+        Its keys are `version`, `sources`, `target`, `include`, `define`, `cflags` and `entry`, and its tables `[limits]` and `[lints]`.",
 };
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub struct Settings {
     /// The file that these came from.
     pub path: Option<PathBuf>,
+    /// Files, or patterns of files.
     pub sources: Vec<PathBuf>,
+    /// The targets of a compilation database that are the program.
+    pub targets: Vec<String>,
     pub include: Vec<PathBuf>,
     /// Each is `X` or `X=v`.
     pub define: Vec<String>,
+    /// The words of further compiler flags.
+    pub cflags: Vec<String>,
     pub entry: Option<String>,
     pub limits: Limits,
     pub lints: BTreeMap<String, Level>,
+    /// About the file's encoding.
+    pub warning: Option<Diagnostic>,
 }
 
 type Value<'a> = Spanned<DeValue<'a>>;
@@ -65,8 +74,9 @@ impl Settings {
             Diagnostic::new(&SETTINGS, format!("cannot read {}: {error}", path.display()))
                 .with_help("check the file's name and permissions")
         })?;
-        let source = Arc::new(Source::new(path.display().to_string(), crate::base::text::decode(&bytes)));
-        Self::parse(source.text(), path).map_err(|error| error.in_source(&source).into())
+        let source = Arc::new(Source::new(path.display().to_string(), text::decode(&bytes)));
+        let settings = Self::parse(source.text(), path).map_err(|error| error.in_source(&source))?;
+        Ok(Self { warning: text::stray_byte_warning(source.name(), &bytes), ..settings })
     }
 
     fn parse(text: &str, path: &Path) -> Fallible<Self> {
@@ -93,6 +103,8 @@ impl Settings {
                 "sources" => settings.sources = paths(value)?,
                 "include" => settings.include = paths(value)?,
                 "define" => settings.define = each(value, definition)?,
+                "cflags" => settings.cflags = compiler_flags(value)?,
+                "target" => settings.targets = targets(value)?,
                 "entry" => settings.entry = Some(string(value, "a function's name in quotes")?.to_owned()),
                 "limits" => settings.limits = limits(value)?,
                 "lints" => settings.lints = lints(value)?,
@@ -145,6 +157,22 @@ fn definition(value: &Value) -> Fallible<String> {
     let text = string(value, EXPECTED)?;
     let is_macro = text.split(['=', '(']).next().is_some_and(is_word) && !text.contains(['\n', '\r', '\0']);
     if is_macro { Ok(text.to_owned()) } else { Err(wrong(value, EXPECTED).into()) }
+}
+
+/// A list of words, or one string that is split as a shell would.
+fn compiler_flags(value: &Value) -> Fallible<Vec<String>> {
+    const EXPECTED: &str = "flags such as [\"-std=c99\", \"-UDEBUG\"]";
+    let words = match value.get_ref().as_str() {
+        Some(line) => shlex::split(line),
+        None => Some(each(value, |word| Ok(string(word, "a flag in quotes")?.to_owned()))?),
+    };
+    Ok(words.ok_or_else(|| wrong(value, EXPECTED))?)
+}
+
+/// One name, or a list of them.
+fn targets(value: &Value) -> Fallible<Vec<String>> {
+    let name = |value: &Value| Ok(string(value, "a target's name in quotes")?.to_owned());
+    if value.get_ref().is_array() { each(value, name) } else { Ok(vec![name(value)?]) }
 }
 
 fn limits(value: &Value) -> Fallible<Limits> {
@@ -211,8 +239,9 @@ mod tests {
                 seconds: 0.5,
             },
             lints: [("pasted-character".into(), Level::Deny)].into(),
+            ..Settings::default()
         };
-        assert_eq!(Settings::find(folder).unwrap(), expected);
+        assert_eq!(format!("{:#?}", Settings::find(folder).unwrap()), format!("{expected:#?}"));
     }
 
     #[test]
@@ -233,6 +262,8 @@ mod tests {
             ("cc = 'evil'", "cc", "choose from"),
             ("sources = 'a.c'", "'a.c'", "a list"),
             ("define = ['-fplugin=x']", "'-fplugin=x'", "a macro"),
+            ("cflags = '-DA=\"'", "'-DA=\"'", "flags such as"),
+            ("target = [1]", "1", "a target's name"),
             ("version = 2\nnew = 1", "2", "newer"),
             ("[limits]\nspec_depth = 3", "spec_depth", "did you mean `spec-depth`?"),
             ("[limits]\nstates = -1", "-1", "above 0"),
