@@ -7,10 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::Unit;
 use super::ast::{Extent, FunctionDefinition, FunctionFacts};
+use super::codes::DUPLICATE_FUNCTION;
 use super::known;
 use super::tokens::{TokenId, WordId};
 use crate::base::diagnostic::{Diagnostic, Fallible};
-use crate::program::codes::DUPLICATE_FUNCTION;
 use crate::program::{Concurrency, Function, FunctionId, NodeId};
 
 /// What a call by name does.

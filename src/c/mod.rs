@@ -21,7 +21,6 @@ mod hooks;
 mod inputs;
 mod known;
 mod link;
-mod load;
 mod mirror;
 mod options;
 mod origin;
@@ -39,6 +38,14 @@ pub use codes::CODES;
 pub use files::read as read_file;
 pub use graph::graph_of;
 pub use inputs::{ending_of, is_database};
-pub use load::load;
 pub use options::{ProgramOptions, ProjectFlags};
 use unit::{Unit, parse_all};
+
+/// The program of C files, for tests that need no other entry than `main`.
+#[cfg(test)]
+pub fn load(
+    options: &ProgramOptions,
+    budget: &crate::base::limits::Budget,
+) -> Result<crate::program::Program, Vec<crate::base::diagnostic::Diagnostic>> {
+    graph_of(options, budget).map(crate::program::draft::Draft::finish)
+}

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-pub use super::flags::Flag;
+use super::flags::Flag;
 
 /// Which program to load, and how to preprocess it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -52,11 +52,20 @@ impl UnitOptions {
         })
     }
 
+    /// Options for a file that fqlc wrote, with this unit's machine and dialect of C.
+    #[allow(dead_code)]
+    pub fn for_generated(&self, path: &Path) -> Self {
+        Self { path: path.into(), flags: self.dialect_flags().cloned().collect(), ..*self }
+    }
+
+    fn dialect_flags(&self) -> impl Iterator<Item = &Flag> {
+        self.flags.iter().filter(|flag| matches!(flag, Flag::Dialect(_) | Flag::Root(..)))
+    }
+
     /// The arguments that choose the machine and the dialect of C. They leave out the program's own
     /// macros and headers, so they suit text that is preprocessed already.
     #[allow(dead_code)]
     pub fn dialect_arguments(&self) -> Vec<OsString> {
-        let flags = self.flags.iter().filter(|flag| matches!(flag, Flag::Dialect(_) | Flag::Root(..)));
-        flags.flat_map(|flag| flag.arguments(Path::to_path_buf)).collect()
+        self.dialect_flags().flat_map(|flag| flag.arguments(Path::to_path_buf)).collect()
     }
 }

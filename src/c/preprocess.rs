@@ -4,10 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use super::codes::{PREPROCESSOR, PROGRAM_INPUT};
-pub use super::compiler::{compiler, input_from, run};
-use super::compiler::{confine, no_temporary_file};
-pub use super::file_names::FileNames;
-pub use super::files::MOST_BYTES as MOST_OUTPUT;
+use super::compiler::{compiler, confine, no_temporary_file, run};
+use super::file_names::FileNames;
 use super::files::{MOST_BYTES, as_argument, read, read_text};
 use super::flags::{Flag, Stubs};
 use super::mirror::{self, Mirror};

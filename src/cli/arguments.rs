@@ -9,7 +9,7 @@ use clap::Args;
 use compiler_flags::CompilerFlags;
 
 use super::terminal::{self, Status};
-use crate::base::diagnostic::{Fallible, Source};
+use crate::base::diagnostic::{Diagnostic, Fallible, Source};
 use crate::base::limits::{Budget, Limits};
 use crate::base::output::check_not_an_input;
 use crate::c::ProgramOptions;
@@ -139,9 +139,14 @@ impl Specification {
         let input = self.input().map_err(terminal::report_one)?;
         let budget = Budget::new(input.settings.limits.clone());
         let compilation = ManuallyDrop::new(Compilation::new(&input, purpose, &budget));
-        match terminal::report(&compilation.diagnostics) {
-            Status::Done => Ok((compilation, budget)),
-            status => Err(status),
-        }
+        report_and_go_on(&compilation.diagnostics).map(|()| (compilation, budget))
+    }
+}
+
+/// Shows `diagnostics`, and fails if they hold more than warnings.
+pub fn report_and_go_on(diagnostics: &[Diagnostic]) -> Result<(), Status> {
+    match terminal::report(diagnostics) {
+        Status::Done => Ok(()),
+        status => Err(status),
     }
 }

@@ -5,22 +5,17 @@ use std::sync::Arc;
 
 use clap::{Args, ValueEnum};
 use num_bigint::BigUint;
-use num_traits::ToPrimitive;
 
 use super::Outcome;
-use super::arguments::Options;
+use super::arguments::{Options, report_and_go_on};
 use super::terminal::{self, Status, write_result, wrong_usage};
-use crate::automata::{Limited, RangeSet};
-use crate::base::diagnostic::{Diagnostic, Source, closest, did_you_mean, printable};
+use crate::automata::RangeSet;
+use crate::base::diagnostic::{Source, closest, did_you_mean, printable};
 use crate::base::limits::Budget;
-use crate::c;
 use crate::emit::dot_graph::{self, Picture};
-use crate::lower::Query;
 use crate::program::{EdgeId, Program};
-use crate::prune::{Executions, NO_WITNESS, Pruner, Witnesses};
-use crate::rsrl::{Explorer, Word};
 use crate::session::settings::Settings;
-use crate::session::{Compilation, Input, Purpose, read_specification, with_settings};
+use crate::session::{Compilation, Input, Purpose, edges_of_filter, load_program, with_settings, witness_of};
 
 /// Write the control flow of a program
 #[derive(Args)]
@@ -103,57 +98,36 @@ impl Graph {
         if options.inputs.is_empty() {
             return Err(wrong_usage("name a program, as in `fqlc graph prog.c`"));
         }
-        let loaded = c::load(&options, &Budget::new(settings.limits));
-        let program = loaded.map_err(|errors| terminal::report(&errors))?;
-        terminal::report(program.warnings());
+        let loaded = load_program(&options, &Budget::new(settings.limits.clone()));
+        let program = loaded.map_err(|errors| terminal::report(&settings.to_show(&errors)))?;
+        terminal::report(&settings.to_show(program.warnings()));
         Ok(Arc::new(program))
     }
 
-    /// Compiles a specification about `program`, or else about the one that it and the flags name.
-    fn analyse(
-        &self,
-        source: Source,
-        folder: &Path,
-        program: Option<&Arc<Program>>,
-    ) -> Result<(Compilation, Budget), Status> {
-        let (settings, mut flags) = (self.settings(folder)?, self.options.program(self.programs.clone()));
-        // Some file must be named for the loader to be asked.
-        flags.inputs.extend(program.map(|_| PathBuf::new()));
-        let budget = Budget::new(settings.limits.clone());
-        let input = Input { source: Arc::new(source), folder: folder.to_owned(), settings, flags };
-        let compilation = match program {
-            Some(program) => {
-                Compilation::with_loader(&input, Purpose::Unbounded, &budget, |_| Ok(Arc::clone(program)))
-            }
-            None => Compilation::new(&input, Purpose::Unbounded, &budget),
-        };
-        match terminal::report(&compilation.diagnostics) {
-            Status::Done => Ok((compilation, budget)),
-            status => Err(status),
+    fn select(&self, filter: &str, program: &Arc<Program>) -> Result<RangeSet, Status> {
+        let (edges, diagnostics) =
+            edges_of_filter(program, "--highlight", filter, self.settings(Path::new(""))?);
+        report_and_go_on(&diagnostics).map(|()| edges)
+    }
+
+    /// The value of `--witness`, which is a file if it is named like one, and else a specification's text.
+    fn witness_input(&self, specification: &str) -> Result<Input, Status> {
+        let is_file =
+            |path: &&Path| path.extension().is_some_and(|ending| ending == "fql" || ending == "prp");
+        let path = Some(Path::new(specification)).filter(is_file);
+        let folder = Input::folder_of(path);
+        let (settings, flags) = (self.settings(folder)?, self.options.program(self.programs.clone()));
+        match path {
+            Some(_) => Input::read(path, settings, flags).map_err(terminal::report_one),
+            None => Ok(Input::new(Source::new("--witness", specification), folder, settings, flags)),
         }
     }
 
-    fn select(&self, filter: &str, program: &Arc<Program>) -> Result<RangeSet, Status> {
-        let source = Source::new("--highlight", format!("cover ^ EDGES({filter}) $"));
-        let (compilation, _) = self.analyse(source, Path::new(""), Some(program))?;
-        let symbols: Vec<_> =
-            compilation.lowered.queries.iter().map(|query| query.words().letters()).collect();
-        Ok(compilation.lowered.phi.edges_among(&RangeSet::union_of(&symbols)))
-    }
-
     fn find_witness(&self, specification: &str) -> Result<(Arc<Program>, Vec<EdgeId>), Status> {
-        let path = Path::new(specification);
-        let (source, folder) = if path.extension().is_some_and(|ending| ending == "fql" || ending == "prp") {
-            let folder = path.parent().unwrap_or(Path::new(""));
-            (
-                read_specification(Some(path), &self.settings(folder)?.limits)
-                    .map_err(terminal::report_one)?,
-                folder,
-            )
-        } else {
-            (Source::new("--witness", specification), Path::new(""))
-        };
-        let (compilation, budget) = self.analyse(source, folder, None)?;
+        let input = self.witness_input(specification)?;
+        let budget = Budget::new(input.settings.limits.clone());
+        let compilation = Compilation::new(&input, Purpose::Unbounded, &budget);
+        report_and_go_on(&compilation.diagnostics)?;
         let (number, index) = (self.query.unwrap_or(0), self.goal.clone().unwrap_or_default());
         let Some(query) = compilation.lowered.queries.get(number) else {
             let count = compilation.lowered.queries.len();
@@ -161,29 +135,12 @@ impl Graph {
                 "there is no query {number}: they count from 0, and there are {count}"
             )));
         };
-        let fail = |error: Diagnostic| {
-            terminal::report_one(error.at(query.span, "in this query").in_source(&compilation.source))
-        };
-        let stopped = |limit| fail(Diagnostic::limit("the search for a witness", limit));
-        let Some(word) = goal_at(query, &index, &budget).map_err(stopped)? else {
-            return Err(wrong_usage(&format!(
+        match witness_of(&compilation, query, &index, &budget).map_err(terminal::report_one)? {
+            Some(path) => Ok((compilation.program, path)),
+            None => Err(wrong_usage(&format!(
                 "query {number} has no goal {index}; `fqlc compile` lists those that it has"
-            )));
-        };
-        let program = Arc::clone(&compilation.program);
-        let path =
-            Witnesses::new(&program, query, &budget).and_then(|mut witnesses| witnesses.shortest(&word));
-        if let Some(path) = path.map_err(stopped)? {
-            return Ok((program, path));
+            ))),
         }
-        let pruner = Pruner::new(&Executions::of(&program), query, &budget);
-        let message = match pruner.and_then(|mut pruner| pruner.is_possible(&word)).map_err(stopped)? {
-            true => format!("goal {index} needs a step that the graph has no edge for, such as a callback"),
-            false => format!("no run can match goal {index}"),
-        };
-        let help =
-            "`fqlc compile --prune --witness` lists the goals with their witnesses; choose one with `--goal`";
-        Err(fail(Diagnostic::new(&NO_WITNESS, message).with_help(help)))
     }
 
     /// The functions that were named, or else those that the witness runs through, or else all.
@@ -207,13 +164,4 @@ impl Graph {
         let edges = functions.iter().map(|&function| &program.function(function).edges);
         Ok(if functions.is_empty() { program.all_edges() } else { RangeSet::union_of(edges) })
     }
-}
-
-fn goal_at(query: &Query, index: &BigUint, budget: &Budget) -> Limited<Option<Word>> {
-    if let Some(listing) = query.listing() {
-        return Ok(listing.starting_at(index).next());
-    }
-    let index = index.to_usize().unwrap_or(usize::MAX);
-    let found = Explorer::new(&query.goals).first_goals(index.saturating_add(1), &budget.timed());
-    found.stopped_by.map_or(Ok(found.goals.into_iter().nth(index)), Err)
 }

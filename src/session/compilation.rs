@@ -81,9 +81,13 @@ impl Compilation {
     }
 
     /// Compiles a specification about a program that is loaded already, whichever `input` names.
-    #[allow(dead_code)]
+    ///
+    /// The warnings from loading it are not given again.
     pub fn about(program: &Arc<Program>, input: &Input, purpose: Purpose, budget: &Budget) -> Self {
-        Self::compile(input, purpose, budget, |_| Ok(Arc::clone(program)))
+        let mut compilation = Self::compile(input, purpose, budget, |_| Ok(Arc::clone(program)));
+        let from_loading = || input.settings.warning.iter().chain(program.warnings());
+        compilation.diagnostics.retain(|found| from_loading().all(|known| known.code != found.code));
+        compilation
     }
 
     fn compile(

@@ -46,8 +46,7 @@ impl Input {
     }
 }
 
-/// Reads a specification from a file, or with no `path` from standard input.
-pub fn read_specification(path: Option<&Path>, limits: &Limits) -> Fallible<Source> {
+fn read_specification(path: Option<&Path>, limits: &Limits) -> Fallible<Source> {
     let name = path.unwrap_or(Path::new("<stdin>"));
     // An endless input is cut off past the size that the parser refuses, which UTF-16 can double.
     let most = (limits.spec_bytes as u64).saturating_add(8).saturating_mul(2);

@@ -79,6 +79,13 @@ impl Settings {
         Ok(Self { warning: text::stray_byte_warning(source.name(), &bytes), ..settings })
     }
 
+    /// For a command without a specification: the warning about this file and `diagnostics`, less the
+    /// lints that it allows.
+    pub fn to_show(&self, diagnostics: &[Diagnostic]) -> Vec<Diagnostic> {
+        let is_shown = |found: &&Diagnostic| self.lints.get(found.code.name) != Some(&Level::Allow);
+        self.warning.iter().chain(diagnostics).filter(is_shown).cloned().collect()
+    }
+
     fn parse(text: &str, path: &Path) -> Fallible<Self> {
         let table = DeTable::parse(text).map_err(|error| {
             let span = Span::new(error.span().unwrap_or_default());

@@ -13,9 +13,10 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 pub use macros::{Macros, Piece};
-pub use source::{SourceFile, read_text};
+pub use source::SourceFile;
 
-use super::preprocess::FileNames;
+use super::file_names::FileNames;
+use super::files::read_text;
 use super::tokens::{Directive, DirectiveKind, FileChange, TokenId, Tokens};
 use crate::base::c_tokens::Kind;
 use crate::program::draft::Text;

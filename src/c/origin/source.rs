@@ -1,9 +1,7 @@
 //! One of the user's files as it is on disk, split into tokens.
 
-use std::path::Path;
-
 use crate::base::c_tokens::{Kind, Lexeme, Scanner};
-use crate::c::preprocess::MOST_OUTPUT;
+
 use crate::c::tokens::number;
 
 pub struct SourceFile {
@@ -21,14 +19,6 @@ pub struct SourceDirective {
     pub next_token: usize,
     /// The number in a `#line`.
     pub renumbers: Option<u32>,
-}
-
-/// The text of a C file, with `\n` for each line ending that a compiler knows.
-pub fn read_text(path: &Path) -> Option<String> {
-    // Line markers can name any file, also a huge one or one of the kernel's that never ends.
-    path.metadata().ok().filter(|metadata| (1..=MOST_OUTPUT).contains(&metadata.len()))?;
-    let text = crate::base::text::decode(&crate::c::load::read(path).ok()?);
-    Some(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
 }
 
 impl SourceFile {

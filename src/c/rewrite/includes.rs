@@ -23,7 +23,6 @@ use super::edits::as_source;
 use super::macros::{Author, DirectiveId, MacroHistory, Setting};
 use crate::base::c_tokens::{Kind, Scanner};
 use crate::c::Unit;
-use crate::c::options::Flag;
 use crate::c::tokens::{Directive, DirectiveKind, FileChange, TokenId};
 
 /// An `#include` of an installed header.
@@ -128,11 +127,7 @@ fn needs_a_flag(unit: &Unit, expansion: &[Directive]) -> bool {
 
 /// Whether a compiler finds this system header without flags.
 fn is_installed(unit: &Unit, header: &Path) -> bool {
-    let flagged = unit
-        .options
-        .flags
-        .iter()
-        .filter_map(|flag| if let Flag::Path(_, path) = flag { Some(path.as_path()) } else { None });
+    let flagged = unit.options.header_paths();
     let mut own = flagged
         .chain(unit.options.path.parent())
         .filter(|folder| !Path::new("/usr/include").starts_with(folder));
@@ -147,7 +142,7 @@ fn steering_macros<'a>(unit: &Unit, history: &MacroHistory<'a>) -> FxHashSet<&'a
         history.settings.iter().map(|setting| setting.name).filter(|name| name.starts_with(b"_")).collect();
     let headers: FxHashSet<_> =
         unit.headers.iter().filter(|(_, is_system)| *is_system).map(|(path, _)| path).collect();
-    for text in headers.into_iter().filter_map(|path| crate::c::load::read(path).ok()) {
+    for text in headers.into_iter().filter_map(|path| crate::c::files::read(path).ok()) {
         let words = Scanner::new(&text).filter(|token| token.kind == Kind::Word);
         waiting.extend(words.filter_map(|word| as_macro(word.text(&text))));
     }

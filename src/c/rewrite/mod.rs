@@ -31,8 +31,7 @@ use super::{Unit, parse_all};
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::limits::Budget;
 use crate::c::ProgramOptions;
-use crate::c::load::{Inputs, read_inputs};
-use crate::program::codes::PROGRAM_INPUT;
+use crate::c::inputs;
 use edits::Edits;
 use macros::MacroHistory;
 use plan::Muting;
@@ -59,10 +58,7 @@ pub fn rewrite(
     plan: &ProbePlan,
     budget: &Budget,
 ) -> Result<Rewritten, Vec<Diagnostic>> {
-    let Inputs::C(inputs) = read_inputs(options).map_err(|error| vec![*error])? else {
-        let diagnostic = Diagnostic::new(&PROGRAM_INPUT, "a graph file has no code to put probes into");
-        return Err(vec![diagnostic.with_help("name the program's C files")]);
-    };
+    let inputs = inputs::read(options, budget).map_err(|error| vec![*error])?.units;
     rewrite_units(&parse_all(&inputs, budget)?, plan, budget).map_err(|error| vec![*error])
 }
 

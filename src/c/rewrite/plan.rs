@@ -7,7 +7,7 @@ use crate::program::EdgeId;
 /// that a predicate calls are no part of the run.
 pub const MUTED: &str = "__fqlc_rw_muted";
 
-/// What to insert. Edges have the numbers that [`load`](crate::c::load) gives them.
+/// What to insert. Edges have the numbers that [`graph_of`](crate::c::graph_of) gives them.
 ///
 /// When a run takes an edge, these happen in order: the predicates that have it in `before`, its
 /// `probe`, those that have it in `after`, its `settle`. The edge's own effect lies between the two

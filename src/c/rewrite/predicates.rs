@@ -24,9 +24,9 @@ use crate::base::c_tokens::{Kind, Scanner};
 use crate::base::diagnostic::{Diagnostic, excerpt};
 use crate::c::Unit;
 use crate::c::ast::Extent;
+use crate::c::codes::PREDICATE_REJECTED;
 use crate::c::origin::Macros;
 use crate::c::tokens::TokenId;
-use crate::program::codes::PREDICATE_REJECTED;
 
 /// What is stored for a predicate that is neither true nor false.
 const UNKNOWN: u8 = 2;

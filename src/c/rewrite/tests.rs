@@ -9,7 +9,7 @@ use super::replay::Replay;
 use super::{ProbePlan, ProbePredicate, Rewritten, rewrite};
 use crate::automata::RangeSet;
 use crate::base::limits::Budget;
-use crate::c::preprocess::compiler;
+use crate::c::compiler::compiler;
 use crate::c::{ProgramOptions, load};
 use crate::program::{EdgeId, Program};
 use crate::syntax::ast::Selector;

@@ -6,9 +6,9 @@
 
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::limits::Budget;
-use crate::c::preprocess::{compiler, input_from, run};
+use crate::c::codes::PREPROCESSOR;
+use crate::c::compiler::{compiler, input_from, run};
 use crate::c::report::compiler_errors;
-use crate::program::codes::PREPROCESSOR;
 
 /// The file name that the compiler reports for a question.
 const QUESTION_FILE: &str = "<question>";
