@@ -12,9 +12,8 @@ use super::terminal::write_result;
 use crate::emit::goal_json::GoalJson;
 use crate::emit::goal_text::GoalText;
 use crate::emit::goals::{self, write_goals};
-use crate::emit::pruned::{Sieve, Sifting};
-use crate::rsrl::Shard;
-use crate::rsrl::Window;
+use crate::prune::{Sieve, Sifting};
+use crate::rsrl::{Shard, Window};
 use crate::session::Purpose;
 
 /// List the test goals of a specification
@@ -74,22 +73,19 @@ impl Compile {
             offset: self.offset.unwrap_or_default(),
             limit: self.limit.or(compilation.parsed.goal_limit().map(BigUint::from)),
         };
-        let dropping = self.dropping.sifting();
-        let sifting = Sifting {
-            prunes: dropping.prunes || self.show_dropped,
-            shows_dropped: self.show_dropped,
-            adds_witnesses: self.witness,
-            ..dropping
-        };
-        let progress = Progress::new(&compilation, self.output.as_ref().is_none_or(|file| file == "-"));
-        let sieve = Sieve::new(&compilation.program, sifting, &progress, &budget);
+        let sifting =
+            Sifting { show_dropped: self.show_dropped, witness: self.witness, ..self.dropping.sifting() };
+        let mut progress = Progress::new(&compilation);
+        if self.output.as_ref().is_none_or(|file| file == "-") {
+            progress.expect_goals_on_stdout();
+        }
+        let sieve = Sieve { program: &compilation.program, sifting, observer: &progress, budget: &budget };
         write_result(self.output.as_deref(), Some(&compilation.source), |out| {
             let mut format: Box<dyn goals::Format> = match self.format {
                 Format::Text => Box::new(GoalText::new(out, &compilation)),
                 json => Box::new(GoalJson::new(out, &compilation, json == Format::Jsonl, &budget)?),
             };
-            let written =
-                write_goals(&compilation, &window, sieve.as_ref(), &mut *format, &progress, &budget);
+            let written = write_goals(&compilation.lowered.queries, &sieve, &window, &mut *format);
             progress.clear_bar();
             written
         })

@@ -1,14 +1,13 @@
 //! `fqlc count`
 
-use std::io::Write;
-
 use clap::Args;
 
 use super::Outcome;
 use super::arguments::Specification;
 use super::progress::{Dropping, Progress};
 use super::terminal::write_result;
-use crate::emit::pruned::Sieve;
+use crate::emit::goals::write_counts;
+use crate::prune::Sieve;
 use crate::session::Purpose;
 
 /// Print the exact number of goals of each query
@@ -27,19 +26,12 @@ pub struct Count {
 impl Count {
     pub fn run(self) -> Outcome {
         let (compilation, budget) = self.specification.analyse(Purpose::AllGoals)?;
-        let progress = Progress::new(&compilation, false);
-        let sieve = Sieve::new(&compilation.program, self.dropping.sifting(), &progress, &budget);
+        let (sifting, progress) = (self.dropping.sifting(), Progress::new(&compilation));
+        let sieve = Sieve { program: &compilation.program, sifting, observer: &progress, budget: &budget };
         write_result(None, Some(&compilation.source), |out| {
-            for query in &compilation.lowered.queries {
-                match (&sieve, query.listing()) {
-                    (Some(sieve), _) => {
-                        writeln!(out, "{}", sieve.count(query).inspect_err(|_| progress.clear_bar())?)?
-                    }
-                    (None, Some(listing)) => writeln!(out, "{}", listing.count())?,
-                    (None, None) => {}
-                }
-            }
-            Ok(())
+            let written = write_counts(&compilation.lowered.queries, &sieve, out);
+            progress.clear_bar();
+            written
         })
     }
 }

@@ -9,12 +9,13 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::terminal::say;
 use crate::base::diagnostic::printable;
-use crate::emit::pruned::{Observer, Sifting, Summary};
 use crate::lower::Query;
+use crate::prune::{Observer, Sifting, Summary};
 use crate::session::Compilation;
 
 /// Work that is done sooner shows no bar.
 const PATIENCE: Duration = Duration::from_millis(500);
+/// The bar counts in whole numbers. This many are finer than any terminal, and give a smooth estimate of the time.
 const TICKS: u64 = 10_000;
 
 #[derive(Args)]
@@ -29,7 +30,7 @@ pub struct Dropping {
 
 impl Dropping {
     pub fn sifting(&self) -> Sifting {
-        Sifting { prunes: self.prune || self.minimize, minimizes: self.minimize, ..Sifting::default() }
+        Sifting { prune: self.prune, minimize: self.minimize, ..Sifting::default() }
     }
 }
 
@@ -38,20 +39,25 @@ pub struct Progress<'a> {
     compilation: &'a Compilation,
     /// Goals on the terminal would tear the bar, and show progress by themselves.
     lists_on_terminal: bool,
+    /// `None` if no bar is to be shown.
     shows_from: Cell<Option<Instant>>,
     bar: RefCell<Option<ProgressBar>>,
     summaries: RefCell<String>,
 }
 
 impl<'a> Progress<'a> {
-    pub fn new(compilation: &'a Compilation, lists_on_stdout: bool) -> Self {
+    pub fn new(compilation: &'a Compilation) -> Self {
         Self {
             compilation,
-            lists_on_terminal: lists_on_stdout && io::stdout().is_terminal(),
+            lists_on_terminal: false,
             shows_from: Cell::new(io::stderr().is_terminal().then(|| Instant::now() + PATIENCE)),
             bar: RefCell::default(),
             summaries: RefCell::default(),
         }
+    }
+
+    pub fn expect_goals_on_stdout(&mut self) {
+        self.lists_on_terminal = io::stdout().is_terminal();
     }
 
     pub fn clear_bar(&self) {

@@ -7,20 +7,31 @@ use num_bigint::BigUint;
 use super::Emitted;
 use super::goals::{Format, Index, Note};
 use crate::lower::{Pieces, Query, describe};
+use crate::program::EdgeId;
 use crate::prune::Obstacle;
 use crate::rsrl::Symbol;
 use crate::session::{Compilation, write_heading};
+
+/// Starts the line of a dropped goal, and makes it a comment.
+const DROPPED: &str = "// dropped ";
+/// Indexes are aligned up to this many digits. Wider ones would push the first goals of a huge list far right.
+const WIDEST_INDEX: usize = 6;
+/// Past the two spaces behind the index, and two more.
+const REMARK_INDENT: usize = 4;
 
 pub struct GoalText<'a, W> {
     out: W,
     compilation: &'a Compilation,
     /// An alphabet has no places to show, so its goals are plain FQL.
     has_places: bool,
+    /// Whether a query has been written, so that the next needs a blank line.
     has_query: bool,
     /// The symbols of the current query that stand for `ID*`.
     anything: Vec<Symbol>,
     index_width: usize,
+    /// The text of each symbol that was written, to spare spelling it again.
     pieces: Pieces,
+    /// The line that is being put together.
     line: Vec<u8>,
 }
 
@@ -41,7 +52,44 @@ impl<'a, W: Write> GoalText<'a, W> {
         self.spell(word);
     }
 
-    /// With places, a goal reads like a query: `->` for `"ID*"`, and an anchor where an end lacks it.
+    fn end_line(&mut self) -> io::Result<()> {
+        self.line.push(b'\n');
+        self.out.write_all(&self.line)
+    }
+
+    /// The spaces before a remark that stands below the goal with `index`.
+    fn indent_below(&self, index: &Index) -> String {
+        " ".repeat(self.index_width.max(index.digits().len()) + REMARK_INDENT)
+    }
+
+    fn write_witness(&mut self, index: &Index, path: &[EdgeId]) -> io::Result<()> {
+        let (indent, printer) = (self.indent_below(index), self.compilation.printer());
+        let plural = if path.len() == 1 { "" } else { "s" };
+        writeln!(self.out, "{indent}witness of {} edge{plural}", path.len())?;
+        for edge in path {
+            write!(self.out, "{indent}  ")?;
+            self.out
+                .write_all(self.pieces.of(&[Symbol::of_edge(edge.0)], |symbol| describe(printer, symbol)))?;
+            writeln!(self.out)?;
+        }
+        Ok(())
+    }
+
+    fn explain(&self, obstacle: Obstacle, word: &[Symbol]) -> String {
+        let at = |position: usize| describe(self.compilation.printer(), word[position]);
+        match obstacle {
+            Obstacle::Empty => "its language is empty".into(),
+            Obstacle::Unreachable(position) => format!("no run gets to {}", at(position)),
+            Obstacle::Order(0) => format!("no run starts with {}", at(0)),
+            Obstacle::Order(position) => format!("no run goes on to {}", at(position)),
+            Obstacle::Passing => "no run that matches it satisfies `passing`".into(),
+        }
+    }
+
+    /// Appends `word` to the line.
+    ///
+    /// With places, it is abridged to read like a query: `"ID*" a "ID*" b` becomes `a  ->  b $`. So an `"ID*"`
+    /// between two symbols is `->`, one at an end is left out, and an end without one gets an anchor.
     fn spell(&mut self, word: &[Symbol]) {
         let (line, printer) = (&mut self.line, self.compilation.printer());
         let is_anything = |symbol: &Symbol| self.anything.contains(symbol);
@@ -77,37 +125,22 @@ impl<W: Write> Format for GoalText<'_, W> {
         self.anything = Symbol::each_in(&postponed)
             .filter(|&symbol| self.has_places && phi.is_anything(symbol))
             .collect();
-        self.index_width = count.map_or(1, |count| (count.max(&1u8.into()) - 1u8).to_string().len().min(6));
+        self.index_width =
+            count.map_or(1, |count| (count.max(&1u8.into()) - 1u8).to_string().len().min(WIDEST_INDEX));
         Ok(write_heading(&mut self.out, self.compilation, query, count)?)
     }
 
     fn goal(&mut self, index: &Index, word: &[Symbol]) -> io::Result<()> {
         self.begin_line("", index, word);
-        self.line.push(b'\n');
-        self.out.write_all(&self.line)
+        self.end_line()
     }
 
     /// A witness stands below its goal, one edge a line. A dropped goal is a comment of one line.
     fn goal_with(&mut self, index: &Index, word: &[Symbol], note: Note) -> io::Result<()> {
-        let printer = self.compilation.printer();
-        let indent = " ".repeat(self.index_width.max(index.digits().len()) + 4);
-        let at = |position: usize| describe(printer, word[position]);
-        let reason = match note {
+        match note {
             Note::Witness(path) => {
                 self.goal(index, word)?;
-                writeln!(
-                    self.out,
-                    "{indent}witness of {} edge{}",
-                    path.len(),
-                    if path.len() == 1 { "" } else { "s" }
-                )?;
-                return path.iter().try_for_each(|edge| {
-                    write!(self.out, "{indent}  ")?;
-                    self.out.write_all(
-                        self.pieces.of(&[Symbol::of_edge(edge.0)], |symbol| describe(printer, symbol)),
-                    )?;
-                    writeln!(self.out)
-                });
+                self.write_witness(index, path)
             }
             Note::NoWitness { is_possible } => {
                 self.goal(index, word)?;
@@ -117,28 +150,21 @@ impl<W: Write> Format for GoalText<'_, W> {
                     }
                     false => "no run can match it",
                 };
-                return writeln!(self.out, "{indent}no witness: {why}");
+                writeln!(self.out, "{}no witness: {why}", self.indent_below(index))
             }
-            Note::Impossible(Obstacle::Empty) => "impossible: its language is empty".into(),
-            Note::Impossible(Obstacle::Unreachable(position)) => {
-                format!("impossible: no run gets to {}", at(position))
+            Note::Impossible(obstacle) => {
+                self.begin_line(DROPPED, index, word);
+                let why = self.explain(obstacle, word);
+                write!(self.line, "  // impossible: {why}")?;
+                self.end_line()
             }
-            Note::Impossible(Obstacle::Order(0)) => format!("impossible: no run starts with {}", at(0)),
-            Note::Impossible(Obstacle::Order(position)) => {
-                format!("impossible: no run goes on to {}", at(position))
+            Note::Implied(kept_index, kept_word) => {
+                self.begin_line(DROPPED, index, word);
+                write!(self.line, "  // implied by {kept_index}  ")?;
+                self.spell(kept_word);
+                self.end_line()
             }
-            Note::Impossible(Obstacle::Passing) => {
-                "impossible: no run that matches it satisfies `passing`".into()
-            }
-            Note::Implied(kept, _) => format!("implied by {kept}  "),
-        };
-        self.begin_line("// dropped ", index, word);
-        write!(self.line, "  // {reason}")?;
-        if let Note::Implied(_, kept) = note {
-            self.spell(kept);
         }
-        self.line.push(b'\n');
-        self.out.write_all(&self.line)
     }
 
     fn finish(&mut self) -> io::Result<()> {

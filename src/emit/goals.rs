@@ -1,27 +1,25 @@
-//! Chooses the goals of each query and hands them to a format.
+//! Writes the goals that a [`Sieve`] chooses, in any [`Format`].
 
-use std::io;
+use std::io::{self, Write};
 
 use num_bigint::BigUint;
-use num_traits::ToPrimitive;
+use num_traits::{ToPrimitive, Zero};
 
-use super::pruned::{Observer, Sieve};
 use super::{Emitted, Failure};
-use crate::base::limits::Budget;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::limits::LimitExceeded;
 use crate::lower::Query;
 use crate::program::EdgeId;
-use crate::prune::Obstacle;
-use crate::rsrl::{Explorer, Symbol, Window};
-use crate::session::Compilation;
+use crate::prune::{Interruption, Obstacle, Sieve, Sink, Verdict, Witness};
+use crate::rsrl::{Symbol, Window};
 
 /// What is said about a goal besides its word.
 #[derive(Clone, Copy)]
 pub enum Note<'a> {
+    /// A shortest path that matches it.
     Witness(&'a [EdgeId]),
     /// No path matches it. If it is possible all the same, that takes a step without an edge.
-    NoWitness {
-        is_possible: bool,
-    },
+    NoWitness { is_possible: bool },
     /// It is dropped, since no run matches it.
     Impossible(Obstacle),
     /// It is dropped for the kept goal with this index and word.
@@ -32,8 +30,10 @@ pub enum Note<'a> {
 pub trait Format {
     /// `count` is the number of all the query's goals, if it is known.
     fn begin_query(&mut self, number: usize, query: &Query, count: Option<&BigUint>) -> Emitted;
+    /// A kept goal, with nothing to say about it.
     fn goal(&mut self, index: &Index, word: &[Symbol]) -> io::Result<()>;
     fn goal_with(&mut self, index: &Index, word: &[Symbol], note: Note) -> io::Result<()>;
+    /// Comes after the last query.
     fn finish(&mut self) -> io::Result<()>;
 }
 
@@ -41,11 +41,11 @@ pub trait Format {
 pub struct Index(Vec<u8>);
 
 impl Index {
-    pub fn new(index: &BigUint) -> Self {
+    fn new(index: &BigUint) -> Self {
         Self(index.to_string().into_bytes())
     }
 
-    pub fn set(&mut self, index: &BigUint) {
+    fn set(&mut self, index: &BigUint) {
         match index.to_u64() {
             Some(small) => itoa::Buffer::new().format(small).as_bytes().clone_into(&mut self.0),
             None => *self = Self::new(index),
@@ -56,7 +56,7 @@ impl Index {
         &self.0
     }
 
-    pub fn increment(&mut self) {
+    fn increment(&mut self) {
         for digit in self.0.iter_mut().rev() {
             if *digit < b'9' {
                 *digit += 1;
@@ -68,66 +68,83 @@ impl Index {
     }
 }
 
-pub fn write_goals(
-    compilation: &Compilation,
-    window: &Window,
-    sieve: Option<&Sieve>,
-    format: &mut dyn Format,
-    observer: &dyn Observer,
-    budget: &Budget,
-) -> Emitted {
-    const GOALS_PER_REPORT: u64 = 1 << 16;
+/// Writes the goals of each query that lie in `window`.
+///
+/// If a limit cuts the list of a starred set short, the later queries are still written, and the first such
+/// limit is the result.
+pub fn write_goals(queries: &[Query], sieve: &Sieve, window: &Window, format: &mut dyn Format) -> Emitted {
     let mut outcome = Ok(());
-    for (number, query) in compilation.lowered.queries.iter().enumerate() {
-        let Some(listing) = query.listing() else {
-            outcome = outcome.and(match sieve {
-                Some(sieve) => sieve.write_starred(number, query, window, format)?,
-                None => write_starred(number, query, window, format, budget)?,
-            });
-            continue;
-        };
-        format.begin_query(number, query, Some(listing.count()))?;
-        let shard = window.shard_of(listing.count());
-        if let Some(sieve) = sieve {
-            sieve.write(query, shard, window, format)?;
-            continue;
-        }
-        observer.output_begins();
-        let first = (shard.start + &window.offset).min(shard.end.clone());
-        let available = shard.end - &first;
-        let wanted = window.limit.as_ref().map_or(&available, |limit| limit.min(&available));
-        let (mut cursor, mut index) = (listing.starting_at(&first), Index::new(&first));
-        let wanted = wanted.to_u64().unwrap_or(u64::MAX);
-        for done in 0..wanted {
-            if done % GOALS_PER_REPORT == 0 {
-                observer.progress(done as f64 / wanted as f64);
+    for (number, query) in queries.iter().enumerate() {
+        let mut writer = QueryWriter { format, number, query, index: Index::new(&BigUint::zero()) };
+        match sieve.list(query, window, &mut writer) {
+            Ok(()) => {}
+            Err(Interruption::Sink(failure)) => return Err(failure),
+            Err(Interruption::Search(limit)) => return Err(search_failed(query, limit)),
+            Err(Interruption::CutShort(limit)) => {
+                outcome = outcome.and(Err(Failure::in_query(query.span)(limit)))
             }
-            let Some(word) = cursor.advance() else { break };
-            format.goal(&index, word)?;
-            index.increment();
         }
     }
     format.finish()?;
     outcome
 }
 
-/// The inner result is the limit that cut the list short; the goals before it are still written.
-fn write_starred(
-    number: usize,
-    query: &Query,
-    window: &Window,
-    format: &mut dyn Format,
-    budget: &Budget,
-) -> Emitted<Emitted> {
-    let saturated = |count: &BigUint| count.to_usize().unwrap_or(usize::MAX);
-    let offset = saturated(&window.offset);
-    let wanted = window.limit.as_ref().map_or(usize::MAX, saturated).saturating_add(offset);
-    let found = Explorer::new(&query.goals).first_goals(wanted, budget);
-    format.begin_query(number, query, found.is_complete.then(|| found.goals.len().into()).as_ref())?;
-    let mut index = Index::new(&window.offset);
-    for word in found.goals.iter().skip(offset) {
-        format.goal(&index, word)?;
-        index.increment();
+/// Writes the number of the goals that are kept, one line for each query.
+pub fn write_counts(queries: &[Query], sieve: &Sieve, out: &mut impl Write) -> Emitted {
+    for query in queries {
+        if let Some(count) = sieve.count(query).map_err(|limit| search_failed(query, limit))? {
+            writeln!(out, "{count}")?;
+        }
     }
-    Ok(found.stopped_by.map_or(Ok(()), |limit| Err(Failure::in_query(query.span)(limit))))
+    Ok(())
+}
+
+fn search_failed(query: &Query, limit: LimitExceeded) -> Failure {
+    Diagnostic::limit("searching the control flow for this query", limit)
+        .at(query.span, "here")
+        .with_note("that limit also bounds the memory and the steps of the search; `in` narrows a query")
+        .into()
+}
+
+/// Hands the goals of one query to a format.
+struct QueryWriter<'a> {
+    format: &'a mut dyn Format,
+    /// The query's position in the specification.
+    number: usize,
+    query: &'a Query,
+    /// The index of the last goal.
+    index: Index,
+}
+
+impl Sink for QueryWriter<'_> {
+    type Error = Failure;
+
+    fn begin(&mut self, count: Option<&BigUint>) -> Emitted {
+        self.format.begin_query(self.number, self.query, count)
+    }
+
+    fn goal(&mut self, index: &BigUint, word: &[Symbol], verdict: Verdict) -> Emitted {
+        self.index.set(index);
+        let note = match verdict {
+            Verdict::Kept => return Ok(self.format.goal(&self.index, word)?),
+            Verdict::Impossible(obstacle) => Note::Impossible(obstacle),
+            Verdict::Implied { by, word } => Note::Implied(by, word),
+        };
+        Ok(self.format.goal_with(&self.index, word, note)?)
+    }
+
+    fn next_goal(&mut self, word: &[Symbol]) -> Emitted {
+        self.index.increment();
+        Ok(self.format.goal(&self.index, word)?)
+    }
+
+    fn goal_with_witness(&mut self, index: &BigUint, word: &[Symbol], witness: &Witness) -> Emitted {
+        self.index.set(index);
+        let note = match witness {
+            Witness::Path(path) => Note::Witness(path),
+            Witness::BeyondGraph => Note::NoWitness { is_possible: true },
+            Witness::Impossible => Note::NoWitness { is_possible: false },
+        };
+        Ok(self.format.goal_with(&self.index, word, note)?)
+    }
 }

@@ -5,7 +5,6 @@ pub mod dot_graph;
 pub mod goal_json;
 pub mod goal_text;
 pub mod goals;
-pub mod pruned;
 pub mod rational;
 pub mod records;
 pub mod report;

@@ -8,10 +8,10 @@ use crate::automata::{Pattern, difference};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits::Budget;
 use crate::lint::Subject;
-use crate::lower::{self, Extent, Trace};
+use crate::lower::{self, Trace};
 use crate::program::Program;
-use crate::prune::{Executions, Pruner};
-use crate::rsrl::{GoalSet, Substitution};
+use crate::prune::Pruner;
+use crate::rsrl::Substitution;
 use crate::syntax::ast::{self, Expr, ExprKind, Statement, StatementKind};
 use crate::syntax::names::{Declaration, declarations};
 
@@ -27,7 +27,6 @@ pub struct Context<'a> {
     pub budget: Budget,
     levels: &'a Levels<'a>,
     names: OnceCell<Rc<[Declaration]>>,
-    executions: OnceCell<Executions>,
     findings: Vec<Diagnostic>,
     /// The number of findings of earlier rules.
     earlier: usize,
@@ -40,7 +39,6 @@ impl<'a> Context<'a> {
             budget: Budget::default(),
             levels,
             names: OnceCell::new(),
-            executions: OnceCell::new(),
             findings: Vec::new(),
             earlier: 0,
         }
@@ -157,15 +155,7 @@ impl<'a> Context<'a> {
         // A φ of its own keeps the question out of the specification's symbols.
         let phi = Substitution::new(program.edge_count(), self.subject.lowered.phi.nodes().clone());
         let symbol = phi.add(pattern.clone());
-        let Some((query, _)) = self.queries().next() else { return false };
-        let question = lower::Query {
-            goals: GoalSet::of_symbol(symbol, &phi),
-            passing: None,
-            extent: Extent::Unknown,
-            ..query.clone()
-        };
-        let pruner =
-            Pruner::new(self.executions.get_or_init(|| Executions::of(program)), &question, &self.budget);
+        let pruner = Pruner::of(program, &phi, None, &self.budget);
         pruner.and_then(|mut pruner| pruner.is_possible(&[symbol])) == Ok(false)
     }
 

@@ -1,27 +1,93 @@
-//! Pruning, subsumption and witnesses: what the control flow alone says about goals.
+//! What the control flow alone says of goals: which are impossible, which come free with another,
+//! and a path that matches each. This is the one model of what may run next.
 //!
-//! `machine` turns a program into a pushdown system that has every real execution among its runs.
-//! `runs` follows a goal through it symbol by symbol, and `reach` decides all last edges of a
-//! sequence at once. `walk` does both along K. Nothing here knows of values: a predicate may be true
-//! or false, and a goal that is kept may still be infeasible.
+//! # An example
+//!
+//! ```text
+//! void f(void) { if (x) a; }
+//! int main(void) { b; f(); c; if (y) { f(); d; } }
+//! ```
+//!
+//! A goal is a word of K, such as `"ID*" b "ID*" a "ID*"` for `b -> a`. Each symbol is an edge, a node, or
+//! a *postponed* expression: a quoted one like `"ID*"`, which stands for a whole language. A run
+//! covers the goal if it matches those symbols one after the other, and also the query's `passing` clause.
+//!
+//! - `b -> a` is *possible*, and its shortest path is its *witness*. `c -> b` is *impossible*.
+//! - `b . "NOT(c)*" . d` is impossible too, although the graph has such a path: into the first call of `f`,
+//!   and out by the return edge of the second. Returns must match calls, so a search needs stacks.
+//! - The goal `c` is *implied* by the goal `d`, since every run takes `c` before `d`. The converse fails
+//!   even without the `if`, since a run may crash at any step.
+//!
+//! Nothing here knows of values: `x` may be true or false each time, so a possible goal may still be
+//! infeasible. But a goal that a real execution covers is never called impossible.
+//!
+//! # How one goal is decided
+//!
+//! 1. [`machine`] turns the program into a pushdown machine. It adds what the graph has no edges for,
+//!    such as callbacks and `longjmp`, so that every real execution is one of its runs.
+//! 2. [`monitor`] is a finite automaton that reads a run's edges. It follows one symbol of the goal at a
+//!    time, and the `passing` clause throughout.
+//! 3. A [`configuration`] says where a run is: its point in the machine, the monitor's state, and its stack.
+//! 4. [`runs`] starts with the set that holds the first configuration, and takes that set through the
+//!    goal's symbols. For `b -> a` it is first everything that a run can get to, then just the point
+//!    behind `b`, then all that can follow that, and so on. If the set becomes empty, the goal is impossible.
+//!    [`saturation`] does the step through a postponed symbol, which may pass any number of calls.
+//! 5. [`pruner`] puts these together, and says why a goal is impossible.
+//!
+//! # How a billion goals are decided
+//!
+//! `A -> B` has a goal for each pair of edges, far too many to decide one by one. [`walk`] goes through
+//! K as a tree, in the order of the listing, and saves work in three ways.
+//!
+//! - Goals with a common prefix share the set of configurations behind it. Once that is empty, all goals
+//!   with that prefix are impossible.
+//! - Goals that differ only in their last edge form a [`block`]: `b -> a`, `b -> c`, `b -> d`. One search,
+//!   [`reach`], finds all edges that can come behind the prefix.
+//! - That search remembers its result for each place that it passes, so the block behind `c` mostly reuses
+//!   what was found for `b`. [`shared_set`] makes all those results fit in memory.
+//!
+//! # The rest
+//!
+//! - [`minimize`] finds the implied goals, and tells the walk through the trait in [`implications`].
+//! - [`witness`] finds a shortest path for a goal.
+//! - [`adjacency`] tells a lint whether two edges can be neighbours in a run, with no search of the whole program.
+//! - [`sieve`] is the way in for `compile` and `count`: it chooses the goals that they list, with or without
+//!   any of the above. [`questions`] is the way in for the other commands.
+//!
+//! # Limits
+//!
+//! No result depends on the clock. Effort is counted as *work*, one unit for about one configuration that
+//! is looked at. Memory is estimated in *cells* of eight bytes, which [`Budget::cells`] holds to a
+//! multiple of the limit on states.
+//!
+//! [`Budget::cells`]: crate::base::limits::Budget::cells
 
+mod block;
+mod configuration;
+mod implications;
+mod legacy;
 mod machine;
 mod minimize;
 mod monitor;
 mod pruner;
+mod questions;
 mod reach;
 mod runs;
 mod saturation;
 mod shared_set;
+mod sieve;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod walk;
 mod witness;
 
-pub use minimize::Implications;
-pub use pruner::{Executions, Obstacle, Pruner};
-pub use walk::{Request, Tally, Verdict, Visitor, share, walk};
-pub use witness::Witnesses;
+pub use legacy::Executions;
+pub use pruner::{Obstacle, Pruner};
+#[allow(unused_imports)]
+pub use questions::{for_each_possible, reachable_edges, witness_of};
+pub use sieve::{Interruption, Observer, Sieve, Sifting, Sink, Summary};
+pub use walk::Verdict;
+pub use witness::{Witness, Witnesses};
 
 use crate::base::diagnostic::{Code, Severity};
 

@@ -1,7 +1,14 @@
-//! The automaton that watches a run: one part of a goal, and the `passing` clause beside it.
+//! The automaton that reads a run's edges: one symbol of a goal, and the `passing` clause beside it.
 //!
-//! States are made as they are met. Each also holds what was assumed of predicates since the last
-//! edge, so that no state of a run passes both a predicate and its negation.
+//! It is the product of two nondeterministic automata, built as far as a search asks for it. Take the
+//! goal `a . "b*" . c`. While `"b*"` is matched the monitor is in the [`Phase`] within that symbol, and
+//! runs its automaton. Before and after, it is between symbols, where only the clause has a state. An edge
+//! symbol such as `c` needs no automaton: it is one transition from wherever the previous symbol can end.
+//! Nothing else of the goal is in a state, so all goals of a query share one monitor.
+//!
+//! Patterns also have *tests*, which read no edge. A test for nodes passes at some points of the machine.
+//! A predicate may be true or false, but not both between the same two edges. So a state also holds what
+//! was assumed of predicates since the last edge.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -16,218 +23,283 @@ use crate::base::limits::Budget;
 use crate::program::EdgeId;
 use crate::rsrl::{Meaning, Substitution, Symbol};
 
+/// A position in [`Monitor::states`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct State(u32);
+pub struct MonitorState(u32);
 
-/// The symbol that is being matched; `None` between two symbols.
-pub type Part = Option<Symbol>;
+impl MonitorState {
+    /// Before a goal's first symbol.
+    pub const START: Self = Self(0);
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Key {
-    part: Part,
-    own: StateId,
-    passing: StateId,
-    /// Sorted.
-    assumed: SmallVec<[(usize, bool); 1]>,
+    fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
+/// What of a goal is being matched.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Phase {
+    /// Nothing. This phase matches just the empty word: it may end at once, and it reads no edge.
+    Between,
+    /// This postponed symbol.
+    Within(Symbol),
+}
+
+/// What a [`MonitorState`] stands for.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct StateParts {
+    phase: Phase,
+    /// The state of the phase's automaton.
+    in_phase: StateId,
+    /// The state of the `passing` clause's automaton.
+    in_passing: StateId,
+    /// Sorted by predicate.
+    assumed: SmallVec<[Assumption; 1]>,
+}
+
+impl StateParts {
+    /// At the beginning of `phase`, directly after an edge.
+    fn beginning(phase: Phase, in_passing: StateId) -> Self {
+        Self { phase, in_phase: StateId::START, in_passing, assumed: SmallVec::new() }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Assumption {
+    /// A position in [`Monitor::predicates`].
+    predicate: usize,
+    holds: bool,
+}
+
+/// A transition that reads any one of `edges`.
+pub struct OnEdge {
+    pub edges: RangeSet,
+    pub next: MonitorState,
+}
+
+/// A transition for which the run need not move.
+struct InPlace {
+    /// The run must be at one of these nodes. `None` if it may be anywhere.
+    nodes: Option<RangeSet>,
+    next: MonitorState,
+}
+
+/// All that the monitor can do in one state.
 #[derive(Default)]
-pub struct Moves {
-    letters: Vec<(RangeSet, State)>,
-    /// With the nodes that a run must be at, unless any will do.
-    silent: Vec<(Option<RangeSet>, State)>,
-    /// The state between symbols, if the part may end here.
-    pub ended: Option<State>,
-    /// The moves on an edge that is the next symbol, if the part may end here.
-    pub next_edges: Vec<(RangeSet, State)>,
-    /// Whether the part and the `passing` clause may both end here.
+pub struct Transitions {
+    within_phase: Vec<OnEdge>,
+    /// The tests, and the edges that another thread takes.
+    in_place: Vec<InPlace>,
+    /// If the phase may end here, the state between symbols that it ends in.
+    pub ended: Option<MonitorState>,
+    /// If the phase may end here, the transitions on an edge that is the goal's next symbol.
+    pub on_next_symbol: Vec<OnEdge>,
+    /// Whether the phase and the `passing` clause may both end here.
     pub is_final: bool,
 }
 
-fn targets(moves: &[(RangeSet, State)], edge: EdgeId) -> impl Iterator<Item = State> {
-    moves.iter().filter(move |(edges, _)| edges.contains(edge.0)).map(|&(_, next)| next)
+fn targets(transitions: &[OnEdge], edge: EdgeId) -> impl Iterator<Item = MonitorState> {
+    transitions
+        .iter()
+        .filter(move |transition| transition.edges.contains(edge.0))
+        .map(|transition| transition.next)
 }
 
-impl Moves {
-    /// The states after a move within the part, from `current`, whose moves these are.
-    pub fn after(&self, current: State, edge: Option<EdgeId>) -> impl Iterator<Item = State> {
-        let read = edge.into_iter().flat_map(|edge| targets(&self.letters, edge));
+impl Transitions {
+    /// The states within the same phase after a move of the machine that takes `edge`. A silent move
+    /// leaves the monitor in `current`, the state whose transitions these are.
+    pub fn after(&self, current: MonitorState, edge: Option<EdgeId>) -> impl Iterator<Item = MonitorState> {
+        let read = edge.into_iter().flat_map(|edge| targets(&self.within_phase, edge));
         edge.is_none().then_some(current).into_iter().chain(read)
     }
 
-    pub fn after_next_edge(&self, edge: EdgeId) -> impl Iterator<Item = State> {
-        targets(&self.next_edges, edge)
+    /// The states after the phase has ended and `edge` has been matched as the goal's next symbol.
+    pub fn after_next_symbol(&self, edge: EdgeId) -> impl Iterator<Item = MonitorState> {
+        targets(&self.on_next_symbol, edge)
     }
 
     /// The states that the monitor can go to while the run stays at `point`.
-    pub fn in_place(&self, machine: &Machine, point: Point) -> impl Iterator<Item = State> {
+    pub fn in_place(&self, machine: &Machine, point: Point) -> impl Iterator<Item = MonitorState> {
         let passes =
-            move |nodes: &Option<RangeSet>| nodes.as_ref().is_none_or(|nodes| machine.is_at(point, nodes));
-        self.silent.iter().filter(move |(nodes, _)| passes(nodes)).map(|&(_, next)| next)
+            move |test: &&InPlace| test.nodes.as_ref().is_none_or(|nodes| machine.is_at(point, nodes));
+        self.in_place.iter().filter(passes).map(|test| test.next)
     }
 }
 
-pub struct Monitor {
-    pub machine: Rc<Machine>,
+/// The automaton, with what else every search needs: the machine, φ, the budget and the count of work.
+pub struct Monitor<'m> {
+    pub machine: &'m Machine,
     pub phi: Arc<Substitution>,
     pub budget: Budget,
-    /// Steps of search so far: a measure of effort that is the same on every run.
+    /// The work so far. Each look at a state's transitions counts one, and searches add their own.
     pub work: u64,
     passing: Rc<Recognizer>,
-    parts: FxHashMap<Part, Rc<Recognizer>>,
+    automata: FxHashMap<Phase, Rc<Recognizer>>,
     predicates: IndexSet<Predicate, FxBuildHasher>,
-    keys: IndexSet<Key, FxBuildHasher>,
-    moves: Vec<Option<Rc<Moves>>>,
+    states: IndexSet<StateParts, FxBuildHasher>,
+    /// By state, once they were asked for.
+    transitions: Vec<Option<Rc<Transitions>>>,
 }
 
-impl Monitor {
-    pub const START: State = State(0);
-
+impl<'m> Monitor<'m> {
     pub fn new(
-        machine: &Rc<Machine>,
+        machine: &'m Machine,
         phi: &Arc<Substitution>,
         passing: Option<&Pattern>,
         budget: &Budget,
     ) -> Limited<Self> {
         let anything = Pattern::letters(phi.edges()).star();
         Ok(Self {
-            machine: Rc::clone(machine),
+            machine,
             phi: Arc::clone(phi),
             budget: budget.clone(),
             work: 0,
             passing: Rc::new(passing.unwrap_or(&anything).recognizer(budget)?.simplified(budget)?),
-            parts: FxHashMap::default(),
+            automata: FxHashMap::default(),
             predicates: IndexSet::default(),
-            keys: IndexSet::from_iter([Key {
-                part: None,
-                own: StateId::START,
-                passing: StateId::START,
-                assumed: SmallVec::new(),
-            }]),
-            moves: Vec::new(),
+            states: IndexSet::from_iter([StateParts::beginning(Phase::Between, StateId::START)]),
+            transitions: Vec::new(),
         })
     }
 
-    /// Whether a run that has kept to the `passing` clause so far satisfies it by ending.
+    /// Whether a run that has kept to the `passing` clause so far satisfies it by ending there. That
+    /// holds for no clause at all, and for one like `^ NOT(a)* $`.
     pub fn may_end_anywhere(&self) -> bool {
         self.passing.state_ids().all(|state| self.passing.is_accepting(state))
     }
 
-    /// The number of states of the `passing` clause, unless it has predicates.
-    pub fn plain_passing_states(&self) -> Option<usize> {
-        let is_plain = self.passing.tests().all(|test| matches!(test, Test::Nodes { .. }));
-        is_plain.then_some(self.passing.size())
+    /// The number of states of the `passing` clause, or `None` if it has predicates.
+    pub fn passing_states_without_predicates(&self) -> Option<usize> {
+        let tests_only_nodes = self.passing.tests().all(|test| matches!(test, Test::Nodes { .. }));
+        tests_only_nodes.then_some(self.passing.size())
     }
 
-    pub fn passing_in(&self, state: State) -> StateId {
-        self.keys[state.0 as usize].passing
+    /// The state of the `passing` clause within `state`.
+    pub fn passing_in(&self, state: MonitorState) -> StateId {
+        self.states[state.index()].in_passing
     }
 
-    /// The state in which `part` begins directly after an edge.
-    pub fn begin_in(&mut self, passing: StateId, part: Part) -> State {
-        self.state(Key { part, own: StateId::START, passing, assumed: SmallVec::new() })
+    /// The state in which `phase` begins, from a state between symbols.
+    pub fn begin(&mut self, between: MonitorState, phase: Phase) -> MonitorState {
+        self.state(StateParts { phase, ..self.states[between.index()].clone() })
     }
 
-    /// Forgets all states but the first.
+    /// The state in which `phase` begins directly after an edge that left the clause in `in_passing`.
+    pub fn begin_after_edge(&mut self, in_passing: StateId, phase: Phase) -> MonitorState {
+        self.state(StateParts::beginning(phase, in_passing))
+    }
+
+    /// Forgets all states but [`MonitorState::START`].
     pub fn clear(&mut self) {
-        self.keys.truncate(1);
-        self.moves.clear();
+        self.states.truncate(1);
+        self.transitions.clear();
     }
 
-    pub fn automaton(&mut self, part: Part) -> Limited<Rc<Recognizer>> {
-        if let Some(known) = self.parts.get(&part) {
+    pub fn automaton(&mut self, phase: Phase) -> Limited<Rc<Recognizer>> {
+        if let Some(known) = self.automata.get(&phase) {
             return Ok(Rc::clone(known));
         }
-        let pattern = part.map_or_else(Pattern::epsilon, |symbol| self.phi.pattern(symbol));
+        let pattern = match phase {
+            Phase::Between => Pattern::epsilon(),
+            Phase::Within(symbol) => self.phi.pattern(symbol),
+        };
         let built = Rc::new(pattern.recognizer(&self.budget)?.simplified(&self.budget)?);
-        self.parts.insert(part, Rc::clone(&built));
+        self.automata.insert(phase, Rc::clone(&built));
         Ok(built)
     }
 
-    /// Splits off a last symbol that is postponed: a search may stop within it, and keeps nothing.
-    pub fn split_last_part<'a>(&self, word: &'a [Symbol]) -> (&'a [Symbol], Part) {
+    /// Whether `phase` can end without reading an edge or passing a test.
+    pub fn may_be_skipped(&mut self, phase: Phase) -> Limited<bool> {
+        Ok(self.automaton(phase)?.is_accepting(StateId::START))
+    }
+
+    /// Splits `word` into a stem and its last phase: a last symbol that is postponed, or else the phase
+    /// behind the whole word. No symbol follows that phase, so a cheaper search will do for it.
+    pub fn split_last_phase<'w>(&self, word: &'w [Symbol]) -> (&'w [Symbol], Phase) {
         match word.split_last() {
             Some((&last, stem)) if matches!(self.phi.meaning(last), Meaning::Postponed(_)) => {
-                (stem, Some(last))
+                (stem, Phase::Within(last))
             }
-            _ => (word, None),
+            _ => (word, Phase::Between),
         }
     }
 
-    /// The state in which `part` begins, from a state between symbols.
-    pub fn begin(&mut self, between: State, part: Part) -> State {
-        self.state(Key { part, ..self.keys[between.0 as usize].clone() })
-    }
-
-    pub fn moves(&mut self, state: State) -> Limited<Rc<Moves>> {
+    pub fn transitions(&mut self, state: MonitorState) -> Limited<Rc<Transitions>> {
         self.work += 1;
-        if let Some(Some(known)) = self.moves.get(state.0 as usize) {
+        if let Some(Some(known)) = self.transitions.get(state.index()) {
             return Ok(Rc::clone(known));
         }
-        let built = Rc::new(self.moves_of(self.keys[state.0 as usize].clone())?);
-        self.budget.states(self.keys.len())?;
-        self.moves.resize(self.keys.len(), None);
-        self.moves[state.0 as usize] = Some(Rc::clone(&built));
+        let built = Rc::new(self.build_transitions(self.states[state.index()].clone())?);
+        self.budget.states(self.states.len())?;
+        self.transitions.resize(self.states.len(), None);
+        self.transitions[state.index()] = Some(Rc::clone(&built));
         Ok(built)
     }
 
-    fn state(&mut self, key: Key) -> State {
-        State(self.keys.insert_full(key).0 as u32)
+    fn state(&mut self, parts: StateParts) -> MonitorState {
+        MonitorState(self.states.insert_full(parts).0 as u32)
     }
 
-    fn moves_of(&mut self, key: Key) -> Limited<Moves> {
-        let (automaton, clause) = (self.automaton(key.part)?, Rc::clone(&self.passing));
-        let mut moves = Moves::default();
-        let mut allowed = Vec::new();
-        for (label, passing) in clause.moves(key.passing) {
+    /// Both automata read an edge together, and each passes its tests alone.
+    fn build_transitions(&mut self, from: StateParts) -> Limited<Transitions> {
+        let (automaton, clause) = (self.automaton(from.phase)?, Rc::clone(&self.passing));
+        let mut built = Transitions::default();
+        let mut allowed_by_clause = Vec::new();
+        for (label, in_passing) in clause.moves(from.in_passing) {
             match label {
-                Label::Letters(edges) => allowed.push((edges, passing)),
-                test => moves.silent.extend(self.tested(&test, Key { passing, ..key.clone() })),
+                Label::Letters(edges) => allowed_by_clause.push((edges, in_passing)),
+                test => built.in_place.extend(self.by_test(&test, StateParts { in_passing, ..from.clone() })),
             }
         }
-        for (label, own) in automaton.moves(key.own) {
+        for (label, in_phase) in automaton.moves(from.in_phase) {
             let Label::Letters(edges) = label else {
-                moves.silent.extend(self.tested(&label, Key { own, ..key.clone() }));
+                built.in_place.extend(self.by_test(&label, StateParts { in_phase, ..from.clone() }));
                 continue;
             };
-            for &(ref allowed, passing) in &allowed {
+            for (allowed, in_passing) in &allowed_by_clause {
                 let edges = edges.intersection(allowed);
-                if !edges.is_empty() {
-                    let next = self.state(Key { part: key.part, own, passing, assumed: SmallVec::new() });
-                    moves.silent.extend(edges.intersects(&self.machine.thread_edges).then_some((None, next)));
-                    moves.letters.push((edges, next));
+                if edges.is_empty() {
+                    continue;
                 }
-            }
-        }
-        if automaton.is_accepting(key.own) {
-            moves.is_final = clause.is_accepting(key.passing);
-            moves.ended = Some(self.state(Key { part: None, own: StateId::START, ..key }));
-            for (edges, passing) in allowed {
                 let next =
-                    self.state(Key { part: None, own: StateId::START, passing, assumed: SmallVec::new() });
-                moves.next_edges.push((edges, next));
+                    self.state(StateParts { in_phase, ..StateParts::beginning(from.phase, *in_passing) });
+                if edges.intersects(&self.machine.thread_edges) {
+                    built.in_place.push(InPlace { nodes: None, next });
+                }
+                built.within_phase.push(OnEdge { edges, next });
             }
         }
-        Ok(moves)
+        if automaton.is_accepting(from.in_phase) {
+            built.is_final = clause.is_accepting(from.in_passing);
+            built.ended =
+                Some(self.state(StateParts { phase: Phase::Between, in_phase: StateId::START, ..from }));
+            for (edges, in_passing) in allowed_by_clause {
+                let next = self.begin_after_edge(in_passing, Phase::Between);
+                built.on_next_symbol.push(OnEdge { edges, next });
+            }
+        }
+        Ok(built)
     }
 
-    /// The move to `next` by a test, unless that contradicts an earlier one.
-    fn tested(&mut self, label: &Label, mut next: Key) -> Option<(Option<RangeSet>, State)> {
+    /// The transition to `next` by a label that reads no edge. `None` if it contradicts an assumption.
+    fn by_test(&mut self, label: &Label, mut next: StateParts) -> Option<InPlace> {
         let mut nodes = None;
         match label {
+            // Another thread may be at one of its nodes wherever this one is.
             Label::Test(Test::Nodes { inside, .. }) if !inside.intersects(&self.machine.thread_nodes) => {
                 nodes = Some(inside.clone());
             }
             Label::Test(Test::Predicate { predicate, holds }) => {
-                let number = self.predicates.insert_full(predicate.clone()).0;
-                match next.assumed.binary_search_by_key(&number, |&(number, _)| number) {
-                    Ok(position) if next.assumed[position].1 != *holds => return None,
+                let new =
+                    Assumption { predicate: self.predicates.insert_full(predicate.clone()).0, holds: *holds };
+                match next.assumed.binary_search_by_key(&new.predicate, |known| known.predicate) {
+                    Ok(position) if next.assumed[position] != new => return None,
                     Ok(_) => {}
-                    Err(position) => next.assumed.insert(position, (number, *holds)),
+                    Err(position) => next.assumed.insert(position, new),
                 }
             }
             _ => {}
         }
-        Some((nodes, self.state(next)))
+        Some(InPlace { nodes, next: self.state(next) })
     }
 }

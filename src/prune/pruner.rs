@@ -1,33 +1,17 @@
-//! Decides whether some run can match a goal together with the `passing` clause.
+//! Decides whether some run can match a goal together with the `passing` clause, and says why not.
 
-use std::ops::{ControlFlow, Range};
-use std::rc::Rc;
 use std::sync::Arc;
 
-use num_bigint::BigUint;
-use rustc_hash::FxHashMap;
-
+use super::block::Block;
 use super::machine::Machine;
-use super::monitor::Monitor;
+use super::monitor::{Monitor, Phase};
 use super::reach::{Aim, MOST_PASSING_STATES};
 use super::runs::{Runs, SetId};
 use super::shared_set::SharedSet;
-use super::walk::{Request, Verdict, walk};
-use crate::automata::{Dfa, Limited, Pattern, RangeSet, StateId};
+use crate::automata::{Limited, Pattern, RangeSet};
 use crate::base::limits::Budget;
-use crate::lower::Query;
 use crate::program::Program;
-use crate::rsrl::{Listing, Meaning, Substitution, Symbol, Word};
-
-/// The executions of a program, in the form that pruning searches. Cheap to clone.
-#[derive(Clone)]
-pub struct Executions(pub(super) Rc<Machine>);
-
-impl Executions {
-    pub fn of(program: &Program) -> Self {
-        Self(Rc::new(Machine::of_executions(program)))
-    }
-}
+use crate::rsrl::{Meaning, Substitution, Symbol};
 
 /// Why no run matches a goal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,157 +26,162 @@ pub enum Obstacle {
     Passing,
 }
 
-/// Goals that differ only in their last edge. One search decides them all.
-pub(super) struct Block {
-    pub edges: RangeSet,
-    pub members: Vec<Symbol>,
-    /// The `"ID*"` that follows the edge, unless the run must end there.
-    pub ending: Option<Symbol>,
-}
-
-/// Answers for the goals of one query. Goals in the order of their listing share most of the work.
-pub struct Pruner {
-    pub(super) runs: Runs,
-    pub(super) listing: Option<Arc<Listing>>,
-    pub(super) passing: Option<Pattern>,
+/// Answers for any words over one φ, under one `passing` clause. It remembers what it finds, and words
+/// that are asked in the order of a listing share most of the work.
+pub struct Pruner<'m> {
+    pub(super) runs: Runs<'m>,
+    /// See [`Monitor::may_end_anywhere`].
     may_end_anywhere: bool,
-    blocks: FxHashMap<StateId, Option<Rc<Block>>>,
-    /// For [`Self::obstacle`]: the same without `passing`, and all that can be reached.
-    unconstrained: Option<Box<(Self, Self)>>,
+    /// Made when [`Self::obstacle`] is first asked.
+    explainers: Option<Box<Explainers<'m>>>,
+    pub(super) listing: Option<Arc<crate::rsrl::Listing>>,
 }
 
-impl Pruner {
-    pub fn new(executions: &Executions, query: &Query, budget: &Budget) -> Limited<Self> {
-        let pruner = Self::under(&executions.0, query.goals.phi(), query.passing.clone(), budget)?;
-        Ok(Self { listing: query.listing().cloned(), ..pruner })
-    }
+/// Two pruners without a `passing` clause. Each keeps the sets for its last word, and they are asked
+/// different words in turn, so one would not do.
+struct Explainers<'m> {
+    /// For the prefixes of goals.
+    of_prefixes: Pruner<'m>,
+    /// For single symbols behind `"ID*"`.
+    of_symbols: Pruner<'m>,
+}
 
-    fn under(
-        machine: &Rc<Machine>,
+impl<'m> Pruner<'m> {
+    pub fn of(
+        program: &'m Program,
         phi: &Arc<Substitution>,
-        passing: Option<Pattern>,
+        passing: Option<&Pattern>,
         budget: &Budget,
     ) -> Limited<Self> {
-        let monitor = Monitor::new(machine, phi, passing.as_ref(), budget)?;
+        Self::on(Machine::of_executions(program), phi, passing, budget)
+    }
+
+    fn on(
+        machine: &'m Machine,
+        phi: &Arc<Substitution>,
+        passing: Option<&Pattern>,
+        budget: &Budget,
+    ) -> Limited<Self> {
+        let monitor = Monitor::new(machine, phi, passing, budget)?;
+        let may_end_anywhere = monitor.may_end_anywhere();
         Ok(Self {
-            may_end_anywhere: monitor.may_end_anywhere(),
-            runs: Runs::new(monitor, passing.is_some()),
+            runs: Runs::new(monitor, passing.cloned()),
+            may_end_anywhere,
+            explainers: None,
             listing: None,
-            passing,
-            blocks: FxHashMap::default(),
-            unconstrained: None,
         })
     }
 
-    /// The same goals under another `passing` clause.
-    pub(super) fn with_passing(&self, passing: Option<Pattern>) -> Limited<Self> {
-        let Monitor { machine, phi, budget, .. } = &self.runs.monitor;
-        Ok(Self { listing: self.listing.clone(), ..Self::under(machine, phi, passing, budget)? })
+    /// A new pruner for the same words under another `passing` clause.
+    pub(super) fn with_passing(&self, passing: Option<&Pattern>) -> Limited<Self> {
+        Self::on(self.machine(), self.phi(), passing, self.budget())
+    }
+
+    pub(super) fn machine(&self) -> &'m Machine {
+        self.runs.monitor.machine
     }
 
     pub(super) fn phi(&self) -> &Arc<Substitution> {
         &self.runs.monitor.phi
     }
 
-    /// False only if no real execution covers the goal `word`.
-    pub fn is_possible(&mut self, word: &[Symbol]) -> Limited<bool> {
-        let (stem, part) = self.runs.monitor.split_last_part(word);
-        let set = self.runs.after(stem)?;
-        if set == SetId::EMPTY
-            || (self.may_end_anywhere && self.runs.monitor.automaton(part)?.is_accepting(StateId::START))
-        {
-            return Ok(set != SetId::EMPTY);
-        }
-        Ok(!self.runs.reach(set, part, Aim::End)?.is_empty())
+    pub(super) fn passing(&self) -> Option<&Pattern> {
+        self.runs.passing.as_ref()
     }
 
-    /// Calls `visit` with the index and the word of each possible goal, in order, until it breaks.
-    /// With `indexes`, only for those. A starred set has no listing, and so no calls.
-    pub fn for_each_possible(
-        &mut self,
-        indexes: Option<Range<BigUint>>,
-        mut visit: impl FnMut(&BigUint, &[Symbol]) -> ControlFlow<()>,
-    ) -> Limited<()> {
-        let request = Request { indexes, ..Request::listing() };
-        let mut visit = |index: &BigUint, word: &[Symbol], _: Verdict| visit(index, word);
-        walk(self, None, &request, &mut visit, &|_| {}).map(drop)
+    pub(super) fn budget(&self) -> &Budget {
+        &self.runs.monitor.budget
+    }
+
+    /// The effort so far, in a unit that does not depend on the computer: about one for each configuration.
+    pub fn work(&self) -> u64 {
+        self.runs.monitor.work
+    }
+
+    pub(super) fn add_work(&mut self, work: u64) {
+        self.runs.monitor.work += work;
+    }
+
+    /// False only if no real execution covers the goal `word`.
+    pub fn is_possible(&mut self, word: &[Symbol]) -> Limited<bool> {
+        let (stem, last) = self.runs.monitor.split_last_phase(word);
+        let set = self.runs.after(stem)?;
+        if set == SetId::EMPTY {
+            return Ok(false);
+        }
+        // The usual case: the goal ends in `"ID*"`, and the run may crash at once.
+        if self.may_end_anywhere && self.runs.monitor.may_be_skipped(last)? {
+            return Ok(true);
+        }
+        Ok(!self.runs.reach(set, last, Aim::End)?.is_empty())
     }
 
     /// Why `word`, which is not possible, is not.
-    pub fn obstacle(&mut self, word: &[Symbol]) -> Limited<Obstacle> {
-        let (phi, budget) = (Arc::clone(self.phi()), self.runs.monitor.budget.clone());
-        let pruners = match self.unconstrained.take() {
+    pub(super) fn obstacle(&mut self, word: &[Symbol]) -> Limited<Obstacle> {
+        let (phi, budget) = (Arc::clone(self.phi()), self.budget().clone());
+        let explainers = match self.explainers.take() {
             Some(known) => known,
-            None => Box::new((self.with_passing(None)?, self.with_passing(None)?)),
+            None => Box::new(Explainers {
+                of_prefixes: self.with_passing(None)?,
+                of_symbols: self.with_passing(None)?,
+            }),
         };
-        let (free, from_start) = &mut **self.unconstrained.insert(pruners);
+        let explainers = self.explainers.insert(explainers);
         let mut matched = 0;
-        while matched < word.len() && free.runs.after(&word[..=matched])? != SetId::EMPTY {
+        while matched < word.len() && explainers.of_prefixes.runs.after(&word[..=matched])? != SetId::EMPTY {
             matched += 1;
         }
         let Some(&blocked) = word.get(matched) else { return Ok(Obstacle::Passing) };
-        let has_more_than_edges = word.iter().any(|&symbol| match phi.meaning(symbol) {
+        // Edges and `"ID*"` alone never make the empty language, and then no automaton is needed.
+        let may_be_empty = word.iter().any(|&symbol| match phi.meaning(symbol) {
             Meaning::Edge(_) => false,
             Meaning::Node(_) => true,
             Meaning::Postponed(_) => !phi.is_anything(symbol),
         });
-        if has_more_than_edges && phi.language(word).recognizer(&budget)?.least_word(&budget)?.is_none() {
+        if may_be_empty && phi.language(word).recognizer(&budget)?.least_word(&budget)?.is_none() {
             return Ok(Obstacle::Empty);
         }
-        let anywhere: Word = vec![phi.intern("ID*".into(), Pattern::letters(phi.edges()).star()), blocked];
-        Ok(if from_start.runs.after(&anywhere)? == SetId::EMPTY {
+        let anything = phi.intern("ID*".into(), Pattern::letters(phi.edges()).star());
+        Ok(if explainers.of_symbols.runs.after(&[anything, blocked])? == SetId::EMPTY {
             Obstacle::Unreachable(matched)
         } else {
             Obstacle::Order(matched)
         })
     }
 
-    /// The goals from `state` of K on, if they form a block.
-    pub(super) fn block_at(&mut self, words: &Dfa, state: StateId) -> Option<Rc<Block>> {
-        let phi = &self.runs.monitor.phi;
-        let only_move = |state: StateId| match &words[state].moves[..] {
-            [(label, next)] if !words[state].accepting => Some((label, *next)),
-            _ => None,
-        };
-        let find = || {
-            let (edges, next) = only_move(state).filter(|(label, _)| label.is_subset(&phi.edges()))?;
-            let mut ending = None;
-            if !words[next].moves.is_empty() {
-                let (label, _) = only_move(next).filter(|&(_, last)| words[last].moves.is_empty())?;
-                ending =
-                    Some(label.only().map(Symbol::from_letter).filter(|&symbol| phi.is_anything(symbol))?);
-            }
-            Some(Rc::new(Block { edges: edges.clone(), members: Symbol::each_in(edges).collect(), ending }))
-        };
-        self.blocks.entry(state).or_insert_with(find).clone()
+    /// The positions among `edges` of those that can come directly after `prefix`.
+    pub(super) fn next_among(&mut self, prefix: &[Symbol], edges: &RangeSet) -> Limited<SharedSet> {
+        self.answer_behind(prefix, Aim::Edges(edges.clone()))
     }
 
-    /// What runs can get to directly after `prefix`.
-    pub(super) fn reach(&mut self, prefix: &[Symbol], aim: Aim) -> Limited<SharedSet> {
-        let (stem, part) = self.runs.monitor.split_last_part(prefix);
-        let set = self.runs.after(stem)?;
-        if set == SetId::EMPTY {
-            return Ok(SharedSet::default());
+    fn answer_behind(&mut self, prefix: &[Symbol], aim: Aim) -> Limited<SharedSet> {
+        let (stem, last) = self.runs.monitor.split_last_phase(prefix);
+        match self.runs.after(stem)? {
+            SetId::EMPTY => Ok(SharedSet::default()),
+            set => self.runs.reach(set, last, aim),
         }
-        self.runs.reach(set, part, aim)
     }
 
     /// The positions of the possible goals in the block behind `prefix`.
     pub(super) fn possible_in(&mut self, prefix: &[Symbol], block: &Block) -> Limited<SharedSet> {
-        let edges = block.edges.clone();
         if self.may_end_anywhere {
-            return self.reach(prefix, Aim::Edges(edges));
+            return self.next_among(prefix, &block.edges);
         }
-        if self.runs.monitor.plain_passing_states().is_some_and(|states| states <= MOST_PASSING_STATES) {
-            return self.reach(prefix, Aim::EdgesToEnd(edges, block.ending));
+        if self
+            .runs
+            .monitor
+            .passing_states_without_predicates()
+            .is_some_and(|states| states <= MOST_PASSING_STATES)
+        {
+            let ending = block.ending.map_or(Phase::Between, Phase::Within);
+            return self.answer_behind(prefix, Aim::EdgesThenEnd { edges: block.edges.clone(), ending });
         }
-        let next = self.reach(prefix, Aim::Edges(edges))?;
-        let mut word: Word = prefix.iter().copied().chain([block.members[0]]).chain(block.ending).collect();
-        let mut possible = SharedSet::default();
-        for position in next.members() {
+        // One search cannot follow this clause to its end, so each edge that can come next is tried.
+        let (mut possible, mut word) = (SharedSet::default(), block.word(prefix, 0));
+        for position in self.next_among(prefix, &block.edges)?.members() {
             word[prefix.len()] = block.members[position];
             if self.is_possible(&word)? {
-                possible = possible.union(&SharedSet::single(position, block.members.len()));
+                possible = possible.with(position, block.size());
             }
         }
         Ok(possible)

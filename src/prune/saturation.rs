@@ -1,125 +1,131 @@
-//! All that runs can do while one part of a goal lasts, with returns that match their calls.
+//! All configurations that runs can get to while one phase lasts, with returns that match their calls.
 //!
-//! A [`Stack`] stands for a regular set of call stacks: it lists its possible callers, each with a
-//! stack of its own. Calls that enter one function in one state share a stack, and the ways out that
-//! are found for one serve them all. This is `post*` for pushdown systems, and ends on recursion.
+//! This is `post*` for pushdown systems. It adds the successors of each configuration until none is new.
+//! That ends even on recursion, because all calls that start with the same head (one function, entered with
+//! the monitor in one state) share one new set of stacks, and so their callee is searched only once.
+//!
+//! For each such [`Call`] two lists grow: its callers, and the heads at which it was seen to end. Whenever
+//! either list gains a member, it is paired with each member of the other, and that caller goes on.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::machine::{Point, SiteId};
-use super::monitor::{Monitor, State};
+use super::configuration::{Caller, Configuration, Head, StackId, Stacks};
+use super::monitor::Monitor;
 use crate::automata::Limited;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Stack(pub u32);
+/// Twelve bytes, in a hash table with room to spare and perhaps in the list of pending ones.
+const CELLS_PER_CONFIGURATION: usize = 3;
 
-pub type Caller = (SiteId, Stack);
-
-/// Runs that are at one point, with the monitor in one state.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Item {
-    pub point: Point,
-    pub state: State,
-    pub stack: Stack,
-}
-
+/// What is known of the calls that start with one head.
 #[derive(Default)]
-struct Frame {
+struct Call {
     callers: Vec<Caller>,
-    exits: Vec<(Point, State)>,
+    exits: Vec<Head>,
 }
 
 #[derive(Default)]
 pub struct Saturation {
-    /// The new stacks, by where and in which state they were entered.
-    frames: IndexMap<(Point, State), Frame, FxBuildHasher>,
-    pub items: FxHashSet<Item>,
-    pending: Vec<Item>,
+    /// By the head that they start with. Their sets of stacks are numbered in this order, behind the old ones.
+    calls: IndexMap<Head, Call, FxBuildHasher>,
+    pub found: FxHashSet<Configuration>,
+    /// Those that were found, and whose successors were not yet added.
+    pending: Vec<Configuration>,
 }
 
 impl Saturation {
-    pub fn add(&mut self, item: Item) {
-        if self.items.insert(item) {
-            self.pending.push(item);
+    pub fn add(&mut self, configuration: Configuration) {
+        if self.found.insert(configuration) {
+            self.pending.push(configuration);
         }
     }
 
     pub fn cells(&self) -> usize {
-        3 * self.items.len()
+        CELLS_PER_CONFIGURATION * self.found.len()
     }
 
-    /// Adds all that follows. `stacks` has the callers of the earlier stacks; new ones come after them.
-    pub fn complete(&mut self, stacks: &[Box<[Caller]>], monitor: &mut Monitor) -> Limited<()> {
-        let machine = monitor.machine.clone();
-        while let Some(item @ Item { point, state, stack }) = self.pending.pop() {
+    /// Adds all that follows from what was added so far, whose stacks are among `old_stacks`.
+    pub fn complete(&mut self, old_stacks: &Stacks, monitor: &mut Monitor) -> Limited<()> {
+        let machine = monitor.machine;
+        while let Some(here @ Configuration { point, state, stack }) = self.pending.pop() {
             monitor.budget.cells(self.cells())?;
-            let moves = monitor.moves(state)?;
-            moves.in_place(&machine, point).for_each(|state| self.add(Item { state, ..item }));
+            let transitions = monitor.transitions(state)?;
+            transitions.in_place(machine, point).for_each(|state| self.add(Configuration { state, ..here }));
             for step in machine.moves(point) {
-                for state in moves.after(state, step.edge) {
+                for state in transitions.after(state, step.edge) {
                     let Some(site) = step.site else {
-                        self.add(Item { point: step.to, state, stack });
+                        self.add(Configuration { point: step.to, state, stack });
                         continue;
                     };
-                    let frame = self.enter(step.to, state, stacks.len());
-                    self.frames[frame].callers.push((site, stack));
-                    for position in 0..self.frames[frame].exits.len() {
-                        self.resume((site, stack), self.frames[frame].exits[position], monitor)?;
+                    let call = self.enter(Head { point: step.to, state }, old_stacks);
+                    self.add_caller(call, Caller { site, below: stack }, monitor)?;
+                }
+            }
+            if machine.is_exit(point) {
+                let exit = Head { point, state };
+                match old_stacks.get(stack.index()) {
+                    // The call began in an earlier phase, so all its callers are known.
+                    Some(callers) => {
+                        callers.iter().try_for_each(|&caller| self.resume(caller, exit, monitor))?
                     }
+                    None => self.add_exit(stack.index() - old_stacks.len(), exit, monitor)?,
                 }
-            }
-            if !machine.is_exit(point) {
-                continue;
-            }
-            if let Some(frame) = (stack.0 as usize).checked_sub(stacks.len()) {
-                self.frames[frame].exits.push((point, state));
-                for position in 0..self.frames[frame].callers.len() {
-                    self.resume(self.frames[frame].callers[position], (point, state), monitor)?;
-                }
-            } else {
-                let mut callers = stacks[stack.0 as usize].iter();
-                callers.try_for_each(|&caller| self.resume(caller, (point, state), monitor))?;
             }
         }
         monitor.budget.tick()
     }
 
-    /// The ways in which a call can end. Only for a saturation that is used for nothing else.
-    pub fn summary(
-        &mut self,
-        entry: Point,
-        state: State,
-        monitor: &mut Monitor,
-    ) -> Limited<&[(Point, State)]> {
-        let frame = self.enter(entry, state, 0);
+    /// The *summary* of a call that starts with `entry`: the heads with which it can end.
+    ///
+    /// A saturation that is asked for summaries must be used for nothing else, as it has no old stacks.
+    pub fn summary(&mut self, entry: Head, monitor: &mut Monitor) -> Limited<&[Head]> {
+        let call = self.enter(entry, &[]);
         if !self.pending.is_empty() {
             self.complete(&[], monitor)?;
         }
-        Ok(&self.frames[frame].exits)
+        Ok(&self.calls[call].exits)
     }
 
-    /// The callers of each new stack, sorted.
-    pub fn into_stacks(self) -> impl Iterator<Item = Box<[Caller]>> {
-        self.frames.into_values().map(|Frame { mut callers, .. }| {
+    /// The sorted callers of each new set of stacks, to be appended to the old ones.
+    pub fn into_new_stacks(self) -> impl Iterator<Item = Box<[Caller]>> {
+        self.calls.into_values().map(|Call { mut callers, .. }| {
             callers.sort_unstable();
             callers.dedup();
             callers.into()
         })
     }
 
-    fn enter(&mut self, point: Point, state: State, first_new: usize) -> usize {
-        let entry = self.frames.entry((point, state));
-        let frame = entry.index();
-        entry.or_default();
-        self.add(Item { point, state, stack: Stack((first_new + frame) as u32) });
-        frame
+    /// Starts to search the call that begins with `entry`, unless that was done. Returns its position.
+    fn enter(&mut self, entry: Head, old_stacks: &Stacks) -> usize {
+        let slot = self.calls.entry(entry);
+        let call = slot.index();
+        slot.or_default();
+        self.add(Configuration {
+            point: entry.point,
+            state: entry.state,
+            stack: StackId::at(old_stacks.len() + call),
+        });
+        call
     }
 
-    fn resume(&mut self, (site, stack): Caller, exit: (Point, State), monitor: &mut Monitor) -> Limited<()> {
-        if let Some(step) = monitor.machine.resume(site, exit.0) {
-            let moves = monitor.moves(exit.1)?;
-            moves.after(exit.1, step.edge).for_each(|state| self.add(Item { point: step.to, state, stack }));
+    fn add_caller(&mut self, call: usize, caller: Caller, monitor: &mut Monitor) -> Limited<()> {
+        self.calls[call].callers.push(caller);
+        (0..self.calls[call].exits.len())
+            .try_for_each(|at| self.resume(caller, self.calls[call].exits[at], monitor))
+    }
+
+    fn add_exit(&mut self, call: usize, exit: Head, monitor: &mut Monitor) -> Limited<()> {
+        self.calls[call].exits.push(exit);
+        (0..self.calls[call].callers.len())
+            .try_for_each(|at| self.resume(self.calls[call].callers[at], exit, monitor))
+    }
+
+    /// Lets `caller` go on after its callee has ended at `exit`.
+    fn resume(&mut self, caller: Caller, exit: Head, monitor: &mut Monitor) -> Limited<()> {
+        if let Some(back) = monitor.machine.resume(caller.site, exit.point) {
+            for state in monitor.transitions(exit.state)?.after(exit.state, back.edge) {
+                self.add(Configuration { point: back.to, state, stack: caller.below });
+            }
         }
         Ok(())
     }

@@ -1,43 +1,100 @@
-//! Bit sets that share their equal parts.
+//! Sets of numbers that share their equal parts in memory.
 //!
-//! What can be reached from a point differs little from what can be reached from the next. As trees
-//! with shared branches, a set for each point of a large program fits in memory.
+//! What can be reached from one point differs little from what can be reached from the next, and a large
+//! program has such a set for each of its points. As plain bit sets they would not fit in memory.
+//!
+//! So a set is a tree of fixed height, whose leaves hold the bits and whose empty branches are left out. No
+//! node is ever changed. A union reuses each node of its operands that comes out the same, so adding one
+//! member to a large set makes just one new path from the root to a leaf.
 
-use crate::base::bits::ones;
 use std::rc::Rc;
 
-const FAN_OUT: usize = 8;
-const LEAF_BITS: usize = 64 * FAN_OUT;
+use fixedbitset::{Block as Bits, FixedBitSet};
 
-/// Sets that are combined must have been made for the same universe.
+use crate::base::bits::ones;
+
+/// The words in a leaf, and the branches of any other node. Eight words fill one cache line.
+const FAN_OUT: usize = 8;
+const BITS_PER_WORD: usize = Bits::BITS as usize;
+const BITS_PER_LEAF: usize = BITS_PER_WORD * FAN_OUT;
+
+/// A set of the numbers below some bound, its *universe*. That decides the height of the tree, so sets that
+/// are combined must have been made for the same universe. The default is the empty set, which fits any.
 #[derive(Clone, Default)]
 pub struct SharedSet(Option<Rc<Node>>);
 
 struct Node {
+    /// The number of members below this node, which is never 0.
     len: usize,
     content: Content,
 }
 
 enum Content {
-    Words([u64; FAN_OUT]),
-    /// With the number of bits in each branch.
-    Branches(usize, [SharedSet; FAN_OUT]),
+    Leaf([Bits; FAN_OUT]),
+    Inner { bits_per_branch: usize, branches: [SharedSet; FAN_OUT] },
+}
+
+/// The word of its leaf that holds `member`.
+fn word_of(member: usize) -> usize {
+    member % BITS_PER_LEAF / BITS_PER_WORD
+}
+
+/// The bit of that word that stands for `member`.
+fn bit_of(member: usize) -> Bits {
+    1 << (member % BITS_PER_WORD)
+}
+
+/// The members in `bits`, which is word number `word` of the whole set.
+fn members_in(word: usize, bits: Bits) -> impl Iterator<Item = usize> {
+    ones(bits as u64).map(move |bit| word * BITS_PER_WORD + bit)
+}
+
+/// A way to combine two sets, whose result is one of the two whenever it has as many members.
+trait Operation {
+    /// Whether combining a set with the empty one gives that set, and not the empty one.
+    const IGNORES_EMPTY: bool;
+    fn on_words(left: Bits, right: Bits) -> Bits;
+}
+
+struct Union;
+struct Intersection;
+
+impl Operation for Union {
+    const IGNORES_EMPTY: bool = true;
+    fn on_words(left: Bits, right: Bits) -> Bits {
+        left | right
+    }
+}
+
+impl Operation for Intersection {
+    const IGNORES_EMPTY: bool = false;
+    fn on_words(left: Bits, right: Bits) -> Bits {
+        left & right
+    }
 }
 
 impl SharedSet {
-    /// `member`, out of the numbers below `universe`.
     pub fn single(member: usize, universe: usize) -> Self {
         let mut words = [0; FAN_OUT];
-        words[member % LEAF_BITS / 64] = 1 << (member % 64);
-        let mut node = Node { len: 1, content: Content::Words(words) };
-        let mut span = LEAF_BITS;
-        while span < universe {
+        words[word_of(member)] = bit_of(member);
+        let mut node = Node { len: 1, content: Content::Leaf(words) };
+        let mut bits_per_branch = BITS_PER_LEAF;
+        while bits_per_branch < universe {
             let mut branches: [Self; FAN_OUT] = Default::default();
-            branches[member / span % FAN_OUT] = Self(Some(Rc::new(node)));
-            node = Node { len: 1, content: Content::Branches(span, branches) };
-            span *= FAN_OUT;
+            branches[member / bits_per_branch % FAN_OUT] = Self(Some(Rc::new(node)));
+            node = Node { len: 1, content: Content::Inner { bits_per_branch, branches } };
+            bits_per_branch *= FAN_OUT;
         }
         Self(Some(Rc::new(node)))
+    }
+
+    pub fn of(members: impl Iterator<Item = usize>, universe: usize) -> Self {
+        members.fold(Self::default(), |set, member| set.with(member, universe))
+    }
+
+    /// This set and `member`.
+    pub fn with(&self, member: usize, universe: usize) -> Self {
+        self.union(&Self::single(member, universe))
     }
 
     pub fn len(&self) -> usize {
@@ -50,35 +107,42 @@ impl SharedSet {
 
     pub fn contains(&self, member: usize) -> bool {
         self.0.as_ref().is_some_and(|node| match &node.content {
-            Content::Words(words) => words[member % LEAF_BITS / 64] >> (member % 64) & 1 == 1,
-            Content::Branches(span, branches) => branches[member / span % FAN_OUT].contains(member),
+            Content::Leaf(words) => words[word_of(member)] & bit_of(member) != 0,
+            Content::Inner { bits_per_branch, branches } => {
+                branches[member / bits_per_branch % FAN_OUT].contains(member)
+            }
         })
     }
 
     pub fn union(&self, other: &Self) -> Self {
-        self.merge::<true>(other)
+        self.combine::<Union>(other)
     }
 
     pub fn intersection(&self, other: &Self) -> Self {
-        self.merge::<false>(other)
+        self.combine::<Intersection>(other)
     }
 
-    fn merge<const IS_UNION: bool>(&self, other: &Self) -> Self {
-        let (Some(left), Some(right)) = (&self.0, &other.0) else {
-            return if IS_UNION == self.0.is_some() { self } else { other }.clone();
+    fn combine<O: Operation>(&self, other: &Self) -> Self {
+        let (left, right) = match (&self.0, &other.0) {
+            (Some(left), Some(right)) => (left, right),
+            (Some(only), None) | (None, Some(only)) if O::IGNORES_EMPTY => {
+                return Self(Some(Rc::clone(only)));
+            }
+            _ => return Self::default(),
         };
         let (len, content) = match (&left.content, &right.content) {
             _ if Rc::ptr_eq(left, right) => return self.clone(),
-            (Content::Words(a), Content::Words(b)) => {
-                let words = std::array::from_fn(|i| if IS_UNION { a[i] | b[i] } else { a[i] & b[i] });
-                (words.iter().map(|word| word.count_ones() as usize).sum(), Content::Words(words))
+            (Content::Leaf(a), Content::Leaf(b)) => {
+                let words = std::array::from_fn(|at| O::on_words(a[at], b[at]));
+                (words.iter().map(|word| word.count_ones() as usize).sum(), Content::Leaf(words))
             }
-            (Content::Branches(span, a), Content::Branches(_, b)) => {
-                let branches = std::array::from_fn(|i| a[i].merge::<IS_UNION>(&b[i]));
-                (branches.iter().map(Self::len).sum(), Content::Branches(*span, branches))
+            (&Content::Inner { bits_per_branch, branches: ref a }, Content::Inner { branches: b, .. }) => {
+                let branches = std::array::from_fn(|at| a[at].combine::<O>(&b[at]));
+                (branches.iter().map(Self::len).sum(), Content::Inner { bits_per_branch, branches })
             }
             _ => unreachable!("sets of one universe have one height"),
         };
+        // This is where nodes come to be shared.
         match len {
             0 => Self::default(),
             _ if len == right.len => other.clone(),
@@ -87,35 +151,46 @@ impl SharedSet {
         }
     }
 
-    /// Calls `visit` with the position and the bits of each word that has members, ascending.
-    pub fn for_each_word(&self, visit: &mut impl FnMut(usize, u64)) {
-        self.visit_words(0, visit);
+    /// The members, ascending.
+    pub fn members(&self) -> Vec<usize> {
+        let mut members = Vec::with_capacity(self.len());
+        self.for_each_word(0, &mut |word, bits| members.extend(members_in(word, bits)));
+        members
     }
 
-    fn visit_words(&self, first: usize, visit: &mut impl FnMut(usize, u64)) {
+    /// The members that `excluded` lacks, ascending. That must have room for the whole universe.
+    pub fn members_outside(&self, excluded: &FixedBitSet) -> Vec<usize> {
+        let (mut members, excluded) = (Vec::new(), excluded.as_slice());
+        self.for_each_word(0, &mut |word, bits| members.extend(members_in(word, bits & !excluded[word])));
+        members
+    }
+
+    /// The same set as a plain bit set, which is quicker to ask and can be changed.
+    pub fn to_dense(&self, universe: usize) -> FixedBitSet {
+        let mut dense = FixedBitSet::with_capacity(universe);
+        let words = dense.as_mut_slice();
+        self.for_each_word(0, &mut |word, bits| words[word] = bits);
+        dense
+    }
+
+    /// Calls `visit` with the number and the bits of each word that has members. This tree's first word
+    /// has the number `first`.
+    fn for_each_word(&self, first: usize, visit: &mut impl FnMut(usize, Bits)) {
         match self.0.as_ref().map(|node| &node.content) {
             None => {}
-            Some(Content::Words(words)) => {
-                (first..).zip(words).filter(|(_, word)| **word != 0).for_each(|(at, &word)| visit(at, word));
+            Some(Content::Leaf(words)) => {
+                (first..)
+                    .zip(words)
+                    .filter(|(_, bits)| **bits != 0)
+                    .for_each(|(word, &bits)| visit(word, bits));
             }
-            Some(Content::Branches(span, branches)) => {
-                (0..)
-                    .zip(branches)
-                    .for_each(|(at, branch)| branch.visit_words(first + at * span / 64, visit));
+            Some(Content::Inner { bits_per_branch, branches }) => {
+                for (at, branch) in branches.iter().enumerate() {
+                    branch.for_each_word(first + at * bits_per_branch / BITS_PER_WORD, visit);
+                }
             }
         }
     }
-
-    pub fn members(&self) -> Vec<usize> {
-        let mut members = Vec::with_capacity(self.len());
-        self.for_each_word(&mut |position, word| members.extend(members_in(position, word)));
-        members
-    }
-}
-
-/// The members in the word at `position`.
-pub fn members_in(position: usize, word: u64) -> impl Iterator<Item = usize> {
-    ones(word).map(move |bit| position * 64 + bit)
 }
 
 #[cfg(test)]
@@ -134,8 +209,9 @@ mod tests {
         #[test]
         fn agrees_with_plain_sets(a in btree_set(0..40usize, 0..30), b in btree_set(0..40usize, 0..30), spread in 1..300usize) {
             let [a, b] = [a, b].map(|set| set.iter().map(|member| member * spread).collect::<BTreeSet<_>>());
-            let singles = |set: &BTreeSet<usize>| set.iter().map(|&m| SharedSet::single(m, 40 * spread)).collect::<Vec<_>>();
-            let [x, y] = [&a, &b].map(|set| singles(set).iter().fold(SharedSet::default(), |all, one| all.union(one)));
+            let universe = 40 * spread;
+            let [x, y] = [&a, &b].map(|set| SharedSet::of(set.iter().copied(), universe));
+            prop_assert_eq!(x.members_outside(&y.to_dense(universe)), Vec::from_iter(&a - &b));
             prop_assert_eq!(x.union(&y).members(), Vec::from_iter(&a | &b));
             prop_assert_eq!(x.intersection(&y).members(), Vec::from_iter(&a & &b));
             prop_assert_eq!(x.intersection(&y).len(), (&a & &b).len());

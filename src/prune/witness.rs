@@ -1,112 +1,176 @@
 //! A shortest path of the graph that matches a goal and the `passing` clause.
 //!
-//! This is the search of `saturation` in the order of length, as in Dijkstra's algorithm. A call is
-//! searched once from its nearest caller; any other caller gets to each of its exits that much later.
-//! There is one layer for each symbol, and goals with a common prefix share its layers.
+//! This is the search of `saturation`, but in the order of length, as in Dijkstra's algorithm: the first
+//! time that a configuration is taken from the queue, the way to it is a shortest one. That way is kept as
+//! an [`Arrival`], which points to the one before it.
+//!
+//! A call is searched once, from its nearest caller. Say that this caller enters `f` after 10 edges, and
+//! that `f`'s exit is then found after 14. The way through `f` takes 4 edges, so a caller that enters `f`
+//! after 30 edges is at its exit after 34, with no new search.
+//!
+//! The search has one [`Layer`] for each symbol of the goal, which starts where the previous layer can
+//! end. The layers of the last goal are kept, and the next goal reuses those of their common prefix.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::configuration::{Configuration, Head, StackId};
 use super::machine::{Machine, Move, Point, SiteId};
-use super::monitor::{Monitor, Part, State};
-use super::saturation::{Item, Stack};
-use crate::automata::Limited;
+use super::monitor::{Monitor, MonitorState, Phase};
+use crate::automata::{Limited, Pattern};
 use crate::base::limits::Budget;
-use crate::lower::Query;
 use crate::program::{EdgeId, Program};
-use crate::rsrl::{Meaning, Symbol};
+use crate::rsrl::{Meaning, Substitution, Symbol, Word};
+
+/// What an arrival counts against the budget, whether it is settled or in the queue.
+const CELLS_PER_ARRIVAL: usize = 4;
+
+/// A goal's witness, or why it has none.
+pub enum Witness {
+    Path(Vec<EdgeId>),
+    /// A run may match the goal, but only with a step that has no edge, such as a callback.
+    BeyondGraph,
+    /// No run matches the goal.
+    Impossible,
+}
 
 /// A position in [`Witnesses::arrivals`].
-type ArrivalId = usize;
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct ArrivalId(usize);
 
-/// The shortest way to an item.
+/// A way from the start to a configuration. Arrivals are ordered by length first; the other fields break
+/// ties, so that the witness is the same each time.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Arrival {
+    /// The number of edges.
     length: u64,
-    item: Item,
+    at: Configuration,
     origin: Origin,
 }
 
+/// The last move of an arrival.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Origin {
     Start,
     Moved(Departure),
+    /// A call, made by the nearest caller.
     Entered(Departure),
-    Returned { call: Departure, exit: Departure },
+    /// A return from the callee's `exit`, to the caller that made the `call`.
+    Returned {
+        call: Departure,
+        exit: Departure,
+    },
 }
 
-/// An arrival, and the edge by which the path goes on from it.
-type Departure = (ArrivalId, Option<EdgeId>);
+/// An arrival, and the edge by which the way goes on from it unless that move is silent.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Departure {
+    from: ArrivalId,
+    edge: Option<EdgeId>,
+}
 
+/// The calls that start with one head in one layer. Each has a [`StackId`] of its own.
 #[derive(Default)]
 struct Frame {
-    /// The length of the shortest path into it.
+    /// The length of the shortest way into it.
     entered_at: u64,
-    callers: Vec<(SiteId, Departure)>,
+    callers: Vec<FrameCaller>,
+    /// The arrivals at its exits, within the layer that entered it.
     exits: Vec<ArrivalId>,
 }
 
+#[derive(Clone, Copy)]
+struct FrameCaller {
+    site: SiteId,
+    call: Departure,
+}
+
+/// The finished search for one prefix of a goal.
 struct Layer {
-    symbol: Symbol,
-    /// Where the symbol can end, by point.
-    ends: Vec<(Point, State, ArrivalId)>,
+    /// Sorted, so that those at one point lie side by side.
+    ends: Vec<End>,
+    /// The numbers of arrivals and of frames in this layer and those before it.
     arrival_count: usize,
     frame_count: usize,
 }
 
-/// The search within one layer.
+/// An arrival at which a layer's symbol can end.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct End {
+    point: Point,
+    /// The monitor's state once the symbol has ended.
+    state: MonitorState,
+    arrival: ArrivalId,
+}
+
+/// The search within one layer, while it runs.
 #[derive(Default)]
 struct Frontier {
     queue: BinaryHeap<Reverse<Arrival>>,
-    settled: FxHashSet<Item>,
-    entered: FxHashMap<(Point, State), Stack>,
+    settled: FxHashSet<Configuration>,
+    entered: FxHashMap<Head, StackId>,
+    /// The frames from this one on were entered in this layer.
     first_frame: usize,
 }
 
-pub struct Witnesses {
-    monitor: Monitor,
-    /// The first is for the empty prefix.
+/// Finds witnesses for any words over one φ, under one `passing` clause.
+pub struct Witnesses<'m> {
+    monitor: Monitor<'m>,
+    /// The word that the layers are for.
+    prefix: Word,
+    /// By the number of symbols that are matched, so there is one more than `prefix` has symbols.
     layers: Vec<Layer>,
     arrivals: Vec<Arrival>,
+    /// By [`StackId`].
     frames: Vec<Frame>,
 }
 
-impl Witnesses {
-    pub fn new(program: &Program, query: &Query, budget: &Budget) -> Limited<Self> {
-        let machine = Rc::new(Machine::of_paths(program));
-        let monitor = Monitor::new(&machine, query.goals.phi(), query.passing.as_ref(), budget)?;
+impl<'m> Witnesses<'m> {
+    pub fn of(
+        program: &'m Program,
+        phi: &Arc<Substitution>,
+        passing: Option<&Pattern>,
+        budget: &Budget,
+    ) -> Limited<Self> {
+        let machine = Machine::of_paths(program);
+        let monitor = Monitor::new(machine, phi, passing, budget)?;
+        let frames = vec![Frame::default()];
         let mut witnesses =
-            Self { monitor, layers: Vec::new(), arrivals: Vec::new(), frames: vec![Frame::default()] };
-        let item = Item { point: machine.start, state: Monitor::START, stack: Stack(0) };
-        let mut frontier = witnesses.frontier();
-        frontier.queue.push(Reverse(Arrival { length: 0, item, origin: Origin::Start }));
-        witnesses.add_layer(Symbol::from_letter(0), frontier)?;
+            Self { monitor, prefix: Word::new(), layers: Vec::new(), arrivals: Vec::new(), frames };
+        let start =
+            Configuration { point: machine.start, state: MonitorState::START, stack: StackId::BOTTOM };
+        let mut frontier = witnesses.empty_frontier();
+        frontier.queue.push(Reverse(Arrival { length: 0, at: start, origin: Origin::Start }));
+        witnesses.add_layer(frontier)?;
         Ok(witnesses)
     }
 
-    /// `None` if no path matches. Only in a library can the path have gaps, between two calls.
+    /// `None` if no path matches. The path is connected, except between two calls into a library.
     pub fn shortest(&mut self, word: &[Symbol]) -> Limited<Option<Vec<EdgeId>>> {
-        let (stem, last) = self.monitor.split_last_part(word);
-        let shared =
-            self.layers[1..].iter().zip(stem).take_while(|(layer, symbol)| layer.symbol == **symbol).count();
+        let (stem, last) = self.monitor.split_last_phase(word);
+        let shared = self.prefix.iter().zip(stem).take_while(|(old, new)| old == new).count();
+        self.prefix.truncate(shared);
         self.layers.truncate(shared + 1);
         self.arrivals.truncate(self.layers[shared].arrival_count);
         self.frames.truncate(self.layers[shared].frame_count);
         for &symbol in &stem[shared..] {
             let frontier = match self.monitor.phi.meaning(symbol) {
-                Meaning::Edge(edge) => self.over_edge(EdgeId(edge))?,
-                Meaning::Node(node) => self.beginning(None, Some(Point(node))),
-                Meaning::Postponed(_) => self.beginning(Some(symbol), None),
+                Meaning::Edge(edge) => self.frontier_behind(EdgeId(edge))?,
+                Meaning::Node(node) => self.frontier_from(self.ends_at(Point(node)), Phase::Between),
+                Meaning::Postponed(_) => self.frontier_from(self.ends().to_vec(), Phase::Within(symbol)),
             };
-            self.add_layer(symbol, frontier)?;
+            self.add_layer(frontier)?;
+            self.prefix.push(symbol);
         }
-        let mut frontier = self.beginning(last, None);
+        // The last phase makes no layer, since its search can stop at the first arrival that will do.
+        let mut frontier = self.frontier_from(self.ends().to_vec(), last);
         while let Some(id) = self.settle_next(&mut frontier)? {
-            let Arrival { item, length, .. } = self.arrivals[id];
-            if self.monitor.moves(item.state)?.is_final {
+            let Arrival { at, length, .. } = self.arrival(id);
+            if self.monitor.transitions(at.state)?.is_final {
+                // Nested calls can make the path exponentially longer than the search.
                 self.monitor.budget.states(usize::try_from(length).unwrap_or(usize::MAX))?;
                 return Ok(Some(self.path_to(id)));
             }
@@ -114,148 +178,163 @@ impl Witnesses {
         Ok(None)
     }
 
-    fn frontier(&self) -> Frontier {
+    fn arrival(&self, id: ArrivalId) -> Arrival {
+        self.arrivals[id.0]
+    }
+
+    fn frame_of(&self, id: ArrivalId) -> &Frame {
+        &self.frames[self.arrivals[id.0].at.stack.index()]
+    }
+
+    /// Where the last layer can end.
+    fn ends(&self) -> &[End] {
+        self.layers.last().map_or(&[], |layer| &layer.ends)
+    }
+
+    fn ends_at(&self, point: Point) -> Vec<End> {
+        let from_point = &self.ends()[self.ends().partition_point(|end| end.point < point)..];
+        from_point.iter().copied().take_while(|end| end.point == point).collect()
+    }
+
+    fn empty_frontier(&self) -> Frontier {
         Frontier { first_frame: self.frames.len(), ..Frontier::default() }
     }
 
-    /// Where the last layer ends: at `point`, or anywhere.
-    fn ends(&self, point: Option<Point>) -> Vec<(Point, State, ArrivalId)> {
-        let ends = self.layers.last().map_or(&[][..], |layer| &layer.ends);
-        let from_point = &ends[ends.partition_point(|end| Some(end.0) < point)..];
-        from_point.iter().copied().take_while(|end| point.is_none_or(|point| end.0 == point)).collect()
-    }
-
-    fn beginning(&mut self, part: Part, point: Option<Point>) -> Frontier {
-        let mut frontier = self.frontier();
-        for (to, state, id) in self.ends(point) {
-            let state = self.monitor.begin(state, part);
-            self.offer(&mut frontier, id, &Move { edge: None, to, site: None }, state);
+    /// The start of a layer in which `phase` begins at `ends`.
+    fn frontier_from(&mut self, ends: Vec<End>, phase: Phase) -> Frontier {
+        let mut frontier = self.empty_frontier();
+        for end in ends {
+            let state = self.monitor.begin(end.state, phase);
+            self.offer(&mut frontier, end.arrival, &Move::silent(end.point), state);
         }
         frontier
     }
 
-    fn over_edge(&mut self, edge: EdgeId) -> Limited<Frontier> {
-        let (mut frontier, machine) = (self.frontier(), Rc::clone(&self.monitor.machine));
+    /// The start of the layer for the symbol `edge`: where the last layer's runs are once they have taken it.
+    fn frontier_behind(&mut self, edge: EdgeId) -> Limited<Frontier> {
+        let (mut frontier, machine) = (self.empty_frontier(), self.monitor.machine);
         for (from, step) in machine.taking(edge) {
-            for (_, state, id) in self.ends(Some(*from)) {
-                let moves = self.monitor.moves(state)?;
-                moves.after_next_edge(edge).for_each(|state| self.offer(&mut frontier, id, step, state));
+            for end in self.ends_at(*from) {
+                for state in self.monitor.transitions(end.state)?.after_next_symbol(edge) {
+                    self.offer(&mut frontier, end.arrival, step, state);
+                }
             }
         }
         for &(exit, site) in machine.returning_by(edge) {
             let Some(back) = machine.resume(site, exit) else { continue };
-            for (_, state, id) in self.ends(Some(exit)) {
-                let moves = self.monitor.moves(state)?;
-                for &(_, call) in self.frame_of(id).callers.iter().filter(|caller| caller.0 == site) {
-                    let returns =
-                        moves.after_next_edge(edge).map(|state| self.returned(call, id, &back, state));
-                    frontier.queue.extend(returns);
+            for end in self.ends_at(exit) {
+                let transitions = self.monitor.transitions(end.state)?;
+                for caller in self.frame_of(end.arrival).callers.iter().filter(|caller| caller.site == site) {
+                    let returned = |state| Reverse(self.returned(caller.call, end.arrival, &back, state));
+                    frontier.queue.extend(transitions.after_next_symbol(edge).map(returned));
                 }
             }
         }
         Ok(frontier)
     }
 
-    fn add_layer(&mut self, symbol: Symbol, mut frontier: Frontier) -> Limited<()> {
+    /// Searches all that `frontier` leads to, and keeps that as the last layer.
+    fn add_layer(&mut self, mut frontier: Frontier) -> Limited<()> {
         let mut ends = Vec::new();
-        while let Some(id) = self.settle_next(&mut frontier)? {
-            let Item { point, state, .. } = self.arrivals[id].item;
-            ends.extend(self.monitor.moves(state)?.ended.map(|state| (point, state, id)));
+        while let Some(arrival) = self.settle_next(&mut frontier)? {
+            let Configuration { point, state, .. } = self.arrival(arrival).at;
+            ends.extend(self.monitor.transitions(state)?.ended.map(|state| End { point, state, arrival }));
         }
         ends.sort_unstable();
-        self.layers.push(Layer {
-            symbol,
-            ends,
-            arrival_count: self.arrivals.len(),
-            frame_count: self.frames.len(),
-        });
+        self.layers.push(Layer { ends, arrival_count: self.arrivals.len(), frame_count: self.frames.len() });
         self.monitor.budget.tick()
     }
 
-    fn frame_of(&self, id: ArrivalId) -> &Frame {
-        &self.frames[self.arrivals[id].item.stack.0 as usize]
-    }
-
-    /// Takes the nearest item that is new, and queues its successors.
+    /// Keeps the shortest arrival at a configuration that has none yet, and queues its successors.
     fn settle_next(&mut self, frontier: &mut Frontier) -> Limited<Option<ArrivalId>> {
-        let mut nearest = std::iter::from_fn(|| frontier.queue.pop().map(|Reverse(arrival)| arrival));
-        let Some(arrival) = nearest.find(|arrival| frontier.settled.insert(arrival.item)) else {
+        let mut shortest_first = std::iter::from_fn(|| frontier.queue.pop().map(|Reverse(arrival)| arrival));
+        let Some(arrival) = shortest_first.find(|arrival| frontier.settled.insert(arrival.at)) else {
             return Ok(None);
         };
-        let (id, Item { point, state, stack }) = (self.arrivals.len(), arrival.item);
-        self.monitor.budget.cells(4 * (id + frontier.queue.len()))?;
+        let (id, Configuration { point, state, stack }) = (ArrivalId(self.arrivals.len()), arrival.at);
+        self.monitor.budget.cells(CELLS_PER_ARRIVAL * (self.arrivals.len() + frontier.queue.len()))?;
         self.arrivals.push(arrival);
-        let frame = &mut self.frames[stack.0 as usize];
+        let frame = &mut self.frames[stack.index()];
         if matches!(arrival.origin, Origin::Entered(_)) {
             frame.entered_at = arrival.length;
         }
-        let (machine, moves) = (Rc::clone(&self.monitor.machine), self.monitor.moves(state)?);
+        let (machine, transitions) = (self.monitor.machine, self.monitor.transitions(state)?);
         if machine.is_exit(point) {
-            frame.exits.extend((stack.0 as usize >= frontier.first_frame).then_some(id));
+            // A frame of an earlier layer gains no more callers, and must stay as it is for the next goal.
+            if stack.index() >= frontier.first_frame {
+                frame.exits.push(id);
+            }
             for position in 0..frame.callers.len() {
                 self.resume(frontier, self.frame_of(id).callers[position], id)?;
             }
         }
-        let in_place = Move { edge: None, to: point, site: None };
-        moves.in_place(&machine, point).for_each(|state| self.offer(frontier, id, &in_place, state));
+        for state in transitions.in_place(machine, point) {
+            self.offer(frontier, id, &Move::silent(point), state);
+        }
         for step in machine.moves(point) {
-            for state in moves.after(state, step.edge) {
+            for state in transitions.after(state, step.edge) {
                 self.offer(frontier, id, step, state);
                 let Some(site) = step.site else { continue };
-                for exit in self.frames[frontier.entered[&(step.to, state)].0 as usize].exits.clone() {
-                    self.resume(frontier, (site, (id, step.edge)), exit)?;
+                let callee = frontier.entered[&Head { point: step.to, state }];
+                let caller = FrameCaller { site, call: Departure { from: id, edge: step.edge } };
+                for exit in self.frames[callee.index()].exits.clone() {
+                    self.resume(frontier, caller, exit)?;
                 }
             }
         }
         Ok(Some(id))
     }
 
-    fn offer(&mut self, frontier: &mut Frontier, from: ArrivalId, step: &Move, state: State) {
-        let Arrival { length, item: Item { mut stack, .. }, .. } = self.arrivals[from];
-        let mut origin = Origin::Moved((from, step.edge));
+    /// Queues the arrival that `step`, a step or a call, leads to. It leaves the monitor in `state`.
+    fn offer(&mut self, frontier: &mut Frontier, from: ArrivalId, step: &Move, state: MonitorState) {
+        let Arrival { length, at: Configuration { mut stack, .. }, .. } = self.arrival(from);
+        let departure = Departure { from, edge: step.edge };
+        let mut origin = Origin::Moved(departure);
         if let Some(site) = step.site {
-            stack = *frontier.entered.entry((step.to, state)).or_insert_with(|| {
+            stack = *frontier.entered.entry(Head { point: step.to, state }).or_insert_with(|| {
                 self.frames.push(Frame::default());
-                Stack(self.frames.len() as u32 - 1)
+                StackId::at(self.frames.len() - 1)
             });
-            self.frames[stack.0 as usize].callers.push((site, (from, step.edge)));
-            origin = Origin::Entered((from, step.edge));
+            self.frames[stack.index()].callers.push(FrameCaller { site, call: departure });
+            origin = Origin::Entered(departure);
         }
         let length = length.saturating_add(step.edge.is_some().into());
-        frontier.queue.push(Reverse(Arrival { length, item: Item { point: step.to, state, stack }, origin }));
+        frontier.queue.push(Reverse(Arrival {
+            length,
+            at: Configuration { point: step.to, state, stack },
+            origin,
+        }));
     }
 
-    fn resume(
-        &mut self,
-        frontier: &mut Frontier,
-        (site, call): (SiteId, Departure),
-        exit: ArrivalId,
-    ) -> Limited<()> {
-        let Item { point, state, .. } = self.arrivals[exit].item;
-        if let Some(back) = self.monitor.machine.resume(site, point) {
-            let moves = self.monitor.moves(state)?;
-            frontier
-                .queue
-                .extend(moves.after(state, back.edge).map(|state| self.returned(call, exit, &back, state)));
+    /// Queues the arrivals of `caller` behind its call, whose callee has got to `exit`.
+    fn resume(&mut self, frontier: &mut Frontier, caller: FrameCaller, exit: ArrivalId) -> Limited<()> {
+        let Configuration { point, state, .. } = self.arrival(exit).at;
+        if let Some(back) = self.monitor.machine.resume(caller.site, point) {
+            let transitions = self.monitor.transitions(state)?;
+            let returned = |state| Reverse(self.returned(caller.call, exit, &back, state));
+            frontier.queue.extend(transitions.after(state, back.edge).map(returned));
         }
         Ok(())
     }
 
-    fn returned(&self, call: Departure, exit: ArrivalId, back: &Move, state: State) -> Reverse<Arrival> {
-        let caller = self.arrivals[call.0];
-        let within = self.arrivals[exit].length.saturating_sub(self.frame_of(exit).entered_at);
-        let around = u64::from(call.1.is_some()) + u64::from(back.edge.is_some());
-        Reverse(Arrival {
-            length: caller.length.saturating_add(within).saturating_add(around),
-            item: Item { point: back.to, state, stack: caller.item.stack },
-            origin: Origin::Returned { call, exit: (exit, back.edge) },
-        })
+    /// The arrival that makes `call`, goes through the callee to `exit`, and returns by the move `back`.
+    fn returned(&self, call: Departure, exit: ArrivalId, back: &Move, state: MonitorState) -> Arrival {
+        let caller = self.arrival(call.from);
+        let within_callee = self.arrival(exit).length.saturating_sub(self.frame_of(exit).entered_at);
+        let call_and_return = u64::from(call.edge.is_some()) + u64::from(back.edge.is_some());
+        Arrival {
+            length: caller.length.saturating_add(within_callee).saturating_add(call_and_return),
+            at: Configuration { point: back.to, state, stack: caller.at.stack },
+            origin: Origin::Returned { call, exit: Departure { from: exit, edge: back.edge } },
+        }
     }
 
+    /// Follows the origins backwards. That enters a call by its return, and must leave it by the call that
+    /// belongs to this return, which need not be the nearest caller's.
     fn path_to(&self, mut id: ArrivalId) -> Vec<EdgeId> {
         let (mut path, mut open_calls) = (Vec::new(), Vec::new());
         loop {
-            let (earlier, edge) = match self.arrivals[id].origin {
+            let departure = match self.arrival(id).origin {
                 Origin::Start => break,
                 Origin::Moved(departure) => departure,
                 Origin::Entered(nearest) => open_calls.pop().unwrap_or(nearest),
@@ -264,8 +343,8 @@ impl Witnesses {
                     exit
                 }
             };
-            path.extend(edge);
-            id = earlier;
+            path.extend(departure.edge);
+            id = departure.from;
         }
         path.reverse();
         path

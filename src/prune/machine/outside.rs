@@ -1,158 +1,204 @@
-//! What the world around a program does: start it, call it back, interrupt it and jump within it.
+//! What the world around a program does: start it, call it back, interrupt it, and jump within it.
 //!
-//! Functions that can run for one reason hang on one *hub*, a function that calls any of them, so
-//! the moves grow with the sum of callers and callees and not with their product.
+//! A whole run is this, all in silent moves:
+//!
+//! ```text
+//! start: any constructors --> client: the entry function --> ending: any destructors and callbacks
+//! ```
+//!
+//! A library has no entry function. Its client calls any of its functions, any number of times.
+//!
+//! The functions that can run for one reason hang on one *hub*: a made-up function that calls any one of
+//! them. Each external call then calls the hub of the callbacks, and not each callback, so the number of
+//! moves grows with the sum of callers and callees and not with their product.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::build::{Builder, Callee, Stride, Traits};
-use super::{Point, Table};
-use crate::program::Function;
+use super::draft::{Callee, Draft, Scope};
+use super::model::Point;
+use crate::base::table::Table;
+use crate::program::{Function, NodeId};
 
+/// The points that were added for the world outside. `Machine` describes those that it keeps.
 pub(super) struct Outside {
     pub start: Point,
     pub restarts: bool,
     pub unwinding: Point,
     pub interrupts: Option<Point>,
-    pub threads: Option<Point>,
     pub callbacks: Vec<Point>,
-    /// Where a jump goes from each point that can lie behind a `setjmp` of its own call.
+    /// Where the code starts that may run as another thread.
+    pub threads: Option<Point>,
+    /// For each point that can come after a `setjmp` of the same call, where a jump from it goes first.
     jumps: FxHashMap<Point, Point>,
 }
 
 impl Outside {
+    /// Where a jump goes that starts at `point`, or that comes out of a call made there.
     pub fn jump_from(&self, point: Point) -> Point {
         self.jumps.get(&point).copied().unwrap_or(self.unwinding)
     }
 }
 
-impl Builder<'_> {
-    /// Without `has_jumps`, the world only starts the program, or calls into the library.
-    pub(super) fn add_outside(&mut self, has_jumps: bool) -> Outside {
-        let (program, inner_points) = (self.program, self.point_count());
-        let (concurrency, is_library) = (program.concurrency(), program.start().is_none());
-        let unwinding = self.add_point(Traits::default());
-        let jumps = self.add_landings(unwinding);
-        let exported = self.add_hub(|f| is_library && (!f.is_static || (has_jumps && f.address_taken)));
-        let mut hub = |belongs: &dyn Fn(&Function) -> bool| self.add_hub(|f| has_jumps && belongs(f));
-        let callbacks = hub(&|function| function.address_taken);
-        let interrupts = hub(&|function| function.cleanup || (concurrency.signals && function.address_taken));
-        let (constructors, destructors) = (hub(&|f| f.constructor), hub(&|f| f.destructor));
-        let threads = callbacks.filter(|_| concurrency.threads);
+/// Each is `None` if no function belongs to it.
+struct Hubs {
+    /// What the client of a library may call.
+    exported: Option<Callee>,
+    /// What unknown code may call.
+    callbacks: Option<Callee>,
+    /// What may run between any two edges.
+    interrupts: Option<Callee>,
+    constructors: Option<Callee>,
+    destructors: Option<Callee>,
+}
 
-        let [client, ending] = [(); 2].map(|()| self.add_point(Traits::default()));
-        [callbacks, destructors].into_iter().for_each(|hub| self.call_often(ending, hub, None));
-        match program.start() {
-            Some(entry) => {
-                let starting_here = program.functions().find(|(_, function)| function.entry == entry);
-                let around = program.out_edges(entry).first().and_then(|&edge| program.edge(edge).function);
-                let exit = starting_here.map(|(id, _)| id).or(around).and_then(|id| self.callee(id).exit);
-                let callee = Callee { entry: Point(entry.0), exit, return_edge: None, caught_at: None };
-                self.strides.push(Stride {
-                    from: client,
-                    edge: None,
-                    callee: Some(callee),
-                    to: Some(ending),
-                });
-            }
-            None => {
-                self.call_often(client, exported, Some(client));
-                self.step(client, None, ending);
-            }
-        }
-        let mut start = client;
-        if constructors.is_some() {
-            start = self.add_point(Traits::default());
-            self.call_often(start, constructors, None);
-            self.step(start, None, client);
-        }
-        // Adds no run, but shows a search that ignores other threads how they get to their edges.
-        self.call_often(start, threads, None);
+/// In a machine of paths, the world only starts the program or calls into the library.
+pub(super) fn add_outside(draft: &mut Draft) -> Outside {
+    let (program, points_of_the_program) = (draft.program, draft.point_count());
+    let unwinding = draft.add_plain_point();
+    let jumps = add_landings(draft, unwinding);
+    let hubs = add_hubs(draft);
 
-        let outside = Outside {
-            start,
-            restarts: is_library && start == client,
-            unwinding,
-            interrupts: interrupts.map(|hub| hub.entry),
-            threads: threads.map(|hub| hub.entry),
-            callbacks: callbacks.map(|hub| hub.entry).into_iter().chain([ending]).collect(),
-            jumps,
-        };
-        let can_jump = self.traits.iter().any(|traits| traits.may_jump);
-        for point in (0..inner_points).map(Point) {
-            self.call_often(point, interrupts, None);
-            let traits = self.traits_of(point);
-            if traits.may_jump {
-                self.step(point, None, outside.jump_from(point));
-            }
-            if !traits.is_in_external_call {
-                continue;
-            }
+    let (client, ending) = (draft.add_plain_point(), draft.add_plain_point());
+    // A callback may have been given to `atexit`.
+    call_often(draft, ending, hubs.callbacks);
+    call_often(draft, ending, hubs.destructors);
+    match program.start() {
+        Some(entry) => draft.add_silent_call(client, entry_function(draft, entry), Some(ending)),
+        None => {
+            call_often(draft, client, catching_at(Some(client), hubs.exported));
+            draft.add_silent_step(client, ending);
+        }
+    }
+    let mut start = client;
+    if hubs.constructors.is_some() {
+        start = draft.add_plain_point();
+        call_often(draft, start, hubs.constructors);
+        draft.add_silent_step(start, client);
+    }
+    // This adds no run, as these edges may come at any time anyway. But the search for dominators
+    // follows only moves, and must see that a thread can get to its edges with no other edge before.
+    let threads = hubs.callbacks.filter(|_| program.concurrency().threads);
+    call_often(draft, start, threads);
+
+    let outside = Outside {
+        start,
+        restarts: program.start().is_none() && start == client,
+        unwinding,
+        interrupts: hubs.interrupts.map(|hub| hub.entry),
+        callbacks: hubs.callbacks.map(|hub| hub.entry).into_iter().chain([ending]).collect(),
+        threads: threads.map(|hub| hub.entry),
+        jumps,
+    };
+    let has_jumps = draft.added.iter().any(|traits| traits.may_jump);
+    for point in (0..points_of_the_program).map(Point) {
+        call_often(draft, point, hubs.interrupts);
+        let traits = draft.traits_of(point);
+        if traits.may_jump {
+            draft.add_silent_step(point, outside.jump_from(point));
+        }
+        if traits.is_in_external_call {
             // A pointer in a library may lead to its client, who can call the library again.
-            let hub = if traits.is_in_indirect_call { exported.or(callbacks) } else { callbacks };
-            let caught_at = (can_jump && hub.is_some()).then(|| self.add_point(Traits::default()));
-            if let Some(caught_at) = caught_at {
-                self.step(caught_at, None, point);
-                self.step(caught_at, None, outside.jump_from(point));
-            }
-            self.call_often(point, hub, caught_at);
-            if destructors.is_some() {
-                self.step(point, None, ending);
+            let hub = hubs.exported.filter(|_| traits.is_in_indirect_call).or(hubs.callbacks);
+            let caught_at = (has_jumps && hub.is_some()).then(|| add_catch(draft, point, &outside));
+            call_often(draft, point, catching_at(caught_at, hub));
+            // The unknown code may call `exit`. Without destructors that adds nothing to the callbacks.
+            if hubs.destructors.is_some() {
+                draft.add_silent_step(point, ending);
             }
         }
-        outside
     }
+    outside
+}
 
-    fn add_hub(&mut self, belongs: impl Fn(&Function) -> bool) -> Option<Callee> {
-        let members: Vec<_> = self.program.functions().filter(|(_, function)| belongs(function)).collect();
-        members.first()?;
-        let [entry, exit] = [(); 2].map(|()| self.add_point(Traits::default()));
-        for (id, _) in members {
-            self.strides.push(Stride {
-                from: entry,
-                edge: None,
-                callee: Some(self.callee(id)),
-                to: Some(exit),
-            });
-        }
-        Some(Callee { entry, exit: Some(exit), return_edge: None, caught_at: None })
+/// The function that a run starts in. A graph file may start it at any of its nodes.
+fn entry_function(draft: &Draft, entry: NodeId) -> Callee {
+    let program = draft.program;
+    let starting_here = program.functions().find(|(_, function)| function.entry == entry).map(|(id, _)| id);
+    let around = program.out_edges(entry).first().and_then(|&edge| program.edge(edge).function);
+    Callee::new(Point::of(entry), starting_here.or(around).and_then(|id| draft.callee(id).exit))
+}
+
+fn add_hubs(draft: &mut Draft) -> Hubs {
+    let (is_library, has_signals) = (draft.program.start().is_none(), draft.program.concurrency().signals);
+    if draft.scope == Scope::Paths {
+        let exported = add_hub(draft, |function| is_library && !function.is_static);
+        return Hubs { exported, callbacks: None, interrupts: None, constructors: None, destructors: None };
     }
+    Hubs {
+        exported: add_hub(draft, |function| is_library && (!function.is_static || function.address_taken)),
+        callbacks: add_hub(draft, |function| function.address_taken),
+        interrupts: add_hub(draft, |function| function.cleanup || (has_signals && function.address_taken)),
+        constructors: add_hub(draft, |function| function.constructor),
+        destructors: add_hub(draft, |function| function.destructor),
+    }
+}
 
-    /// Lets `hub` run any number of times at `point`.
-    fn call_often(&mut self, point: Point, hub: Option<Callee>, caught_at: Option<Point>) {
-        if let Some(hub) = hub {
-            let callee = Some(Callee { caught_at, ..hub });
-            self.strides.push(Stride { from: point, edge: None, callee, to: Some(point) });
+fn add_hub(draft: &mut Draft, belongs: impl Fn(&Function) -> bool) -> Option<Callee> {
+    let members: Vec<_> = draft.program.functions().filter(|(_, function)| belongs(function)).collect();
+    if members.is_empty() {
+        return None;
+    }
+    let (entry, exit) = (draft.add_plain_point(), draft.add_plain_point());
+    for (id, _) in members {
+        draft.add_silent_call(entry, draft.callee(id), Some(exit));
+    }
+    Some(Callee::new(entry, Some(exit)))
+}
+
+/// Lets `hub` run any number of times at `point`.
+fn call_often(draft: &mut Draft, point: Point, hub: Option<Callee>) {
+    if let Some(hub) = hub {
+        draft.add_silent_call(point, hub, Some(point));
+    }
+}
+
+/// `hub`, as called by unknown code in which a jump out of it ends at `caught_at`.
+fn catching_at(caught_at: Option<Point>, hub: Option<Callee>) -> Option<Callee> {
+    hub.map(|hub| Callee { caught_at, ..hub })
+}
+
+/// Adds the point at which a jump out of a callback gets to the unknown code that runs at `waiting`. That
+/// code may have a `setjmp` of its own and go on, or the jump may pass through it.
+fn add_catch(draft: &mut Draft, waiting: Point, outside: &Outside) -> Point {
+    let caught_at = draft.add_plain_point();
+    draft.add_silent_step(caught_at, waiting);
+    draft.add_silent_step(caught_at, outside.jump_from(waiting));
+    caught_at
+}
+
+/// Gives each function with a `setjmp` a point from which a jump lands behind any of them, or unwinds
+/// further. Returns that point for each point of the function that can come after a `setjmp`.
+fn add_landings(draft: &mut Draft, unwinding: Point) -> FxHashMap<Point, Point> {
+    let mut by_function = BTreeMap::<_, Vec<Point>>::new();
+    for (point, traits) in draft.added_points() {
+        if let Some(landing) = traits.landing {
+            by_function.entry(landing.function).or_default().push(point);
         }
     }
-
-    /// Gives each function with a `setjmp` a point from which a jump lands there, or unwinds further.
-    fn add_landings(&mut self, unwinding: Point) -> FxHashMap<Point, Point> {
-        let mut by_function = BTreeMap::<_, Vec<Point>>::new();
-        for (traits, point) in self.traits.iter().zip(self.program.node_count()..) {
-            traits.landing.into_iter().for_each(|key| by_function.entry(key).or_default().push(Point(point)));
+    let mut jumps = FxHashMap::default();
+    if by_function.is_empty() {
+        return jumps;
+    }
+    let successors = draft.strides.iter().filter_map(|stride| Some((stride.from.0, stride.to?)));
+    let successors = Table::new(draft.point_count() as usize, successors);
+    for landings in by_function.into_values() {
+        let jump = draft.add_plain_point();
+        for &target in landings.iter().chain([&unwinding]) {
+            draft.add_silent_step(jump, target);
         }
-        let mut jumps = FxHashMap::default();
-        if by_function.is_empty() {
-            return jumps;
-        }
-        let onward = self.strides.iter().filter_map(|stride| Some((stride.from.0, stride.to?)));
-        let onward = Table::new(self.point_count() as usize, onward);
-        for mut pending in by_function.into_values() {
-            let jump = self.add_point(Traits::default());
-            pending.iter().chain([&unwinding]).for_each(|&target| self.step(jump, None, target));
-            let (mut seen, mut earlier) = (FxHashSet::default(), FxHashSet::from_iter([jump]));
-            while let Some(point) = pending.pop() {
-                pending.extend(onward.of(point.0).iter().filter(|&&next| seen.insert(next)));
-                // Only a graph file can let functions share a point.
-                let known = *jumps.entry(point).or_insert(jump);
-                if earlier.insert(known) {
-                    self.step(known, None, jump);
-                }
+        let (mut pending, mut seen, mut linked) =
+            (landings, FxHashSet::default(), FxHashSet::from_iter([jump]));
+        while let Some(point) = pending.pop() {
+            pending.extend(successors.of(point.0).iter().filter(|&&next| seen.insert(next)));
+            // In a graph file two functions may share a point. A jump from it then goes to the first
+            // function's point, from which it can go on to this one's.
+            let first = *jumps.entry(point).or_insert(jump);
+            if linked.insert(first) {
+                draft.add_silent_step(first, jump);
             }
         }
-        jumps
     }
+    jumps
 }

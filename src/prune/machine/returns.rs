@@ -1,67 +1,81 @@
-//! Which calls can return without a jump that abandons any call on the way.
+//! Which functions can return in the plainest way: with no jump that abandons any call on the way.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Machine, Point};
+use super::model::{Machine, Point};
 use crate::automata::RangeSet;
 use crate::program::EdgeId;
 
-/// A function's first point, and a point within the same call.
-type Within = (Point, Point);
+/// A way from a function's first point to another point of the same call.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Way {
+    pub entry: Point,
+    pub to: Point,
+}
+
+impl Way {
+    pub fn empty(entry: Point) -> Self {
+        Self { entry, to: entry }
+    }
+}
 
 /// Searches each function once, when it is first asked about.
 #[derive(Default)]
 pub struct Returns {
-    reached: FxHashSet<Within>,
-    /// Where callers go on once a callee is known to get to its last point.
-    waiting: FxHashMap<Within, Vec<Within>>,
+    found: FxHashSet<Way>,
+    /// For a way through a callee that is not yet found, the callers' ways that it would complete.
+    waiting: FxHashMap<Way, Vec<Way>>,
 }
 
 impl Returns {
-    /// The first and last point of the callee, if `edges` are just a call and its return, and the
-    /// callee can return without taking either.
+    /// The way from the callee's entry to its exit, if `edges` are just a call and its return, and the
+    /// callee can return without taking either of them.
     ///
-    /// It can if it can return at all: its shortest way to do so holds no call of itself.
-    pub fn way_around(&mut self, machine: &Machine, edges: &RangeSet) -> Option<Within> {
+    /// It can if it can return at all, since its shortest way to do so holds no call of itself.
+    pub fn way_through_callee(&mut self, machine: &Machine, edges: &RangeSet) -> Option<Way> {
         let mut members = edges.iter().map(EdgeId);
         let (Some(one), Some(other), None) = (members.next(), members.next(), members.next()) else {
             return None;
         };
         let (call, back) = if machine.returning_by(one).is_empty() { (one, other) } else { (other, one) };
         let (calls, returns) = (machine.taking(call), machine.returning_by(back));
-        let callee = (calls.first()?.1.to, returns.first()?.0);
+        let (&(_, first_call), &(exit, _)) = (calls.first()?, returns.first()?);
+        let way = Way { entry: first_call.to, to: exit };
+        // An edge may have several moves. All must call this callee, and the two edges must share their sites.
         let is_pair = machine.taking(back).is_empty()
             && machine.returning_by(call).is_empty()
             && calls.iter().all(|(_, step)| {
-                step.to == callee.0 && returns.iter().any(|&(_, site)| step.site == Some(site))
+                step.to == way.entry && returns.iter().any(|&(_, site)| step.site == Some(site))
             })
-            && returns.iter().all(|&(exit, site)| {
-                exit == callee.1 && calls.iter().any(|(_, step)| step.site == Some(site))
-            });
-        (is_pair && self.can_return(machine, callee)).then_some(callee)
+            && returns
+                .iter()
+                .all(|&(exit, site)| exit == way.to && calls.iter().any(|(_, step)| step.site == Some(site)));
+        (is_pair && self.exists(machine, way)).then_some(way)
     }
 
-    fn can_return(&mut self, machine: &Machine, callee: Within) -> bool {
-        let mut pending = vec![(callee.0, callee.0)];
-        while let Some(here @ (entry, point)) = pending.pop() {
-            if !self.reached.insert(here) {
+    fn exists(&mut self, machine: &Machine, wanted: Way) -> bool {
+        let mut pending = vec![Way::empty(wanted.entry)];
+        while let Some(way) = pending.pop() {
+            if !self.found.insert(way) {
                 continue;
             }
-            pending.extend(self.waiting.remove(&here).into_iter().flatten());
-            for step in machine.moves(point) {
+            pending.extend(self.waiting.remove(&way).into_iter().flatten());
+            for step in machine.moves(way.to) {
                 let Some(site) = step.site else {
-                    pending.push((entry, step.to));
+                    pending.push(Way { to: step.to, ..way });
                     continue;
                 };
-                let Some((exit, behind)) = machine.sites[site.0 as usize].returns else { continue };
-                if self.reached.contains(&(step.to, exit)) {
-                    pending.push((entry, behind));
+                let Some(back) = machine.site(site).returning else { continue };
+                let (through_callee, over_call) =
+                    (Way { entry: step.to, to: back.exit }, Way { to: back.to, ..way });
+                if self.found.contains(&through_callee) {
+                    pending.push(over_call);
                 } else {
-                    self.waiting.entry((step.to, exit)).or_default().push((entry, behind));
-                    pending.push((step.to, step.to));
+                    self.waiting.entry(through_callee).or_default().push(over_call);
+                    pending.push(Way::empty(step.to));
                 }
             }
         }
-        self.reached.contains(&callee)
+        self.found.contains(&wanted)
     }
 }

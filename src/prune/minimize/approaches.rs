@@ -1,35 +1,53 @@
 //! Pairs of edges of which one is always taken shortly before the other, within one call.
+//!
+//! In `if (p) { x = 1; if (q) … }`, every way to `q [true]` has just taken `p [true]` and then `x = 1`. Those
+//! two edges are the *approach* to `q [true]`. It is found by following the graph backwards from the later
+//! edge until each way has met an edge of the same block. That must be the same edge on all ways.
 
 use crate::automata::RangeSet;
 use crate::program::{EdgeId, EdgeKind, Program, Tags};
+use crate::prune::block::Block;
 use crate::prune::machine::Machine;
-use crate::prune::pruner::Block;
 use crate::rsrl::Symbol;
 
-/// The most edges to look back over.
+/// The most edges to look back over. Each first edge of a pair is held against each approach, so they
+/// must be short.
 const LONGEST: usize = 32;
 
-/// All the ways to the edge at `to` come through the one at `through`. Both are positions in a block.
+/// All ways to the edge `later` come through the edge `earlier`. Both are positions in a block.
 pub struct Approach {
-    pub through: usize,
-    pub to: usize,
-    /// The former and those behind it, with their least and greatest for a quick test.
-    edges: Box<[u32]>,
-    bounds: (u32, u32),
+    pub earlier: usize,
+    pub later: usize,
+    /// The earlier edge, and all that can come between the two.
+    edges: Box<[EdgeId]>,
+    /// The least and the greatest of those, which rule out most other edges at once.
+    least: EdgeId,
+    greatest: EdgeId,
     has_external_call: bool,
 }
 
+/// The first edge of a pair.
+#[derive(Clone, Copy)]
+pub struct FirstEdge {
+    pub id: EdgeId,
+    /// Whether it may be taken within an external call.
+    pub is_called_back: bool,
+}
+
 impl Approach {
-    /// Whether `edge` cannot be taken on the way, given whether a callback can take it.
-    pub fn avoids(&self, edge: u32, is_called_back: bool) -> bool {
-        let is_on_the_way = self.bounds.0 <= edge && edge <= self.bounds.1 && self.edges.contains(&edge);
-        !(is_on_the_way || (self.has_external_call && is_called_back))
+    /// Whether no run can take `edge` on this approach.
+    pub fn avoids(&self, edge: FirstEdge) -> bool {
+        let is_on_the_way =
+            self.least <= edge.id && edge.id <= self.greatest && self.edges.contains(&edge.id);
+        !(is_on_the_way || (self.has_external_call && edge.is_called_back))
     }
 }
 
-/// Where the edges of the graph do not tell what a run did just before.
+/// Where the edges of the graph do not tell what a run did just before, so that looking back must give up.
 pub struct Barriers {
+    /// Nodes that a run can get to without an edge that enters them.
     nodes: RangeSet,
+    /// Edges that other edges can be interleaved with.
     edges: RangeSet,
 }
 
@@ -41,54 +59,62 @@ impl Barriers {
             edge.kind.return_edge().map(|back| program.edge(back).to).into_iter().chain([edge.to])
         });
         let operands = || program.unordered().iter().flat_map(|group| &group.operands);
-        let joints = operands().map(|operand| operand.to);
+        let ends_of_operands = operands().map(|operand| operand.to);
         let unordered = operands().map(|operand| (operand.edges.start, operand.edges.end));
         Self {
-            nodes: entries.chain(landings).chain(joints).map(|node| node.0).collect(),
+            nodes: entries.chain(landings).chain(ends_of_operands).map(|node| node.0).collect(),
             edges: RangeSet::from_runs(unordered.collect()).union(&machine.thread_edges),
         }
     }
 
-    /// The approaches among the edges of `block`, ordered by `through`.
+    /// The approaches among the edges of `block`, ordered by their earlier edge.
     pub fn approaches(&self, program: &Program, block: &Block) -> Vec<Approach> {
         let mut found: Vec<_> =
-            (0..block.members.len()).filter_map(|to| self.approach(program, block, to)).collect();
-        found.sort_by_key(|approach| approach.through);
+            (0..block.size()).filter_map(|later| self.approach_to(later, block, program)).collect();
+        found.sort_by_key(|approach| approach.earlier);
         found
     }
 
-    /// Looks back from the edge at `to` for the one edge of the block that all ways come through.
-    fn approach(&self, program: &Program, block: &Block, to: usize) -> Option<Approach> {
-        let is_plain = |edge: u32| {
-            !self.edges.contains(edge)
-                && matches!(program.edge(EdgeId(edge)).kind, EdgeKind::Step | EdgeKind::ExternalCall)
-        };
-        let last = block.members[to].letter();
-        let is_return = matches!(program.edge(EdgeId(last)).kind, EdgeKind::Return { .. });
-        if is_return || self.edges.contains(last) {
+    fn approach_to(&self, later: usize, block: &Block, program: &Program) -> Option<Approach> {
+        let kind = |edge| program.edge(edge).kind;
+        let stays_in_the_call = |edge| matches!(kind(edge), EdgeKind::Step | EdgeKind::ExternalCall);
+        let last = EdgeId(block.members[later].letter());
+        if matches!(kind(last), EdgeKind::Return { .. }) || self.edges.contains(last.0) {
             return None;
         }
-        let (mut through, mut edges, mut pending) = (None, Vec::new(), vec![last]);
+        let (mut earlier, mut edges, mut pending) = (None, Vec::new(), vec![last]);
         while let Some(edge) = pending.pop() {
-            let node = Some(program.edge(EdgeId(edge)).from).filter(|node| !self.nodes.contains(node.0))?;
-            for &EdgeId(earlier) in program.in_edges(node) {
-                if edges.contains(&earlier) {
+            let node = program.edge(edge).from;
+            if self.nodes.contains(node.0) {
+                return None;
+            }
+            for &before in program.in_edges(node) {
+                if edges.contains(&before) {
                     continue;
                 }
-                if !is_plain(earlier) || earlier == last || edges.len() == LONGEST {
+                if self.edges.contains(before.0)
+                    || !stays_in_the_call(before)
+                    || before == last
+                    || edges.len() == LONGEST
+                {
                     return None;
                 }
-                edges.push(earlier);
-                match block.members.binary_search(&Symbol::of_edge(earlier)) {
-                    Ok(position) if through.replace(position).is_some() => return None,
-                    Ok(_) => {}
-                    Err(_) => pending.push(earlier),
+                edges.push(before);
+                match block.position(Symbol::of_edge(before.0)) {
+                    None => pending.push(before),
+                    Some(position) if earlier.is_none() => earlier = Some(position),
+                    // Two ways come through different edges of the block.
+                    Some(_) => return None,
                 }
             }
         }
-        let has_external_call =
-            edges.iter().any(|&edge| program.edge(EdgeId(edge)).kind == EdgeKind::ExternalCall);
-        let bounds = (*edges.iter().min()?, *edges.iter().max()?);
-        Some(Approach { through: through?, to, edges: edges.into(), bounds, has_external_call })
+        Some(Approach {
+            earlier: earlier?,
+            later,
+            least: *edges.iter().min()?,
+            greatest: *edges.iter().max()?,
+            has_external_call: edges.iter().any(|&edge| kind(edge) == EdgeKind::ExternalCall),
+            edges: edges.into(),
+        })
     }
 }

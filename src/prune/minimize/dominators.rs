@@ -1,167 +1,205 @@
-//! The edges that every run takes before it first takes another, across calls.
+//! The *dominators* of an edge: those that every run takes before it first takes that edge.
 //!
-//! These form no tree: a call that has returned leaves behind what every way through its callee
-//! takes. So they are found as sets, by narrowing until nothing changes: first from the start of
-//! each function to its points, then from the start of the run to each function.
+//! Within one function they form a tree, but across calls they do not. Take `if (p) { f(); g(); } else { g();
+//! f(); } c;`. The first edges of `f` and of `g` both dominate `c`, and neither dominates the other. So
+//! dominators are found as sets. A set starts as what one way to its place takes, and is narrowed by each
+//! further way until nothing changes. That is done in two rounds:
+//!
+//! 1. from each function's entry to its points, where stepping over a call adds what every way through
+//!    the callee takes;
+//! 2. from the start of the run to each function's entry.
+//!
+//! What comes before an edge is then the union of the two. The sets hold only the edges that were asked
+//! about, by their positions among those.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
+use fixedbitset::FixedBitSet;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::automata::Limited;
 use crate::base::limits::Budget;
 use crate::program::EdgeId;
-use crate::prune::machine::{Machine, Move, Point};
-use crate::prune::shared_set::{SharedSet, members_in};
+use crate::prune::machine::{Machine, Move, Point, Way};
+use crate::prune::shared_set::SharedSet;
 
-/// How many of the edges that an edge dominates are kept for it.
+/// How many of the edges that an edge dominates are kept for it. All would take quadratic memory. One is
+/// enough for singles; with a few, a pair that is impossible behind one is mostly possible behind another.
 const NEAREST: usize = 4;
+/// An entry of [`WithinFunctions::taken`], with its share of the sets' nodes.
+const CELLS_PER_WAY: usize = 8;
 
-/// For each of `edges`, which ascend, the positions of the nearest that it dominates.
-pub fn dominated(machine: &Machine, edges: &[u32], budget: &Budget) -> Limited<Vec<Vec<usize>>> {
-    let mut search = Search {
-        machine,
-        edges,
-        taken: IndexMap::default(),
-        calls: FxHashMap::default(),
-        pending: BTreeSet::new(),
-    };
-    search.within_functions(budget)?;
-    let at_entries = search.at_entries();
-
-    let mut before: Vec<Option<SharedSet>> = vec![None; edges.len()];
-    for (&(entry, point), taken) in &search.taken {
-        search.for_each_move(point, taken, |step, taken| {
-            if let Some(position) = search.position(step.edge) {
-                narrow(&mut before[position], at_entries[&entry].union(taken));
-            }
-        });
-    }
-    let mut reached: Vec<_> =
-        before.into_iter().enumerate().filter_map(|(at, set)| Some((at, set?))).collect();
-    reached.sort_by_key(|(_, dominators)| dominators.len());
+/// For each of `edges`, which ascend, the positions of the nearest others that it dominates.
+pub fn nearest_dominated(machine: &Machine, edges: &[u32], budget: &Budget) -> Limited<Vec<Vec<usize>>> {
+    let dominators = dominators(machine, edges, budget)?.into_iter().enumerate();
+    let mut reachable: Vec<_> =
+        dominators.filter_map(|(edge, dominators)| Some((edge, dominators?))).collect();
+    // The fewer dominators an edge has, the nearer it is to each of them.
+    reachable.sort_by_key(|(_, dominators)| dominators.len());
     let mut nearest = vec![Vec::new(); edges.len()];
-    let mut is_full = vec![0u64; edges.len().div_ceil(64)];
-    for (position, dominators) in reached {
-        dominators.for_each_word(&mut |at, word| {
-            for dominator in members_in(at, word & !is_full[at]) {
-                nearest[dominator].push(position);
-                is_full[at] |= u64::from(nearest[dominator].len() == NEAREST) << (dominator % 64);
-            }
-        });
+    let mut have_enough = FixedBitSet::with_capacity(edges.len());
+    for (edge, dominators) in reachable {
+        for dominator in dominators.members_outside(&have_enough) {
+            nearest[dominator].push(edge);
+            have_enough.set(dominator, nearest[dominator].len() == NEAREST);
+        }
     }
     Ok(nearest)
 }
 
-/// Keeps in `known` only what `offered` has too. True if that changed it.
-fn narrow(known: &mut Option<SharedSet>, offered: SharedSet) -> bool {
-    let narrowed = known.as_ref().map_or(offered.clone(), |known| known.intersection(&offered));
-    let size = narrowed.len();
-    known.replace(narrowed).is_none_or(|earlier| earlier.len() > size)
+/// The dominators of each of `edges`, or `None` for one that no run takes.
+fn dominators(machine: &Machine, edges: &[u32], budget: &Budget) -> Limited<Vec<Option<SharedSet>>> {
+    let within = WithinFunctions::find(machine, edges, budget)?;
+    let before_entries = within.before_entries();
+    let mut dominators = vec![None; edges.len()];
+    for (way, taken) in &within.taken {
+        within.for_each_move(way.to, taken, |step, taken| {
+            if let Some(position) = within.position(step.edge) {
+                let offered = before_entries[&way.entry].union(taken);
+                if let Some(narrower) = narrowed(dominators[position].as_ref(), offered) {
+                    dominators[position] = Some(narrower);
+                }
+            }
+        });
+    }
+    Ok(dominators)
 }
 
+/// What `known` and `offered` have in common, if that is news. With nothing known, it is `offered`.
+fn narrowed(known: Option<&SharedSet>, offered: SharedSet) -> Option<SharedSet> {
+    match known {
+        None => Some(offered),
+        Some(known) => Some(known.intersection(&offered)).filter(|common| common.len() < known.len()),
+    }
+}
+
+/// What is known of the calls of one function.
 #[derive(Default)]
 struct Calls {
-    /// Positions in [`Search::taken`].
+    /// The ways that end at a call of it, as positions in [`WithinFunctions::taken`].
     callers: BTreeSet<usize>,
+    /// The exits that it was seen to get to.
     exits: Vec<Point>,
 }
 
-struct Search<'a> {
-    machine: &'a Machine,
-    edges: &'a [u32],
-    /// What every way from a function's first point to a point of the same call takes.
-    taken: IndexMap<(Point, Point), SharedSet, FxBuildHasher>,
-    /// By the callee's first point.
-    calls: FxHashMap<Point, Calls>,
-    /// Callees come first, and then points in source order, which spares most repetition.
-    pending: BTreeSet<(std::cmp::Reverse<usize>, Point, usize)>,
+/// A way whose set has changed, so that those behind it must be looked at again.
+///
+/// The least comes first. That takes callees before their callers, and the points of a function in source
+/// order, so most ways are looked at only when all before them are final.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Changed {
+    /// When the way's function was first met.
+    function: Reverse<usize>,
+    to: Point,
+    /// Its position in [`WithinFunctions::taken`].
+    way: usize,
 }
 
-impl Search<'_> {
+/// The first round.
+struct WithinFunctions<'a> {
+    machine: &'a Machine,
+    edges: &'a [u32],
+    /// What is taken on every way from a function's entry to a point of the same call.
+    taken: IndexMap<Way, SharedSet, FxBuildHasher>,
+    /// By the callee's entry.
+    calls: FxHashMap<Point, Calls>,
+    pending: BTreeSet<Changed>,
+}
+
+impl<'a> WithinFunctions<'a> {
+    fn find(machine: &'a Machine, edges: &'a [u32], budget: &Budget) -> Limited<Self> {
+        let (taken, calls, pending) = Default::default();
+        let mut search = Self { machine, edges, taken, calls, pending };
+        search.offer(Way::empty(machine.start), SharedSet::default());
+        while let Some(changed) = search.pending.pop_first() {
+            budget.cells(CELLS_PER_WAY * search.taken.len())?;
+            search.go_on_from(changed.way);
+        }
+        Ok(search)
+    }
+
     fn position(&self, edge: Option<EdgeId>) -> Option<usize> {
         self.edges.binary_search(&edge?.0).ok()
     }
 
+    /// `taken`, and `edge` if it is one of those that were asked about.
     fn with(&self, taken: &SharedSet, edge: Option<EdgeId>) -> SharedSet {
-        self.position(edge).map_or(taken.clone(), |at| taken.union(&SharedSet::single(at, self.edges.len())))
+        self.position(edge).map_or_else(|| taken.clone(), |position| taken.with(position, self.edges.len()))
     }
 
-    /// Calls `visit` with each move from `point` and each that ends a call from there, and with what
-    /// has been taken before it.
+    /// Calls `visit` with each move from `point`, and with each move that ends a call made there. With
+    /// the move comes what has been taken before it, given that `taken` was taken before `point`.
     fn for_each_move(&self, point: Point, taken: &SharedSet, mut visit: impl FnMut(&Move, &SharedSet)) {
         for step in self.machine.moves(point) {
             visit(step, taken);
             let Some((site, calls)) = step.site.zip(self.calls.get(&step.to)) else { continue };
             for &exit in &calls.exits {
                 if let Some(back) = self.machine.resume(site, exit) {
-                    visit(&back, &self.with(taken, step.edge).union(&self.taken[&(step.to, exit)]));
+                    let in_callee = &self.taken[&Way { entry: step.to, to: exit }];
+                    visit(&back, &self.with(taken, step.edge).union(in_callee));
                 }
             }
         }
     }
 
-    fn within_functions(&mut self, budget: &Budget) -> Limited<()> {
-        self.offer(self.machine.start, self.machine.start, SharedSet::default());
-        while let Some((_, _, number)) = self.pending.pop_first() {
-            budget.cells(self.taken.len() * 8)?;
-            let Some((&(entry, point), taken)) = self.taken.get_index(number) else { continue };
-            let mut offers = Vec::new();
-            self.for_each_move(point, taken, |step, taken| offers.push((*step, self.with(taken, step.edge))));
-            for (step, taken) in offers {
-                if step.site.is_some() {
-                    self.calls.entry(step.to).or_default().callers.insert(number);
-                    self.offer(step.to, step.to, SharedSet::default());
-                } else {
-                    self.offer(entry, step.to, taken);
-                }
-            }
-            if self.machine.is_exit(point) {
-                let calls = self.calls.entry(entry).or_default();
-                calls.exits.extend((!calls.exits.contains(&point)).then_some(point));
-                calls.callers.clone().into_iter().for_each(|caller| self.schedule(caller));
+    /// Offers the set of the way at `position` to each way that is one move longer.
+    fn go_on_from(&mut self, position: usize) {
+        let Some((&way, taken)) = self.taken.get_index(position) else { return };
+        let mut offers = Vec::new();
+        self.for_each_move(way.to, taken, |step, taken| offers.push((*step, self.with(taken, step.edge))));
+        for (step, taken) in offers {
+            if step.site.is_some() {
+                self.calls.entry(step.to).or_default().callers.insert(position);
+                self.offer(Way::empty(step.to), SharedSet::default());
+            } else {
+                self.offer(Way { to: step.to, ..way }, taken);
             }
         }
-        Ok(())
-    }
-
-    fn offer(&mut self, entry: Point, point: Point, offered: SharedSet) {
-        let mut known = self.taken.get(&(entry, point)).cloned();
-        if narrow(&mut known, offered) {
-            let (number, _) = self.taken.insert_full((entry, point), known.unwrap_or_default());
-            self.schedule(number);
+        if self.machine.is_exit(way.to) {
+            let calls = self.calls.entry(way.entry).or_default();
+            if !calls.exits.contains(&way.to) {
+                calls.exits.push(way.to);
+            }
+            calls.callers.clone().into_iter().for_each(|caller| self.schedule(caller));
         }
     }
 
-    fn schedule(&mut self, number: usize) {
-        if let Some((&(entry, point), _)) = self.taken.get_index(number) {
-            let age = self.taken.get_index_of(&(entry, entry)).unwrap_or(0);
-            self.pending.insert((std::cmp::Reverse(age), point, number));
+    fn offer(&mut self, way: Way, offered: SharedSet) {
+        if let Some(narrower) = narrowed(self.taken.get(&way), offered) {
+            let (position, _) = self.taken.insert_full(way, narrower);
+            self.schedule(position);
         }
     }
 
-    /// What every run takes before it enters each function.
-    fn at_entries(&self) -> FxHashMap<Point, SharedSet> {
+    fn schedule(&mut self, position: usize) {
+        if let Some((way, _)) = self.taken.get_index(position) {
+            let function = Reverse(self.taken.get_index_of(&Way::empty(way.entry)).unwrap_or(0));
+            self.pending.insert(Changed { function, to: way.to, way: position });
+        }
+    }
+
+    /// The second round: by each function's entry, what every run takes before it enters that function.
+    fn before_entries(&self) -> FxHashMap<Point, SharedSet> {
+        // By the caller's entry: each callee's entry, with what the caller takes up to there.
         let mut callees = FxHashMap::<Point, Vec<(Point, SharedSet)>>::default();
-        for (&(entry, point), taken) in &self.taken {
-            let calls = self.machine.moves(point).iter().filter(|step| step.site.is_some());
-            calls.for_each(|call| {
-                callees.entry(entry).or_default().push((call.to, self.with(taken, call.edge)))
-            });
+        for (way, taken) in &self.taken {
+            for call in self.machine.moves(way.to).iter().filter(|step| step.site.is_some()) {
+                callees.entry(way.entry).or_default().push((call.to, self.with(taken, call.edge)));
+            }
         }
-        let mut at_entries = FxHashMap::from_iter([(self.machine.start, SharedSet::default())]);
+        let mut before = FxHashMap::from_iter([(self.machine.start, SharedSet::default())]);
+        // By the size of the function's set, since a small one is the least likely to change again.
         let mut pending = BTreeSet::from([(0, self.machine.start)]);
-        while let Some((_, entry)) = pending.pop_first() {
-            for (callee, taken) in callees.get(&entry).into_iter().flatten() {
-                let mut known = at_entries.get(callee).cloned();
-                if narrow(&mut known, at_entries[&entry].union(taken)) {
-                    let known = known.unwrap_or_default();
-                    pending.insert((known.len(), *callee));
-                    at_entries.insert(*callee, known);
+        while let Some((_, caller)) = pending.pop_first() {
+            for (callee, taken) in callees.get(&caller).into_iter().flatten() {
+                if let Some(narrower) = narrowed(before.get(callee), before[&caller].union(taken)) {
+                    pending.insert((narrower.len(), *callee));
+                    before.insert(*callee, narrower);
                 }
             }
         }
-        at_entries
+        before
     }
 }

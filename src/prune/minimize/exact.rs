@@ -1,65 +1,126 @@
 //! Implication between goals of any form, by pruning.
 //!
-//! H implies G just if H is impossible for the runs that satisfy `passing` and miss G. So one walk
-//! under that clause finds all that imply G.
+//! H implies G exactly if no run covers H, satisfies `passing`, and misses G. The last two together are a
+//! pattern, which can serve as a `passing` clause. So one walk under that clause tells all goals that imply
+//! G: those that have become impossible.
 
 use std::ops::ControlFlow;
 
+use fixedbitset::FixedBitSet;
+use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::automata::{BooleanOperator, Limited, Pattern};
 use crate::base::limits::LimitExceeded;
+use crate::prune::block::Block;
+use crate::prune::implications::Implications;
 use crate::prune::pruner::Pruner;
-use crate::rsrl::Word;
+use crate::prune::shared_set::SharedSet;
+use crate::prune::walk::{Request, Verdict, Wanted, walk};
+use crate::rsrl::{Listing, Symbol, Word};
 
+/// Each goal is compared with each other, so this many make 16 million pairs.
 const MOST_GOALS: usize = 4_000;
-/// Steps of search, a few seconds' worth. Time would make the result differ from run to run.
+/// A few seconds' worth. A limit in seconds would make the result differ from run to run.
 const MOST_WORK: u64 = 40_000_000;
-/// Building the automaton of the runs that miss a goal, for each symbol, in the same unit.
+/// What building the automaton of the runs that miss a goal is worth, for each of the goal's symbols.
 const WORK_PER_SYMBOL: u64 = 200;
 
-/// For each goal to drop, one that implies it. `None` if that is too much work.
-pub fn implications(pruner: &Pruner, progress: &dyn Fn(f64)) -> Limited<Option<FxHashMap<Word, Word>>> {
-    match compare_all(pruner, progress) {
-        Err(LimitExceeded::States(_)) => Ok(None),
-        outcome => outcome,
+/// Each dropped goal, with a goal that implies it and that was dropped later or never.
+pub struct Table(FxHashMap<Word, Word>);
+
+impl Table {
+    /// `None` if the goals are too many, or comparing them takes too much work or memory.
+    pub fn find(listing: &Listing, pruner: &Pruner, progress: &dyn Fn(f64)) -> Limited<Option<Self>> {
+        match compare_all(listing, pruner, progress) {
+            Err(LimitExceeded::States(_)) => Ok(None),
+            outcome => outcome,
+        }
     }
 }
 
-fn compare_all(pruner: &Pruner, progress: &dyn Fn(f64)) -> Limited<Option<FxHashMap<Word, Word>>> {
-    let Some((goals, mut work)) = possible_goals(pruner, pruner.passing.clone())? else { return Ok(None) };
+fn compare_all(listing: &Listing, pruner: &Pruner, progress: &dyn Fn(f64)) -> Limited<Option<Table>> {
+    let Some(Possible { goals, mut work }) = possible_under(pruner.passing(), listing, pruner)? else {
+        return Ok(None);
+    };
+    // Each goal needs a walk that takes about as much as this first one.
     if work.saturating_mul(goals.len() as u64) > MOST_WORK {
         return Ok(None);
     }
-    let phi = pruner.phi();
-    let passing = pruner.passing.clone().unwrap_or_else(|| Pattern::letters(phi.edges()).star());
     let mut dropped = FxHashMap::default();
-    // From the last to the first, so that the first of equivalent goals finds the others gone.
-    for (done, goal) in goals.iter().rev().enumerate().filter(|_| goals.len() > 1) {
-        let missing = Pattern::boolean(BooleanOperator::Difference, passing.clone(), phi.language(goal));
-        let Some((independent, spent)) = possible_goals(pruner, Some(missing))? else { return Ok(None) };
-        work += spent + WORK_PER_SYMBOL * goal.len() as u64;
+    if goals.len() <= 1 {
+        return Ok(Some(Table(dropped)));
+    }
+    let phi = pruner.phi();
+    let passing = pruner.passing().cloned().unwrap_or_else(|| Pattern::letters(phi.edges()).star());
+    // From the last to the first: of goals that imply each other, the first then finds the others gone.
+    for (done, goal) in goals.iter().rev().enumerate() {
+        let missing_it = Pattern::boolean(BooleanOperator::Difference, passing.clone(), phi.language(goal));
+        let Some(without_it) = possible_under(Some(&missing_it), listing, pruner)? else { return Ok(None) };
+        work += without_it.work + WORK_PER_SYMBOL * goal.len() as u64;
         if work > MOST_WORK {
             return Ok(None);
         }
-        let independent: FxHashSet<&Word> = independent.iter().collect();
-        let implies =
+        let independent: FxHashSet<&Word> = without_it.goals.iter().collect();
+        let can_stand_in =
             |&other: &&Word| other != goal && !independent.contains(other) && !dropped.contains_key(other);
-        if let Some(stronger) = goals.iter().find(implies) {
+        if let Some(stronger) = goals.iter().find(can_stand_in) {
             dropped.insert(goal.clone(), stronger.clone());
         }
         progress(done as f64 / goals.len() as f64);
     }
-    Ok(Some(dropped))
+    Ok(Some(Table(dropped)))
 }
 
-/// The goals that are possible under `passing` and the work that it took, unless they are too many.
-fn possible_goals(pruner: &Pruner, passing: Option<Pattern>) -> Limited<Option<(Vec<Word>, u64)>> {
-    let mut pruner = pruner.with_passing(passing)?;
-    let mut goals = Vec::new();
-    pruner.for_each_possible(None, |_, word| {
+/// The goals that are possible under some clause, and the work that it took to find them.
+struct Possible {
+    goals: Vec<Word>,
+    work: u64,
+}
+
+/// `None` if they are more than [`MOST_GOALS`].
+fn possible_under(
+    passing: Option<&Pattern>,
+    listing: &Listing,
+    pruner: &Pruner,
+) -> Limited<Option<Possible>> {
+    let (mut pruner, mut goals) = (pruner.with_passing(passing)?, Vec::new());
+    let mut collect = |_: &BigUint, word: &[Symbol], _: Verdict| {
         goals.push(word.to_vec());
         if goals.len() > MOST_GOALS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    })?;
-    Ok((goals.len() <= MOST_GOALS).then_some((goals, pruner.runs.monitor.work)))
+    };
+    walk(listing, &mut pruner, None, &Request::all(Wanted::Kept), &mut collect, &|_| {})?;
+    Ok((goals.len() <= MOST_GOALS).then_some(Possible { goals, work: pruner.work() }))
+}
+
+impl Implications for Table {
+    fn are_complete(&self) -> bool {
+        true
+    }
+
+    fn may_drop_behind(&self, _: &[Symbol]) -> bool {
+        true
+    }
+
+    fn drops(&self, word: &[Symbol]) -> bool {
+        self.0.contains_key(word)
+    }
+
+    fn dropped_in(
+        &self,
+        _: &mut Pruner,
+        prefix: &[Symbol],
+        block: &Block,
+        possible: &SharedSet,
+    ) -> Limited<FixedBitSet> {
+        Ok(possible
+            .members()
+            .into_iter()
+            .filter(|&position| self.drops(&block.word(prefix, position)))
+            .collect())
+    }
+
+    fn stronger_goal(&self, _: &mut Pruner, word: &[Symbol]) -> Limited<Option<Word>> {
+        Ok(self.0.get(word).cloned())
+    }
 }

@@ -1,200 +1,285 @@
 //! Two rules that replace one edge of a goal by a later one, to get a goal that implies it.
 //!
-//! - If every run takes `a` before `a'`, then `a'` implies `a`, and `a' -> b` implies `a -> b`.
-//! - If every way to `b'` has just taken `b`, and `a` cannot lie in between, then `a . "x*" . b'`
-//!   implies `a . "x*" . b`.
+//! They know goals of two shapes. A *single* is `"ID*" a "ID*"`. A *pair* is `"ID*" a x b "ID*"`, with a
+//! *first* edge `a`, a *middle* symbol `x` and a *second* edge `b`. In `a -> b` the middle is `"ID*"`.
 //!
-//! Both move strictly down the order of dominance, so a chain of them ends at a goal that is kept.
+//! 1. Say that `a` *dominates* `a'`: every run takes `a` before it takes `a'`. Then the single `a'` implies
+//!    the single `a`, and `a' -> b` implies `a -> b`.
+//! 2. Say that every way to `b'` has taken `b` shortly before, and that `a` cannot lie on that *approach*. A
+//!    run that covers `a x b'` has then taken `b` within `x`. If what it took up to there matches `x` too, as
+//!    it does for `"ID*"` and `"NOT(…)*"`, the run covers `a x b`.
+//!
+//! A goal is dropped only if the stronger one is in the listing and is possible. Both rules move an edge
+//! strictly down the order of dominance, so a chain of stronger goals ends at one that is kept.
 
-use std::rc::Rc;
+use std::collections::hash_map::Entry;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::approaches::{Approach, Barriers};
-use super::dominators::dominated;
+use super::approaches::{Approach, Barriers, FirstEdge};
+use super::dominators::nearest_dominated;
 use crate::automata::{Label, Limited, RangeSet, StateId};
-use crate::program::Program;
-use crate::prune::pruner::{Block, Pruner};
+use crate::program::{EdgeId, Program};
+use crate::prune::block::Block;
+use crate::prune::implications::Implications;
+use crate::prune::monitor::Phase;
+use crate::prune::pruner::Pruner;
 use crate::prune::shared_set::SharedSet;
-use crate::rsrl::{Symbol, Word};
+use crate::rsrl::{Listing, Symbol, Word};
 
-#[derive(Default)]
-pub struct Rules {
-    /// Whether the goals are single edges without a `passing` clause, for which no more holds.
-    pub are_complete: bool,
-    /// The `"ID*"` that the goals start with.
+pub struct Rules<'a> {
+    listing: &'a Listing,
+    /// The `"ID*"` that singles and pairs start with. `None` if no goal starts so, and no rule applies.
     opening: Option<Symbol>,
-    /// The edges that follow it, and for each the positions of some that it dominates.
-    firsts: Vec<u32>,
+    /// The block that directly follows the opening, if its goals are singles.
+    singles: Option<Block>,
+    /// The blocks of the pairs' second edges, by the state of K behind the middle symbol.
+    seconds: FxHashMap<StateId, Seconds>,
+    /// Whether all goals are singles and there is no `passing` clause. Rule 1 then finds every implication.
+    are_complete: bool,
+    /// The edges that rule 1 may replace, ascending.
+    replaceable: Vec<u32>,
+    /// For each of those, the positions of some others that it dominates.
     dominated: Vec<Vec<usize>>,
-    /// The blocks at the end of goals with two edges, by their state of K.
-    pairs: FxHashMap<StateId, Seconds>,
-    /// The edges that may come between any two others, and those that may come within an external call.
+    /// The edges that may come between any two others.
     interrupting: RangeSet,
+    /// The edges that may come within an external call.
     called_back: RangeSet,
 }
 
+/// The edges that can end a pair, with the approaches among them.
 struct Seconds {
-    block: Rc<Block>,
+    block: Block,
+    /// Ordered by their earlier edge.
     approaches: Vec<Approach>,
 }
 
-/// The first edge of a goal with two, as the second rule sees it.
-struct First {
-    edge: u32,
-    is_called_back: bool,
+/// The symbols of a pair before its second edge.
+#[derive(Clone, Copy)]
+struct PairPrefix {
+    opening: Symbol,
+    first: Symbol,
+    middle: Symbol,
 }
 
-impl Rules {
-    pub fn new(program: &Program, pruner: &mut Pruner) -> Limited<Self> {
-        let (phi, machine) = (pruner.phi().clone(), pruner.runs.monitor.machine.clone());
-        let Some(listing) = pruner.listing.clone() else { return Ok(Self::default()) };
-        let words = listing.words();
-        let mut openings = words[StateId::START].moves.iter().flat_map(|(label, next)| {
-            phi.each_postponed(label).find(|&symbol| phi.is_anything(symbol)).map(|symbol| (symbol, *next))
-        });
-        let Some((opening, state)) = openings.next() else { return Ok(Self::default()) };
-        let is_single = pruner.block_at(words, state).is_some_and(|block| block.ending.is_some());
+impl PairPrefix {
+    const LENGTH: usize = 3;
 
-        let (mut pairs, mut firsts) = (FxHashMap::default(), Vec::new());
-        let mut barriers = None;
-        for (label, after_first) in &words[state].moves {
-            let mut has_open_gap = is_single;
-            for (gaps, last) in &words[*after_first].moves {
-                let Some(block) = pruner.block_at(words, *last) else { continue };
-                has_open_gap |= phi.each_postponed(gaps).any(|gap| phi.is_anything(gap));
-                let barriers = barriers.get_or_insert_with(|| Barriers::of(program, &machine));
-                pairs
-                    .entry(*last)
-                    .or_insert_with(|| Seconds { approaches: barriers.approaches(program, &block), block });
+    fn symbols(self) -> [Symbol; Self::LENGTH] {
+        [self.opening, self.first, self.middle]
+    }
+}
+
+impl<'a> Rules<'a> {
+    pub fn new(program: &Program, listing: &'a Listing, pruner: &Pruner) -> Limited<Self> {
+        let (phi, machine, words) = (pruner.phi(), pruner.machine(), listing.words());
+        let anything_in = |symbols| phi.each_postponed(symbols).find(|&symbol| phi.is_anything(symbol));
+        let (opening, singles, seconds, replaceable, dominated, interrupting, called_back) =
+            Default::default();
+        let mut rules = Self {
+            listing,
+            opening,
+            singles,
+            seconds,
+            are_complete: false,
+            replaceable,
+            dominated,
+            interrupting,
+            called_back,
+        };
+        let mut openings = words[StateId::START].moves.iter();
+        let Some((opening, opened)) =
+            openings.find_map(|(symbols, next)| Some((anything_in(symbols)?, *next)))
+        else {
+            return Ok(rules);
+        };
+        rules.opening = Some(opening);
+        rules.singles = Block::at(words, opened, phi).filter(|block| block.ending.is_some());
+        rules.are_complete = rules.singles.is_some()
+            && pruner.passing().is_none()
+            && listing.count() == listing.count_from(opened);
+
+        let (mut replaceable, mut barriers) = (Vec::new(), None);
+        for (firsts, behind_first) in &words[opened].moves {
+            let mut is_replaceable = rules.singles.is_some();
+            for (middles, behind_middle) in &words[*behind_first].moves {
+                if let Entry::Vacant(slot) = rules.seconds.entry(*behind_middle) {
+                    let Some(block) = Block::at(words, *behind_middle, phi) else { continue };
+                    let barriers = barriers.get_or_insert_with(|| Barriers::of(program, machine));
+                    slot.insert(Seconds { approaches: barriers.approaches(program, &block), block });
+                }
+                is_replaceable |= anything_in(middles).is_some();
             }
-            firsts.extend(has_open_gap.then(|| phi.edges_among(label)));
+            replaceable.extend(is_replaceable.then(|| phi.edges_among(firsts)));
         }
-        let firsts: Vec<u32> = RangeSet::union_of(&firsts).iter().collect();
-        let budget = &pruner.runs.monitor.budget;
-        Ok(Self {
-            are_complete: is_single
-                && pruner.passing.is_none()
-                && listing.count() == listing.count_from(state),
-            opening: Some(opening),
-            dominated: if firsts.is_empty() { Vec::new() } else { dominated(&machine, &firsts, budget)? },
-            firsts,
-            pairs,
-            interrupting: machine.interrupting_edges().union(&machine.thread_edges),
-            called_back: machine.callback_edges(),
-        })
+        rules.replaceable = RangeSet::union_of(&replaceable).iter().collect();
+        if !rules.replaceable.is_empty() {
+            rules.dominated = nearest_dominated(machine, &rules.replaceable, pruner.budget())?;
+        }
+        rules.interrupting = machine.interrupting_edges().union(&machine.thread_edges);
+        rules.called_back = machine.callback_edges();
+        Ok(rules)
     }
 
-    pub fn may_drop_behind(&self, prefix: &[Symbol]) -> bool {
-        prefix.len() < 3 && prefix.first().is_none_or(|&first| Some(first) == self.opening)
+    /// Some edges that `edge` dominates.
+    fn dominated_by(&self, edge: Symbol) -> impl Iterator<Item = Symbol> {
+        let positions = self
+            .replaceable
+            .binary_search(&edge.letter())
+            .map_or(&[][..], |position| &self.dominated[position]);
+        positions.iter().map(|&position| Symbol::of_edge(self.replaceable[position]))
     }
 
-    /// Some edges that no run takes without having taken `edge`.
-    fn later_than(&self, edge: Symbol) -> impl Iterator<Item = Symbol> {
-        let positions =
-            self.firsts.binary_search(&edge.letter()).map_or(&[][..], |position| &self.dominated[position]);
-        positions.iter().map(|&position| Symbol::of_edge(self.firsts[position]))
+    /// Rule 1: the position of a `possible` single that implies the single of `edge`.
+    fn stronger_single(&self, edge: Symbol, singles: &Block, possible: &SharedSet) -> Option<usize> {
+        self.dominated_by(edge)
+            .filter_map(|later| singles.position(later))
+            .find(|&later| possible.contains(later))
     }
 
-    /// The block behind `prefix`, if that is the opening, an edge and a gap.
-    fn seconds(&self, pruner: &Pruner, prefix: &[Symbol]) -> Option<&Seconds> {
-        let &[opening, first, _] = prefix else { return None };
-        let state = pruner.listing.as_ref()?.state_after(prefix)?;
-        self.pairs
-            .get(&state)
-            .filter(|_| Some(opening) == self.opening && pruner.phi().edges().contains(first.letter()))
+    /// If `prefix` is that of some pairs, its parts and the block that follows it.
+    fn pairs_behind(&self, prefix: &[Symbol], pruner: &Pruner) -> Option<(PairPrefix, &Seconds)> {
+        let &[opening, first, middle] = prefix else { return None };
+        let seconds = self.seconds.get(&self.listing.state_after(prefix)?)?;
+        let has_the_shape = Some(opening) == self.opening && pruner.phi().edges().contains(first.letter());
+        has_the_shape.then_some((PairPrefix { opening, first, middle }, seconds))
     }
 
-    /// By the first rule: prefixes that lead to the same block, with goals that imply those here.
-    fn stronger_prefixes(&self, pruner: &Pruner, prefix: &[Symbol], seconds: &Seconds) -> Vec<Word> {
-        let later = self.later_than(prefix[1]).filter(|_| pruner.phi().is_anything(prefix[2]));
-        let shares_block =
-            |other: &Word| self.seconds(pruner, other).is_some_and(|other| std::ptr::eq(other, seconds));
-        later.map(|later| vec![prefix[0], later, prefix[2]]).filter(shares_block).collect()
+    /// Rule 1: prefixes that lead to the same block, so that each pair behind them implies the one with
+    /// the same second edge behind `prefix`.
+    fn stronger_prefixes(&self, prefix: PairPrefix, seconds: &Seconds, pruner: &Pruner) -> Vec<PairPrefix> {
+        if !pruner.phi().is_anything(prefix.middle) {
+            return Vec::new();
+        }
+        let shares_block = |other: &PairPrefix| {
+            self.pairs_behind(&other.symbols(), pruner)
+                .is_some_and(|(_, behind)| std::ptr::eq(behind, seconds))
+        };
+        self.dominated_by(prefix.first)
+            .map(|first| PairPrefix { first, ..prefix })
+            .filter(shares_block)
+            .collect()
     }
 
-    /// The first edge of `prefix`, if the second rule applies behind it.
-    fn first(&self, pruner: &mut Pruner, prefix: &[Symbol], block: &Block) -> Limited<Option<First>> {
-        let (edge, gap) = (prefix[1], pruner.runs.monitor.automaton(Some(prefix[2]))?);
-        let is_closed_under_prefixes = gap.state_ids().all(|state| {
-            gap.is_accepting(state) && gap.moves(state).all(|(label, _)| matches!(label, Label::Letters(_)))
+    /// Rule 2: the edge that must not lie on an approach. `None` if the rule does not hold behind `prefix`.
+    fn edge_to_avoid(
+        &self,
+        prefix: PairPrefix,
+        block: &Block,
+        pruner: &mut Pruner,
+    ) -> Limited<Option<FirstEdge>> {
+        let middle = pruner.runs.monitor.automaton(Phase::Within(prefix.middle))?;
+        let matches_its_prefixes = middle.state_ids().all(|state| {
+            middle.is_accepting(state)
+                && middle.moves(state).all(|(label, _)| matches!(label, Label::Letters(_)))
         });
-        let applies =
-            is_closed_under_prefixes && block.ending.is_some() && !self.interrupting.contains(edge.letter());
-        Ok(applies
-            .then(|| First { edge: edge.letter(), is_called_back: self.called_back.contains(edge.letter()) }))
+        let edge = prefix.first.letter();
+        // Without an ending, the weaker goal would have the run end at its second edge. An edge that can
+        // come at any time can lie on every approach.
+        let applies = matches_its_prefixes && block.ending.is_some() && !self.interrupting.contains(edge);
+        Ok(applies.then(|| FirstEdge { id: EdgeId(edge), is_called_back: self.called_back.contains(edge) }))
     }
 
-    /// By the first rule: a possible edge of `block` that implies the goal of `edge` alone.
-    fn stronger_single(&self, edge: Symbol, block: &Block, possible: &SharedSet) -> Option<Symbol> {
-        let is_possible =
-            |later: &Symbol| block.members.binary_search(later).is_ok_and(|at| possible.contains(at));
-        self.later_than(edge).find(is_possible).filter(|_| block.ending.is_some())
+    /// A goal that implies the pair of `prefix` and `second`, by rule 1 or else by rule 2.
+    fn stronger_pair(
+        &self,
+        prefix: PairPrefix,
+        seconds: &Seconds,
+        second: Symbol,
+        pruner: &mut Pruner,
+    ) -> Limited<Option<Word>> {
+        let Seconds { block, approaches } = seconds;
+        let Some(position) = block.position(second) else { return Ok(None) };
+        for stronger in self.stronger_prefixes(prefix, seconds, pruner) {
+            if pruner.possible_in(&stronger.symbols(), block)?.contains(position) {
+                return Ok(Some(block.word(&stronger.symbols(), position)));
+            }
+        }
+        let Some(first) = self.edge_to_avoid(prefix, block, pruner)? else { return Ok(None) };
+        let possible = pruner.possible_in(&prefix.symbols(), block)?;
+        let rest = &approaches[approaches.partition_point(|approach| approach.earlier < position)..];
+        let mut from_second = rest.iter().take_while(|approach| approach.earlier == position);
+        let found = from_second.find(|approach| approach.avoids(first) && possible.contains(approach.later));
+        Ok(found.map(|approach| block.word(&prefix.symbols(), approach.later)))
     }
 
-    pub fn implied_in(
+    /// The same for all pairs behind `prefix` at once: the positions of those that have a stronger goal.
+    fn dropped_pairs(
+        &self,
+        prefix: PairPrefix,
+        seconds: &Seconds,
+        possible: &SharedSet,
+        pruner: &mut Pruner,
+    ) -> Limited<FixedBitSet> {
+        let block = &seconds.block;
+        let mut possible_behind_stronger = SharedSet::default();
+        for stronger in self.stronger_prefixes(prefix, seconds, pruner) {
+            possible_behind_stronger =
+                possible_behind_stronger.union(&pruner.possible_in(&stronger.symbols(), block)?);
+        }
+        let mut dropped = possible_behind_stronger.intersection(possible).to_dense(block.size());
+        if let Some(first) = self.edge_to_avoid(prefix, block, pruner)? {
+            let possible = possible.to_dense(block.size());
+            for approach in &seconds.approaches {
+                if approach.avoids(first)
+                    && possible.contains(approach.earlier)
+                    && possible.contains(approach.later)
+                {
+                    dropped.insert(approach.earlier);
+                }
+            }
+        }
+        Ok(dropped)
+    }
+}
+
+impl Implications for Rules<'_> {
+    fn are_complete(&self) -> bool {
+        self.are_complete
+    }
+
+    /// A longer prefix is followed by a block or by nothing that the rules know, and a walk decides blocks
+    /// by [`Self::dropped_in`].
+    fn may_drop_behind(&self, prefix: &[Symbol]) -> bool {
+        prefix.len() < PairPrefix::LENGTH && prefix.first().is_none_or(|&first| Some(first) == self.opening)
+    }
+
+    fn drops(&self, _: &[Symbol]) -> bool {
+        false
+    }
+
+    fn dropped_in(
         &self,
         pruner: &mut Pruner,
         prefix: &[Symbol],
         block: &Block,
         possible: &SharedSet,
     ) -> Limited<FixedBitSet> {
-        if self.opening.is_some() && prefix == self.opening.as_slice() {
-            let is_implied = |&at: &usize| self.stronger_single(block.members[at], block, possible).is_some();
+        if self.singles.is_some() && prefix == self.opening.as_slice() {
+            let is_implied =
+                |&position: &usize| self.stronger_single(block.members[position], block, possible).is_some();
             return Ok(possible.members().into_iter().filter(is_implied).collect());
         }
-        let Some(seconds) = self.seconds(pruner, prefix) else { return Ok(FixedBitSet::new()) };
-        let mut by_first = SharedSet::default();
-        for stronger in self.stronger_prefixes(pruner, prefix, seconds) {
-            by_first = by_first.union(&pruner.possible_in(&stronger, block)?);
+        match self.pairs_behind(prefix, pruner) {
+            Some((prefix, seconds)) => self.dropped_pairs(prefix, seconds, possible, pruner),
+            None => Ok(FixedBitSet::new()),
         }
-        let [possible, mut implied] = [possible, &by_first.intersection(possible)].map(|set| {
-            let mut words = vec![0; block.members.len().div_ceil(64)];
-            set.for_each_word(&mut |at, word| words[at] = word);
-            words
-        });
-        if let Some(first) = self.first(pruner, prefix, block)? {
-            let is_possible = |position: usize| possible[position / 64] >> (position % 64) & 1 == 1;
-            for approach in &seconds.approaches {
-                let applies = approach.avoids(first.edge, first.is_called_back);
-                let is_implied = applies && is_possible(approach.through) && is_possible(approach.to);
-                implied[approach.through / 64] |= u64::from(is_implied) << (approach.through % 64);
-            }
-        }
-        let blocks = implied.iter().flat_map(|&word| {
-            (0..u64::BITS / usize::BITS).map(move |part| (word >> (part * usize::BITS)) as usize)
-        });
-        Ok(FixedBitSet::with_capacity_and_blocks(block.members.len(), blocks))
     }
 
-    /// A possible goal that implies `word`, just if [`Self::implied_in`] drops that.
-    pub fn stronger_goal(&self, pruner: &mut Pruner, word: &[Symbol]) -> Limited<Option<Word>> {
-        let Some(listing) = pruner.listing.clone() else { return Ok(None) };
-        let Some(seconds) = word.get(..3).and_then(|prefix| self.seconds(pruner, prefix)) else {
-            let state = listing.state_after(&word[..1]);
-            let Some(block) = state.and_then(|state| pruner.block_at(listing.words(), state)) else {
-                return Ok(None);
-            };
-            let possible = pruner.possible_in(&word[..1], &block)?;
+    fn stronger_goal(&self, pruner: &mut Pruner, word: &[Symbol]) -> Limited<Option<Word>> {
+        if let (Some(singles), &[opening, edge, _]) = (&self.singles, word) {
+            let possible = pruner.possible_in(&[opening], singles)?;
             return Ok(self
-                .stronger_single(word[1], &block, &possible)
-                .map(|later| vec![word[0], later, word[2]]));
-        };
-        let (prefix, block) = (&word[..3], &seconds.block);
-        let Ok(position) = block.members.binary_search(&word[3]) else { return Ok(None) };
-        for stronger in self.stronger_prefixes(pruner, prefix, seconds) {
-            if pruner.possible_in(&stronger, block)?.contains(position) {
-                return Ok(Some([&stronger, &word[3..]].concat()));
-            }
+                .stronger_single(edge, singles, &possible)
+                .map(|later| singles.word(&[opening], later)));
         }
-        let Some(first) = self.first(pruner, prefix, block)? else { return Ok(None) };
-        let possible = pruner.possible_in(prefix, block)?;
-        let rest =
-            &seconds.approaches[seconds.approaches.partition_point(|approach| approach.through < position)..];
-        let own = rest.iter().take_while(|approach| approach.through == position);
-        let applying = own.filter(|approach| approach.avoids(first.edge, first.is_called_back));
-        let later = applying.map(|approach| approach.to).find(|&later| possible.contains(later));
-        Ok(later.map(|later| [prefix, &[block.members[later]], &word[4..]].concat()))
+        let Some((prefix, &[second, ..])) = word.split_at_checked(PairPrefix::LENGTH) else {
+            return Ok(None);
+        };
+        match self.pairs_behind(prefix, pruner) {
+            Some((prefix, seconds)) => self.stronger_pair(prefix, seconds, second, pruner),
+            None => Ok(None),
+        }
     }
 }

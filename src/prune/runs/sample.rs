@@ -1,54 +1,60 @@
 //! Shows that goals are possible from a few of their runs, with no search of the program.
 //!
-//! Each call that a path of `PATHS` steps over is a gap of its own, and finding all runs through
-//! it searches all that the callee can do. The runs that leave the gap empty, or in which the callee
-//! just returns, nearly always suffice. Where they do not, nothing is concluded.
+//! This is for `PATHS`. A path through `main` that steps over a call of `f` is the word
+//! `… call "NOT(call | return)*" return …`, with a postponed symbol of its own for each such call. Finding all
+//! runs through that symbol means searching all that `f` can do, and again for each call and each prefix.
+//!
+//! But one run is enough to show that a goal is possible. So a *sample* follows only the runs that match a
+//! postponed symbol with no edge at all, or in which the callee just returns. That nearly always suffices.
+//! Where it does not, nothing is concluded, and the full search decides.
 
-use super::{Runs, SetId};
+use super::Runs;
+use super::memory::{CELLS_PER_SAMPLE, SetId, Subtree};
 use crate::automata::{Dfa, Label, Limited, RangeSet, StateId};
 use crate::base::limits::with_stack;
-use crate::prune::saturation::Item;
+use crate::prune::configuration::Configuration;
+use crate::prune::monitor::Phase;
 use crate::rsrl::{Meaning, Symbol};
 
-impl Runs {
-    /// True only if every goal is possible that starts with `word` and goes on from `state` of K.
-    /// Prefixes that [`Self::after`] was last asked about are taken in full.
+impl Runs<'_> {
+    /// True only if every goal is possible that starts with `word` and goes on from `state` of K, `words`.
+    ///
+    /// For as much of `word` as [`Self::after`] was last asked about, all runs are known and are used.
     pub fn shows_all_possible(&mut self, words: &Dfa, word: &[Symbol], state: StateId) -> Limited<bool> {
-        if self.has_passing {
+        // A sample does not know which edges a callee takes, and a clause may forbid or demand some.
+        if self.passing.is_some() {
             return Ok(false);
         }
-        let (shared, mut set) = self.known_prefix(word);
+        let (shared, mut runs) = self.memory.known_prefix(word);
         for &symbol in &word[shared..] {
-            set = self.sample_step(set, symbol)?;
+            runs = self.sample_step(runs, symbol)?;
         }
-        self.all_go_on(words, state, set)
+        self.shows_subtree_possible(words, Subtree { state, runs })
     }
 
-    fn all_go_on(&mut self, words: &Dfa, state: StateId, set: SetId) -> Limited<bool> {
-        if set == SetId::EMPTY {
+    fn shows_subtree_possible(&mut self, words: &Dfa, subtree: Subtree) -> Limited<bool> {
+        if subtree.runs == SetId::EMPTY {
             return Ok(false);
         }
-        if let Some(&known) = self.memory.all_go_on.get(&(state, set)) {
+        if let Some(&known) = self.memory.sampled.get(&subtree) {
             return Ok(known);
         }
-        let mut all = true;
-        for (symbol, target) in words[state]
-            .moves
-            .iter()
-            .flat_map(|(label, to)| Symbol::each_in(label).map(move |symbol| (symbol, *to)))
-        {
-            let next = self.sample_step(set, symbol)?;
-            all = with_stack(|| self.all_go_on(words, target, next))?;
-            if !all {
-                break;
+        let mut are_all_possible = true;
+        'moves: for (symbols, state) in &words[subtree.state].moves {
+            for symbol in Symbol::each_in(symbols) {
+                let child = Subtree { state: *state, runs: self.sample_step(subtree.runs, symbol)? };
+                are_all_possible = with_stack(|| self.shows_subtree_possible(words, child))?;
+                if !are_all_possible {
+                    break 'moves;
+                }
             }
         }
-        self.memory.cells += 2;
-        self.memory.all_go_on.insert((state, set), all);
-        Ok(all)
+        self.memory.cells += CELLS_PER_SAMPLE;
+        self.memory.sampled.insert(subtree, are_all_possible);
+        Ok(are_all_possible)
     }
 
-    /// A subset of what [`Self::step`] gives.
+    /// A subset of what [`Self::step`] gives. The empty set is always a safe answer.
     fn sample_step(&mut self, set: SetId, symbol: Symbol) -> Limited<SetId> {
         if set == SetId::EMPTY || self.monitor.budget.cells(self.memory.cells).is_err() {
             return Ok(SetId::EMPTY);
@@ -56,23 +62,31 @@ impl Runs {
         if !matches!(self.monitor.phi.meaning(symbol), Meaning::Postponed(_)) {
             return self.step(set, symbol);
         }
-        let gap = self.monitor.automaton(Some(symbol))?;
-        if !gap.is_accepting(StateId::START) {
+        if !self.monitor.may_be_skipped(Phase::Within(symbol))? {
             return Ok(SetId::EMPTY);
         }
-        if self.facts(set).saturated.is_some() {
+        if self.memory.is_saturated(set) {
             return Ok(set);
         }
-        let mut avoided: RangeSet = self.monitor.phi.edges();
-        for (label, to) in gap.moves(StateId::START) {
+        let avoided = self.edges_avoided_by(symbol)?;
+        let Some(way) = self.returns.way_through_callee(self.monitor.machine, &avoided) else {
+            return Ok(set);
+        };
+        let returned = |&run: &Configuration| {
+            if run.point == way.entry { Configuration { point: way.to, ..run } } else { run }
+        };
+        Ok(self.set_of(self.memory.members(set).iter().map(returned).collect()))
+    }
+
+    /// For a symbol that may be skipped, some edges such that it matches every sequence of the others: those
+    /// on which its automaton does not stay in its first state.
+    fn edges_avoided_by(&mut self, symbol: Symbol) -> Limited<RangeSet> {
+        let mut avoided = self.monitor.phi.edges();
+        for (label, to) in self.monitor.automaton(Phase::Within(symbol))?.moves(StateId::START) {
             if let (Label::Letters(edges), StateId::START) = (label, to) {
                 avoided = avoided.difference(&edges);
             }
         }
-        let Some((entry, exit)) = self.returns.way_around(&self.monitor.machine, &avoided) else {
-            return Ok(set);
-        };
-        let returned = |&item: &Item| if item.point == entry { Item { point: exit, ..item } } else { item };
-        Ok(self.set_of(self.items(set).iter().map(returned).collect()))
+        Ok(avoided)
     }
 }

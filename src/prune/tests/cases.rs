@@ -1,13 +1,14 @@
 //! Random graph files, and random queries about them.
 
 use std::fmt::{self, Write};
+use std::sync::Arc;
 
 use crate::base::limits::Budget;
 use crate::lower::{Query, Subject, lower};
 use crate::program::Program;
-use crate::rsrl::Word;
+use crate::rsrl::{Listing, Word};
 
-/// SplitMix64.
+/// Random numbers from a seed, by the generator SplitMix64, whose constants these are.
 pub struct Dice(u64);
 
 impl Dice {
@@ -57,6 +58,11 @@ impl Case {
         Self::with_queries(dice, features, most_goals, query)
     }
 
+    /// A random program with the query `text`.
+    pub fn asking(dice: &mut Dice, features: Features, text: &str) -> Self {
+        Self::with_queries(dice, features, usize::MAX, |_, _, _| text.into())
+    }
+
     /// The paths through some functions, which step over the calls of all others.
     pub fn of_paths(dice: &mut Dice, features: Features) -> Self {
         Self::with_queries(dice, features, 300, |dice, edges, _| {
@@ -71,7 +77,7 @@ impl Case {
         dice: &mut Dice,
         features: Features,
         most_goals: usize,
-        query: fn(&mut Dice, usize, Features) -> String,
+        query: impl Fn(&mut Dice, usize, Features) -> String,
     ) -> Self {
         let graph = Graph::random(dice, features);
         let (program, budget) = (Program::from_toml(&graph), Budget::default());
@@ -86,15 +92,21 @@ impl Case {
         }
     }
 
+    pub fn listing(&self) -> &Arc<Listing> {
+        self.query.listing().unwrap()
+    }
+
     pub fn goals(&self) -> Vec<Word> {
-        self.query.listing().unwrap().iter().collect()
+        self.listing().iter().collect()
     }
 }
 
+/// Writes a graph file of up to three small functions. `f0` is the entry function, unless it is a library.
 struct Graph<'a> {
     dice: &'a mut Dice,
     has_jumps: bool,
     functions: usize,
+    /// The one that is being written.
     function: usize,
     edges: Vec<String>,
     unordered: Vec<String>,
@@ -147,6 +159,7 @@ impl Graph<'_> {
         ));
     }
 
+    /// Writes a random statement: a step, a call of any kind, a `setjmp`, or two operands of no fixed order.
     fn stride(&mut self, from: &str, to: &str) {
         let next = self.edges.len() + 1;
         let inner = format!("inner{next}");
@@ -199,7 +212,7 @@ fn filter(dice: &mut Dice, edges: usize) -> String {
     if dice.one_in(4) { "ID".into() } else { format!("({})", some.join(" | ")) }
 }
 
-/// With letters in capitals replaced by filters, and `x` by single edges.
+/// One of the `templates`, with each `F` replaced by a random filter and each `x` by a single edge.
 fn filled(dice: &mut Dice, edges: usize, templates: &[&str]) -> String {
     let template = dice.pick(templates).unwrap();
     let words = template.split(' ').map(|word| match word {

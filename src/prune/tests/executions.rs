@@ -3,8 +3,10 @@
 use super::cases::Dice;
 use crate::program::{EdgeId, EdgeKind, Function, NodeId, Operand, Program, Tags};
 
+/// A run crashes after this many edges, which keeps the oracle quick.
 const LONGEST: usize = 40;
 
+/// How a statement can end without getting to the next.
 enum Abrupt {
     /// The run has ended.
     End,

@@ -21,7 +21,10 @@ pub struct Oracle<'a> {
     case: &'a Case,
 }
 
-/// The automata of a goal and of `passing`, which must accept, and perhaps one that must not.
+/// How many of a watch's automata must accept: that of the goal and that of `passing`.
+const REQUIRED: usize = 2;
+
+/// The [`REQUIRED`] automata, and perhaps one more that must not accept.
 struct Watch(Vec<Arc<Recognizer>>);
 
 impl Watch {
@@ -59,23 +62,25 @@ impl Watch {
 
     fn is_satisfied(&self, states: &States) -> bool {
         let accepts = |at: usize| states[at].iter().any(|&state| self.0[at].is_accepting(state));
-        (0..self.0.len()).all(|at| accepts(at) == (at < 2))
+        (0..self.0.len()).all(|at| accepts(at) == (at < REQUIRED))
     }
 }
 
 /// A state of a run, after the tests that pass there.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Place {
+struct Situation {
     /// `None` between the calls into a library.
     node: Option<NodeId>,
+    /// The value of the one predicate that the queries have.
     value: bool,
     states: States,
 }
 
-/// All places that can be reached whatever the stack, and the moves between them.
+/// All situations that can be reached whatever the stack, and the moves between them.
 struct Product {
+    /// The number of situations that a run can start in. They come first.
     starts: usize,
-    places: IndexSet<Place>,
+    situations: IndexSet<Situation>,
     /// By an edge; or without one, into and out of a library.
     moves: Vec<Vec<(Option<EdgeId>, usize)>>,
 }
@@ -85,28 +90,37 @@ impl Product {
         let is_predicate = |test: &Test| matches!(test, Test::Predicate { .. });
         let has_predicate = watch.0.iter().flat_map(|automaton| automaton.tests()).any(is_predicate);
         let values = if has_predicate { &[false, true][..] } else { &[true] };
-        let place =
-            |node, value, states: &States| Place { node, value, states: watch.tested(states, node, value) };
-        let mut places: IndexSet<_> =
-            values.iter().map(|&value| place(program.start(), value, &watch.start())).collect();
-        let (starts, mut moves) = (places.len(), Vec::new());
-        while let Some(Place { node, value, states }) = places.get_index(moves.len()).cloned() {
+        let situation = |node, value, states: &States| Situation {
+            node,
+            value,
+            states: watch.tested(states, node, value),
+        };
+        let mut situations: IndexSet<_> =
+            values.iter().map(|&value| situation(program.start(), value, &watch.start())).collect();
+        let (starts, mut moves) = (situations.len(), Vec::new());
+        while let Some(Situation { node, value, states }) = situations.get_index(moves.len()).cloned() {
             let mut next = Vec::new();
             for &edge in node.map_or(&[][..], |node| program.out_edges(node)) {
                 let (to, states) = (Some(program.edge(edge).to), watch.read(&states, edge));
-                next.extend(values.iter().map(|&value| (Some(edge), place(to, value, &states))));
+                next.extend(values.iter().map(|&value| (Some(edge), situation(to, value, &states))));
             }
             for (_, function) in program.functions().filter(|_| program.start().is_none()) {
                 if node.is_none() && !function.is_static {
-                    next.push((None, place(Some(function.entry), value, &states)));
+                    next.push((None, situation(Some(function.entry), value, &states)));
                 } else if node == function.exit {
-                    next.push((None, place(None, value, &states)));
+                    next.push((None, situation(None, value, &states)));
                 }
             }
-            next.retain(|(_, place)| place.states[..2].iter().all(|states| !states.is_empty()));
-            moves.push(next.into_iter().map(|(edge, place)| (edge, places.insert_full(place).0)).collect());
+            next.retain(|(_, situation)| {
+                situation.states[..REQUIRED].iter().all(|states| !states.is_empty())
+            });
+            moves.push(
+                next.into_iter()
+                    .map(|(edge, situation)| (edge, situations.insert_full(situation).0))
+                    .collect(),
+            );
         }
-        Self { starts, places, moves }
+        Self { starts, situations, moves }
     }
 }
 
@@ -125,18 +139,18 @@ impl<'a> Oracle<'a> {
     /// The length of the shortest run that matches `word` and `passing`, and not `missed`.
     pub fn shortest(&self, word: &[Symbol], missed: Option<&[Symbol]>) -> Option<usize> {
         let (program, watch) = (&self.case.program, self.watch(word, missed));
-        let Product { starts, places, moves } = Product::new(program, &watch);
-        // From the start (`None`) or from where a call was entered, to each place.
+        let Product { starts, situations, moves } = Product::new(program, &watch);
+        // From the start (`None`) or from where a call was entered, to each situation.
         let mut lengths = BTreeMap::from([(None, BTreeMap::from_iter((0..starts).map(|start| (start, 0))))]);
         loop {
             let mut found = Vec::new();
             for (&entry, reached) in &lengths {
-                for (&place, &length) in reached {
-                    for &(edge, target) in &moves[place] {
+                for (&situation, &length) in reached {
+                    for &(edge, target) in &moves[situation] {
                         let length = length + edge.iter().len();
                         let back = match edge.map(|edge| program.edge(edge).kind) {
                             Some(EdgeKind::Call { return_edge, .. }) => return_edge.map(Some),
-                            None if places[place].node.is_none() => Some(None),
+                            None if situations[situation].node.is_none() => Some(None),
                             None | Some(EdgeKind::Return { .. }) => continue,
                             Some(_) => {
                                 found.push((entry, target, length));
@@ -155,14 +169,15 @@ impl<'a> Oracle<'a> {
                 }
             }
             let mut has_improved = false;
-            for (entry, place, length) in found {
-                let known = lengths.entry(entry).or_default().entry(place).or_insert(usize::MAX);
+            for (entry, situation, length) in found {
+                let known = lengths.entry(entry).or_default().entry(situation).or_insert(usize::MAX);
                 has_improved |= length < *known;
                 *known = length.min(*known);
             }
             if !has_improved {
-                let ends =
-                    lengths[&None].iter().filter(|&(&place, _)| watch.is_satisfied(&places[place].states));
+                let ends = lengths[&None]
+                    .iter()
+                    .filter(|&(&situation, _)| watch.is_satisfied(&situations[situation].states));
                 return ends.map(|(_, &length)| length).min();
             }
         }
@@ -171,17 +186,18 @@ impl<'a> Oracle<'a> {
     /// Whether `path` starts at the start, is connected, returns to its callers, and matches.
     pub fn is_matching_path(&self, word: &[Symbol], path: &[EdgeId]) -> bool {
         let (program, watch) = (&self.case.program, self.watch(word, None));
-        let Product { starts, places, moves } = Product::new(program, &watch);
+        let Product { starts, situations, moves } = Product::new(program, &watch);
         let (mut current, mut calls) = (BTreeSet::from_iter(0..starts), Vec::new());
         let follow = |current: &BTreeSet<usize>, by: Option<EdgeId>| -> BTreeSet<usize> {
             current
                 .iter()
-                .flat_map(|&place| &moves[place])
+                .flat_map(|&situation| &moves[situation])
                 .filter(|step| step.0 == by)
                 .map(|step| step.1)
                 .collect()
         };
         for edge in path.iter().copied().map(Some).chain([None]) {
+            // Between two calls into a library lie two moves without an edge.
             for _ in 0..if calls.is_empty() { 2 } else { 0 } {
                 current.extend(follow(&current, None));
             }
@@ -193,7 +209,7 @@ impl<'a> Oracle<'a> {
                 _ => {}
             }
         }
-        current.iter().any(|&place| watch.is_satisfied(&places[place].states))
+        current.iter().any(|&situation| watch.is_satisfied(&situations[situation].states))
     }
 
     /// The lengths of the prefixes of `run` that match. Each step has the node behind it.

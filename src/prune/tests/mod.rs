@@ -1,6 +1,6 @@
 //! Small random programs and queries, against searches that share no code with the real thing.
 
-mod cases;
+pub mod cases;
 mod executions;
 mod exhaustive;
 
@@ -10,64 +10,85 @@ use std::ops::ControlFlow;
 use num_bigint::BigUint;
 use proptest::prelude::*;
 
-use super::{Executions, Implications, Pruner, Request, Tally, Verdict, Witnesses, walk};
+use super::implications::Implications;
+use super::minimize::{Rules, find_implications};
+use super::walk::{Request, Tally, Verdict, Wanted, walk};
+use super::{Pruner, Witnesses, reachable_edges};
 use crate::base::limits::{Budget, Limits};
 use crate::base::testing::seeded;
 use crate::rsrl::{Symbol, Word};
 use cases::{Case, Dice, Features};
 use exhaustive::Oracle;
 
-/// A goal's index and word, and the index of the goal that implies it.
-type Listed = (usize, Word, Option<usize>);
-
-fn pruner(case: &Case, budget: &Budget) -> Pruner {
-    Pruner::new(&Executions::of(&case.program), &case.query, budget).unwrap()
+/// A possible goal.
+#[derive(Clone, Debug, PartialEq)]
+struct Listed {
+    index: usize,
+    word: Word,
+    implied_by: Option<usize>,
 }
 
-/// The possible goals that `request` asks for.
-fn listed(
+/// What a walk hands over, apart from impossible goals, and what it counts.
+struct Walked {
+    goals: Vec<Listed>,
+    tally: Tally,
+}
+
+/// The possible goals after minimizing in one way, and whether that way is said to be complete.
+struct Minimized {
+    goals: Vec<Listed>,
+    is_complete: bool,
+}
+
+fn pruner<'a>(case: &'a Case, budget: &Budget) -> Pruner<'a> {
+    Pruner::of(&case.program, case.query.goals.phi(), case.query.passing.as_ref(), budget).unwrap()
+}
+
+fn walked(
+    case: &Case,
     pruner: &mut Pruner,
-    implications: Option<&Implications>,
+    implications: Option<&dyn Implications>,
     request: &Request,
-) -> (Vec<Listed>, Tally) {
+) -> Walked {
     let small = |index: &BigUint| usize::try_from(index).unwrap();
-    let mut found = Vec::new();
+    let mut goals = Vec::new();
     let mut visit = |index: &BigUint, word: &[Symbol], verdict: Verdict| {
-        match verdict {
-            Verdict::Kept => found.push((small(index), word.to_vec(), None)),
-            Verdict::Implied(by, _) => found.push((small(index), word.to_vec(), Some(small(by)))),
-            Verdict::Impossible(_) => {}
-        }
+        let implied_by = match verdict {
+            Verdict::Kept => None,
+            Verdict::Implied { by, .. } => Some(small(by)),
+            Verdict::Impossible(_) => return ControlFlow::Continue(()),
+        };
+        goals.push(Listed { index: small(index), word: word.to_vec(), implied_by });
         ControlFlow::Continue(())
     };
-    let tally = walk(pruner, implications, request, &mut visit, &|_| {}).unwrap();
-    (found, tally)
+    let tally = walk(case.listing(), pruner, implications, request, &mut visit, &|_| {}).unwrap();
+    Walked { goals, tally }
 }
 
-/// The possible goals after minimizing in each way, with whether that way is said to be complete.
-fn minimized(case: &Case) -> [(Vec<Listed>, bool); 2] {
+/// Minimizes as `--minimize` does, and by the rules alone, as it does for a query with many goals.
+fn minimized(case: &Case) -> [Minimized; 2] {
     let pruner = &mut pruner(case, &Budget::default());
-    let ways =
-        [Implications::find(&case.program, pruner, &|_| {}), Implications::by_rules(&case.program, pruner)];
-    ways.map(Result::unwrap).map(|way| {
-        let (found, tally) =
-            listed(pruner, Some(&way), &Request { wants_dropped: true, ..Request::listing() });
-        assert_eq!(listed(pruner, Some(&way), &Request { skip: None, ..Request::listing() }).1, tally);
-        let kept: BTreeSet<usize> = found.iter().filter(|goal| goal.2.is_none()).map(|goal| goal.0).collect();
+    let usual = find_implications(&case.program, case.listing(), pruner, &|_| {}).unwrap();
+    let rules = Rules::new(&case.program, case.listing(), pruner).unwrap();
+    [&*usual, &rules].map(|way| {
+        let Walked { goals, tally } = walked(case, pruner, Some(way), &Request::all(Wanted::KeptAndDropped));
+        assert_eq!(walked(case, pruner, Some(way), &Request::all(Wanted::Numbers)).tally, tally, "{case}");
+        let kept: BTreeSet<usize> =
+            goals.iter().filter(|goal| goal.implied_by.is_none()).map(|goal| goal.index).collect();
         assert_eq!(tally.kept, kept.len().into());
-        assert!(found.iter().filter_map(|goal| goal.2).all(|by| kept.contains(&by)), "{case}");
-        (found, way.are_complete())
+        assert!(goals.iter().filter_map(|goal| goal.implied_by).all(|by| kept.contains(&by)), "{case}");
+        Minimized { goals, is_complete: way.are_complete() }
     })
 }
 
 #[test]
 fn a_sample_of_runs_shows_only_possible_paths_and_most_of_those() {
-    let (mut possible_with_gaps, mut shown_with_gaps) = (0, 0);
+    let (mut possible_over_calls, mut shown_over_calls) = (0, 0);
     for seed in 0..300 {
         let features = if seed % 2 == 0 { Features::Plain } else { Features::Jumps };
         let case = Case::of_paths(&mut Dice::new(seed), features);
         let [mut exact, mut sampling] = [(); 2].map(|()| pruner(&case, &Budget::default()));
-        let (words, mut expected) = (case.query.listing().unwrap().words(), Vec::new());
+        let (words, mut expected) = (case.listing().words(), Vec::new());
         for (index, word) in case.goals().into_iter().enumerate() {
             let end = words.states().find(|(_, state)| state.moves.is_empty()).unwrap().0;
             sampling.runs.after(&word[..1]).unwrap();
@@ -75,18 +96,18 @@ fn a_sample_of_runs_shows_only_possible_paths_and_most_of_those() {
             let is_possible = exact.is_possible(&word).unwrap();
             assert!(is_possible || !is_shown, "{index}: {case}");
             if exact.phi().postponed_among(&Symbol::set_of(word.iter().copied())).len() > 1 {
-                possible_with_gaps += usize::from(is_possible);
-                shown_with_gaps += usize::from(is_shown);
+                possible_over_calls += usize::from(is_possible);
+                shown_over_calls += usize::from(is_shown);
             }
-            expected.extend(is_possible.then_some((index, word, None)));
+            expected.extend(is_possible.then_some(Listed { index, word, implied_by: None }));
         }
-        assert_eq!(listed(&mut sampling, None, &Request::listing()).0, expected, "{case}");
-        let counted = listed(&mut sampling, None, &Request { skip: None, ..Request::listing() }).1;
+        assert_eq!(walked(&case, &mut sampling, None, &Request::all(Wanted::Kept)).goals, expected, "{case}");
+        let counted = walked(&case, &mut sampling, None, &Request::all(Wanted::Numbers)).tally;
         assert_eq!(counted.kept, expected.len().into(), "{case}");
     }
     assert!(
-        shown_with_gaps > 100 && shown_with_gaps * 2 > possible_with_gaps,
-        "{shown_with_gaps} of {possible_with_gaps}"
+        shown_over_calls > 100 && shown_over_calls * 2 > possible_over_calls,
+        "{shown_over_calls} of {possible_over_calls}"
     );
 }
 
@@ -98,43 +119,54 @@ proptest! {
         let dice = &mut Dice::new(seed);
         let case = Case::new(dice, Features::Plain, 200);
         let oracle = Oracle::new(&case);
-        let all = case.goals().into_iter().enumerate();
+        let possible = case.goals().into_iter().enumerate().filter(|(_, word)| oracle.shortest(word, None).is_some());
         let expected: Vec<Listed> =
-            all.filter(|(_, word)| oracle.shortest(word, None).is_some()).map(|(at, word)| (at, word, None)).collect();
+            possible.map(|(index, word)| Listed { index, word, implied_by: None }).collect();
 
         // The small budget makes the pruner forget what it knows again and again.
         for budget in [Budget::default(), Budget::new(Limits { states: 300, ..Limits::default() })] {
             let pruner = &mut pruner(&case, &budget);
-            for wants_dropped in [false, true] {
-                let found = listed(pruner, None, &Request { wants_dropped, ..Request::listing() }).0;
+            for wanted in [Wanted::Kept, Wanted::KeptAndDropped] {
+                let found = walked(&case, pruner, None, &Request::all(wanted)).goals;
                 prop_assert_eq!(&found, &expected, "{}", case);
             }
             for (index, word) in case.goals().iter().enumerate() {
-                let is_expected = expected.iter().any(|goal| goal.0 == index);
+                let is_expected = expected.iter().any(|goal| goal.index == index);
                 prop_assert_eq!(pruner.is_possible(word).unwrap(), is_expected, "{}: {}", index, case);
-                prop_assert_eq!(case.query.listing().unwrap().rank(word), index.into());
+                prop_assert_eq!(case.listing().rank(word), index.into());
             }
             let count = case.goals().len();
             let (start, skip) = (dice.below(count + 1), dice.below(4));
             let indexes = start..start + dice.below(count + 1);
-            let part = expected.iter().filter(|goal| indexes.contains(&goal.0));
+            let part = expected.iter().filter(|goal| indexes.contains(&goal.index));
             let request = Request {
                 indexes: Some(indexes.start.into()..indexes.end.into()),
-                skip: Some(skip.into()),
-                wants_dropped: false,
+                skip: skip.into(),
+                wanted: Wanted::Kept,
             };
-            let (found, tally) = listed(pruner, None, &request);
-            prop_assert_eq!(found, Vec::from_iter(part.clone().skip(skip).cloned()), "{}", case);
+            let Walked { goals, tally } = walked(&case, pruner, None, &request);
+            prop_assert_eq!(goals, Vec::from_iter(part.clone().skip(skip).cloned()), "{}", case);
             prop_assert_eq!(tally.impossible, (indexes.end.min(count) - start - part.clone().count()).into());
-            prop_assert_eq!(listed(pruner, None, &Request { skip: None, ..request }).1.kept, part.count().into());
+            let counted = walked(&case, pruner, None, &Request { wanted: Wanted::Numbers, ..request }).tally;
+            prop_assert_eq!(counted.kept, part.count().into());
         }
+    }
+
+    #[test]
+    fn the_reachable_edges_are_those_that_are_possible_goals(seed: u64) {
+        let case = Case::asking(&mut Dice::new(seed), Features::Jumps, "cover ID");
+        let pruner = &mut pruner(&case, &Budget::default());
+        let goals = (0..).zip(case.goals());
+        let possible = goals.filter(|(_, word)| pruner.is_possible(word).unwrap()).map(|(edge, _)| edge).collect();
+        prop_assert_eq!(reachable_edges(&case.program, &Budget::default()).unwrap(), possible, "{}", case);
     }
 
     #[test]
     fn a_witness_is_a_shortest_path_that_matches(seed: u64) {
         let case = Case::new(&mut Dice::new(seed), Features::Plain, 100);
         let oracle = Oracle::new(&case);
-        let mut witnesses = Witnesses::new(&case.program, &case.query, &Budget::default()).unwrap();
+        let (phi, passing) = (case.query.goals.phi(), case.query.passing.as_ref());
+        let mut witnesses = Witnesses::of(&case.program, phi, passing, &Budget::default()).unwrap();
         for word in case.goals() {
             let path = witnesses.shortest(&word).unwrap();
             prop_assert_eq!(path.as_ref().map(Vec::len), oracle.shortest(&word, None), "{:?}: {}", word, case);
@@ -149,11 +181,11 @@ proptest! {
         let implies = |stronger: usize, weaker: usize| oracle.shortest(&goals[stronger], Some(&goals[weaker])).is_none();
         // Between two calls into a library, a run need not pass the tests of both nodes.
         let is_exact = case.program.start().is_some() || !case.to_string().contains("NODES");
-        for (found, is_complete) in minimized(&case) {
+        for Minimized { goals: found, is_complete } in minimized(&case) {
             let is_complete = is_complete && is_exact;
-            for &(index, _, by) in &found {
+            for &Listed { index, implied_by: by, .. } in &found {
                 prop_assert!(by.is_none_or(|by| implies(by, index)), "{}: {}", index, case);
-                let others = found.iter().map(|other| other.0).filter(|&other| other != index);
+                let others = found.iter().map(|other| other.index).filter(|&other| other != index);
                 let mut stronger = others.filter(|&other| is_complete && implies(other, index));
                 let is_redundant = stronger.any(|other| other < index || !implies(index, other));
                 prop_assert!(!is_complete || is_redundant == by.is_some(), "{}: {}", index, case);
@@ -170,11 +202,11 @@ proptest! {
         for _ in 0..8 {
             let run = executions::sample(&case.program, dice);
             let covered: Vec<BTreeSet<usize>> = goals.iter().map(|word| oracle.matching_prefixes(word, &run)).collect();
-            for (found, _) in &ways {
+            for Minimized { goals: found, .. } in &ways {
                 for (index, prefixes) in covered.iter().enumerate() {
-                    prop_assert!(prefixes.is_empty() || found.iter().any(|goal| goal.0 == index), "{} in {:?}: {}", index, run, case);
+                    prop_assert!(prefixes.is_empty() || found.iter().any(|goal| goal.index == index), "{} in {:?}: {}", index, run, case);
                 }
-                for &(index, _, by) in found {
+                for &Listed { index, implied_by: by, .. } in found {
                     prop_assert!(by.is_none_or(|by| covered[by].is_subset(&covered[index])), "{} in {:?}: {}", index, run, case);
                 }
             }

@@ -1,0 +1,55 @@
+//! Single questions that other layers put to the control flow.
+
+use std::ops::{ControlFlow, Range};
+
+use num_bigint::BigUint;
+
+use super::pruner::Pruner;
+use super::walk::{Request, Wanted, walk};
+use super::witness::{Witness, Witnesses};
+use crate::automata::{Limited, Pattern, RangeSet};
+use crate::base::limits::Budget;
+use crate::lower::Query;
+use crate::program::Program;
+use crate::rsrl::{Substitution, Symbol};
+
+/// Calls `visit` with the index of each possible goal among `indexes`, in order, until it breaks. A
+/// starred set has no indexes.
+#[allow(dead_code)]
+pub fn for_each_possible(
+    program: &Program,
+    query: &Query,
+    indexes: Range<BigUint>,
+    budget: &Budget,
+    mut visit: impl FnMut(&BigUint) -> ControlFlow<()>,
+) -> Limited<()> {
+    let Some(listing) = query.listing() else { return Ok(()) };
+    let request = Request { indexes: Some(indexes), ..Request::all(Wanted::Kept) };
+    let mut pruner = pruner_for(program, query, budget)?;
+    walk(listing, &mut pruner, None, &request, &mut |index, _, _| visit(index), &|_| {}).map(drop)
+}
+
+/// The edges that some run can take: those whose goals in `cover ID` are possible.
+#[allow(dead_code)]
+pub fn reachable_edges(program: &Program, budget: &Budget) -> Limited<RangeSet> {
+    let phi = Substitution::new(program.edge_count(), RangeSet::default());
+    let anything = phi.add(Pattern::letters(phi.edges()).star());
+    // An edge's position among all edges is its number.
+    let positions = Pruner::of(program, &phi, None, budget)?.next_among(&[anything], &phi.edges())?;
+    Ok(positions.members().into_iter().map(|edge| edge as u32).collect())
+}
+
+/// The witness of one goal of `query`.
+#[allow(dead_code)]
+pub fn witness_of(program: &Program, query: &Query, word: &[Symbol], budget: &Budget) -> Limited<Witness> {
+    // The search for a path stops at the first that it finds, so for one goal it is the cheaper of the two.
+    Ok(match Witnesses::of(program, query.goals.phi(), query.passing.as_ref(), budget)?.shortest(word)? {
+        Some(path) => Witness::Path(path),
+        None if pruner_for(program, query, budget)?.is_possible(word)? => Witness::BeyondGraph,
+        None => Witness::Impossible,
+    })
+}
+
+pub(super) fn pruner_for<'m>(program: &'m Program, query: &Query, budget: &Budget) -> Limited<Pruner<'m>> {
+    Pruner::of(program, query.goals.phi(), query.passing.as_ref(), budget)
+}
