@@ -9,9 +9,9 @@ use super::arguments::Specification;
 use super::terminal::{self, Status};
 use crate::base::diagnostic::{Diagnostic, Fallible, printable};
 use crate::base::limits::Budget;
-use crate::instrument::{INSTRUMENT, Mode, indexes_of, instrument, possible_goals, too_many, write_folder};
+use crate::instrument::{INSTRUMENT, Mode, instrument, too_many, write_folder};
 use crate::prune::Executions;
-use crate::record::Indexes;
+use crate::record::{Indexes, indexes_of, possible_goals};
 use crate::rsrl::Shard;
 use crate::session::{Compilation, Purpose};
 

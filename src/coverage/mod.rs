@@ -21,10 +21,9 @@ use serde::Serialize;
 
 use crate::base::diagnostic::{Code, Diagnostic, Severity};
 use crate::base::limits::Budget;
-use crate::instrument::{check_size, indexes_of, possible_goals};
 use crate::lower::Query;
 use crate::prune::Executions;
-use crate::record::{Fingerprint, Indexes};
+use crate::record::{Fingerprint, Indexes, check_size, indexes_of, possible_goals};
 use crate::rsrl::Shard;
 use crate::rsrl::Symbol;
 use crate::session::Compilation;

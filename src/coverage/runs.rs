@@ -12,9 +12,8 @@ use super::{DAMAGED_RUN, FOREIGN_RUN, Hit, PARTIAL_COVERAGE};
 use crate::base::diagnostic::{Diagnostic, Fallible, Severity, printable};
 use crate::base::limits::Budget;
 use crate::base::output::file_error;
-use crate::instrument::check_size;
 use crate::record::{Body, Head, Unreadable};
-use crate::record::{Fingerprint, Indexes};
+use crate::record::{Fingerprint, Indexes, check_size};
 
 /// A folder of stale records would otherwise fill the screen.
 const MOST_PROBLEMS: usize = 20;

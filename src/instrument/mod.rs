@@ -11,14 +11,12 @@ mod monitor;
 mod network;
 mod prefixes;
 mod runtime;
-mod selection;
 mod single_goal;
 mod tables;
 #[cfg(test)]
 mod tests;
 
 pub use folder::write_folder;
-pub use selection::{check_size, indexes_of, possible_goals};
 
 use crate::automata::RangeSet;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible, Severity};
@@ -26,7 +24,7 @@ use crate::base::limits::{Budget, LimitExceeded};
 use crate::c::rewrite::{ProbePlan, ProbePredicate, rewrite};
 use crate::lower::Query;
 use crate::program::{EdgeId, Program};
-use crate::record::{Fingerprint, Indexes, QueryLayout, Stretch};
+use crate::record::{Fingerprint, Indexes, MOST_BITS, QueryLayout, Stretch, check_size};
 use crate::rsrl::Substitution;
 use crate::session::Compilation;
 use classes::Probes;
@@ -235,7 +233,7 @@ fn place_vectors(
             }
         }
         words += state.width.div_ceil(64);
-        if u64::from(words) * 64 >= 2 * selection::MOST_BITS {
+        if u64::from(words) * 64 >= 2 * MOST_BITS {
             return Err(LimitExceeded::States(budget.limits().states));
         }
         first_words.push(words);

@@ -11,15 +11,14 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::monitor::Side;
-use super::{Mode, Watch, indexes_of, single_goal};
+use super::{Mode, Watch, single_goal};
 use crate::automata::{BooleanOperator, Pattern, Shape, Test};
 use crate::base::diagnostic::Source;
 use crate::base::limits::Budget;
 use crate::base::testing::seeded;
 use crate::c::ProgramOptions;
 use crate::program::{EdgeId, Program};
-use crate::record::Head;
-use crate::record::Indexes;
+use crate::record::{Head, Indexes, indexes_of};
 use crate::session::{Compilation, Input, Purpose};
 
 const GRAPH: &str = r#"edges = [

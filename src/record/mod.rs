@@ -5,11 +5,13 @@
 //! `runtime/fqlc_record.h`.
 
 mod fingerprint;
+mod goals;
 mod indexes;
 
 use sha2::{Digest, Sha256};
 
 pub use fingerprint::Fingerprint;
+pub use goals::{MOST_BITS, check_size, indexes_of, possible_goals};
 pub use indexes::Indexes;
 
 const MAGIC: &[u8; 8] = b"FQLCRUN\n";

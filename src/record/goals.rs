@@ -4,12 +4,12 @@ use std::ops::{ControlFlow, Range};
 
 use num_traits::ToPrimitive;
 
+use super::Indexes;
 use crate::automata::Limited;
 use crate::base::diagnostic::{Diagnostic, Fallible, LIMIT};
 use crate::base::limits::{Budget, LimitExceeded};
 use crate::lower::Query;
 use crate::prune::{Executions, Pruner};
-use crate::record::Indexes;
 use crate::rsrl::Shard;
 use crate::rsrl::Window;
 
