@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 use super::Outcome;
 use super::arguments::Specification;
 use super::terminal::{self, write_result};
-use crate::coverage::{Coverage, html, json, text};
+use crate::coverage::{Coverage, Form, selection_note};
 use crate::rsrl::Shard;
 use crate::session::Purpose;
 
@@ -65,21 +65,15 @@ impl Cover {
         terminal::report(&coverage.warnings);
         if self.select {
             coverage.select().map_err(terminal::report_one)?;
-            terminal::say(&text::selection_note(&coverage));
+            terminal::say(&selection_note(&coverage));
         }
-        write_result(self.output.as_deref(), None, |out| {
-            Ok(match self.format {
-                Format::Text if self.select => text::write_selection(&coverage, out),
-                Format::Text if self.summary => text::write_summary(&coverage, out),
-                Format::Text => text::write(&coverage, out),
-                Format::Json => json::write(&coverage, out),
-                Format::Html => html::write(&coverage, out),
-            }?)
-        })?;
-        if self.fail_under.is_some() && compilation.lowered.queries.is_empty() {
-            terminal::say("error: `--fail-under` has no query to measure\n");
-            return Err(terminal::Status::Failed);
-        }
+        let form = match self.format {
+            Format::Text if self.summary => Form::Summary,
+            Format::Text => Form::Text,
+            Format::Json => Form::Json,
+            Format::Html => Form::Html,
+        };
+        write_result(self.output.as_deref(), None, |out| Ok(form.write(&coverage, out)?))?;
         Ok(terminal::report(&self.fail_under.map(|percent| coverage.shortfalls(percent)).unwrap_or_default()))
     }
 }

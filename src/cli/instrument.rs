@@ -7,13 +7,10 @@ use clap::Args;
 use super::Outcome;
 use super::arguments::Specification;
 use super::terminal::{self, Status};
-use crate::base::diagnostic::{Diagnostic, Fallible, printable};
-use crate::base::limits::Budget;
-use crate::instrument::{INSTRUMENT, Mode, instrument, too_many, write_folder};
-use crate::prune::Executions;
-use crate::record::{Indexes, indexes_of, possible_goals};
+use crate::base::diagnostic::printable;
+use crate::instrument::{Instrumented, Request, Selection};
 use crate::rsrl::Shard;
-use crate::session::{Compilation, Purpose};
+use crate::session::Purpose;
 
 /// Write C files that watch the goals while the program runs
 #[derive(Args)]
@@ -48,70 +45,21 @@ pub struct Instrument {
 impl Instrument {
     pub fn run(self) -> Outcome {
         let (compilation, budget) = self.specification.analyse(Purpose::AllGoals)?;
-        if compilation.diagnostics.iter().any(|found| found.code == &crate::lint::PREDICATE_ASSIGNS) {
-            terminal::say(
-                "error: nothing was written, since that predicate would change what the program does\n",
-            );
-            return Err(Status::Failed);
-        }
-        let (mode, watched) = match self.goal {
-            Some(goal) => (Mode::SingleGoal, one_goal(&compilation, self.query.unwrap_or(0), goal)),
-            None => (
-                if self.libfuzzer { Mode::LibFuzzer } else { Mode::Record },
-                self.watched(&compilation, &budget),
-            ),
-        };
-        let watched = watched.map_err(|error| terminal::report_one(error.in_source(&compilation.source)))?;
-        let built =
-            instrument(&compilation, &watched, mode, &budget).map_err(|errors| terminal::report(&errors))?;
-        terminal::report(&built.warnings);
-        write_folder(&self.output, &built.files, compilation.program.input_files())
-            .map_err(terminal::report_one)?;
-
-        let all = compilation
-            .lowered
-            .queries
-            .iter()
-            .filter_map(|query| query.listing())
-            .map(|listing| listing.count());
-        terminal::say(&format!(
-            "{}: goals watched: {} of {}; edges with a probe: {} of {}\n",
-            printable(&self.output.to_string_lossy()),
-            watched.iter().map(Indexes::count).sum::<u64>(),
-            all.sum::<num_bigint::BigUint>(),
-            built.probes,
-            compilation.program.edge_count(),
-        ));
+        let instrumented = Instrumented::new(&compilation, self.request(), &budget)
+            .map_err(|errors| terminal::report(&errors))?;
+        terminal::report(&instrumented.warnings);
+        instrumented.write(&self.output).map_err(terminal::report_one)?;
+        let folder = printable(&self.output.to_string_lossy());
+        terminal::say(&format!("{folder}: {}\n", instrumented.summary()));
         Ok(Status::Done)
     }
 
-    fn watched(&self, compilation: &Compilation, budget: &Budget) -> Fallible<Vec<Indexes>> {
-        let executions = self.prune.then(|| Executions::of(&compilation.program));
-        let watched = compilation.lowered.queries.iter().map(|query| {
-            let indexes = indexes_of(query, self.shard)?;
-            Ok(match &executions {
-                Some(executions) => possible_goals(executions, query, indexes, budget)
-                    .map_err(|limit| too_many(query, limit))?,
-                None => Indexes::range(indexes),
-            })
-        });
-        watched.collect()
+    fn request(&self) -> Request {
+        let selection = Selection { prune: self.prune, shard: self.shard };
+        match self.goal {
+            Some(goal) => Request::SingleGoal { query: self.query.unwrap_or(0), goal },
+            None if self.libfuzzer => Request::LibFuzzer(selection),
+            None => Request::Record(selection),
+        }
     }
-}
-
-fn one_goal(compilation: &Compilation, number: usize, goal: u64) -> Fallible<Vec<Indexes>> {
-    let queries = &compilation.lowered.queries;
-    let missing = |what: String, count: u64| {
-        Diagnostic::new(&INSTRUMENT, format!("there is no {what}: they count from 0, and number {count}"))
-            .with_help("`fqlc compile` lists the goals with their indexes")
-    };
-    let query =
-        queries.get(number).ok_or_else(|| missing(format!("query {number}"), queries.len() as u64))?;
-    let indexes = indexes_of(query, None)?;
-    if !indexes.contains(&goal) {
-        return Err(missing(format!("goal {goal}"), indexes.end).at(query.span, "in this query").into());
-    }
-    let mut watched = vec![Indexes::default(); queries.len()];
-    watched[number].extend([goal]);
-    Ok(watched)
 }

@@ -2,16 +2,27 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Counts;
-use crate::lower::Printer;
-use crate::lower::describe;
+use super::counts::Counts;
+use crate::lower::{Printer, describe};
 use crate::rsrl::Symbol;
 use crate::syntax::counted;
 
-pub enum Part<'a> {
+/// A piece of a goal's text.
+pub enum Fragment<'a> {
     Symbol(Symbol, &'a str),
     /// An anchor, or what stands between two symbols.
     Joint(&'static str),
+}
+
+/// What has been passed of a goal, which decides the next joint.
+#[derive(Clone, Copy)]
+enum Behind {
+    Nothing,
+    /// Only `"ID*"`, which a query leaves unsaid.
+    LeadingGap,
+    Symbol,
+    /// `"ID*"` behind a symbol.
+    Gap,
 }
 
 pub struct Describer<'a> {
@@ -26,32 +37,38 @@ impl<'a> Describer<'a> {
     }
 
     /// Spells a goal like a query: `->` for `"ID*"`, and an anchor where an end lacks that.
-    pub fn spell(&mut self, word: &[Symbol], mut add: impl FnMut(Part)) {
+    pub fn spell(&mut self, word: &[Symbol], mut add: impl FnMut(Fragment)) {
         let printer = self.printer;
-        let mut joint = Some("^ ");
-        let mut is_first = true;
+        let mut behind = Behind::Nothing;
         for &symbol in word {
             let text = || (!printer.phi.is_anything(symbol)).then(|| describe(printer, symbol));
-            match self.symbols.entry(symbol).or_insert_with(text) {
-                None => joint = (!is_first).then_some("  ->  "),
-                Some(text) => {
-                    joint.replace("  .  ").into_iter().for_each(|joint| add(Part::Joint(joint)));
-                    add(Part::Symbol(symbol, text));
-                    is_first = false;
-                }
+            let Some(text) = self.symbols.entry(symbol).or_insert_with(text) else {
+                behind = match behind {
+                    Behind::Nothing | Behind::LeadingGap => Behind::LeadingGap,
+                    Behind::Symbol | Behind::Gap => Behind::Gap,
+                };
+                continue;
+            };
+            match behind {
+                Behind::Nothing => add(Fragment::Joint("^ ")),
+                Behind::LeadingGap => {}
+                Behind::Symbol => add(Fragment::Joint("  .  ")),
+                Behind::Gap => add(Fragment::Joint("  ->  ")),
             }
+            add(Fragment::Symbol(symbol, text));
+            behind = Behind::Symbol;
         }
-        match joint {
-            Some("  .  ") => add(Part::Joint(" $")),
-            Some("^ ") => add(Part::Joint("^ EPS $")),
-            None => add(Part::Joint("\"ID*\"")),
-            Some(_) => {}
+        match behind {
+            Behind::Nothing => add(Fragment::Joint("^ EPS $")),
+            Behind::LeadingGap => add(Fragment::Joint("\"ID*\"")),
+            Behind::Symbol => add(Fragment::Joint(" $")),
+            Behind::Gap => {}
         }
     }
 
     pub fn text(&mut self, word: &[Symbol]) -> String {
         let mut text = String::new();
-        self.spell(word, |(Part::Symbol(_, part) | Part::Joint(part))| text.push_str(part));
+        self.spell(word, |(Fragment::Symbol(_, part) | Fragment::Joint(part))| text.push_str(part));
         text
     }
 }

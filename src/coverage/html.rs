@@ -1,33 +1,26 @@
 //! The report as one page. It has no script and loads nothing, and its policy forbids both.
 
-use std::fmt::{self, Display, Write as _};
+use std::fmt::Write as _;
 use std::io::{self, Write};
 
-use super::describe::{Describer, Part, summary};
+use super::counts::Status;
+use super::describe::{Describer, Fragment, summary};
+use super::markup::{Escaped, bar};
+use super::query::{Goal, QueryCoverage};
+use super::report::Coverage;
 use super::source_view::SourceView;
-use super::{Coverage, Goal, QueryCoverage, Status};
-use crate::base::diagnostic::{is_unprintable, printable};
+use crate::base::diagnostic::printable;
 use crate::syntax::counted;
 
 /// A browser slows down on longer lists, and nobody reads them.
 const MOST_ROWS: u64 = 2_000;
 
-/// Text that stays text, in an element or in a quoted attribute.
-pub struct Escaped<'a>(pub &'a str);
-
-impl Display for Escaped<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.chars().try_for_each(|c| match c {
-            '<' => f.write_str("&lt;"),
-            '>' => f.write_str("&gt;"),
-            '&' => f.write_str("&amp;"),
-            '"' => f.write_str("&quot;"),
-            '\'' => f.write_str("&#39;"),
-            '\r' => Ok(()),
-            _ if is_unprintable(c) && !matches!(c, '\t' | '\n') => f.write_char(char::REPLACEMENT_CHARACTER),
-            _ => f.write_char(c),
-        })
-    }
+/// The goals of one query that have one status.
+struct GoalList {
+    status: Status,
+    /// The number of its `rows`.
+    shown: u64,
+    rows: String,
 }
 
 pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
@@ -45,7 +38,7 @@ pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
     )?;
     let mut view = SourceView::new(coverage.compilation);
     for (number, query) in coverage.queries.iter().enumerate() {
-        write_query(coverage, (number, query), &mut view, out)?;
+        write_query(coverage, number, query, &mut view, out)?;
     }
     view.write_index(out)?;
     write_runs(coverage, out)?;
@@ -55,26 +48,21 @@ pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
 
 fn write_query(
     coverage: &Coverage,
-    (number, query): (usize, &QueryCoverage),
+    number: usize,
+    query: &QueryCoverage,
     view: &mut SourceView,
     out: &mut impl Write,
 ) -> io::Result<()> {
     let counts = &query.counts;
-    let mut lists = [
-        (Status::Missed, counts.missed),
-        (Status::Covered, counts.covered),
-        (Status::Impossible, counts.impossible),
-        (Status::Unwatched, counts.unwatched),
-    ]
-    .map(|(status, count)| (status, count, 0, String::new()));
+    let mut lists = [Status::Missed, Status::Covered, Status::Impossible, Status::Unwatched]
+        .map(|status| GoalList { status, shown: 0, rows: String::new() });
     let mut describer = Describer::new(coverage.compilation.printer());
     query.for_each_goal(|goal| {
         view.add(number, &goal);
-        let list =
-            lists.iter_mut().find(|(status, _, shown, _)| *status == goal.status && *shown < MOST_ROWS);
-        if let Some((_, _, shown, rows)) = list {
-            *shown += 1;
-            rows.push_str(&row(coverage, &goal, &mut describer, view));
+        if let Some(list) = lists.iter_mut().find(|list| list.status == goal.status && list.shown < MOST_ROWS)
+        {
+            list.shown += 1;
+            list.rows += &row(coverage, &goal, &mut describer, view);
         }
         Ok(())
     })?;
@@ -85,12 +73,13 @@ fn write_query(
         "<section class=\"card\"><div class=\"top\"><pre>{}</pre><strong>{}</strong></div>{}<p>Line {}: {}</p>",
         Escaped(source),
         counts.shown_percent(),
-        bar(counts.covered, counts.missed, counts.unwatched),
+        bar(counts),
         coverage.compilation.line_of(query.query.span),
         summary(counts),
     )?;
-    for (status, count, shown, rows) in lists.iter().filter(|(_, count, ..)| *count > 0) {
-        let (name, open) = (status.name(), if *status == Status::Missed { " open" } else { "" });
+    for GoalList { status, shown, rows } in lists.into_iter().filter(|list| counts.of(list.status) > 0) {
+        let count = counts.of(status);
+        let (name, open) = (status.name(), if status == Status::Missed { " open" } else { "" });
         writeln!(out, "<details{open}><summary><i class=\"dot {name}\"></i>{count} {name}</summary>")?;
         writeln!(out, "<div class=\"scroll\"><table class=\"goals\">\n{rows}</table></div>")?;
         if count > shown {
@@ -108,8 +97,8 @@ fn row(coverage: &Coverage, goal: &Goal, describer: &mut Describer, view: &Sourc
     let mut row = format!("<tr><th>{}<td>", goal.index);
     describer.spell(goal.word, |part| {
         let _ = match part {
-            Part::Joint(joint) => write!(row, "<b>{}</b>", Escaped(joint)),
-            Part::Symbol(symbol, text) => match view.anchor(symbol) {
+            Fragment::Joint(joint) => write!(row, "<b>{}</b>", Escaped(joint)),
+            Fragment::Symbol(symbol, text) => match view.anchor(symbol) {
                 Some(anchor) => write!(row, "<a href=\"#{anchor}\">{}</a>", Escaped(text)),
                 None => write!(row, "{}", Escaped(text)),
             },
@@ -121,14 +110,6 @@ fn row(coverage: &Coverage, goal: &Goal, describer: &mut Describer, view: &Sourc
         let _ = write!(row, "<td class=\"by\"><a href=\"#run{run}\" title=\"{label}\">run {run}</a>{others}");
     }
     row + "\n"
-}
-
-pub fn bar(covered: u64, missed: u64, unwatched: u64) -> String {
-    let parts = [("covered", covered), ("missed", missed), ("unwatched", unwatched)];
-    let parts = parts.iter().filter(|(_, count)| *count > 0);
-    let parts: String =
-        parts.map(|(name, count)| format!("<i class=\"{name}\" style=\"flex:{count}\"></i>")).collect();
-    format!("<div class=\"bar\">{parts}</div>")
 }
 
 fn write_runs(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {

@@ -5,8 +5,9 @@ use std::io::{self, Write};
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Counts, Coverage, Status};
-use crate::base::json::VERSION;
+use super::counts::{Counts, Status};
+use super::report::Coverage;
+use crate::base::json::{VERSION, write_unclosed};
 use crate::lower::Pieces;
 
 #[derive(Serialize, JsonSchema)]
@@ -94,8 +95,8 @@ pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
 
 /// Writes `object` up to the start of one more member, the array `key`, which is then streamed.
 fn open(out: &mut impl Write, object: &impl Serialize, key: &str) -> io::Result<()> {
-    let text = serde_json::to_string(object)?;
-    write!(out, "{},\"{key}\":[", text.strip_suffix('}').unwrap_or(&text))
+    write_unclosed(&mut *out, object)?;
+    write!(out, ",\"{key}\":[")
 }
 
 #[cfg(test)]

@@ -1,26 +1,27 @@
 //! A small set of runs that covers what all of them cover.
 //!
-//! The smallest is a set-cover problem. This takes the run that adds most until none adds anything,
-//! then drops those that later choices made needless.
+//! Finding the smallest is the set-cover problem, so this is the usual greedy answer: take the run that
+//! adds most, until none adds anything. Then drop those that later choices made needless. Of the runs
+//! `abcd`, `abe` and `cdf`, it takes all three in that order, and then drops the first.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Coverage;
+use super::report::Coverage;
+use super::runs::GoalName;
 use crate::base::diagnostic::Fallible;
 
 impl Coverage<'_> {
     pub fn select(&mut self) -> Fallible<()> {
+        // The covered goals of all queries get consecutive numbers.
         let (mut firsts, mut goals) = (Vec::new(), 0);
         for query in &self.queries {
             firsts.push(goals);
             goals += query.hits.len();
         }
-        let number = |(query, index): (usize, u64)| {
-            Some(
-                firsts[query]
-                    + self.queries[query].hits.binary_search_by_key(&index, |hit| hit.index).ok()?,
-            )
+        let number = |GoalName { query, index }| {
+            let within_query = self.queries[query].hits.binary_search_by_key(&index, |hit| hit.index);
+            Some(firsts[query] + within_query.ok()?)
         };
         let sizes = self.runs.list.iter().map(|run| run.covered as usize);
         let chosen = choose(sizes, goals, |run| {
@@ -37,9 +38,13 @@ fn choose(
     goals: usize,
     goals_of: impl Fn(u32) -> Fallible<Vec<usize>>,
 ) -> Fallible<Vec<u32>> {
-    // What a run adds only shrinks, so a stale gain is a bound and most runs are never read again.
+    // A run's gain is the number of goals that it would add. It only shrinks, so the heap may hold old
+    // values: a run whose true gain still beats the next old one is the best. Most runs are thus never
+    // read again. Of equal runs, the earliest wins.
     let mut gains: BinaryHeap<(usize, Reverse<u32>)> = sizes.zip((0..).map(Reverse)).collect();
-    let (mut holders, mut left, mut chosen) = (vec![0u32; goals], goals, Vec::new());
+    // For each goal, how many chosen runs cover it.
+    let mut holders = vec![0u32; goals];
+    let (mut left, mut chosen) = (goals, Vec::new());
     while let Some((_, Reverse(run))) = gains.pop().filter(|_| left > 0) {
         let own = goals_of(run)?;
         let gain = own.iter().filter(|&&goal| holders[goal] == 0).count();

@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::path::Path;
-use std::sync::LazyLock;
 
-use regex::Regex;
 use rustc_hash::FxHashMap;
 
-use super::html::{Escaped, bar};
-use super::{Goal, Status};
+use super::counts::Counts;
+use super::highlight::highlighted;
+use super::markup::{Escaped, bar};
+use super::query::Goal;
 use crate::base::diagnostic::excerpt;
 use crate::program::EdgeId;
 use crate::rsrl::{Meaning, Symbol};
@@ -17,40 +17,19 @@ use crate::session::Compilation;
 
 /// A longer file shows only the lines around its goals.
 const LONGEST_WHOLE_FILE: usize = 10_000;
-const CONTEXT: u32 = 3;
+/// How many lines it then shows on each side of a goal.
+const CONTEXT_LINES: u32 = 3;
 /// With more lines than this in all, the files start folded.
 const MOST_OPEN_LINES: usize = 3_000;
 
-#[derive(Clone, Copy, Default)]
-struct Tally {
-    covered: u64,
-    missed: u64,
-    impossible: u64,
-    unwatched: u64,
-}
-
-impl Tally {
-    fn add(&mut self, status: Status) {
-        *match status {
-            Status::Covered => &mut self.covered,
-            Status::Missed => &mut self.missed,
-            Status::Impossible => &mut self.impossible,
-            Status::Unwatched => &mut self.unwatched,
-        } += 1;
-    }
-
-    fn possible(&self) -> u64 {
-        self.covered + self.missed + self.unwatched
-    }
-
-    fn class(&self) -> &'static str {
-        match (self.covered, self.missed, self.unwatched) {
-            (0, 0, 0) => "impossible",
-            (_, 0, 0) => "covered",
-            (0, 0, _) => "unwatched",
-            (0, _, _) => "missed",
-            _ => "partial",
-        }
+/// The CSS class of a line or an edge that has these goals.
+fn class_of(goals: &Counts) -> &'static str {
+    match (goals.covered, goals.missed, goals.unwatched) {
+        (0, 0, 0) => "impossible",
+        (_, 0, 0) => "covered",
+        (0, 0, _) => "unwatched",
+        (0, _, _) => "missed",
+        _ => "partial",
     }
 }
 
@@ -64,14 +43,14 @@ struct Spot {
 
 #[derive(Default)]
 struct Line {
-    goals: Tally,
+    goals: Counts,
     /// By query and edge.
-    edges: BTreeMap<(usize, u32), Tally>,
+    edges: BTreeMap<(usize, u32), Counts>,
 }
 
 struct File<'a> {
     name: &'a str,
-    goals: Tally,
+    goals: Counts,
     lines: BTreeMap<u32, Line>,
 }
 
@@ -79,6 +58,7 @@ pub struct SourceView<'a> {
     compilation: &'a Compilation,
     files: Vec<File<'a>>,
     spots: FxHashMap<Symbol, Option<Spot>>,
+    /// The spots of the goal that is being added. It is kept only for its memory.
     scratch: Vec<Spot>,
 }
 
@@ -86,7 +66,7 @@ impl<'a> SourceView<'a> {
     pub fn new(compilation: &'a Compilation) -> Self {
         let names: BTreeSet<&str> = compilation.program.file_names().collect();
         let files =
-            names.into_iter().map(|name| File { name, goals: Tally::default(), lines: BTreeMap::new() });
+            names.into_iter().map(|name| File { name, goals: Counts::default(), lines: BTreeMap::new() });
         Self { compilation, files: files.collect(), spots: FxHashMap::default(), scratch: Vec::new() }
     }
 
@@ -139,8 +119,8 @@ impl<'a> SourceView<'a> {
             "<thead><tr><th>File<th>Goals that name it<th>Covered<th>Missed<th>Impossible</thead>"
         )?;
         for (number, File { name, goals, .. }) in self.files.iter().enumerate() {
-            let (name, bar) = (Escaped(name), bar(goals.covered, goals.missed, goals.unwatched));
-            let Tally { covered, missed, impossible, .. } = goals;
+            let (name, bar) = (Escaped(name), bar(goals));
+            let Counts { covered, missed, impossible, .. } = goals;
             writeln!(
                 out,
                 "<tr><td><a href=\"#f{number}\"><code>{name}</code></a><td>{bar}<td>{covered}<td>{missed}<td>{impossible}"
@@ -167,7 +147,8 @@ impl<'a> SourceView<'a> {
         Ok(())
     }
 
-    /// Only files that the preprocessor read: `#line` can name any file, and a report gets published.
+    /// The text of a file, if the preprocessor read it. A `#line` can name any file on the machine, and
+    /// that must not end up in a report that gets published.
     fn read(&self, name: &str) -> Option<String> {
         let path = Path::new(name).canonicalize().ok().filter(|path| path.is_file())?;
         let mut inputs = self.compilation.program.input_files().iter();
@@ -183,7 +164,7 @@ impl<'a> SourceView<'a> {
         let length = if text.is_empty() { 0 } else { lines.len() as u32 };
         let is_shown = |&line: &u32| {
             lines.len() <= LONGEST_WHOLE_FILE
-                || notes.range(line.saturating_sub(CONTEXT)..=line + CONTEXT).next().is_some()
+                || notes.range(line.saturating_sub(CONTEXT_LINES)..=line + CONTEXT_LINES).next().is_some()
         };
         let mut previous = 0;
         for line in (1..=length).filter(is_shown).chain(notes.range(length + 1..).map(|(&line, _)| line)) {
@@ -195,65 +176,41 @@ impl<'a> SourceView<'a> {
                 writeln!(out, "<div><i>{line}</i><u></u><code>{code}</code></div>")?;
                 continue;
             };
-            let (class, covered, possible) = (goals.class(), goals.covered, goals.possible());
+            let (class, covered, possible) = (class_of(goals), goals.covered, goals.possible());
             write!(
                 out,
                 "<div class=\"{class}\" id=\"f{number}-{line}\"><i>{line}</i><u>{covered}/{possible}</u><code>{code}"
             )?;
-            for (&(query, edge), tally) in edges.iter().filter(|(_, tally)| tally.class() != "covered") {
-                self.write_chip(query, EdgeId(edge), tally, out)?;
+            for (&(query, edge), counts) in edges.iter().filter(|(_, counts)| class_of(counts) != "covered") {
+                self.write_chip(query, EdgeId(edge), counts, out)?;
             }
             writeln!(out, "</code></div>")?;
         }
         Ok(())
     }
 
-    fn write_chip(&self, query: usize, edge: EdgeId, tally: &Tally, out: &mut impl Write) -> io::Result<()> {
+    /// A small label behind the line, for an edge with goals that are not covered.
+    fn write_chip(
+        &self,
+        query: usize,
+        edge: EdgeId,
+        counts: &Counts,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
         let (program, queries) = (&self.compilation.program, &self.compilation.lowered.queries);
         let outcome = program.edge_outcome(edge).map(|outcome| format!(" [{outcome}]")).unwrap_or_default();
         let text = excerpt(program.edge_text(edge)) + &outcome;
-        let verdict = match (tally.possible(), tally.class()) {
+        let status = match (counts.possible(), class_of(counts)) {
             (0 | 1, class) => class.to_owned(),
-            (possible, _) => format!("{} of {possible} covered", tally.covered),
+            (possible, _) => format!("{} of {possible} covered", counts.covered),
         };
         let line = self.compilation.line_of(queries[query].span);
         let of_query = if queries.len() > 1 { format!(", query at line {line}") } else { String::new() };
-        write!(out, " <span class=\"chip {}\">{}: {verdict}{of_query}</span>", tally.class(), Escaped(&text))
+        write!(
+            out,
+            " <span class=\"chip {}\">{}: {status}{of_query}</span>",
+            class_of(counts),
+            Escaped(&text)
+        )
     }
-}
-
-/// The lines of C source as HTML, with comments, literals and keywords marked.
-fn highlighted(text: &str) -> Vec<String> {
-    static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
-        let keywords = "break|case|const|continue|default|do|else|enum|extern|for|goto|if|return|sizeof|static|struct|switch|typedef|union|while";
-        let pattern = format!(
-            r#"//.*|/\*(?s:.*?)\*/|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|(?-u:\b)(?:{keywords})(?-u:\b)"#
-        );
-        Regex::new(&pattern).expect("the pattern is valid")
-    });
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let text = text.strip_suffix('\n').unwrap_or(&text);
-    let mut lines = vec![String::new()];
-    let mut add = |part: &str, tag: Option<&str>| {
-        for (position, piece) in part.split('\n').enumerate() {
-            let mut line = if position == 0 { lines.pop().unwrap_or_default() } else { String::new() };
-            line += &tag.map_or_else(
-                || Escaped(piece).to_string(),
-                |tag| format!("<{tag}>{}</{tag}>", Escaped(piece)),
-            );
-            lines.push(line);
-        }
-    };
-    let mut done = 0;
-    for token in TOKEN.find_iter(text) {
-        add(&text[std::mem::replace(&mut done, token.end())..token.start()], None);
-        let tag = match token.as_str().as_bytes()[0] {
-            b'/' => "em",
-            b'"' | b'\'' => "samp",
-            _ => "b",
-        };
-        add(token.as_str(), Some(tag));
-    }
-    add(&text[done..], None);
-    lines
 }

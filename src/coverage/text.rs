@@ -2,8 +2,10 @@
 
 use std::io::{self, Write};
 
+use super::counts::Status;
 use super::describe::{Describer, summary};
-use super::{Coverage, Status};
+use super::query::QueryCoverage;
+use super::report::Coverage;
 use crate::base::diagnostic::printable;
 use crate::session::write_heading;
 use crate::syntax::counted;
@@ -44,7 +46,7 @@ pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
 /// One line for each query.
 pub fn write_summary(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
     let (compilation, name) = (coverage.compilation, printable(coverage.compilation.source.name()));
-    let line = |query: &super::QueryCoverage| compilation.line_of(query.query.span);
+    let line = |query: &QueryCoverage| compilation.line_of(query.query.span);
     coverage
         .queries
         .iter()

@@ -1,22 +1,44 @@
-//! The edges that the monitor cannot tell apart form a class, and share a probe.
+//! Turns the monitor around: from what each state does, to what each edge does.
+//!
+//! Edges that are in exactly the same moves, and empty the same states, form a *class*. A probe names
+//! only its edge's class, and the tables have one entry for each class. For `cover a -> "b + c"` there
+//! are three: `a`, then `b` with `c`, then all other edges. The last does nothing, so its edges get no probe.
 
-use super::monitor::{Monitor, Side};
+use super::ids::{ClassId, GuardId, MonitorId};
+use super::monitor::{Monitor, Side, end_letter};
 use super::network::CELLS_PER_MOVE;
 use crate::automata::{Classes, Limited, RangeSet};
 use crate::base::limits::Budget;
 use crate::program::{EdgeId, Program};
 
 pub struct Probes {
-    /// For each letter of the monitor; `None` for one that never changes it.
-    class_of: Vec<Option<u32>>,
-    /// The edges that the monitor reads once their effect is over.
+    /// By [`ClassId`].
+    pub classes: Vec<Class>,
+    /// For each edge, and then for the end of each edge's effect. `None` where that changes nothing.
+    class_of_letter: Vec<Option<ClassId>>,
+    edge_count: u32,
+    /// The edges whose probes wait until their effect is over, for a reading after them.
     waiting: RangeSet,
-    /// For each class, its moves as source, target, offset and guard.
-    pub moves: Vec<Vec<[u32; 4]>>,
-    /// For each class, the lasting states that it empties.
-    pub clears: Vec<Vec<u32>>,
-    /// For each class, whether it holds the second letters of split edges.
-    pub ends_effect: Vec<bool>,
+}
+
+/// What the edges of one class do to the monitor.
+#[derive(Default)]
+pub struct Class {
+    /// Ascending.
+    pub moves: Vec<ClassMove>,
+    /// The lasting states that they empty.
+    pub clears: Vec<MonitorId>,
+    /// Whether it holds no edges but the ends of split edges. These empty no fleeting state.
+    pub ends_effect: bool,
+}
+
+/// If the guard holds, bit `i` of the source sets bit `offset + i` of the target.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ClassMove {
+    pub source: MonitorId,
+    pub target: MonitorId,
+    pub offset: u32,
+    pub guard: GuardId,
 }
 
 impl Probes {
@@ -25,54 +47,66 @@ impl Probes {
         let labels = monitor
             .states
             .iter()
-            .flat_map(|state| state.moves.iter().map(|step| &step.edges).chain(&state.cleared_by));
-        let classes = Classes::induced_by(labels.chain([&edges]));
-        let count = classes.members().len();
-        let (mut moves, mut clears) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+            .flat_map(|state| state.moves.iter().map(|step| &step.edges).chain(state.emptied_by()));
+        let partition = Classes::induced_by(labels.chain([&edges]));
+        let mut classes: Vec<Class> = partition
+            .members()
+            .iter()
+            .map(|letters| Class { ends_effect: !letters.intersects(&edges), ..Class::default() })
+            .collect();
+
         let mut cells = 0;
-        let mut within = |edges: &RangeSet| {
-            let within = classes.within(edges);
+        let mut classes_within = |letters: &RangeSet| {
+            let within = partition.within(letters);
             cells += within.len() * CELLS_PER_MOVE;
             budget.cells(cells).map(|()| within)
         };
-        for (id, state) in (0..).zip(&monitor.states) {
+        for (source, state) in monitor.numbered_states() {
             for step in &state.moves {
-                let entry = [id, step.to.state, step.to.offset, step.guard];
-                within(&step.edges)?.iter().for_each(|class| moves[class as usize].push(entry));
+                let entry =
+                    ClassMove { source, target: step.to.state, offset: step.to.offset, guard: step.guard };
+                classes_within(&step.edges)?
+                    .iter()
+                    .for_each(|class| classes[ClassId(class).index()].moves.push(entry));
             }
-            if let Some(edges) = &state.cleared_by {
-                within(edges)?.iter().for_each(|class| clears[class as usize].push(id));
+            if let Some(letters) = state.emptied_by() {
+                classes_within(letters)?
+                    .iter()
+                    .for_each(|class| classes[ClassId(class).index()].clears.push(source));
             }
         }
 
-        let ends_effect: Vec<bool> =
-            classes.members().iter().map(|members| !members.intersects(&edges)).collect();
-        let mut class_of = vec![None; 2 * edges.len()];
-        let sees_all = monitor.has_fleeting_states();
-        for (class, members) in classes.members().iter().enumerate() {
-            moves[class].sort_unstable();
-            moves[class].dedup();
-            if (sees_all && !ends_effect[class]) || !moves[class].is_empty() || !clears[class].is_empty() {
-                members.iter().for_each(|letter| class_of[letter as usize] = Some(class as u32));
+        let mut class_of_letter = vec![None; 2 * edges.len()];
+        let has_fleeting_states = monitor.has_fleeting_states();
+        for (index, (class, letters)) in classes.iter_mut().zip(partition.members()).enumerate() {
+            class.moves.sort_unstable();
+            class.moves.dedup();
+            let empties_fleeting_states = has_fleeting_states && !class.ends_effect;
+            if empties_fleeting_states || !class.moves.is_empty() || !class.clears.is_empty() {
+                letters.iter().for_each(|letter| class_of_letter[letter as usize] = Some(ClassId::at(index)));
             }
         }
         let waiting = monitor.edges_read(Side::After).difference(&monitor.split_edges);
-        Ok(Self { class_of, waiting, moves, clears, ends_effect })
+        Ok(Self { classes, class_of_letter, edge_count: program.edge_count(), waiting })
+    }
+
+    pub fn numbered_classes(&self) -> impl Iterator<Item = (ClassId, &Class)> {
+        (0..).map(ClassId).zip(&self.classes)
     }
 
     /// The class to take as `edge` starts.
-    pub fn at_start(&self, edge: EdgeId) -> Option<u32> {
-        self.class_of[edge.index()].filter(|_| !self.waiting.contains(edge.0))
+    pub fn at_start(&self, edge: EdgeId) -> Option<ClassId> {
+        self.class_of_letter[edge.index()].filter(|_| !self.waiting.contains(edge.0))
     }
 
     /// The class to take when the effect of `edge` is over, and the predicates after it are read.
-    pub fn at_end(&self, edge: EdgeId) -> Option<u32> {
-        let second_letters = if self.waiting.contains(edge.0) { 0 } else { self.class_of.len() / 2 };
-        self.class_of[second_letters + edge.index()]
+    pub fn at_end(&self, edge: EdgeId) -> Option<ClassId> {
+        let letter = if self.waiting.contains(edge.0) { edge.0 } else { end_letter(edge.0, self.edge_count) };
+        self.class_of_letter[letter as usize]
     }
 
     /// The number of edges that have a probe.
     pub fn count(&self) -> usize {
-        self.class_of[..self.class_of.len() / 2].iter().flatten().count()
+        self.class_of_letter[..self.edge_count as usize].iter().flatten().count()
     }
 }

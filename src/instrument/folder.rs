@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
+use super::codes::INSTRUMENT;
+use super::file::{File, MARK};
 use super::single_goal::{PROPERTY_END, PROPERTY_FILE};
-use super::{File, INSTRUMENT, MARK};
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::output::{Staged, file_error};
 
@@ -55,10 +56,13 @@ fn stage(target: &Path, text: &str) -> io::Result<Staged> {
     Ok(staged)
 }
 
+/// Whether fqlc wrote the file, going by its start.
 fn is_ours(path: &Path) -> bool {
+    /// Enough for the mark, and for the whole of a property file.
+    const START_SIZE: u64 = 256;
     let mut start = Vec::new();
     let is_read = path.is_file()
-        && fs::File::open(path).and_then(|file| file.take(256).read_to_end(&mut start)).is_ok();
+        && fs::File::open(path).and_then(|file| file.take(START_SIZE).read_to_end(&mut start)).is_ok();
     is_read
         && match path.extension().and_then(|ending| ending.to_str()) {
             Some("c" | "h") => start.starts_with(MARK.as_bytes()),

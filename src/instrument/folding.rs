@@ -1,167 +1,225 @@
-//! Turns the network into a monitor, by removing its empty moves and tests.
+//! Turns the network into a monitor, by removing its empty moves and its tests.
 //!
-//! Tests are folded into the moves on either side of them. A node test narrows a move to the edges
-//! that enter or leave those nodes. A predicate becomes a guard, evaluated before the edge that
-//! follows it or, where a gap or the end of the run follows, after the edge that precedes it.
+//! **Empty moves** go in the usual way: a state takes over the moves and matches of its closure.
+//!
+//! **A test** stands between two edges, and is *folded* into the move of one of them.
+//!
+//! - A predicate becomes a guard on the edge that follows it: `{p} . e` is "`e`, if `p` held before it".
+//!   But if a gap or the end of the run follows, as in `e . {p} . "ID*"`, the next edge may be any edge or
+//!   none. There the predicate becomes a guard on the edge that precedes it: "`e`, if `p` holds after it".
+//! - A node test narrows a move to the edges that touch those nodes. It is folded both ways, into the
+//!   edges that enter them and into those that leave them. The two differ where control jumps without
+//!   an edge, as into a callback, and there the run counts as visiting both nodes.
+//!
+//! A predicate that has no edge before it and a gap behind it, as in `^ {p} . "ID*"`, fits neither rule.
+//! It is folded into the first edge of the run, by an extra *opening state* that lasts for just that edge.
+//!
+//! Last, a state that loops on most edges is made lasting, and loses the moves of that loop.
 
 use std::rc::Rc;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::monitor::{Guard, Monitor, Move, Reading, Side, State};
-use super::network::{CELLS_PER_MOVE, Network, Place, Tests};
+use super::ids::{GuardId, MonitorId, NetworkId, PredicateId, ReadingId, Slot};
+use super::monitor::{Guard, Lifetime, Monitor, Move, Need, Reading, Side, State};
+use super::network::{CELLS_PER_MOVE, Match, Network, NetworkSlot, TestMove};
 use crate::automata::{Limited, Numbering, RangeSet};
 use crate::base::limits::Budget;
 use crate::program::{NodeId, Program, Tags};
 
-/// The states that a run can reach, in no particular order. The readings have no edges yet.
-pub fn fold_tests(network: &Network, program: &Program, budget: &Budget) -> Limited<Monitor> {
-    let (guards, readings) = (IndexSet::from_iter([Guard::new()]), IndexSet::default());
-    let mut builder =
-        Builder { network, program, budget, guards, readings, behind: FxHashMap::default(), cells: 0 };
-    let mut starts: Vec<Place> =
-        network.starts.iter().flat_map(|&start| network.resting_places(start)).collect();
+/// The monitor has only the states that a run can reach. Its readings have no edges yet.
+pub fn fold(network: &Network, program: &Program, budget: &Budget) -> Limited<Monitor> {
+    let mut folder = Folder {
+        network,
+        program,
+        budget,
+        guards: IndexSet::from_iter([Guard::new()]),
+        readings: IndexSet::default(),
+        folded_backwards: FxHashMap::default(),
+        cells: 0,
+    };
+    let starts: Vec<NetworkSlot> =
+        network.starts.iter().flat_map(|&start| network.resting_slots(start)).collect();
 
-    // The first state is not one of the network's. It tests what no edge precedes.
-    let mut found = Numbering::starting_at(None);
+    let mut numbering = Numbering::starting_at(Origin::Opening);
+    let mut monitor_starts: Vec<_> = starts.iter().map(|&start| renumber(start, &mut numbering)).collect();
+    monitor_starts.push(Slot::start_of(OPENING_STATE));
     let mut states = Vec::new();
-    let mut first = builder.first_state(&starts)?;
-    starts.iter_mut().for_each(|start| start.state = found.number(Some(start.state)).number());
-    starts.push(Place { state: 0, offset: 0 });
-    while let Some((_, original)) = found.next_unexplored() {
-        let mut state = match original {
-            Some(original) => builder.state(original)?,
-            None => std::mem::take(&mut first),
+    while let Some((_, origin)) = numbering.next_unexplored() {
+        let Draft { width, lifetime, moves, matches } = match origin {
+            Origin::Opening => folder.opening_state(&starts)?,
+            Origin::Network(id) => folder.state(id)?,
         };
-        state.moves.iter_mut().for_each(|step| step.to.state = found.number(Some(step.to.state)).number());
-        states.push(state);
+        let moves = moves.into_iter().map(|Move { edges, to, guard }| Move {
+            edges,
+            to: renumber(to, &mut numbering),
+            guard,
+        });
+        states.push(State { width, lifetime, moves: moves.collect(), matches });
     }
 
-    let readings = builder.readings.iter().map(|&(predicate, side)| Reading {
-        predicate: network.predicates[predicate as usize].clone(),
+    let readings = folder.readings.iter().map(|&(predicate, side)| Reading {
+        predicate: network.predicates[predicate.index()].clone(),
         side,
         edges: RangeSet::default(),
     });
     Ok(Monitor {
         states,
-        starts,
+        starts: monitor_starts,
         readings: readings.collect(),
-        guards: builder.guards.into_iter().collect(),
+        guards: folder.guards.into_iter().collect(),
         split_edges: RangeSet::default(),
     })
 }
 
-/// Tests that are folded into the edge on one side of them.
-struct Folded {
-    /// The edges that touch the right nodes on that side.
-    edges: Option<RangeSet>,
-    guard: Guard,
-    to: Place,
+/// What a state of the monitor is made from.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Origin {
+    Opening,
+    Network(NetworkId),
 }
 
-impl Folded {
+/// It is numbered first.
+const OPENING_STATE: MonitorId = MonitorId(0);
+
+/// The same slot in the monitor. Its state is queued if it is new.
+fn renumber(slot: NetworkSlot, numbering: &mut Numbering<Origin>) -> Slot<MonitorId> {
+    Slot { state: MonitorId::at(numbering.number(Origin::Network(slot.state)).index()), offset: slot.offset }
+}
+
+/// A state of the monitor whose moves still lead to states of the network.
+struct Draft {
+    width: u32,
+    lifetime: Lifetime,
+    moves: Vec<Move<NetworkId>>,
+    matches: Vec<Match>,
+}
+
+/// Tests as a condition on the edge at one side of them.
+#[derive(Default)]
+struct EdgeCondition {
+    /// The edges that touch the right nodes on that side. `None` if no node is tested.
+    edges: Option<RangeSet>,
+    guard: Guard,
+}
+
+impl EdgeCondition {
     fn narrow(&self, edges: &RangeSet) -> RangeSet {
         self.edges.as_ref().map_or_else(|| edges.clone(), |own| own.intersection(edges))
     }
 }
 
-struct Builder<'a> {
+/// A landing whose tests are a condition on the edge that precedes them.
+struct BackwardLanding {
+    condition: EdgeCondition,
+    to: NetworkSlot,
+}
+
+struct Folder<'a> {
     network: &'a Network,
     program: &'a Program,
     budget: &'a Budget,
+    /// By [`GuardId`].
     guards: IndexSet<Guard, FxBuildHasher>,
-    readings: IndexSet<(u32, Side), FxBuildHasher>,
-    /// For a state, the tests from it that are folded into the edges that lead to it.
-    behind: FxHashMap<u32, Rc<[Folded]>>,
+    /// By [`ReadingId`].
+    readings: IndexSet<(PredicateId, Side), FxBuildHasher>,
+    /// What [`Self::backward_landings`] has found.
+    folded_backwards: FxHashMap<NetworkId, Rc<[BackwardLanding]>>,
     cells: usize,
 }
 
-impl Builder<'_> {
-    fn first_state(&mut self, starts: &[Place]) -> Limited<State> {
+impl Folder<'_> {
+    /// Its moves make the tests that would be folded backwards, if an edge preceded `starts`.
+    fn opening_state(&mut self, starts: &[NetworkSlot]) -> Limited<Draft> {
         let mut moves = Vec::new();
         for start in starts {
-            for (tests, landing) in self.network.landings(start.state, self.budget)? {
-                if tests.nodes.is_none() && self.is_open(landing) {
-                    self.add_tested_moves(&mut moves, &tests, landing.shifted(start.offset))?;
+            for mut landing in self.network.landings(start.state, self.budget)? {
+                if !self.folds_forwards(&landing) {
+                    landing.to = landing.to.shifted(start.offset);
+                    self.add_moves_behind(&mut moves, &landing)?;
                 }
             }
         }
-        let entering = self.program.start().map_or(&[][..], |start| self.program.out_edges(start));
+        // A run starts at the program's start or by entering a function. No other edge needs the readings.
+        let leaving_start = self.program.start().map_or(&[][..], |start| self.program.out_edges(start));
         let first_edges =
-            self.program.tagged(Tags::ENTRY).union(&entering.iter().map(|edge| edge.0).collect());
+            self.program.tagged(Tags::ENTRY).union(&leaving_start.iter().map(|edge| edge.0).collect());
         moves.iter_mut().for_each(|step| step.edges = step.edges.intersection(&first_edges));
         moves.retain(|step| !step.edges.is_empty());
-        Ok(State { width: 1, moves, ..State::default() })
+        Ok(Draft { width: 1, lifetime: Lifetime::Fleeting, moves, matches: Vec::new() })
     }
 
-    fn state(&mut self, id: u32) -> Limited<State> {
+    fn state(&mut self, id: NetworkId) -> Limited<Draft> {
         self.budget.tick()?;
         let network = self.network;
         let closure = network.closure(id);
         let mut moves = Vec::new();
-        for &place in &closure {
-            self.add_moves(&mut moves, &Folded { edges: None, guard: Guard::new(), to: place })?;
+        for &slot in &closure {
+            self.add_moves(&mut moves, slot, &EdgeCondition::default())?;
         }
-        for (tests, landing) in network.landings(id, self.budget)? {
-            if tests.nodes.is_some() || !self.is_open(landing) {
-                self.add_tested_moves(&mut moves, &tests, landing)?;
+        for landing in network.landings(id, self.budget)? {
+            if self.folds_forwards(&landing) {
+                self.add_moves_behind(&mut moves, &landing)?;
             }
         }
 
-        // While the state keeps its bits, it stands for its whole closure.
-        let own = Place { state: id, offset: 0 };
-        let looping = RangeSet::union_of(
-            moves.iter().filter(|step| step.to == own && step.guard == 0).map(|step| &step.edges),
-        );
-        let is_lasting = self.is_most(&looping);
-        let implied: FxHashSet<&Place> =
-            closure.iter().filter(|&&place| is_lasting || place != own).collect();
+        let own = Slot::start_of(id);
+        let loops = moves.iter().filter(|step| step.to == own && step.guard == GuardId::ALWAYS);
+        let looping = RangeSet::union_of(loops.map(|step| &step.edges));
+        let is_lasting = self.are_most_edges(&looping);
+        // On an edge of the loop the state keeps its bits, and it does the work of its whole closure. So
+        // a move into the closure on such an edge adds nothing. A fleeting state still needs the loop itself.
+        let needless: FxHashSet<&NetworkSlot> =
+            closure.iter().filter(|&&slot| is_lasting || slot != own).collect();
         moves.retain_mut(|step| {
-            if implied.contains(&step.to) {
+            if needless.contains(&step.to) {
                 step.edges = step.edges.difference(&looping);
             }
             !step.edges.is_empty()
         });
-        Ok(State {
-            width: network.state(own).width,
-            cleared_by: is_lasting.then(|| self.program.all_edges().difference(&looping)),
-            moves,
-            verdicts: closure
-                .iter()
-                .filter_map(|&place| Some((network.state(place).verdict?, place.offset)))
-                .collect(),
-        })
+
+        let lifetime = match is_lasting {
+            true => Lifetime::Until(self.program.all_edges().difference(&looping)),
+            false => Lifetime::Fleeting,
+        };
+        let matches =
+            closure.iter().filter_map(|slot| Some(network.state(slot.state).accepts?.seen_from(slot.offset)));
+        Ok(Draft { width: network.state(id).width, lifetime, moves, matches: matches.collect() })
     }
 
-    /// Adds the moves from `landing`, with `tests` made before their edges.
-    fn add_tested_moves(&mut self, moves: &mut Vec<Move>, tests: &Tests, landing: Place) -> Limited<()> {
-        let mut folded = self.fold(tests, Side::Before, landing);
-        for place in self.network.closure(landing.state) {
-            folded.to = place.shifted(landing.offset);
-            self.add_moves(moves, &folded)?;
+    /// Adds the moves that can follow the landing, with its tests made before their edges.
+    fn add_moves_behind(&mut self, moves: &mut Vec<Move<NetworkId>>, landing: &TestMove) -> Limited<()> {
+        let condition = self.condition(landing, Side::Before);
+        for slot in self.network.closure(landing.to.state) {
+            self.add_moves(moves, slot.shifted(landing.to.offset), &condition)?;
         }
         Ok(())
     }
 
-    /// Adds the moves of the place that `before` leads to, each also with the tests that follow it.
-    fn add_moves(&mut self, moves: &mut Vec<Move>, before: &Folded) -> Limited<()> {
+    /// Adds the edge moves of the network's state at `from`, under the condition `before`. Each is added
+    /// once as it is, and once more for each way to go on through tests that are folded back into it.
+    fn add_moves(
+        &mut self,
+        moves: &mut Vec<Move<NetworkId>>,
+        from: NetworkSlot,
+        before: &EdgeCondition,
+    ) -> Limited<()> {
         let network = self.network;
-        let guard = self.guards.insert_full(before.guard.clone()).0 as u32;
-        for (edges, next) in &network.state(before.to).moves {
-            let edges = before.narrow(edges);
+        let guard = self.guard_id(before.guard.clone());
+        for step in &network.state(from.state).edge_moves {
+            let edges = before.narrow(&step.edges);
             if edges.is_empty() {
                 continue;
             }
             let known = moves.len();
-            for to in network.resting_places(next.shifted(before.to.offset)) {
+            for to in network.resting_slots(step.to.shifted(from.offset)) {
                 moves.push(Move { edges: edges.clone(), to, guard });
-                for after in self.tests_behind(to.state)?.iter() {
-                    let edges = after.narrow(&edges);
+                for landing in self.backward_landings(to.state)?.iter() {
+                    let edges = landing.condition.narrow(&edges);
                     if !edges.is_empty() {
-                        let guard =
-                            self.guards.insert_full([&before.guard[..], &after.guard].concat()).0 as u32;
-                        moves.push(Move { edges, to: after.to.shifted(to.offset), guard });
+                        let guard = self.guard_id([&before.guard[..], &landing.condition.guard].concat());
+                        moves.push(Move { edges, to: landing.to.shifted(to.offset), guard });
                     }
                 }
             }
@@ -171,50 +229,64 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn tests_behind(&mut self, state: u32) -> Limited<Rc<[Folded]>> {
-        if let Some(known) = self.behind.get(&state) {
+    /// The landings of the state that are folded into the edges that lead to it.
+    fn backward_landings(&mut self, state: NetworkId) -> Limited<Rc<[BackwardLanding]>> {
+        if let Some(known) = self.folded_backwards.get(&state) {
             return Ok(Rc::clone(known));
         }
         let mut landings = self.network.landings(state, self.budget)?;
-        landings.retain(|(tests, landing)| tests.nodes.is_some() || self.is_open(*landing));
-        let folded: Rc<[Folded]> =
-            landings.iter().map(|(tests, landing)| self.fold(tests, Side::After, *landing)).collect();
-        self.behind.insert(state, Rc::clone(&folded));
+        landings.retain(|landing| self.folds_backwards(landing));
+        let folded: Rc<[_]> = landings
+            .iter()
+            .map(|landing| BackwardLanding {
+                condition: self.condition(landing, Side::After),
+                to: landing.to,
+            })
+            .collect();
+        self.folded_backwards.insert(state, Rc::clone(&folded));
         Ok(folded)
     }
 
-    fn fold(&mut self, tests: &Tests, side: Side, to: Place) -> Folded {
+    /// The landing's tests, for an edge on whose `side` they stand.
+    fn condition(&mut self, TestMove { tests, .. }: &TestMove, side: Side) -> EdgeCondition {
         let touching = |node| match side {
             Side::Before => self.program.out_edges(NodeId(node)),
             Side::After => self.program.in_edges(NodeId(node)),
         };
         let edges =
             tests.nodes.as_ref().map(|nodes| nodes.iter().flat_map(touching).map(|edge| edge.0).collect());
-        let values = tests.values.iter();
-        let guard =
-            values.map(|&(predicate, value)| (self.readings.insert_full((predicate, side)).0 as u32, value));
-        Folded { edges, guard: guard.collect(), to }
+        let guard = tests.predicates.iter().map(|test| Need {
+            reading: ReadingId::at(self.readings.insert_full((test.predicate, side)).0),
+            value: test.value,
+        });
+        EdgeCondition { edges, guard: guard.collect() }
     }
 
-    /// Whether a gap starts at `place`, or the run may end there.
-    fn is_open(&self, place: Place) -> bool {
-        self.is_most(&self.loop_of(place.state))
-            || self
-                .network
-                .closure(place.state)
-                .into_iter()
-                .any(|place| self.network.state(place).verdict.is_some())
+    fn guard_id(&mut self, guard: Guard) -> GuardId {
+        GuardId::at(self.guards.insert_full(guard).0)
     }
 
-    /// The edges on which a state of the network leads back to itself.
-    fn loop_of(&self, state: u32) -> RangeSet {
-        let own = Place { state, offset: 0 };
-        let moves = self.network.state(own).moves.iter();
-        let looping = moves.filter(|(_, to)| self.network.resting_places(*to).contains(&own));
-        RangeSet::union_of(looping.map(|(edges, _)| edges))
+    /// Whether the landing's tests go into the edges that follow it.
+    fn folds_forwards(&self, landing: &TestMove) -> bool {
+        landing.tests.nodes.is_some() || !self.is_gap_or_end(landing.to.state)
     }
 
-    fn is_most(&self, edges: &RangeSet) -> bool {
+    /// Whether the landing's tests go into the edges that precede it.
+    fn folds_backwards(&self, landing: &TestMove) -> bool {
+        landing.tests.nodes.is_some() || self.is_gap_or_end(landing.to.state)
+    }
+
+    /// Whether the state loops on most edges, or a run may end in it.
+    fn is_gap_or_end(&self, id: NetworkId) -> bool {
+        let network = self.network;
+        let moves = network.state(id).edge_moves.iter();
+        let loops = moves.filter(|step| network.resting_slots(step.to).contains(&Slot::start_of(id)));
+        self.are_most_edges(&RangeSet::union_of(loops.map(|step| &step.edges)))
+            || network.closure(id).iter().any(|slot| network.state(slot.state).accepts.is_some())
+    }
+
+    /// More than half, so that it is cheaper to watch the edges that are not among them.
+    fn are_most_edges(&self, edges: &RangeSet) -> bool {
         2 * edges.len() > self.program.edge_count() as usize
     }
 }

@@ -1,242 +1,128 @@
-//! C files that watch goals while the program runs.
+//! Writes C files that watch goals while the program runs.
 //!
-//! `prefixes` folds the goals into groups, `network` and `folding` make one `monitor` of them all,
-//! and `classes` decides which edges need a probe. The monitor then becomes `tables` for the runtime
-//! in `runtime/`, or plain code for a `single_goal`.
+//! # The idea
+//!
+//! A query can have millions of goals, and each is a regular language, so one matcher for each goal is
+//! out of the question. But the goals are alike: they are the words of the small automaton K, with
+//! each symbol standing for a language. So one automaton of about K's size can match them all, if each
+//! of its states is not one bit but a vector, with a bit for each way of getting there.
+//!
+//! For `cover (a + b) -> (c + d)`, that automaton has three states that matter:
+//!
+//! ```text
+//!              start          seen              done
+//!   its bits   [ε]            [a, b]            [ac, bc, ad, bd]
+//!
+//!   the edge a ORs `start` into `seen` at offset 0      the edge c ORs `seen` into `done` at offset 0
+//!   the edge b ORs `start` into `seen` at offset 1      the edge d ORs `seen` into `done` at offset 2
+//! ```
+//!
+//! After the run `b c a`, `seen` is `[1, 1]` and `done` is `[0, 1, 0, 0]`: the goal `b -> c` is
+//! covered. No edge empties these states, so all other edges need no probe. And `b` can never add
+//! anything again, so its probe is told to stop calling.
+//!
+//! # The steps
+//!
+//! | File | Makes |
+//! | --- | --- |
+//! | `request` | the set of goals to watch, or a refusal |
+//! | `prefixes` | the groups of prefixes, which are the vectors, and the offsets between them |
+//! | `network` | the automaton, with each symbol replaced by its language; it has empty moves and tests |
+//! | `folding` | the `monitor`: the same automaton, in which every move reads one edge |
+//! | `finishing` | the monitor without useless states, and with a time for each predicate |
+//! | `classes` | the classes of edges that share a probe, and what each does to the monitor |
+//! | `watch` | all of these in turn, and the place of each vector in memory and in the record |
+//! | `tables`, `runtime` | the monitor as C data, and the C code that steps it and records the run |
+//! | `single_goal` | in place of those, the monitor of one goal as plain C code |
+//! | `units` | the program's own files with their probes, by way of `c::rewrite` |
+//! | `folder` | the files on disk |
 
 mod classes;
+mod codes;
+mod file;
+mod finishing;
 mod folder;
 mod folding;
+mod ids;
 mod monitor;
 mod network;
 mod prefixes;
+mod request;
 mod runtime;
 mod single_goal;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod units;
+mod watch;
 
-pub use folder::write_folder;
+use std::path::Path;
 
-use crate::automata::RangeSet;
-use crate::base::diagnostic::{Code, Diagnostic, Fallible, Severity};
-use crate::base::limits::{Budget, LimitExceeded};
-use crate::c::rewrite::{ProbePlan, ProbePredicate, rewrite};
-use crate::lower::Query;
-use crate::program::{EdgeId, Program};
-use crate::record::{Fingerprint, Indexes, MOST_BITS, QueryLayout, Stretch, check_size};
-use crate::rsrl::Substitution;
+use num_bigint::BigUint;
+
+pub use codes::CODES;
+pub use request::{Request, Selection};
+
+use crate::base::diagnostic::{Diagnostic, Fallible};
+use crate::base::limits::Budget;
+use crate::record::Indexes;
 use crate::session::Compilation;
-use classes::Probes;
-use monitor::{Monitor, Side};
-use network::{Network, Verdict};
-use prefixes::Prefixes;
-use runtime::Runtime;
+use file::File;
+use runtime::{RunSpan, Runtime};
+use units::{Units, with_goal_probes, with_runtime_probes};
+use watch::Watch;
 
-pub static CODES: &[&Code] = &[&INSTRUMENT];
-
-pub static INSTRUMENT: Code = Code {
-    name: "instrument",
-    severity: Severity::Error,
-    explanation: "The program cannot be instrumented as asked. `fqlc instrument` needs C files and a query, \
-        and in its output folder it replaces only files that it wrote itself.",
-};
-
-/// The first line of every C file that fqlc writes, by which it knows its own.
-const MARK: &str = "/* Written by `fqlc instrument`. */\n";
-const FUZZ_TARGET: &str = "LLVMFuzzerTestOneInput";
-
-/// What the instrumented program does with the goals.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Mode {
-    Record,
-    LibFuzzer,
-    /// Calls `reach_error()`; one goal is watched.
-    SingleGoal,
-}
-
-pub struct File {
-    pub name: String,
-    pub text: String,
-}
-
-pub struct Instrumented {
-    pub files: Vec<File>,
-    pub probes: usize,
+/// The files of an instrumented program, not yet written.
+pub struct Instrumented<'a> {
+    compilation: &'a Compilation,
+    files: Vec<File>,
+    watched_goals: u64,
+    probed_edges: usize,
     pub warnings: Vec<Diagnostic>,
 }
 
-/// Instruments the program so that it watches these goals of each query.
-pub fn instrument(
-    compilation: &Compilation,
-    watched: &[Indexes],
-    mode: Mode,
-    budget: &Budget,
-) -> Result<Instrumented, Vec<Diagnostic>> {
-    let refuse = |message: &str, help: &str| vec![Diagnostic::new(&INSTRUMENT, message).with_help(help)];
-    let (program, queries) = (&*compilation.program, &compilation.lowered.queries);
-    let Some(options) = &compilation.program_options else {
-        return Err(refuse("there is no C program to instrument", "name its files after the specification"));
-    };
-    if queries.is_empty() {
-        return Err(refuse("the specification has no query", "add one, such as `cover @CONDITIONEDGE`"));
-    }
-    if mode == Mode::LibFuzzer && program.functions_named(FUZZ_TARGET).is_empty() {
-        let message = format!("the program does not define `{FUZZ_TARGET}`");
-        return Err(refuse(&message, "name the file of the fuzz target along with the others"));
-    }
-    if mode == Mode::SingleGoal && program.start().is_none() {
-        return Err(refuse(
-            "the program has no entry function, so a goal file has no run to judge",
-            "add the file that defines `main`, or name another function with `--entry`",
-        ));
-    }
-    let watch = Watch::new(program, queries, &compilation.lowered.phi, watched, budget)
-        .map_err(|error| vec![error.in_source(&compilation.source)])?;
-
-    let runtime = (mode != Mode::SingleGoal).then(|| Runtime::new(&watch, mode));
-    let prelude = runtime.as_ref().map_or_else(|| single_goal::prelude(&watch, program), Runtime::prelude);
-    let [mut at_start, mut at_end] = [Probes::at_start, Probes::at_end].map(|class_of| {
-        let call = |class| match mode {
-            Mode::SingleGoal => format!("fqlc_take_{class}()"),
-            _ => format!("fqlc_probe({class})"),
-        };
-        program.edges().map(|(edge, _)| class_of(&watch.probes, edge).map(call)).collect::<Vec<_>>()
-    });
-    if mode == Mode::SingleGoal {
-        single_goal::add_checks(&watch, program, &mut at_start, &mut at_end);
-    }
-    let plan = ProbePlan {
-        prelude,
-        probe: &|edge: EdgeId| at_start.get(edge.index()).cloned().flatten(),
-        settle: &|edge: EdgeId| at_end.get(edge.index()).cloned().flatten(),
-        predicates: watch.predicates(),
-        single_file: mode == Mode::SingleGoal,
-    };
-    let mut rewritten = rewrite(options, &plan, budget)?;
-    // A predicate that is read on both sides of edges is reported for each.
-    rewritten.warnings.dedup_by(|one, other| one.message == other.message);
-    let mut files: Vec<File> =
-        rewritten.units.into_iter().map(|unit| File { name: unit.name, text: unit.text }).collect();
-    files.extend(match runtime {
-        Some(runtime) => runtime.files(program, &files),
-        None => vec![single_goal::property(program)],
-    });
-    Ok(Instrumented { files, probes: watch.probes.count(), warnings: rewritten.warnings })
-}
-
-/// Says that watching the goals of `query`, and of those around it, reached a limit.
-pub fn too_many(query: &Query, limit: LimitExceeded) -> Diagnostic {
-    Diagnostic::limit("watching these goals", limit)
-        .at(query.span, "here")
-        .with_note("`--prune` leaves out the impossible goals, and `--shard I/N` spreads them over N builds")
-}
-
-/// A monitor with all that the runtime needs to know about it.
-struct Watch {
-    monitor: Monitor,
-    probes: Probes,
-    /// For each state, where its vector starts; then the end of the last.
-    first_words: Vec<u32>,
-    layouts: Vec<QueryLayout>,
-    fingerprint: Fingerprint,
-    has_signals: bool,
-}
-
-impl Watch {
-    fn new(
-        program: &Program,
-        queries: &[Query],
-        phi: &Substitution,
-        watched: &[Indexes],
+impl<'a> Instrumented<'a> {
+    pub fn new(
+        compilation: &'a Compilation,
+        request: Request,
         budget: &Budget,
-    ) -> Fallible<Self> {
-        let mut network = Network::default();
-        let mut layouts = Vec::new();
-        let mut goals = 0u64;
-        for (number, (query, watched)) in queries.iter().zip(watched).enumerate() {
-            goals = goals.saturating_add(watched.count());
-            let mut add = || {
-                check_size(goals, budget)?;
-                let prefixes = Prefixes::new(query.words(), watched, budget)?;
-                network.add_goals(number, &prefixes, phi, budget)?;
-                let passing = query.passing.as_ref().filter(|_| watched.count() > 0);
-                passing.iter().try_for_each(|passing| network.add_passing(number, passing, budget))?;
-                Ok(QueryLayout {
-                    order: prefixes.order(),
-                    goals: Vec::new(),
-                    passing: passing.map(|_| Vec::new()),
-                })
-            };
-            layouts.push(add().map_err(|limit| too_many(query, limit))?);
-        }
-        let build = || {
-            let monitor = Monitor::new(&network, program, budget)?;
-            let first_words = place_vectors(&monitor, &mut layouts, budget)?;
-            let probes = Probes::new(&monitor, program, budget)?;
-            let fingerprint = Fingerprint::new(program, queries, phi, budget)?;
-            Ok(Self {
-                monitor,
-                probes,
-                first_words,
-                layouts,
-                fingerprint,
-                has_signals: program.concurrency().signals,
-            })
+    ) -> Result<Self, Vec<Diagnostic>> {
+        let in_specification = |error: Box<Diagnostic>| vec![error.in_source(&compilation.source)];
+        request::check_predicates(compilation).map_err(|error| vec![*error])?;
+        let watched = request.watched_goals(compilation, budget).map_err(in_specification)?;
+        let sources = request.sources(compilation).map_err(|error| vec![*error])?;
+        let watch = Watch::new(compilation, &watched, budget).map_err(in_specification)?;
+
+        let program = &*compilation.program;
+        let with_runtime = |span| {
+            let runtime = Runtime::new(&watch, span);
+            let mut units = with_runtime_probes(sources, program, &watch, runtime.prelude(), budget)?;
+            units.files.extend(runtime.files(program, &units.files));
+            Ok(units)
         };
-        Ok(build().map_err(|limit| too_many(&queries[0], limit))?)
+        let Units { files, warnings } = match request {
+            Request::Record(_) => with_runtime(RunSpan::Process),
+            Request::LibFuzzer(_) => with_runtime(RunSpan::FuzzerInput),
+            Request::SingleGoal { .. } => with_goal_probes(sources, program, &watch, budget),
+        }?;
+        let watched_goals = watched.iter().map(Indexes::count).sum();
+        Ok(Self { compilation, files, watched_goals, probed_edges: watch.probes.count(), warnings })
     }
 
-    fn recorded_words(&self) -> u32 {
-        self.first_words[self.monitor.states.partition_point(|state| !state.verdicts.is_empty())]
+    /// Writes the files, and removes those that an earlier `fqlc instrument` left in the folder.
+    pub fn write(&self, folder: &Path) -> Fallible<()> {
+        folder::write_folder(folder, &self.files, self.compilation.program.input_files())
     }
 
-    fn goal_count(&self) -> u32 {
-        self.layouts.iter().map(QueryLayout::count).sum()
+    /// `goals watched: 4 of 6; edges with a probe: 3 of 20`
+    pub fn summary(&self) -> String {
+        let listings = self.compilation.lowered.queries.iter().filter_map(|query| query.listing());
+        format!(
+            "goals watched: {} of {}; edges with a probe: {} of {}",
+            self.watched_goals,
+            listings.map(|listing| listing.count()).sum::<BigUint>(),
+            self.probed_edges,
+            self.compilation.program.edge_count(),
+        )
     }
-
-    fn predicates(&self) -> Vec<ProbePredicate> {
-        let readings =
-            self.monitor.readings.iter().enumerate().filter(|(_, reading)| !reading.edges.is_empty());
-        let predicates = readings.map(|(number, reading)| {
-            let on = |side| if reading.side == side { reading.edges.clone() } else { RangeSet::default() };
-            let (text, store) = (reading.predicate.text.to_string(), format!("fqlc_readings[{number}]"));
-            ProbePredicate { text, before: on(Side::Before), after: on(Side::After), store }
-        });
-        predicates.collect()
-    }
-
-    /// What each unit starts with, and the files of the runtime.
-    #[cfg(test)]
-    fn runtime(&self, mode: Mode) -> (String, Vec<File>) {
-        let runtime = Runtime::new(self, mode);
-        (runtime.prelude(), runtime.files(&Program::from_alphabet(["a"]), &[]))
-    }
-}
-
-/// Lays the vectors out one behind the other, and notes where the verdicts come to lie.
-fn place_vectors(
-    monitor: &Monitor,
-    layouts: &mut [QueryLayout],
-    budget: &Budget,
-) -> Result<Vec<u32>, LimitExceeded> {
-    let mut first_words = vec![0];
-    let mut words = 0;
-    for state in &monitor.states {
-        let bit = words * 64;
-        for &(verdict, position) in &state.verdicts {
-            match verdict {
-                Verdict::Goals(query) => {
-                    layouts[query].goals.push(Stretch { bit, length: state.width, position })
-                }
-                Verdict::Passing(query) => layouts[query].passing.get_or_insert_default().push(bit),
-            }
-        }
-        words += state.width.div_ceil(64);
-        if u64::from(words) * 64 >= 2 * MOST_BITS {
-            return Err(LimitExceeded::States(budget.limits().states));
-        }
-        first_words.push(words);
-    }
-    Ok(first_words)
 }

@@ -7,9 +7,12 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use super::monitor::State;
-use super::network::Verdict;
-use super::{File, Watch};
+use super::classes::ClassMove;
+use super::file::File;
+use super::ids::MonitorId;
+use super::monitor::{Need, State};
+use super::network::Match;
+use super::watch::Watch;
 use crate::program::{Edge, EdgeId, EdgeKind, Program, Tags};
 
 pub const PROPERTY_FILE: &str = "coverage-error-call.prp";
@@ -25,7 +28,7 @@ pub fn property(program: &Program) -> File {
 pub fn prelude(watch: &Watch, program: &Program) -> String {
     let Watch { monitor, probes, .. } = watch;
     let mut text = String::from(include_str!("runtime/single_goal.h"));
-    for id in 0..monitor.states.len() as u32 {
+    for (id, _) in monitor.numbered_states() {
         let is_set = monitor.starts.iter().any(|start| start.state == id);
         let _ = writeln!(text, "static unsigned char fqlc_s{id} = {};", u8::from(is_set));
     }
@@ -42,28 +45,27 @@ pub fn prelude(watch: &Watch, program: &Program) -> String {
             writeln!(text, "static void fqlc_end(void) {{ if ({}) fqlc_met(); }}", is_met(watch, |_| true));
         text += "__attribute__((__destructor__(101))) static void fqlc_exit(void) { fqlc_end(); }\n";
     }
-    let fleeting: Vec<u32> = (0..)
-        .zip(&monitor.states)
-        .filter(|(_, state)| state.cleared_by.is_none())
-        .map(|(id, _)| id)
-        .collect();
-    for class in 0..probes.moves.len() {
-        let emptied = fleeting.iter().filter(|_| !probes.ends_effect[class]).chain(&probes.clears[class]);
-        let mut next: BTreeMap<u32, Vec<String>> = emptied.map(|&state| (state, Vec::new())).collect();
-        for &[from, to, _, guard] in &probes.moves[class] {
-            let needs = monitor.guards[guard as usize].iter();
+    let fleeting: Vec<MonitorId> =
+        monitor.numbered_states().filter(|(_, state)| state.is_fleeting()).map(|(id, _)| id).collect();
+    for (id, class) in probes.numbered_classes() {
+        let emptied = fleeting.iter().filter(|_| !class.ends_effect).chain(&class.clears);
+        let mut next: BTreeMap<MonitorId, Vec<String>> = emptied.map(|&state| (state, Vec::new())).collect();
+        for &ClassMove { source: from, target: to, guard, .. } in &class.moves {
+            let needs = monitor.guards[guard.index()].iter();
             let needs: String = needs
-                .map(|&(reading, value)| format!(" & (fqlc_readings[{reading}] == {})", u8::from(value)))
+                .map(|&Need { reading, value }| {
+                    format!(" & (fqlc_readings[{reading}] == {})", u8::from(value))
+                })
                 .collect();
             next.entry(to)
                 .or_insert_with(|| vec![format!("fqlc_s{to}")])
                 .push(format!("(fqlc_s{from}{needs})"));
         }
-        let _ = writeln!(text, "__attribute__((__unused__)) static void fqlc_take_{class}(void) {{");
+        let _ = writeln!(text, "__attribute__((__unused__)) static void fqlc_take_{id}(void) {{");
         next.iter()
             .for_each(|(state, terms)| _ = writeln!(text, "  unsigned char fqlc_n{state} = {};", any(terms)));
         next.keys().for_each(|state| _ = writeln!(text, "  fqlc_s{state} = fqlc_n{state};"));
-        let may_decide = next.keys().any(|&state| !monitor.states[state as usize].verdicts.is_empty());
+        let may_decide = next.keys().any(|&state| !monitor.state(state).matches.is_empty());
         text += if may_decide { "  fqlc_check();\n}\n" } else { "}\n" };
     }
     text += "/* The program's own reach_error() has nothing to do with the goal. */\n";
@@ -82,22 +84,20 @@ fn any(terms: &[String]) -> String {
 
 /// A C condition: the goal and `passing` are matched, going by the states that `counts`.
 fn is_met(watch: &Watch, counts: impl Fn(&State) -> bool) -> String {
-    let matches = |is_wanted: fn(&Verdict) -> bool| {
+    let matches = |is_wanted: fn(&Match) -> bool| {
         let states = watch.monitor.states.iter().enumerate();
-        let states = states.filter(|(_, state)| {
-            counts(state) && state.verdicts.iter().any(|(verdict, _)| is_wanted(verdict))
-        });
+        let states = states.filter(|(_, state)| counts(state) && state.matches.iter().any(is_wanted));
         any(&states.map(|(id, _)| format!("fqlc_s{id}")).collect::<Vec<_>>())
     };
-    let goal = matches(|verdict| matches!(verdict, Verdict::Goals(_)));
-    match watch.layouts.iter().any(|layout| layout.passing.is_some()) {
-        true => format!("({goal}) & ({})", matches(|verdict| matches!(verdict, Verdict::Passing(_)))),
+    let goal = matches(|found| matches!(found, Match::Goals { .. }));
+    match watch.head.queries.iter().any(|layout| layout.passing.is_some()) {
+        true => format!("({goal}) & ({})", matches(|found| matches!(found, Match::Passing { .. }))),
         false => goal,
     }
 }
 
 fn depends_on_the_end(watch: &Watch) -> bool {
-    watch.monitor.states.iter().any(|state| !state.verdicts.is_empty() && !state.is_permanent())
+    watch.monitor.states.iter().any(|state| !state.matches.is_empty() && !state.is_permanent())
 }
 
 /// Adds to the probes of each edge the checks for the start and the end of the run.
@@ -111,8 +111,8 @@ pub fn add_checks(
         *probe = Some(probe.take().map_or(call.into(), |earlier| format!("{earlier}, {call}")));
     };
     let monitor = &watch.monitor;
-    let starts_met = monitor.starts.iter().map(|start| &monitor.states[start.state as usize]).any(|state| {
-        state.is_permanent() && state.verdicts.iter().any(|(verdict, _)| matches!(verdict, Verdict::Goals(_)))
+    let starts_met = monitor.starts.iter().map(|start| monitor.state(start.state)).any(|state| {
+        state.is_permanent() && state.matches.iter().any(|found| matches!(found, Match::Goals { .. }))
     });
     let endings = depends_on_the_end(watch).then(|| Endings::of(program));
     for (id, edge) in program.edges() {

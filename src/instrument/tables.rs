@@ -1,9 +1,13 @@
-//! The monitor as data for `runtime/fqlc_monitor.h`, which explains each table.
+//! The monitor as data for the runtime. `runtime/fqlc_monitor.h` and `runtime/fqlc_fuzzer.h` say what
+//! each table holds.
 
 use std::fmt::Write;
 
-use super::Watch;
-use super::network::Verdict;
+use super::classes::ClassMove;
+use super::ids::MonitorId;
+use super::network::Match;
+use super::watch::Watch;
+use crate::record::QueryLayout;
 
 /// What `fqlc_tables.h` starts with.
 const START: &str = "\
@@ -17,107 +21,141 @@ typedef char fqlc_needs_a_wchar_t_of_32_bits[sizeof L\"\" == sizeof(fqlc_entry) 
 ";
 
 /// The text of `fqlc_tables.h`.
-pub fn header(watch: &Watch, head: &[u8]) -> String {
-    let Watch { monitor, probes, first_words, .. } = watch;
-    let states = &monitor.states;
-    let (mut readers, mut writers) = (vec![Vec::new(); states.len()], vec![Vec::new(); states.len()]);
-    let note = |classes: &mut Vec<u32>, class: u32| {
-        classes.extend((classes.last() != Some(&class)).then_some(class))
-    };
-    for (class, (moves, clears)) in (0..).zip(probes.moves.iter().zip(&probes.clears)) {
-        for &[from, to, ..] in moves {
-            // While a fleeting state holds a bit, every probe calls the runtime anyway.
-            if states[from as usize].cleared_by.is_some() {
-                note(&mut readers[from as usize], class);
-            }
-            if states[to as usize].cleared_by.as_ref().is_some_and(|edges| !edges.is_empty()) {
-                note(&mut writers[to as usize], class);
-            }
-        }
-        clears.iter().for_each(|&state| note(&mut readers[state as usize], class));
-    }
-
-    let mut text = String::from(START);
-    let most_moves = probes.moves.iter().map(Vec::len).max().unwrap_or(0);
-    for (name, value) in [
-        ("STATES", states.len()),
-        ("QUERIES", watch.layouts.len()),
-        ("WORDS", first_words[states.len()] as usize),
-        ("RECORDED_WORDS", watch.recorded_words() as usize),
-        ("MOST_MOVES", most_moves),
-        ("BITS", states.iter().map(|state| state.width as usize).sum()),
-        ("GOALS", watch.goal_count() as usize),
-        ("BLOCKS_SIGNALS", watch.has_signals.into()),
-    ] {
-        let _ = writeln!(text, "#define FQLC_{name} {value}");
-    }
-    text.push_str("\nstatic const char fqlc_head[] =");
-    literal(&mut text, "", head.iter().map(|&byte| byte.into()));
-
-    table(&mut text, "first_word", first_words.iter().copied());
-    table(&mut text, "ends_effect", probes.ends_effect.iter().map(|&ends| ends.into()));
-    table(&mut text, "fleeting", states.iter().map(|state| state.cleared_by.is_none().into()));
-    lists(
-        &mut text,
-        "starts",
-        &[monitor.starts.iter().flat_map(|start| [start.state, start.offset]).collect::<Vec<_>>()],
-    );
-    lists(&mut text, "moves", &probes.moves.iter().map(|moves| moves.as_flattened()).collect::<Vec<_>>());
-    lists(&mut text, "clears", &probes.clears);
-    lists(&mut text, "readers", &readers);
-    lists(&mut text, "writers", &writers);
-    let guards = monitor
-        .guards
-        .iter()
-        .map(|guard| guard.iter().flat_map(|&(reading, value)| [reading, value.into()]).collect());
-    lists(&mut text, "guards", &guards.collect::<Vec<Vec<u32>>>());
-    text.push_str("\n#if FQLC_LIBFUZZER");
-    fuzzer_tables(&mut text, watch);
-    text + "#endif\n"
+pub fn header(watch: &Watch) -> String {
+    let mut text = CText(START.into());
+    text.sizes(watch);
+    text.0 += "\nstatic const char fqlc_head[] =";
+    text.string_literal("", watch.head.encode().into_iter().map(u32::from));
+    text.monitor_tables(watch);
+    text.0 += "\n#if FQLC_LIBFUZZER";
+    text.fuzzer_tables(watch);
+    text.0 + "#endif\n"
 }
 
-fn fuzzer_tables(text: &mut String, watch: &Watch) {
-    let sums = |counts: &mut dyn Iterator<Item = u32>| -> Vec<u32> {
-        counts.scan(0, |sum, count| Some(std::mem::replace(sum, *sum + count))).collect()
-    };
-    let states = &watch.monitor.states;
-    table(text, "first_counter", sums(&mut states.iter().map(|state| state.width)));
-    table(text, "has_passing", watch.layouts.iter().map(|layout| layout.passing.is_some().into()));
-    let first_goals = sums(&mut watch.layouts.iter().map(|layout| layout.count()));
-    let (mut goals, mut passing) = (vec![Vec::new(); first_goals.len()], vec![Vec::new(); first_goals.len()]);
-    for (id, state) in (0..).zip(states) {
-        for &(verdict, position) in &state.verdicts {
-            match verdict {
-                Verdict::Goals(query) => goals[query].extend([id, first_goals[query] + position]),
-                Verdict::Passing(query) => passing[query].push(id),
+/// For each state, the settled classes that may have work again when that state changes.
+struct Wakers {
+    /// When it gains a bit: the classes that would copy that bit, or would have to clear it.
+    readers: Vec<Vec<u32>>,
+    /// When it is emptied: the classes that would fill it again.
+    writers: Vec<Vec<u32>>,
+}
+
+impl Wakers {
+    /// Fleeting states need none. While one holds a bit every probe calls the runtime anyway, and a
+    /// class that would fill one is never settled.
+    fn of(Watch { monitor, probes, .. }: &Watch) -> Self {
+        let mut readers = vec![Vec::new(); monitor.states.len()];
+        let mut writers = readers.clone();
+        for (id, class) in probes.numbered_classes() {
+            let add = |lists: &mut [Vec<u32>], state: MonitorId| {
+                let list = &mut lists[state.index()];
+                list.extend((list.last() != Some(&id.0)).then_some(id.0));
+            };
+            for &ClassMove { source, target, .. } in &class.moves {
+                if !monitor.state(source).is_fleeting() {
+                    add(&mut readers, source);
+                }
+                if !monitor.state(target).is_fleeting() && !monitor.state(target).is_permanent() {
+                    add(&mut writers, target);
+                }
             }
+            class.clears.iter().for_each(|&state| add(&mut readers, state));
+        }
+        Self { readers, writers }
+    }
+}
+
+struct CText(String);
+
+impl CText {
+    fn sizes(&mut self, watch: &Watch) {
+        let Watch { monitor, probes, first_words, head, .. } = watch;
+        for (name, value) in [
+            ("STATES", monitor.states.len()),
+            ("QUERIES", head.queries.len()),
+            ("WORDS", first_words[monitor.states.len()] as usize),
+            ("RECORDED_WORDS", head.words as usize),
+            ("MOST_MOVES", probes.classes.iter().map(|class| class.moves.len()).max().unwrap_or(0)),
+            ("BITS", monitor.states.iter().map(|state| state.width as usize).sum()),
+            ("GOALS", head.queries.iter().map(|query| query.count() as usize).sum()),
+            ("BLOCKS_SIGNALS", watch.has_signals.into()),
+        ] {
+            let _ = writeln!(self.0, "#define FQLC_{name} {value}");
         }
     }
-    lists(text, "goals", &goals);
-    lists(text, "passing", &passing);
-}
 
-/// Lists in one table. It starts with the place of each list, and the end of the last.
-fn lists(text: &mut String, name: &str, lists: &[impl AsRef<[u32]>]) {
-    let lengths = lists.iter().map(|list| list.as_ref().len()).chain([0]);
-    let places =
-        lengths.scan(lists.len() + 1, |place, length| Some(std::mem::replace(place, *place + length) as u32));
-    table(text, name, places.chain(lists.iter().flat_map(|list| list.as_ref()).copied()));
-}
+    fn monitor_tables(&mut self, watch: &Watch) {
+        let (monitor, classes) = (&watch.monitor, &watch.probes.classes);
+        self.table("first_word", watch.first_words.iter().copied());
+        self.table("ends_effect", classes.iter().map(|class| class.ends_effect.into()));
+        self.table("fleeting", monitor.states.iter().map(|state| state.is_fleeting().into()));
 
-fn table(text: &mut String, name: &str, numbers: impl IntoIterator<Item = u32>) {
-    let _ = write!(text, "\nstatic const fqlc_entry *const fqlc_{name} = (const fqlc_entry *)");
-    literal(text, "L", numbers);
-}
-
-fn literal(text: &mut String, prefix: &str, numbers: impl IntoIterator<Item = u32>) {
-    const PER_LINE: usize = 256;
-    let _ = write!(text, " {prefix}\"");
-    for (position, number) in numbers.into_iter().enumerate() {
-        if position % PER_LINE == PER_LINE - 1 {
-            let _ = write!(text, "\"\n  {prefix}\"");
-        }
-        let _ = write!(text, "\\x{number:x}");
+        // The numbers of each item are in the order of the members of its C structure.
+        let move_entries =
+            |&ClassMove { source, target, offset, guard }: &ClassMove| [source.0, target.0, offset, guard.0];
+        self.lists("starts", [monitor.starts.iter().flat_map(|start| [start.state.0, start.offset])]);
+        self.lists("moves", classes.iter().map(|class| class.moves.iter().flat_map(move_entries)));
+        self.lists("clears", classes.iter().map(|class| class.clears.iter().map(|state| state.0)));
+        let Wakers { readers, writers } = Wakers::of(watch);
+        self.lists("readers", readers);
+        self.lists("writers", writers);
+        let guards = monitor.guards.iter();
+        self.lists(
+            "guards",
+            guards.map(|guard| guard.iter().flat_map(|need| [need.reading.0, need.value.into()])),
+        );
     }
-    text.push_str("\";\n");
+
+    fn fuzzer_tables(&mut self, Watch { monitor, head, .. }: &Watch) {
+        self.table("first_counter", running_totals(monitor.states.iter().map(|state| state.width)));
+        self.table("has_passing", head.queries.iter().map(|query| query.passing.is_some().into()));
+        let first_goals: Vec<u32> = running_totals(head.queries.iter().map(QueryLayout::count)).collect();
+        let mut goals = vec![Vec::new(); head.queries.len()];
+        let mut passing = goals.clone();
+        for (id, state) in monitor.numbered_states() {
+            for &found in &state.matches {
+                match found {
+                    Match::Goals { query, first_position } => {
+                        goals[query].extend([id.0, first_goals[query] + first_position])
+                    }
+                    Match::Passing { query } => passing[query].push(id.0),
+                }
+            }
+        }
+        self.lists("goals", goals);
+        self.lists("passing", passing);
+    }
+
+    /// Lists in one table. It starts with where in the table each list starts, and where the last ends.
+    fn lists(&mut self, name: &str, lists: impl IntoIterator<Item: IntoIterator<Item = u32>>) {
+        let (mut starts, mut entries) = (vec![0], Vec::new());
+        for list in lists {
+            entries.extend(list);
+            starts.push(entries.len());
+        }
+        self.table(name, starts.iter().map(|start| (starts.len() + start) as u32).chain(entries));
+    }
+
+    fn table(&mut self, name: &str, numbers: impl IntoIterator<Item = u32>) {
+        let _ = write!(self.0, "\nstatic const fqlc_entry *const fqlc_{name} = (const fqlc_entry *)");
+        self.string_literal("L", numbers);
+    }
+
+    fn string_literal(&mut self, prefix: &str, numbers: impl IntoIterator<Item = u32>) {
+        /// Keeps lines under the 4,095 characters that every C compiler must accept.
+        const PER_LINE: usize = 256;
+        let _ = write!(self.0, " {prefix}\"");
+        for (position, number) in numbers.into_iter().enumerate() {
+            if position % PER_LINE == PER_LINE - 1 {
+                let _ = write!(self.0, "\"\n  {prefix}\"");
+            }
+            let _ = write!(self.0, "\\x{number:x}");
+        }
+        self.0 += "\";\n";
+    }
+}
+
+/// For each count, the sum of those before it.
+fn running_totals(counts: impl Iterator<Item = u32>) -> impl Iterator<Item = u32> {
+    counts.scan(0, |sum, count| Some(std::mem::replace(sum, *sum + count)))
 }

@@ -10,15 +10,17 @@ use std::sync::Arc;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
+use super::ids::ClassId;
 use super::monitor::Side;
-use super::{Mode, Watch, single_goal};
+use super::runtime::{RunSpan, Runtime};
+use super::single_goal;
+use super::watch::Watch;
 use crate::automata::{BooleanOperator, Pattern, Shape, Test};
 use crate::base::diagnostic::Source;
 use crate::base::limits::Budget;
 use crate::base::testing::seeded;
-use crate::c::ProgramOptions;
 use crate::program::{EdgeId, Program};
-use crate::record::{Head, Indexes, indexes_of};
+use crate::record::{Body, Head, Indexes, Undecoded, indexes_of};
 use crate::session::{Compilation, Input, Purpose};
 
 const GRAPH: &str = r#"edges = [
@@ -34,7 +36,8 @@ struct Run {
     values: Vec<u8>,
 }
 
-/// Walks the graph, but for up to two jumps.
+/// Walks the graph, but for up to two jumps. Each choice picks an edge and the values after it; the
+/// first gives only the values at the start.
 fn run_from(program: &Program, choices: &[(u8, u8)]) -> Run {
     let (mut edges, mut at, mut jumps) = (Vec::new(), program.start().unwrap(), 0);
     for &(choice, _) in &choices[1..] {
@@ -110,7 +113,7 @@ fn matches(program: &Program, pattern: &Pattern, run: &Run, may_use_both: bool) 
 }
 
 /// A program that takes the edges in its first argument, with the values in its second.
-fn driver(watch: &Watch, prelude: &str, call: impl Fn(u32) -> String) -> String {
+fn driver(watch: &Watch, prelude: &str, call: impl Fn(ClassId) -> String) -> String {
     let mut text = format!(
         "{prelude}\nint main(int n, char **a) {{ for (n = 0; a[1][n]; n++) switch (a[1][n] - '0') {{\n"
     );
@@ -147,17 +150,14 @@ fn execute(folder: &Path, run: &Run) -> std::process::Output {
         .unwrap()
 }
 
+/// Checks the record of each run, and then the goal file of one goal that some run covered. Each run is
+/// made from `choices` by [`run_from`]. The bits of `dropped` pick goals that are not to be watched.
 fn check(specification: &str, dropped: u64, choices: &[Vec<(u8, u8)>]) -> Result<(), TestCaseError> {
-    let input = Input {
-        source: Arc::new(Source::new("test.fql", specification)),
-        folder: Default::default(),
-        settings: Default::default(),
-        flags: ProgramOptions { inputs: vec!["test.toml".into()], ..Default::default() },
-    };
+    let source = Source::new("test.fql", specification);
+    let input = Input::new(source, Path::new(""), Default::default(), Default::default());
     let budget = Budget::default();
-    let compilation = Compilation::with_loader(&input, Purpose::AllGoals, &budget, |_| {
-        Ok(Arc::new(Program::from_toml(GRAPH)))
-    });
+    let compilation =
+        Compilation::about(&Arc::new(Program::from_toml(GRAPH)), &input, Purpose::AllGoals, &budget);
     prop_assume!(compilation.is_sound());
     let (program, queries, phi) =
         (&*compilation.program, &compilation.lowered.queries, &compilation.lowered.phi);
@@ -176,8 +176,9 @@ fn check(specification: &str, dropped: u64, choices: &[Vec<(u8, u8)>]) -> Result
 
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
-    let watch = Watch::new(program, queries, phi, &watched, &budget).unwrap();
-    let (prelude, files) = watch.runtime(Mode::Record);
+    let watch = Watch::new(&compilation, &watched, &budget).unwrap();
+    let runtime = Runtime::new(&watch, RunSpan::Process);
+    let (prelude, files) = (runtime.prelude(), runtime.files(program, &[]));
     files.iter().for_each(|file| std::fs::write(folder.join(&file.name), &file.text).unwrap());
     std::fs::write(folder.join("main.c"), driver(&watch, &prelude, |class| format!("fqlc_probe({class})")))
         .unwrap();
@@ -188,13 +189,13 @@ fn check(specification: &str, dropped: u64, choices: &[Vec<(u8, u8)>]) -> Result
         let path = folder.join("runs").read_dir().unwrap().next().unwrap().unwrap().path();
         let bytes = std::fs::read(&path).unwrap();
         std::fs::remove_file(path).unwrap();
-        let (head, rest) = Head::split(&bytes).unwrap();
-        let head = Head::decode(head).unwrap();
+        let record = Undecoded::of(&bytes).unwrap();
+        let head = Head::decode(record).unwrap();
         for (query, layout) in head.queries.iter().enumerate() {
             let indexes = layout.indexes();
             let wanted: Vec<u64> = watched[query].runs().iter().cloned().flatten().collect();
             prop_assert_eq!(BTreeSet::from_iter(&indexes), BTreeSet::from_iter(&wanted));
-            let found = head.body(rest).unwrap().covered(layout);
+            let found = Body::decode(record.body, &head).unwrap().covered(layout);
             let found: BTreeSet<u64> = found.into_iter().map(|position| indexes[position as usize]).collect();
             let wrong = wanted.iter().find(|&index| !is_right(found.contains(index), query, *index, run));
             prop_assert_eq!(wrong, None, "query {} covers {:?} on {:?}", query, found, run);
@@ -205,7 +206,7 @@ fn check(specification: &str, dropped: u64, choices: &[Vec<(u8, u8)>]) -> Result
     let Some(&(query, index)) = met.last() else { return Ok(()) };
     let mut watched = vec![Indexes::default(); queries.len()];
     watched[query].extend([index]);
-    let watch = Watch::new(program, queries, phi, &watched, &budget).unwrap();
+    let watch = Watch::new(&compilation, &watched, &budget).unwrap();
     let main = driver(&watch, &single_goal::prelude(&watch, program), |class| format!("fqlc_take_{class}()"));
     let main = main.replace("} return 0;", "} fqlc_check(); return 0;");
     std::fs::write(folder.join("main.c"), main).unwrap();

@@ -2,6 +2,8 @@
 //!
 //! No path enters it, so records stay usable in another folder or on another machine. Neither do the
 //! specification's comments, layout or names.
+//!
+//! What is hashed here is part of the record format: any change makes all stored records foreign.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -14,7 +16,7 @@ use crate::lower::Query;
 use crate::program::Program;
 use crate::rsrl::{Substitution, Symbol};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Fingerprint {
     pub program: [u8; 16],
     pub specification: [u8; 16],
@@ -26,6 +28,14 @@ impl Fingerprint {
         queries.iter().try_for_each(|query| specification.query(query, phi, budget))?;
         Ok(Self { program: Hasher::program(program).finish(), specification: specification.finish() })
     }
+}
+
+/// What a move of a pattern's automaton reads.
+enum MoveKind {
+    Empty = 0,
+    Edges = 1,
+    Nodes = 2,
+    Predicate = 3,
 }
 
 /// Every part goes in with its length, so that different inputs never spell the same bytes.
@@ -66,7 +76,7 @@ impl Hasher {
         hasher
     }
 
-    /// Line endings are left out, as a checkout may change them.
+    /// The hash of a source file. Carriage returns are left out, as a checkout may add them.
     fn file(path: &Path) -> [u8; 16] {
         let mut hasher = Self::default();
         let bytes = if path.is_file() { std::fs::read(path).unwrap_or_default() } else { Vec::new() };
@@ -74,6 +84,7 @@ impl Hasher {
         hasher.finish()
     }
 
+    /// Hashes K, and then the language of each quoted symbol and of the `passing` clause.
     fn query(&mut self, query: &Query, phi: &Substitution, budget: &Budget) -> Limited<()> {
         let words = query.words();
         let postponed: Vec<Symbol> = phi.each_postponed(&words.letters()).collect();
@@ -84,7 +95,8 @@ impl Hasher {
                 self.numbers(&[to.number()]);
                 self.set(&phi.edges_among(label));
                 self.set(&phi.nodes_among(label));
-                // Only the order of these symbols counts: other statements take numbers between them.
+                // A quoted symbol goes in as its rank among those of this query. Its own number also depends
+                // on the statements before the query, which have nothing to do with these goals.
                 self.set(
                     &phi.each_postponed(label)
                         .map(|symbol| postponed.partition_point(|&other| other < symbol) as u32)
@@ -103,17 +115,17 @@ impl Hasher {
             self.numbers(&[recognizer.is_accepting(state).into(), recognizer.moves(state).count() as u32]);
             for (label, to) in recognizer.moves(state) {
                 match label {
-                    Label::Empty => self.numbers(&[to.number(), 0]),
+                    Label::Empty => self.numbers(&[to.number(), MoveKind::Empty as u32]),
                     Label::Letters(edges) => {
-                        self.numbers(&[to.number(), 1]);
+                        self.numbers(&[to.number(), MoveKind::Edges as u32]);
                         self.set(&edges);
                     }
                     Label::Test(Test::Nodes { inside, .. }) => {
-                        self.numbers(&[to.number(), 2]);
+                        self.numbers(&[to.number(), MoveKind::Nodes as u32]);
                         self.set(inside);
                     }
                     Label::Test(Test::Predicate { predicate, holds }) => {
-                        self.numbers(&[to.number(), 3, (*holds).into()]);
+                        self.numbers(&[to.number(), MoveKind::Predicate as u32, (*holds).into()]);
                         self.bytes(predicate.key.as_bytes());
                     }
                 }

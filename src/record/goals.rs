@@ -1,4 +1,4 @@
-//! Which goals of a query a build watches.
+//! The goals of a query as indexes, for the build that watches them and for the report on them.
 
 use std::ops::{ControlFlow, Range};
 
@@ -10,16 +10,15 @@ use crate::base::diagnostic::{Diagnostic, Fallible, LIMIT};
 use crate::base::limits::{Budget, LimitExceeded};
 use crate::lower::Query;
 use crate::prune::{Executions, Pruner};
-use crate::rsrl::Shard;
-use crate::rsrl::Window;
+use crate::rsrl::{Shard, Window};
 
-/// Bits are addressed by a C `int`, whatever the limits are raised to.
-pub const MOST_BITS: u64 = 1 << 30;
+/// Holds however far the limits are raised, since the runtime numbers its bits with a C `int`.
+pub const MOST_GOALS: u64 = 1 << 30;
 
 /// Checks the number of goals that one build watches, or one report holds.
 pub fn check_size(goals: u64, budget: &Budget) -> Limited<()> {
     budget.goals(goals.try_into().unwrap_or(usize::MAX))?;
-    if goals > MOST_BITS { Err(LimitExceeded::Goals(MOST_BITS as usize)) } else { Ok(()) }
+    if goals > MOST_GOALS { Err(LimitExceeded::Goals(MOST_GOALS as usize)) } else { Ok(()) }
 }
 
 /// The indexes of the query's goals, or of one shard of them.

@@ -11,10 +11,11 @@ use std::fmt::Write;
 
 use sha2::{Digest, Sha256};
 
+use super::file::{File, MARK};
 use super::monitor::State;
-use super::{File, MARK, Mode, Watch, tables};
+use super::tables;
+use super::watch::Watch;
 use crate::program::Program;
-use crate::record::Head;
 
 /// Files of this folder, each with its text.
 macro_rules! sources {
@@ -44,9 +45,17 @@ const NAME_BYTES: usize = 8;
 /// Starts each header. The project's own warning flags then do not apply to it, whatever they are.
 const QUIET: &str = "#ifndef FQLC_CHECK_RUNTIME\n#pragma GCC system_header\n#endif\n";
 
+/// What one run is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum RunSpan {
+    Process,
+    /// One call of `LLVMFuzzerTestOneInput`.
+    FuzzerInput,
+}
+
 pub struct Runtime<'a> {
     watch: &'a Watch,
-    mode: Mode,
+    span: RunSpan,
     /// The text of `fqlc_tables.h`.
     tables: String,
     /// The name of the build.
@@ -54,18 +63,13 @@ pub struct Runtime<'a> {
 }
 
 impl<'a> Runtime<'a> {
-    pub fn new(watch: &'a Watch, mode: Mode) -> Self {
-        let head = Head {
-            fingerprint: watch.fingerprint,
-            words: watch.recorded_words(),
-            queries: watch.layouts.clone(),
-        };
-        let tables = tables::header(watch, &head.encode());
+    pub fn new(watch: &'a Watch, span: RunSpan) -> Self {
+        let tables = tables::header(watch);
         // Copies of one build share memory, so the name covers the code that lays that out as well.
-        let hash = sources(mode).fold(Sha256::new(), |hash, (_, text)| hash.chain_update(text));
+        let hash = sources(span).fold(Sha256::new(), |hash, (_, text)| hash.chain_update(text));
         let hash = hash.chain_update(&tables).finalize();
         let name = hash[..NAME_BYTES].iter().map(|byte| format!("{byte:02x}")).collect();
-        Self { watch, mode, tables, name }
+        Self { watch, span, tables, name }
     }
 
     /// What each instrumented file starts with. It defines `fqlc_probe` and `fqlc_readings`.
@@ -86,7 +90,7 @@ impl<'a> Runtime<'a> {
             let quiet = if name.ends_with(".h") { QUIET } else { "" };
             File { name: name.into(), text: [MARK, quiet, text].concat() }
         };
-        sources(self.mode).chain(written).map(file).collect()
+        sources(self.span).chain(written).map(file).collect()
     }
 
     /// Whether the runtime looks out for children that run in their parent's memory. That costs a system
@@ -98,7 +102,7 @@ impl<'a> Runtime<'a> {
         let is_library = program.start().is_none();
         let steps_die_out = self.watch.monitor.states.iter().all(State::is_permanent);
         // Under a fuzzer each input starts the steps anew, and the rest of the program is the fuzzer.
-        makes_one || (self.mode != Mode::LibFuzzer && (is_library || steps_die_out))
+        makes_one || (self.span != RunSpan::FuzzerInput && (is_library || steps_die_out))
     }
 
     /// The macros that both the probes and the runtime need.
@@ -109,10 +113,10 @@ impl<'a> Runtime<'a> {
             let _ = writeln!(text, "#define {name} {name}_{}", self.name);
         }
         for (name, value) in [
-            ("CLASSES", probes.moves.len()),
+            ("CLASSES", probes.classes.len()),
             ("READINGS", monitor.readings.len()),
             ("HAS_FLEETING_STATES", monitor.has_fleeting_states().into()),
-            ("LIBFUZZER", (self.mode == Mode::LibFuzzer).into()),
+            ("LIBFUZZER", (self.span == RunSpan::FuzzerInput).into()),
         ] {
             let _ = writeln!(text, "#define FQLC_{name} {value}");
         }
@@ -120,7 +124,7 @@ impl<'a> Runtime<'a> {
     }
 }
 
-fn sources<'a>(mode: Mode) -> impl Iterator<Item = (&'a str, &'a str)> {
-    let for_fuzzer = if mode == Mode::LibFuzzer { FUZZER_SOURCES } else { &[] };
+fn sources<'a>(span: RunSpan) -> impl Iterator<Item = (&'a str, &'a str)> {
+    let for_fuzzer = if span == RunSpan::FuzzerInput { FUZZER_SOURCES } else { &[] };
     SOURCES.iter().chain(for_fuzzer).copied()
 }

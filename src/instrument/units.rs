@@ -1,0 +1,100 @@
+//! The program's own files, with probes. This says what C goes at each edge; `c::rewrite` puts it there.
+
+use super::classes::Probes;
+use super::file::File;
+use super::ids::ClassId;
+use super::monitor::{Monitor, Side};
+use super::single_goal;
+use super::watch::Watch;
+use crate::automata::RangeSet;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::limits::Budget;
+use crate::c::ProgramOptions;
+use crate::c::rewrite::{ProbePlan, ProbePredicate, rewrite};
+use crate::program::{EdgeId, Program};
+
+pub struct Units {
+    pub files: Vec<File>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// One file for each of the program's, whose probes call the runtime that `prelude` declares.
+pub fn with_runtime_probes(
+    sources: &ProgramOptions,
+    program: &Program,
+    watch: &Watch,
+    prelude: String,
+    budget: &Budget,
+) -> Result<Units, Vec<Diagnostic>> {
+    let calls = Calls::new(program, &watch.probes, |class| format!("fqlc_probe({class})"));
+    calls.insert(sources, Output::FileForFile, prelude, &watch.monitor, budget)
+}
+
+/// The whole program and the monitor of one goal in one file, and the property to check of it.
+pub fn with_goal_probes(
+    sources: &ProgramOptions,
+    program: &Program,
+    watch: &Watch,
+    budget: &Budget,
+) -> Result<Units, Vec<Diagnostic>> {
+    let mut calls = Calls::new(program, &watch.probes, |class| format!("fqlc_take_{class}()"));
+    single_goal::add_checks(watch, program, &mut calls.at_start, &mut calls.at_end);
+    let prelude = single_goal::prelude(watch, program);
+    let mut units = calls.insert(sources, Output::OneFile, prelude, &watch.monitor, budget)?;
+    units.files.push(single_goal::property(program));
+    Ok(units)
+}
+
+#[derive(PartialEq)]
+enum Output {
+    FileForFile,
+    OneFile,
+}
+
+/// For each edge, a C expression to evaluate as it starts, and one for when its effect is over.
+struct Calls {
+    at_start: Vec<Option<String>>,
+    at_end: Vec<Option<String>>,
+}
+
+impl Calls {
+    fn new(program: &Program, probes: &Probes, call: impl Fn(ClassId) -> String) -> Self {
+        Self {
+            at_start: program.edges().map(|(edge, _)| probes.at_start(edge).map(&call)).collect(),
+            at_end: program.edges().map(|(edge, _)| probes.at_end(edge).map(&call)).collect(),
+        }
+    }
+
+    fn insert(
+        &self,
+        sources: &ProgramOptions,
+        output: Output,
+        prelude: String,
+        monitor: &Monitor,
+        budget: &Budget,
+    ) -> Result<Units, Vec<Diagnostic>> {
+        let plan = ProbePlan {
+            prelude,
+            probe: &|edge: EdgeId| self.at_start.get(edge.index()).cloned().flatten(),
+            settle: &|edge: EdgeId| self.at_end.get(edge.index()).cloned().flatten(),
+            predicates: predicates(monitor),
+            single_file: output == Output::OneFile,
+        };
+        let mut rewritten = rewrite(sources, &plan, budget)?;
+        // A predicate that is read on both sides of edges is reported for each.
+        rewritten.warnings.dedup_by(|one, other| one.message == other.message);
+        let files = rewritten.units.into_iter().map(|unit| File { name: unit.name, text: unit.text });
+        Ok(Units { files: files.collect(), warnings: rewritten.warnings })
+    }
+}
+
+/// Each reading stores its value in its own element of `fqlc_readings`, where guards look for it.
+fn predicates(monitor: &Monitor) -> Vec<ProbePredicate> {
+    let readings = monitor.readings.iter().enumerate().filter(|(_, reading)| !reading.edges.is_empty());
+    let predicates = readings.map(|(number, reading)| {
+        let on = |side| if reading.side == side { reading.edges.clone() } else { RangeSet::default() };
+        let (text, store) = (reading.predicate.text.to_string(), format!("fqlc_readings[{number}]"));
+        ProbePredicate { text, before: on(Side::Before), after: on(Side::After), store }
+    });
+    predicates.collect()
+}
