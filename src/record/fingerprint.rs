@@ -15,6 +15,7 @@ use crate::base::limits::Budget;
 use crate::lower::Query;
 use crate::program::Program;
 use crate::rsrl::{Substitution, Symbol};
+use crate::syntax::c_text::fingerprint_text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Fingerprint {
@@ -126,7 +127,7 @@ impl Hasher {
                     }
                     Label::Test(Test::Predicate { predicate, holds }) => {
                         self.numbers(&[to.number(), MoveKind::Predicate as u32, (*holds).into()]);
-                        self.bytes(predicate.key.as_bytes());
+                        self.bytes(fingerprint_text(&predicate.text).as_bytes());
                     }
                 }
             }
