@@ -6,20 +6,19 @@ use std::sync::{Arc, OnceLock};
 use lsp_types::{Position, TextEdit};
 use serde_json::{Value, json};
 
+use super::answer::{Answer, Unanswered};
 use super::client::Client;
+use super::findings::{Checked, Syntax};
 use super::lines::Lines;
 use super::protocol::Location;
-use super::requests::{Answer, Unanswered};
 use super::uri;
-use super::worker::Checked;
 use crate::base::diagnostic::{Diagnostic, Severity, Source, Span};
 use crate::base::limits::Limits;
 use crate::program::Program;
 use crate::session::Input;
 use crate::session::settings::Settings;
 use crate::syntax::ast::{Expr, Spec, Statement};
-use crate::syntax::names::{Declaration, declarations};
-use crate::syntax::{self, Parsed};
+use crate::syntax::names::Declaration;
 
 pub struct Document {
     pub client: Arc<Client>,
@@ -50,19 +49,6 @@ impl<T> Progress<T> {
             Self::Missing => Ok(None),
             Self::Ready(value) => Ok(Some(value)),
         }
-    }
-}
-
-/// What the text alone says. The message loop or the job works it out, whichever needs it first.
-pub struct Syntax {
-    pub parsed: Parsed,
-    pub names: Vec<Declaration>,
-}
-
-impl Syntax {
-    pub fn of(input: &Input) -> Self {
-        let parsed = syntax::parse(input.source.text(), &input.settings.limits);
-        Self { names: declarations(&parsed), parsed }
     }
 }
 

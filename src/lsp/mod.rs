@@ -4,9 +4,11 @@
 //! same compilation that `fqlc check` runs, on a thread of its own and without delay, and cancels the
 //! one before. A request that needs the compilation waits in a queue, never in the loop.
 
+mod answer;
 mod client;
 mod diagnostics;
 mod document;
+mod findings;
 mod lines;
 mod notifications;
 mod programs;

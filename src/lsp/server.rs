@@ -16,10 +16,11 @@ use lsp_types::request::{
 use lsp_types::{MessageType, ShowMessageParams};
 use serde_json::{Value, json};
 
+use super::answer::Unanswered;
 use super::client::Client;
 use super::document::{Document, Progress};
 use super::programs::{Programs, Watched};
-use super::requests::{self, Unanswered};
+use super::requests;
 use super::transport::{self, Incoming};
 use super::worker::{Job, News, Report};
 use super::{diagnostics, notifications, uri};

@@ -6,11 +6,10 @@ use std::sync::{Arc, OnceLock};
 
 use crossbeam_channel::Sender;
 
-use super::document::Syntax;
+use super::findings::{Checked, Syntax};
 use super::programs::{Programs, Watched};
 use crate::base::limits::Budget;
 use crate::program::Program;
-use crate::rsrl::Listing;
 use crate::session::{Compilation, Input, Purpose};
 
 /// What counting the goals of all `let` names may take. Nothing but hints depends on it.
@@ -18,12 +17,6 @@ const LET_STATES: usize = 50_000;
 const LET_SECONDS: f64 = 1.0;
 /// As much as the main thread has, on which the command line runs the same compilation.
 const STACK_BYTES: usize = 8 << 20;
-
-pub struct Checked {
-    pub compilation: Compilation,
-    /// In step with the compilation's definitions.
-    pub let_goals: Vec<Option<Arc<Listing>>>,
-}
 
 pub struct Report {
     pub uri: String,

@@ -5,8 +5,10 @@ use std::convert::Infallible;
 
 use super::ast::{Endpoint, Expr, ExprKind, Name, Operator, Repetition, StatementKind};
 use super::codes::{ARGUMENTS, NO_EFFECT, SYNTAX};
+use super::errors::Errors;
 use super::token::{Kind, Spellings, Token};
-use super::{Errors, c_text, counted, mistakes, quoting, selector, vocabulary};
+use super::wording::counted;
+use super::{c_text, literals, mistakes, quoting, selector, vocabulary};
 use crate::base::diagnostic::{Diagnostic, Fallible, Span};
 
 pub type ParseError = lalrpop_util::ParseError<usize, Kind, Infallible>;
@@ -84,12 +86,12 @@ impl<'a> Builder<'a> {
 
     pub fn text(&mut self, at: usize) -> Name {
         let span = self.tokens[at].span;
-        let text = quoting::unquote(self.spelling(at)).ok_or_else(|| super::bad_escape(span).into());
+        let text = quoting::unquote(self.spelling(at)).ok_or_else(|| literals::bad_escape(span).into());
         Name { text: self.report(text).unwrap_or_default(), span }
     }
 
     pub fn number(&mut self, at: usize) -> Option<u64> {
-        self.report(super::number(self.spelling(at), self.tokens[at].span))
+        self.report(literals::number(self.spelling(at), self.tokens[at].span))
     }
 
     pub fn define(&self, at: usize, value: Option<String>) -> String {

@@ -6,8 +6,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::errors::Errors;
+use super::parse::{Parsed, parse};
 use super::token::{Kind, Token};
-use super::{Errors, Parsed, lexer, parse, vocabulary};
+use super::{lexer, vocabulary};
 use crate::base::diagnostic::{Diagnostic, Span, apply_edits};
 use crate::base::limits::Limits;
 

@@ -4,8 +4,9 @@ use logos::Logos;
 
 use super::c_text::{self, is_word_part, is_word_start, prefix_length};
 use super::codes::SYNTAX;
+use super::errors::Errors;
 use super::token::{Kind, Token};
-use super::{Errors, lookalike, quoting};
+use super::{lookalike, quoting};
 use crate::base::diagnostic::{Diagnostic, Span};
 
 type Lexer<'a> = logos::Lexer<'a, Lexeme>;

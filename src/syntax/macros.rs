@@ -9,9 +9,11 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::ast::Name;
+use super::c_text;
 use super::codes::MACRO;
-use super::token::{Kind, Spellings, Token};
-use super::{Errors, c_text, counted};
+use super::errors::Errors;
+use super::token::{Kind, Spellings, Token, size_limit};
+use super::wording::counted;
 use crate::base::diagnostic::{Diagnostic, Fallible, Span, excerpt};
 use crate::base::limits::{LimitExceeded, Limits, with_stack};
 
@@ -137,8 +139,8 @@ impl Expander<'_, '_> {
 
     fn charge(&mut self, bytes: usize, at: Span) -> Fallible<()> {
         self.size += bytes;
-        if self.size > super::size_limit(self.limits) {
-            let limit = LimitExceeded::SpecBytes(super::size_limit(self.limits));
+        if self.size > size_limit(self.limits) {
+            let limit = LimitExceeded::SpecBytes(size_limit(self.limits));
             return Err(Diagnostic::limit("expanding this macro", limit)
                 .at(at.outside_macro(), "used here")
                 .into());

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Parsed;
 use super::ast::{Expr, ExprKind, Name, StatementKind};
+use super::parse::Parsed;
 use crate::base::diagnostic::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::ast::{Selector, StatementType};
 use super::codes::{ARGUMENTS, UNKNOWN_FILTER};
+use super::literals;
 use super::quoting::{quote, unquote};
 use super::token::{Kind, Spellings, Token};
 use super::vocabulary::{self, FILTERS, Word, is_word};
@@ -22,7 +23,7 @@ pub const STATEMENT_TYPES: [(&str, StatementType); 6] = [
 pub fn read(head: &Token, arguments: &[Token], span: Span, spellings: &Spellings) -> Fallible<Selector> {
     let name = spellings.of(head);
     if is_number(&name[1..]) {
-        return super::number(&name[1..], span).map(Selector::Line);
+        return literals::number(&name[1..], span).map(Selector::Line);
     }
     let word = vocabulary::filter(name).ok_or_else(|| unknown(name, head.span))?;
     let reader = Reader { word, arguments, span, spellings };
@@ -97,7 +98,7 @@ impl Reader<'_> {
     fn one(&self, kinds: &[Kind], expected: &str) -> Fallible<String> {
         match self.arguments {
             [only] if only.lexed == Kind::Text => {
-                unquote(self.spellings.of(only)).ok_or_else(|| super::bad_escape(only.span).into())
+                unquote(self.spellings.of(only)).ok_or_else(|| literals::bad_escape(only.span).into())
             }
             [only] if kinds.contains(&only.lexed) => Ok(self.spellings.of(only).to_owned()),
             _ => Err(self.wrong(expected).into()),
@@ -128,7 +129,7 @@ impl Reader<'_> {
 
     fn number(&self) -> Fallible<u64> {
         match self.arguments {
-            [only] if only.lexed == Kind::Number => super::number(self.spellings.of(only), only.span),
+            [only] if only.lexed == Kind::Number => literals::number(self.spellings.of(only), only.span),
             _ => Err(self.wrong("a number").into()),
         }
     }

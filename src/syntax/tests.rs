@@ -1,7 +1,9 @@
 use proptest::prelude::*;
 
 use super::ast::*;
+use super::errors::Errors;
 use super::*;
+use crate::base::limits::Limits;
 
 /// A tree with all its grouping shown, and none of its spans.
 pub fn shape(expr: &Expr) -> String {

@@ -1,6 +1,7 @@
 //! Tokens, and the store of their text.
 
 use crate::base::diagnostic::Span;
+use crate::base::limits::Limits;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -165,4 +166,9 @@ impl<'a> Spellings<'a> {
         self.written.push_str(text);
         (start as u32, (start + text.len()) as u32)
     }
+}
+
+/// Spans are 32 bits wide, whatever the user allows.
+pub fn size_limit(limits: &Limits) -> usize {
+    limits.spec_bytes.min(1 << 29)
 }

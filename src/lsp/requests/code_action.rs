@@ -4,8 +4,8 @@ use lsp_types::{CodeActionKind, Range};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::Answer;
 use crate::base::diagnostic::{Diagnostic, Fix, Span};
+use crate::lsp::answer::Answer;
 use crate::lsp::diagnostics::{convert, other_file};
 use crate::lsp::document::Document;
 

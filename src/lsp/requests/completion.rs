@@ -8,8 +8,8 @@ use lsp_types::{
     CompletionItem, CompletionItemKind as ItemKind, Documentation, MarkupContent, MarkupKind, TextEdit,
 };
 
-use super::Answer;
 use crate::base::diagnostic::Span;
+use crate::lsp::answer::Answer;
 use crate::lsp::document::Document;
 use crate::lsp::protocol::AtCursor;
 use crate::program::Program;

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use lsp_types::{Position, Range};
 
-use super::Answer;
 use crate::base::diagnostic::Span;
+use crate::lsp::answer::Answer;
 use crate::lsp::document::{Document, expression_at, statement_at};
 use crate::lsp::lines::{ColumnUnit, Lines};
 use crate::lsp::protocol::{AtCursor, Location};

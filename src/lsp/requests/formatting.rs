@@ -2,8 +2,8 @@
 
 use lsp_types::TextEdit;
 
-use super::Answer;
 use crate::base::diagnostic::Span;
+use crate::lsp::answer::Answer;
 use crate::lsp::document::Document;
 use crate::lsp::protocol::WholeDocument;
 

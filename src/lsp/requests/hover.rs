@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 
-use super::Answer;
 use crate::base::diagnostic::printable;
 use crate::base::limits::Budget;
 use crate::lint::goal_count;
+use crate::lsp::answer::Answer;
 use crate::lsp::document::{Document, expression_at, statement_at};
+use crate::lsp::findings::Checked;
 use crate::lsp::protocol::AtCursor;
-use crate::lsp::worker::Checked;
 use crate::rsrl::Listing;
 use crate::session::Compilation;
 use crate::syntax::ast::{Expr, ExprKind};

@@ -3,10 +3,10 @@
 use lsp_types::{InlayHint, Range};
 use serde::Deserialize;
 
-use super::Answer;
 use crate::lint::goal_count;
+use crate::lsp::answer::Answer;
 use crate::lsp::document::Document;
-use crate::lsp::worker::Checked;
+use crate::lsp::findings::Checked;
 
 #[derive(Deserialize)]
 pub struct Params {

@@ -21,16 +21,9 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
+use super::answer::{Answer, Unanswered};
 use super::client::Client;
 use super::document::Document;
-
-pub enum Unanswered {
-    /// Ask again when the compilation has got further.
-    NotYet,
-    Failed(ErrorCode, String),
-}
-
-pub type Answer<T> = Result<T, Unanswered>;
 
 /// The result of `initialize`.
 pub fn capabilities(client: &Client) -> Value {

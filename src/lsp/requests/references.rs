@@ -3,7 +3,7 @@
 use lsp_types::{Position, ReferenceContext};
 use serde::Deserialize;
 
-use super::Answer;
+use crate::lsp::answer::Answer;
 use crate::lsp::document::Document;
 use crate::lsp::protocol::Location;
 

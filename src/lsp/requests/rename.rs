@@ -5,8 +5,8 @@ use lsp_types::{Position, PrepareRenameResponse};
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{Answer, Unanswered};
 use crate::base::diagnostic::{apply_edits, excerpt};
+use crate::lsp::answer::{Answer, Unanswered};
 use crate::lsp::document::Document;
 use crate::lsp::protocol::AtCursor;
 use crate::syntax::names::{Declaration, declarations};

@@ -3,7 +3,7 @@
 use lsp_types::{Position, SemanticToken, SemanticTokenType as Type, SemanticTokens, SemanticTokensLegend};
 use rustc_hash::FxHashMap;
 
-use super::Answer;
+use crate::lsp::answer::Answer;
 use crate::lsp::document::Document;
 use crate::lsp::protocol::WholeDocument;
 use crate::syntax::names::Role;

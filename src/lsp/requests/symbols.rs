@@ -3,8 +3,8 @@
 use lsp_types::SymbolKind;
 use serde_json::{Value, json};
 
-use super::Answer;
 use crate::base::diagnostic::{Span, excerpt};
+use crate::lsp::answer::Answer;
 use crate::lsp::document::Document;
 use crate::lsp::protocol::WholeDocument;
 use crate::syntax::ast::StatementKind;

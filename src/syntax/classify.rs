@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::Errors;
 use super::codes::{RESERVED_WORD, SYNTAX};
+use super::errors::Errors;
 use super::token::{Kind, Spellings, Token};
 use super::vocabulary::{self, reserved};
 use crate::base::diagnostic::Diagnostic;
