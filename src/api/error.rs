@@ -35,7 +35,7 @@ impl Diagnostic {
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(render::human(&self.0, false).trim_end())
+        f.write_str(render::plain(&self.0).trim_end())
     }
 }
 

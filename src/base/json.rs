@@ -22,7 +22,6 @@ pub fn json_problem(text: &str, error: &serde_json::Error) -> (Option<std::ops::
 }
 
 /// Writes `object`, a struct or a map, without its closing brace, so that the caller can add members.
-#[allow(dead_code)]
 pub fn write_unclosed(out: impl Write, object: &impl Serialize) -> io::Result<()> {
     Ok(object.serialize(&mut Serializer::with_formatter(out, Unclosed { depth: 0 }))?)
 }
@@ -45,7 +44,6 @@ impl Formatter for Unclosed {
 }
 
 /// `text` as it stands between the quotes of a JSON string, for a string that is written in pieces.
-#[allow(dead_code)]
 pub fn escaped(text: &str) -> String {
     let mut bytes = Vec::new();
     // Writing a string to memory cannot fail.

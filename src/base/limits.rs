@@ -81,7 +81,8 @@ impl fmt::Display for LimitExceeded {
     }
 }
 
-/// Words of bookkeeping allowed for each permitted state, so that few but huge states also stop.
+/// A *cell* is about one machine word behind a state: a member of its subset, a transition, an entry of a
+/// matrix. This many are allowed for each permitted state, so that few but huge states reach the limit too.
 const CELLS_PER_STATE: usize = 48;
 
 /// Reading the clock costs more than adding a state, so it is read once in this many states.

@@ -1,5 +1,7 @@
 //! The one place where users' bytes become text.
 
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -91,6 +93,21 @@ pub fn stray_byte_warning(name: &str, bytes: &[u8]) -> Option<Diagnostic> {
     Some(warning.in_source(&Arc::new(Source::new(name, as_read(bytes)))))
 }
 
+/// Reads a file, or with no `path` standard input. An endless one is cut off, but only once its text is
+/// sure to be longer than `longest_text` bytes, so that the reader's own limit still refuses it.
+pub fn read_bounded(path: Option<&Path>, longest_text: usize) -> io::Result<Vec<u8>> {
+    /// Room for a byte-order mark, and for a whole character past the limit.
+    const SLACK: u64 = 8;
+    // UTF-16 takes up to twice the room of the same text in UTF-8.
+    let most = (longest_text as u64).saturating_add(SLACK).saturating_mul(2);
+    let mut bytes = Vec::new();
+    match path {
+        Some(path) => File::open(path)?.take(most).read_to_end(&mut bytes),
+        None => io::stdin().take(most).read_to_end(&mut bytes),
+    }?;
+    Ok(bytes)
+}
+
 /// Decodes a file. Line endings stay as they are.
 pub fn decode(bytes: &[u8]) -> String {
     let (encoding, mark) = detect(bytes);
@@ -125,6 +142,7 @@ pub fn uri_of(path: &Path) -> String {
         match byte {
             _ if std::path::is_separator(byte.into()) => uri.push('/'),
             _ if byte.is_ascii_alphanumeric() || b"-._~".contains(&byte) => uri.push(byte.into()),
+            // In a relative reference, a colon would make what is before it a scheme.
             b':' if path.is_absolute() => uri.push(':'),
             _ => uri += &format!("%{byte:02X}"),
         }

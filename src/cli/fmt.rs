@@ -1,6 +1,6 @@
 //! `fqlc fmt`
 
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -47,18 +47,8 @@ impl Fmt {
     fn format(&self, path: &Path) -> Outcome {
         let is_piped = path == "-";
         let limits = Settings::find(path.parent().unwrap_or(Path::new(""))).map_err(report_one)?.limits;
-        let mut bytes = Vec::new();
-        // UTF-16 takes up to twice the room of its text. What is longer gets the parser's refusal.
-        let mut read = |from: &mut dyn Read| {
-            from.take((limits.spec_bytes as u64).saturating_add(8).saturating_mul(2)).read_to_end(&mut bytes)
-        };
-        let read = if is_piped {
-            read(&mut io::stdin())
-        } else {
-            std::fs::File::open(path).and_then(|mut file| read(&mut file))
-        };
-        read.map_err(|error| report_one(file_error("read", path, &error)))?;
-
+        let bytes = text::read_bounded(Some(path).filter(|_| !is_piped), limits.spec_bytes)
+            .map_err(|error| report_one(file_error("read", path, &error)))?;
         let name = if is_piped { "<stdin>".into() } else { path.to_string_lossy() };
         terminal::report(text::stray_byte_warning(&name, &bytes).as_slice());
         let source = Arc::new(Source::new(name, text::decode(&bytes)));
@@ -67,22 +57,23 @@ impl Fmt {
                 &problems.into_iter().map(|problem| problem.in_source(&source)).collect::<Vec<Diagnostic>>(),
             )
         })?;
-        match (self.check, formatted != source.text()) {
-            (true, true) => {
-                write_result(None, None, |out| Ok(writeln!(out, "{}", printable(source.name()))?))?;
-                Ok(Status::Failed)
-            }
-            (false, _) if is_piped => {
-                let encoded = text::encode_like(&bytes, &formatted).unwrap_or(formatted.into_bytes());
-                write_result(None, None, |out| Ok(out.write_all(&encoded)?))
-            }
-            (false, true) => rewrite(path, source.text(), &formatted),
-            (_, false) => Ok(Status::Done),
+        let has_changed = formatted != source.text();
+        if self.check && has_changed {
+            write_result(None, None, |out| Ok(writeln!(out, "{}", printable(source.name()))?))?;
+            Ok(Status::Failed)
+        } else if !self.check && is_piped {
+            let encoded = text::encode_like(&bytes, &formatted).unwrap_or(formatted.into_bytes());
+            write_result(None, None, |out| Ok(out.write_all(&encoded)?))
+        } else if has_changed {
+            rewrite(path, source.text(), &formatted)
+        } else {
+            Ok(Status::Done)
         }
     }
 }
 
-/// The specifications and the folders in `folder`. Hidden ones and links lead to files of others.
+/// The specifications and the folders in `folder`. Hidden entries and links are left out, since they often
+/// lead to other people's files.
 fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut found = Vec::new();
     for entry in std::fs::read_dir(folder)? {

@@ -18,7 +18,7 @@ mod terminal;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use terminal::Status;
+use terminal::{Outcome, Status};
 
 /// Compiles FQL test specifications into exact lists of test goals.
 #[derive(Parser)]
@@ -88,9 +88,6 @@ pub fn exit_out_of_memory() -> ! {
     crate::base::output::discard_unfinished();
     std::process::exit(Status::Undecided as i32)
 }
-
-/// How a command ended. Either way everything has been reported; `Err` lets `?` leave early.
-type Outcome = Result<Status, Status>;
 
 fn completions(shell: clap_complete::Shell) -> Outcome {
     // The generator panics on a closed pipe, so it writes to memory.

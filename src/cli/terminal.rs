@@ -4,12 +4,12 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Outcome;
 use super::relay::Relay;
 use crate::base::diagnostic::{Diagnostic, Severity, Source, render};
 use crate::base::output::{Staged, file_error};
 use crate::emit::{Emitted, Failure};
 
+/// The exit code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     Done = 0,
@@ -17,6 +17,9 @@ pub enum Status {
     Usage = 2,
     Undecided = 3,
 }
+
+/// How a command ended. Either way everything has been reported; `Err` lets `?` leave early.
+pub type Outcome = Result<Status, Status>;
 
 impl Status {
     pub fn after(diagnostics: &[Diagnostic]) -> Self {
@@ -36,10 +39,11 @@ pub fn say(text: &str) {
 /// Draws diagnostics on standard error, and returns the status that they call for.
 pub fn report(diagnostics: &[Diagnostic]) -> Status {
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-    let colour = io::stderr().is_terminal()
+    let is_coloured = io::stderr().is_terminal()
         && !is_set("NO_COLOR")
         && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
-    diagnostics.iter().for_each(|diagnostic| say(&render::human(diagnostic, colour)));
+    let draw = if is_coloured { render::coloured } else { render::plain };
+    diagnostics.iter().for_each(|diagnostic| say(&draw(diagnostic)));
     Status::after(diagnostics)
 }
 
@@ -71,17 +75,19 @@ pub fn write_result(
     };
     match written {
         Ok(()) => Ok(Status::Done),
+        // The reader has seen enough, as in `fqlc compile … | head`.
         Err(Failure::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => Ok(Status::Done),
         Err(Failure::Io(error)) => {
             Err(report_one(file_error("write", file.unwrap_or(Path::new("standard output")), &error)))
         }
-        Err(Failure::Reported(diagnostic)) => {
-            Err(report_one(source.into_iter().fold(*diagnostic, Diagnostic::in_source)))
-        }
+        Err(Failure::Reported(diagnostic)) => Err(report_one(match source {
+            Some(source) => diagnostic.in_source(source),
+            None => *diagnostic,
+        })),
     }
 }
 
-/// The standard library's buffers by lines, which would split each large write in two.
+/// Standard output without the standard library's line buffer, which would split each large write in two.
 fn unbuffered_stdout() -> Box<dyn Write + Send> {
     #[cfg(unix)]
     if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {

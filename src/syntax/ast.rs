@@ -157,7 +157,7 @@ impl Expr {
     }
 }
 
-/// Users may raise the nesting limit beyond what one stack holds.
+/// Drops a tree on a growing stack, since users may raise the nesting limit beyond what one stack holds.
 impl Drop for Expr {
     fn drop(&mut self) {
         if !self.children().is_empty() {
@@ -182,6 +182,7 @@ impl Statement {
     }
 }
 
+/// What stands between two parts of a sequence: `.`, `->`, or nothing.
 #[derive(Clone, Copy, Debug)]
 pub struct Joint {
     pub is_arrow: bool,

@@ -13,15 +13,17 @@ use crate::base::diagnostic::{Diagnostic, Fallible, Span};
 
 pub type ParseError = lalrpop_util::ParseError<usize, Kind, Infallible>;
 
-/// Builds one statement.
+/// Builds one statement. Each `start`, `end` and `at` is a position among its tokens.
 pub struct Builder<'a> {
     tokens: &'a [Token],
     spellings: &'a Spellings<'a>,
     errors: &'a mut Errors,
+    /// How often the parser has had to recover. Whoever feeds it tokens reads this meanwhile.
     mistakes: &'a Cell<usize>,
-    /// After one mistake, most that the parser finds in a statement are its echoes.
+    /// The statement has an error. Most later ones only follow from it, and are not reported.
     is_broken: bool,
-    /// A name in the tree is the mistake, and lowering would report it again.
+    /// An error points at a name that is in the tree, such as a misspelt operator. The tree is then dropped,
+    /// or lowering would report the name again as unknown.
     pub blames_a_name: bool,
 }
 
@@ -62,12 +64,12 @@ impl<'a> Builder<'a> {
     pub fn repeat(
         &self,
         start: usize,
-        middle: usize,
+        operator_start: usize,
         end: usize,
         body: Expr,
         times: Option<Repetition>,
     ) -> Expr {
-        let operator = self.span(middle, end);
+        let operator = self.span(operator_start, end);
         let repeat = |repetition| ExprKind::Repeat { body: Box::new(body), repetition, operator };
         self.node(start, end, times.map_or(ExprKind::Error, repeat))
     }
@@ -123,6 +125,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn selector(&mut self, start: usize, end: usize) -> ExprKind {
+        // They stand after the name and the `(`, and before the `)`.
         let arguments = self.tokens.get(start + 2..end - 1).unwrap_or_default();
         if arguments.iter().any(|token| token.lexed == Kind::Reported) {
             return ExprKind::Error;
@@ -168,6 +171,7 @@ impl<'a> Builder<'a> {
                 (at, Vec::new())
             }
         };
+        // An operator without its operand is a mistake of its own, whatever came before.
         let lacks_operand = at > 0 && self.tokens[at - 1].kind.is_infix();
         if self.errors.is_full() {
             self.errors.overflow();

@@ -37,6 +37,7 @@ fn pieces(text: &str, length: fn(&str) -> Option<usize>) -> impl Iterator<Item =
     })
 }
 
+/// The length of the white space, comments and line continuations that `text` starts with.
 fn blank_length(text: &str) -> usize {
     let mut rest = text;
     loop {
@@ -103,6 +104,7 @@ pub fn lookalikes(text: &str) -> Vec<(Range<usize>, &'static str)> {
         |at: usize, c: char| found.extend(lookalike::meaning(c).map(|m| (at..at + c.len_utf8(), m)));
     let mut end = 0;
     for token in tokens(text).chain(std::iter::once(text.len()..text.len())) {
+        // Pasted characters stand between tokens, as a token of their own, or at the two ends of a literal.
         let spaces = text[end..token.start].char_indices().filter(|&(_, c)| lookalike::is_space(c));
         spaces.for_each(|(at, c)| note(end + at, c));
         let mut chars = text[token.clone()].char_indices();

@@ -1,8 +1,14 @@
 //! Settles what the lexer cannot: which words are keywords, which quotes open, where statements end.
 //!
-//! `;` is optional and neighbours concatenate, so a keyword cannot also be a name wherever both
-//! could stand. Only the words of [`reserved`] pay that price. An operator is a keyword before
-//! `(`, and a script command where a statement could start; a declared name wins over both.
+//! `;` is optional, and `a b` is a sequence, so in `cover a cover b` nothing but the word itself shows that
+//! a statement starts. Such words cannot be names, and are listed in [`reserved`]. All other words of FQL
+//! are keywords only in their place, so that a letter may be called `set` or `union`:
+//!
+//! - An operator is one before `(`. With a space between, a declared name wins: after `alphabet union`,
+//!   `union (a)` is a sequence of two letters, and `union(a)` is the operator.
+//! - A script command is one where a statement could start, unless it is a declared name.
+//!
+//! The tokens are read once, from left to right. A method that returns a `usize` has classified that many.
 
 use std::ops::Range;
 
@@ -16,42 +22,46 @@ use crate::base::diagnostic::Diagnostic;
 
 /// Gives each token its final kind, and returns the statements without their `;`.
 pub fn classify(tokens: &mut [Token], spellings: &Spellings, errors: &mut Errors) -> Vec<Range<usize>> {
-    let mut context = Context {
+    let mut classifier = Classifier {
         tokens,
         spellings,
         errors,
         declared: FxHashSet::default(),
         statements: Vec::new(),
-        current: Current::default(),
+        current: OpenStatement::default(),
     };
     let mut at = 0;
-    while at < context.tokens.len() {
-        at += context.step(at);
+    while at < classifier.tokens.len() {
+        at += classifier.step(at);
     }
-    context.end_statement(at);
-    context.statements
+    classifier.end_statement(at);
+    classifier.statements
 }
 
 /// What is known of the statement being read.
 #[derive(Default)]
-struct Current {
+struct OpenStatement {
+    /// Its first token.
     start: usize,
+    /// The number of open parentheses.
     depth: usize,
+    /// The token that opened the quotes that it is in.
     open_quote: Option<usize>,
     /// After `in` or `FQL(`, a `cover` goes on with the statement.
     awaits_cover: bool,
 }
 
-struct Context<'a> {
+struct Classifier<'a> {
     tokens: &'a mut [Token],
     spellings: &'a Spellings<'a>,
     errors: &'a mut Errors,
+    /// The letters and `let` names so far.
     declared: FxHashSet<&'a str>,
     statements: Vec<Range<usize>>,
-    current: Current,
+    current: OpenStatement,
 }
 
-impl<'a> Context<'a> {
+impl<'a> Classifier<'a> {
     fn kind(&self, at: usize) -> Option<Kind> {
         self.tokens.get(at).map(|token| token.kind)
     }
@@ -73,7 +83,7 @@ impl<'a> Context<'a> {
         if self.current.start < at {
             self.statements.push(self.current.start..at);
         }
-        self.current = Current { start: at, ..Current::default() };
+        self.current = OpenStatement { start: at, ..OpenStatement::default() };
     }
 
     /// Gives these kinds to the tokens from `at` on.
@@ -99,12 +109,15 @@ impl<'a> Context<'a> {
         1
     }
 
+    /// A `"` opens and closes by turns. The exception is a macro with a pair of its own that is used within
+    /// quotes: by turns its text would silently end up outside them.
     fn quote(&mut self, at: usize) {
         let Some(opening) = self.current.open_quote.take() else {
             self.current.open_quote = Some(at);
             return;
         };
         let (outer, inner) = (self.tokens[opening].span, self.tokens[at].span);
+        // All tokens from one use of a macro have the span of that use.
         let is_from_macro = inner.definition.is_some() && outer.start < inner.start;
         let mut same_use =
             self.tokens[at + 1..].iter_mut().take_while(|next| is_from_macro && next.span.end <= inner.end);
@@ -124,10 +137,12 @@ impl<'a> Context<'a> {
         self.errors.push(error);
     }
 
+    /// A filter, with all in its parentheses as arguments, so that `@FUNC(cover)` holds no keyword.
     fn filter(&mut self, at: usize) -> usize {
         let name = self.text(at);
         let takes_arguments = match vocabulary::filter(name) {
             Some(filter) => filter.takes_arguments(),
+            // An unknown filter keeps arguments that follow at once, so that they cause no second error.
             None => {
                 let is_line = name[1..].starts_with(|c: char| c.is_ascii_digit());
                 !is_line && self.tokens.get(at + 1).is_some_and(|next| !next.follows_space)
@@ -144,6 +159,7 @@ impl<'a> Context<'a> {
                 Kind::Close if depth == 0 => return end + 1 - at,
                 Kind::Close => depth -= 1,
                 Kind::Open => depth += 1,
+                // The `)` is missing, and this is probably where the arguments were to end.
                 Kind::Semicolon | Kind::Filter => break,
                 Kind::Word if self.tokens[end].starts_line && !is_listed => break,
                 _ => {}
@@ -156,19 +172,15 @@ impl<'a> Context<'a> {
 
     fn word(&mut self, at: usize) -> usize {
         let (text, previous) = (self.text(at), self.previous(at));
-        let in_alphabet = self.kind(self.current.start) == Some(Kind::Alphabet);
-        let is_declaration = previous == Some(Kind::Let)
-            || (in_alphabet && matches!(previous, Some(Kind::Alphabet | Kind::Comma)));
         let keyword = reserved(text);
-        let ends_line =
-            !self.tokens[at].starts_line && self.tokens.get(at + 1).is_some_and(|next| next.starts_line);
-        if is_declaration && (keyword.is_none() || ends_line || self.stands_as_name(at)) {
+        if self.declares_a_name(at) {
             if keyword.is_some() {
                 self.report_reserved(at);
             }
             self.declared.insert(text);
             return 1;
         }
+        // The function of `set entry` may have any name, and ends its statement.
         if previous == Some(Kind::Entry) && (keyword.is_none() || !self.tokens[at].starts_line) {
             self.end_statement(at + 1);
             return 1;
@@ -204,6 +216,18 @@ impl<'a> Context<'a> {
         self.command(at).unwrap_or(1)
     }
 
+    /// Whether the word is the name after `let`, or a letter of an alphabet. A reserved word there may instead
+    /// start the next statement, after one that is not finished.
+    fn declares_a_name(&self, at: usize) -> bool {
+        let previous = self.previous(at);
+        let in_alphabet = self.kind(self.current.start) == Some(Kind::Alphabet);
+        let name_is_due = previous == Some(Kind::Let)
+            || (in_alphabet && matches!(previous, Some(Kind::Alphabet | Kind::Comma)));
+        let ends_line =
+            !self.tokens[at].starts_line && self.tokens.get(at + 1).is_some_and(|next| next.starts_line);
+        name_is_due && (reserved(self.text(at)).is_none() || ends_line || self.stands_as_name(at))
+    }
+
     /// Whether what follows a reserved word shows that it was meant as a name.
     fn stands_as_name(&self, at: usize) -> bool {
         self.tokens.get(at + 1).is_none_or(|next| {
@@ -227,8 +251,10 @@ impl<'a> Context<'a> {
         self.errors.push(error);
     }
 
+    /// A reserved word. Most start a new statement.
     fn keyword(&mut self, at: usize, keyword: Kind) -> usize {
         let previous = self.previous(at);
+        // In `cover a + in + b` it was meant as a name. It gets one error, and the statement goes on.
         if keyword.is_statement_word()
             && previous.is_some()
             && !self.tokens[at].starts_line
@@ -251,6 +277,7 @@ impl<'a> Context<'a> {
             self.end_statement(at);
             self.current.awaits_cover = keyword == Kind::In;
             if keyword == Kind::Cover && self.is_property(at) {
+                // The two parentheses of `COVER( init(`.
                 self.current.depth = 2;
                 return self.mark(at, &[Kind::Property, Kind::Open, Kind::Init, Kind::Open, Kind::Word]);
             }
@@ -268,9 +295,12 @@ impl<'a> Context<'a> {
             && (kinds(at + 5, &[Kind::Open, Kind::Close]) || kinds(at + 5, &[Kind::Close, Kind::Comma]))
     }
 
+    /// One of FShell's script commands, if one starts here.
     fn command(&mut self, at: usize) -> Option<usize> {
         let first = self.kind(self.current.start);
-        let in_expression = match self.previous(at) {
+        // A statement can start only where the one before could end. If that one could also go on with a
+        // name, as `cover a` can, the word is in doubt.
+        let could_be_name = match self.previous(at) {
             None => false,
             Some(kind)
                 if !kind.ends_operand() || self.current.depth > 0 || self.current.open_quote.is_some() =>
@@ -279,12 +309,12 @@ impl<'a> Context<'a> {
             }
             Some(kind) => kind != Kind::Dollar && matches!(first, Some(Kind::In | Kind::Cover | Kind::Let)),
         };
-        if in_expression && self.declared.contains(self.text(at)) {
+        if could_be_name && self.declared.contains(self.text(at)) {
             return None;
         }
         // A word alone is weak evidence: it may be a letter of a graph file.
         let may_be_alone =
-            !in_expression || (self.tokens[at].starts_line && !self.continues_expression(at + 1));
+            !could_be_name || (self.tokens[at].starts_line && !self.continues_expression(at + 1));
         let is = |offset, word| self.is(at + offset, word);
         let kinds: &[Kind] = match self.text(at).to_ascii_lowercase().as_str() {
             "add" if is(1, "sourcecode") => &[Kind::Add, Kind::Sourcecode],
@@ -294,8 +324,8 @@ impl<'a> Context<'a> {
             "set" if is(1, "abstract") && self.kind(at + 2) == Some(Kind::Word) => {
                 &[Kind::Ignored, Kind::Argument, Kind::Argument]
             }
-            "add" if !in_expression => &[Kind::Add],
-            "set" if !in_expression => &[Kind::Set],
+            "add" if !could_be_name => &[Kind::Add],
+            "set" if !could_be_name => &[Kind::Set],
             "quit" if may_be_alone => &[Kind::Quit],
             "help" if may_be_alone => &[Kind::Ignored],
             "show" if may_be_alone => return Some(self.show(at)),

@@ -5,7 +5,8 @@ use crate::base::diagnostic::{Diagnostic, Severity};
 /// Collects diagnostics, up to a number that a person would read.
 #[derive(Default)]
 pub struct Errors {
-    pub list: Vec<Diagnostic>,
+    list: Vec<Diagnostic>,
+    /// How many of them are errors or limits. Warnings are counted apart, and never push those out.
     errors: usize,
     has_overflowed: bool,
 }
@@ -17,8 +18,14 @@ impl Errors {
         self.errors >= Self::MOST
     }
 
+    /// Notes that an error was left out.
     pub fn overflow(&mut self) {
         self.has_overflowed = true;
+    }
+
+    /// Adds the reason why the file was given up, which is shown however many errors came before.
+    pub fn push_fatal(&mut self, diagnostic: Diagnostic) {
+        self.list.push(diagnostic);
     }
 
     pub fn push(&mut self, diagnostic: Diagnostic) {
@@ -34,6 +41,7 @@ impl Errors {
         }
     }
 
+    /// The diagnostics in file order, with one of each code at a place.
     pub fn finish(mut self) -> Vec<Diagnostic> {
         self.list.sort_by_key(|diagnostic| diagnostic.span().map(|span| span.start));
         self.list.dedup_by(|next, first| next.span() == first.span() && next.code == first.code);

@@ -16,6 +16,8 @@ use crate::base::limits::Limits;
 const INDENT: usize = 4;
 /// Deeper lines are indented no further, which keeps the output's size linear.
 const WIDEST_INDENT: usize = 40;
+/// Several empty lines become one.
+const MOST_LINE_BREAKS: usize = 2;
 
 /// The text in its standard form, or its errors.
 pub fn format(text: &str, limits: &Limits) -> Result<String, Vec<Diagnostic>> {
@@ -23,21 +25,22 @@ pub fn format(text: &str, limits: &Limits) -> Result<String, Vec<Diagnostic>> {
     if parsed.has_errors() {
         return Err(parsed.diagnostics);
     }
+    // The parser's only fix for a text without errors is the one that replaces pasted characters.
     let pasted = parsed.diagnostics.iter().find_map(|diagnostic| diagnostic.fix.as_ref());
     let formatted = match pasted.map(|fix| apply_edits(text, &fix.edits)) {
         Some(plain) => lay_out(&plain, &parse(&plain, limits)),
         None => lay_out(text, &parsed),
     };
-    // Spacing can decide whether a word is a keyword. If it ever does here, the meaning comes first.
-    let kinds = |parsed: &Parsed| parsed.tokens.iter().map(|token| token.kind).collect::<Vec<_>>();
     // A last `\` would become a continuation if a line ended after it.
     let formatted =
         if formatted.trim_end().ends_with('\\') { formatted.trim_end().to_owned() } else { formatted };
+    // Spacing can decide whether a word is a keyword. If it ever does here, the text is left as it was.
+    let kinds = |parsed: &Parsed| parsed.tokens.iter().map(|token| token.kind).collect::<Vec<_>>();
     let after = parse(&formatted, limits);
     Ok(if !after.has_errors() && kinds(&after) == kinds(&parsed) { formatted } else { text.to_owned() })
 }
 
-/// A token, a comment, or a stretch that stays as written.
+/// The unit of layout: a token, a comment, or several tokens that stay as written.
 #[derive(Clone, Copy)]
 struct Piece {
     kind: Kind,
@@ -45,9 +48,11 @@ struct Piece {
     is_macro_use: bool,
 }
 
+/// The file as written, with the kinds that the parser gave to its tokens.
 fn pieces(text: &str, parsed: &Parsed) -> Vec<Piece> {
+    // The tokens that are still there after macro expansion, by their offset.
     let is_written = |token: &&Token| token.span.definition.is_none();
-    let kinds: FxHashMap<u32, Kind> =
+    let surviving: FxHashMap<u32, Kind> =
         parsed.tokens.iter().filter(is_written).map(|token| (token.span.start, token.kind)).collect();
     let definitions: FxHashMap<u32, Span> =
         parsed.macros.iter().map(|found| (found.span.start, found.span)).collect();
@@ -57,73 +62,84 @@ fn pieces(text: &str, parsed: &Parsed) -> Vec<Piece> {
         .peekable();
     let mut pieces = Vec::new();
     while let Some(token) = tokens.next() {
-        let known = kinds
-            .get(&token.span.start)
-            .map(|&kind| if token.kind == Kind::Comma { token.kind } else { kind });
-        let mut piece = Piece { kind: known.unwrap_or(token.kind), span: token.span, is_macro_use: false };
+        let parsed_kind = surviving.get(&token.span.start).copied();
+        // A comma between a filter's arguments is spaced like any other.
+        let kind = parsed_kind.filter(|_| token.kind != Kind::Comma).unwrap_or(token.kind);
+        // What expansion took away is a macro's name, or the parentheses around its arguments.
+        let is_macro_use = parsed_kind.is_none() && matches!(token.kind, Kind::Word | Kind::Open);
+        let mut piece =
+            Piece { kind: if is_macro_use { Kind::Word } else { kind }, span: token.span, is_macro_use };
         if let Some(&definition) = definitions.get(&token.span.start) {
             piece.span = definition;
             while tokens.next_if(|next| next.span.end <= definition.end).is_some() {}
-        } else if piece.kind == Kind::Property
-            || (known.is_none() && matches!(token.kind, Kind::Word | Kind::Open))
-        {
-            // What expansion took away is a macro's name, or the parentheses of its arguments.
-            piece.is_macro_use = known.is_none();
+        } else if is_macro_use || kind == Kind::Property {
+            // The piece takes in the parentheses that belong to it, with all that they hold.
             let mut depth = usize::from(token.kind == Kind::Open);
-            while let Some(next) = tokens.next_if(|next| {
-                depth > 0
-                    || (next.kind == Kind::Open
-                        && (piece.span == token.span && known.is_some()
-                            || !kinds.contains_key(&next.span.start)))
-            }) {
+            let belongs = |open: &Token, piece: &Piece| {
+                let follows_property_keyword = kind == Kind::Property && piece.span == token.span;
+                follows_property_keyword || !surviving.contains_key(&open.span.start)
+            };
+            while let Some(next) =
+                tokens.next_if(|next| depth > 0 || (next.kind == Kind::Open && belongs(next, &piece)))
+            {
                 depth = depth + usize::from(next.kind == Kind::Open) - usize::from(next.kind == Kind::Close);
                 piece.span = piece.span.to(next.span);
             }
-            piece.kind = known.unwrap_or(Kind::Word);
         }
         pieces.push(piece);
     }
     pieces
 }
 
-fn lay_out(text: &str, parsed: &Parsed) -> String {
-    let newline = match text.find(['\n', '\r']).map(|at| &text[at..]) {
+/// The first line ending of `text`, which all lines get.
+fn line_ending(text: &str) -> &'static str {
+    match text.find(['\n', '\r']).map(|at| &text[at..]) {
         Some(rest) if rest.starts_with("\r\n") => "\r\n",
         Some(rest) if rest.starts_with('\r') => "\r",
         _ => "\n",
-    };
+    }
+}
+
+fn lay_out(text: &str, parsed: &Parsed) -> String {
+    let newline = line_ending(text);
     let starts: FxHashSet<u32> =
         parsed.spec.statements.iter().map(|statement| statement.span.start).collect();
+    let starts_statement = |piece: &Piece| {
+        matches!(piece.kind, Kind::Directive | Kind::Property) || starts.contains(&piece.span.start)
+    };
     let macros: FxHashSet<&str> = parsed.macros.iter().map(|found| found.name.text.as_str()).collect();
     let pieces = pieces(text, parsed);
     let mut layout = Layout::default();
     let mut output = String::new();
+    // The first piece from the current one on that is no comment.
     let mut next_code = 0;
     for (index, piece) in pieces.iter().enumerate() {
         while next_code < index || pieces.get(next_code).is_some_and(|next| next.kind == Kind::Comment) {
             next_code += 1;
         }
-        let stands_alone = |piece: &Piece| {
-            matches!(piece.kind, Kind::Directive | Kind::Property) || starts.contains(&piece.span.start)
-        };
         if let Some(previous) = pieces[..index].last() {
-            let gap = &text[previous.span.end as usize..piece.span.start as usize];
-            let written = gap.matches('\n').count().max(gap.matches('\r').count());
-            let breaks = written.min(2).max(usize::from(layout.has_code && stands_alone(piece)));
+            let blanks = &text[previous.span.end as usize..piece.span.start as usize];
+            let written = blanks.matches('\n').count().max(blanks.matches('\r').count());
+            let needed = usize::from(layout.line_has_code && starts_statement(piece));
+            let breaks = written.clamp(needed, MOST_LINE_BREAKS);
             if breaks > 0 {
                 // A comment is indented like the code that it stands before.
-                let code = pieces.get(next_code).filter(|code| !stands_alone(code));
-                layout.start_line(code.map(|code| code.kind), piece.kind);
+                let continuation = pieces.get(next_code).filter(|code| !starts_statement(code));
+                layout.start_line(piece.kind, continuation.map(|code| code.kind));
                 output.extend([newline.repeat(breaks), " ".repeat(layout.indent)]);
-            } else if layout.needs_space(previous, piece, gap) {
+            } else if layout.needs_space(previous, piece, blanks) {
                 output.push(' ');
             }
         }
         let written = text[piece.span.range()].trim_end();
+        // A keyword keeps its case if the standard one is the name of a macro.
         let standard =
             standard_case(piece.kind, written).filter(|standard| !macros.contains(standard.as_str()));
         output.push_str(standard.as_deref().unwrap_or(written));
-        layout.wrote(piece.kind, stands_alone(piece));
+        if starts_statement(piece) && piece.kind != Kind::Directive {
+            layout.start_statement(piece.kind);
+        }
+        layout.wrote(piece.kind);
     }
     if !output.is_empty() {
         output.push_str(newline);
@@ -145,45 +161,49 @@ fn standard_case(kind: Kind, written: &str) -> Option<String> {
     }
 }
 
+/// What the text written so far means for the spacing of the rest.
 #[derive(Default)]
 struct Layout {
     indent: usize,
     /// For each open parenthesis, the indentation of its line.
     open: Vec<usize>,
-    has_code: bool,
+    line_has_code: bool,
     /// Within `add sourcecode`, where `=` takes no spaces.
     in_add: bool,
+    /// Within a filter's parentheses, where only a comma has a space after it.
     in_filter: bool,
 }
 
 impl Layout {
-    fn start_line(&mut self, code: Option<Kind>, first: Kind) {
-        self.has_code = false;
-        self.indent = match (code, self.open.last()) {
+    /// `first` starts the line. `continuation` is the next piece of code, unless that starts a statement.
+    fn start_line(&mut self, first: Kind, continuation: Option<Kind>) {
+        self.line_has_code = false;
+        self.indent = match (continuation, self.open.last()) {
             (None, _) | (Some(Kind::Cover | Kind::Passing | Kind::Semicolon), None) => 0,
             (_, Some(&opened)) if first == Kind::Close => opened,
             (_, opened) => (opened.unwrap_or(&0) + INDENT).min(WIDEST_INDENT),
         };
     }
 
-    fn needs_space(&self, previous: &Piece, next: &Piece, gap: &str) -> bool {
+    fn needs_space(&self, previous: &Piece, next: &Piece, blanks: &str) -> bool {
         use Kind::*;
         match (previous.kind, next.kind) {
             (Comment, _) | (_, Comment) => true,
             (Open | Quote, _) | (_, Close | CloseQuote | Comma | Semicolon | Star) => false,
             (FilterCall | Operator | Paths | Member | Subset | Equal, Open) => false,
             (Assign, _) | (_, Assign) => !self.in_add,
-            (_, Open) if previous.is_macro_use => !gap.is_empty(),
+            (_, Open) if previous.is_macro_use => !blanks.is_empty(),
             _ => !self.in_filter || previous.kind == Comma,
         }
     }
 
-    fn wrote(&mut self, kind: Kind, starts_statement: bool) {
-        self.has_code |= kind != Kind::Comment;
-        if starts_statement && kind != Kind::Directive {
-            self.open.clear();
-            self.in_add = kind == Kind::Add;
-        }
+    fn start_statement(&mut self, first: Kind) {
+        self.open.clear();
+        self.in_add = first == Kind::Add;
+    }
+
+    fn wrote(&mut self, kind: Kind) {
+        self.line_has_code |= kind != Kind::Comment;
         match kind {
             Kind::FilterCall => self.in_filter = true,
             Kind::Open => self.open.push(self.indent),
@@ -245,7 +265,7 @@ mod tests {
         assert_eq!(format("cover (a", &Limits::default()).unwrap_err()[0].code.name, "syntax");
     }
 
-    /// Valid specifications, in which `~` stands for any gap.
+    /// Valid specifications, in which `~` stands for any blanks or comment.
     fn template() -> impl Strategy<Value = String> {
         let leaves = [
             "a",
@@ -319,9 +339,9 @@ mod tests {
         #[test]
         fn meaning_and_comments_stay_and_twice_is_once(
             template in template(),
-            gaps in prop::collection::vec(prop::sample::select(&["", "", " ", "\t ", "\n", "\n\n\n ", "/* c\n*/", " // d \n"][..]), 40),
+            fillers in prop::collection::vec(prop::sample::select(&["", "", " ", "\t ", "\n", "\n\n\n ", "/* c\n*/", " // d \n"][..]), 40),
         ) {
-            let text: String = template.split('~').zip(gaps.iter().cycle()).flat_map(|(part, gap)| [part, gap]).collect();
+            let text: String = template.split('~').zip(fillers.iter().cycle()).flat_map(|(part, filler)| [part, filler]).collect();
             let parsed = parse(&text, &Limits::default());
             prop_assume!(!parsed.has_errors());
             // Without the last check of `format`, which would hide a fault here.

@@ -1,4 +1,4 @@
-//! Text to tokens. Words stay words here: the context decides which of them are keywords.
+//! Text to tokens. Words stay words here: `classify` decides which of them are keywords.
 
 use logos::Logos;
 
@@ -9,10 +9,17 @@ use super::token::{Kind, Token};
 use super::{lookalike, quoting};
 use crate::base::diagnostic::{Diagnostic, Span};
 
-type Lexer<'a> = logos::Lexer<'a, Lexeme>;
+type Lexer<'a> = logos::Lexer<'a, RawToken>;
 
+/// The pasted characters so far, each with the plain text that it stands for.
+type Pasted = Vec<(Span, String)>;
+
+/// Each search for a missing `}` reads the rest of the file, so only this many may fail.
+const MOST_UNCLOSED_PREDICATES: u32 = 8;
+
+/// What the patterns alone tell apart. The three that only start a token are finished by hand.
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
-enum Lexeme {
+enum RawToken {
     #[regex(r"[ \t\x0b\x0c\x1a]+")]
     Space,
     #[regex(r"\r\n|\n|\r")]
@@ -61,6 +68,7 @@ fn skip_line(lexer: &mut Lexer) {
     lexer.bump(prefix_length(lexer.remainder(), |c| c != '\n' && c != '\r'));
 }
 
+/// The rest of a word, or of an edge's name such as `main#3`.
 fn word(lexer: &mut Lexer) -> Kind {
     lexer.bump(prefix_length(lexer.remainder(), is_word_part));
     match lexer.remainder().strip_prefix('#').map(|rest| prefix_length(rest, |c| c.is_ascii_digit())) {
@@ -79,34 +87,33 @@ fn other(lexer: &mut Lexer) -> Kind {
 
 /// Splits `text` into tokens, comments among them.
 pub fn lex(text: &str, errors: &mut Errors) -> Vec<Token> {
-    let mut lexer = Lexeme::lexer(text);
-    let (mut tokens, mut pasted) = (Vec::new(), Vec::new());
+    let mut lexer = RawToken::lexer(text);
+    let (mut tokens, mut pasted) = (Vec::new(), Pasted::new());
     let (mut follows_space, mut starts_line) = (false, true);
-    // Each search for a missing `}` reads the rest of the file, so only a few may fail.
-    let mut searches_left = 8;
-    while let Some(lexeme) = lexer.next() {
+    let mut searches_left = MOST_UNCLOSED_PREDICATES;
+    while let Some(raw) = lexer.next() {
         let (opening, start) = (lexer.slice(), Span::new(lexer.span()));
         let meant = only_char(opening).and_then(lookalike::meaning);
-        let kind = match lexeme.unwrap_or(Lexeme::Token(Kind::Stray)) {
-            Lexeme::Token(Kind::Stray) if meant == Some(" ") => {
+        let kind = match raw.unwrap_or(RawToken::Token(Kind::Stray)) {
+            RawToken::Token(Kind::Stray) if meant == Some(" ") => {
                 pasted.push((start, " ".to_owned()));
                 follows_space = true;
                 continue;
             }
-            blank @ (Lexeme::Space | Lexeme::Newline) => {
+            blank @ (RawToken::Space | RawToken::Newline) => {
                 follows_space = true;
-                starts_line |= blank == Lexeme::Newline;
+                starts_line |= blank == RawToken::Newline;
                 continue;
             }
             // In `-DX=1'a.c'` the quote opens the file's name.
-            Lexeme::Token(Kind::Number) if !awaits_flag_value(&tokens) => number(&mut lexer),
-            Lexeme::Token(kind) => {
+            RawToken::Token(Kind::Number) if !awaits_flag_value(&tokens) => number(&mut lexer),
+            RawToken::Token(kind) => {
                 pasted.extend(meant.filter(|_| kind != Kind::Stray).map(|meant| (start, meant.to_owned())));
                 kind
             }
-            Lexeme::CommentStart => block_comment(&mut lexer, errors),
-            Lexeme::PredicateStart => predicate(&mut lexer, &mut searches_left, &mut pasted, errors),
-            Lexeme::TextStart => quoted_text(&mut lexer, meant.is_some(), &mut pasted, errors),
+            RawToken::CommentStart => block_comment(&mut lexer, errors),
+            RawToken::PredicateStart => predicate(&mut lexer, &mut searches_left, &mut pasted, errors),
+            RawToken::TextStart => quoted_text(&mut lexer, &mut pasted, errors),
         };
         tokens.push(Token { follows_space, starts_line, ..Token::new(kind, Span::new(lexer.span())) });
         follows_space = kind.is_trivia();
@@ -155,12 +162,7 @@ fn block_comment(lexer: &mut Lexer, errors: &mut Errors) -> Kind {
     Kind::Comment
 }
 
-fn predicate(
-    lexer: &mut Lexer,
-    searches_left: &mut u32,
-    pasted: &mut Vec<(Span, String)>,
-    errors: &mut Errors,
-) -> Kind {
+fn predicate(lexer: &mut Lexer, searches_left: &mut u32, pasted: &mut Pasted, errors: &mut Errors) -> Kind {
     let (rest, offset) = (lexer.remainder(), lexer.span().end);
     let Some(length) = (*searches_left > 0).then(|| c_text::closing_brace(rest)).flatten() else {
         if *searches_left > 0 {
@@ -178,14 +180,9 @@ fn predicate(
     Kind::Predicate
 }
 
-fn quoted_text(
-    lexer: &mut Lexer,
-    is_curly: bool,
-    pasted: &mut Vec<(Span, String)>,
-    errors: &mut Errors,
-) -> Kind {
-    let opening = Span::new(lexer.span());
-    let Some(length) = quoting::closing_quote(lexer.remainder(), is_curly) else {
+fn quoted_text(lexer: &mut Lexer, pasted: &mut Pasted, errors: &mut Errors) -> Kind {
+    let (opening, is_curly) = (Span::new(lexer.span()), !lexer.slice().is_ascii());
+    let Some(length) = quoting::closing_quote(lexer.slice(), lexer.remainder()) else {
         errors.push(unclosed(
             "text",
             opening,

@@ -1,17 +1,21 @@
 //! FShell's macros, which work as C's do, and reach into predicates.
 //!
-//! A token from a macro's body takes the span of the outermost use and remembers its own place in
-//! the definition. Everything that expansion writes counts towards the size limit, so macros that
-//! double stop early even if they write nothing in the end.
+//! A use is replaced by the macro's body, with the expanded arguments in place of the parameters, and the
+//! result is expanded again. A macro is not expanded within itself. A predicate is one token of FQL, so it is
+//! cut into C tokens, expanded, and spelled anew: after `#define P(x) {x > 0}`, `P(n)` is the token `{n > 0}`.
+//!
+//! A token from a macro's body takes the span of the outermost use, its *site*, and remembers its own place
+//! in the definition. Everything that expansion writes counts towards the size limit, also text that a later
+//! step throws away. So macros that double at each level stop early, even if nothing is left of them in the end.
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::ast::Name;
-use super::c_text;
 use super::codes::MACRO;
 use super::errors::Errors;
+use super::predicate_tokens::{respelled, tokens_inside};
 use super::token::{Kind, Spellings, Token, size_limit};
 use super::wording::counted;
 use crate::base::diagnostic::{Diagnostic, Fallible, Span, excerpt};
@@ -28,6 +32,7 @@ pub struct Macro {
 }
 
 struct Definition {
+    /// Its position in [`Expander::macros`].
     index: usize,
     /// The position of each parameter; `None` for a macro without parentheses.
     parameters: Option<FxHashMap<String, usize>>,
@@ -38,11 +43,15 @@ struct Expander<'a, 'b> {
     spellings: &'b mut Spellings<'a>,
     errors: &'b mut Errors,
     limits: &'b Limits,
+    /// Every definition so far.
     macros: Vec<Macro>,
+    /// The latest definition of each name.
     defined: FxHashMap<String, Rc<Definition>>,
     /// The macros being expanded, which do not expand again inside themselves.
     active: Vec<usize>,
+    /// How many expansions are under way, those of arguments too.
     depth: usize,
+    /// The bytes of the file and of all that has been written so far.
     size: usize,
 }
 
@@ -75,6 +84,7 @@ pub fn expand(
     Ok((output, expander.macros))
 }
 
+/// Splits before the first token that passes `test`, not counting the first `skip`.
 fn split_before(tokens: &[Token], skip: usize, test: impl Fn(&Token) -> bool) -> (&[Token], &[Token]) {
     tokens.split_at(tokens.iter().skip(skip).position(test).map_or(tokens.len(), |at| at + skip))
 }
@@ -137,6 +147,7 @@ impl Expander<'_, '_> {
             .collect()
     }
 
+    /// Counts written text towards the size limit.
     fn charge(&mut self, bytes: usize, at: Span) -> Fallible<()> {
         self.size += bytes;
         if self.size > size_limit(self.limits) {
@@ -177,16 +188,16 @@ impl Expander<'_, '_> {
 
     /// Writes `token` or its expansion, and says whether it was a macro.
     fn step(&mut self, mut token: Token, input: &mut &[Token], output: &mut Vec<Token>) -> Fallible<bool> {
-        if token.kind == Kind::Predicate && !token.is_final && !self.defined.is_empty() {
+        if token.kind == Kind::Predicate && !token.is_expanded && !self.defined.is_empty() {
             let mut expanded = Vec::new();
-            self.expand(&self.inside_predicate(&token), &mut expanded)?;
-            token = Token { is_final: true, ..self.predicate_of(&expanded, token) };
+            self.expand(&tokens_inside(&token, self.spellings), &mut expanded)?;
+            token = Token { is_expanded: true, ..respelled(token, &expanded, self.spellings) };
         }
-        let is_candidate = token.kind == Kind::Word && !token.is_final;
+        let is_candidate = token.kind == Kind::Word && !token.is_expanded;
         let definition = is_candidate.then(|| self.defined.get(self.spellings.of(&token)).cloned()).flatten();
-        token.is_final |= definition.as_ref().is_some_and(|found| self.active.contains(&found.index));
-        let Some(definition) =
-            definition.filter(|found| !token.is_final && (found.parameters.is_none() || starts_call(input)))
+        token.is_expanded |= definition.as_ref().is_some_and(|found| self.active.contains(&found.index));
+        let Some(definition) = definition
+            .filter(|found| !token.is_expanded && (found.parameters.is_none() || starts_call(input)))
         else {
             output.push(token);
             return Ok(false);
@@ -195,7 +206,7 @@ impl Expander<'_, '_> {
         let mut site = token.span.outside_macro();
         let mut arguments = Vec::new();
         if let Some(parameters) = &definition.parameters {
-            let (written, length) = split_arguments(input);
+            let Call { arguments: written, length } = read_call(input);
             site = site.to(input[length - 1].span).outside_macro();
             *input = &input[length..];
             let Some(written) = self.check_arguments(written, parameters.len(), definition.index, site)
@@ -223,7 +234,10 @@ impl Expander<'_, '_> {
     fn record_use(&mut self, index: usize, token: &Token) {
         let written = token.span.written();
         let Macro { name, uses, .. } = &mut self.macros[index];
-        let is_recent = uses.iter().rev().take(4).any(|&known| known == written);
+        // A use within a macro is met each time that one is expanded. Looking back a little keeps most of
+        // these repeats out of memory, and the rest are removed at the end.
+        const LOOK_BACK: usize = 4;
+        let is_recent = uses.iter().rev().take(LOOK_BACK).any(|&known| known == written);
         if !is_recent && self.spellings.file.get(written.range()) == Some(&name.text) {
             uses.push(written);
         }
@@ -263,16 +277,17 @@ impl Expander<'_, '_> {
         for mut token in definition.body.iter().map(placed) {
             if token.kind == Kind::Predicate && !arguments.is_empty() {
                 let mut inside = Vec::new();
-                for part in self.inside_predicate(&token) {
+                for part in tokens_inside(&token, self.spellings) {
                     self.write(part, definition, arguments, site, &mut inside)?;
                 }
-                token = self.predicate_of(&inside, token);
+                token = respelled(token, &inside, self.spellings);
             }
             self.write(token, definition, arguments, site, &mut body)?;
         }
         Ok(body)
     }
 
+    /// Writes one token of a body, or the argument for it if it is a parameter.
     fn write(
         &mut self,
         token: Token,
@@ -283,8 +298,8 @@ impl Expander<'_, '_> {
     ) -> Fallible<()> {
         let position = definition.parameters.as_ref().and_then(|names| names.get(self.spellings.of(&token)));
         let tokens = position.map_or(std::slice::from_ref(&token), |&position| &arguments[position]);
-        // As text, with a space behind each token. A token takes far more memory than its spelling.
-        let size: usize = tokens.iter().map(|token| (token.text.1 - token.text.0) as usize + 1).sum();
+        // The size is that of the text, with a space behind each token, so that no token is free.
+        let size: usize = tokens.iter().map(|token| (token.text.end - token.text.start) as usize + 1).sum();
         self.charge(size.max(1), site)?;
         output.extend(tokens.iter().enumerate().map(|(index, part)| Token {
             follows_space: if index == 0 { token.follows_space } else { part.follows_space },
@@ -293,73 +308,22 @@ impl Expander<'_, '_> {
         }));
         Ok(())
     }
-
-    /// The C tokens between a predicate's braces.
-    fn inside_predicate(&self, predicate: &Token) -> Vec<Token> {
-        let offset = predicate.text.0 + 1;
-        let inside = self.spellings.get((offset, predicate.text.1 - 1));
-        let is_in_file = (offset as usize) < self.spellings.file.len();
-        let mut end = 0;
-        let tokens = c_text::tokens(inside).map(|range| {
-            let kind = match &inside[range.clone()] {
-                "(" => Kind::Open,
-                ")" => Kind::Close,
-                "," => Kind::Comma,
-                text if text.starts_with(c_text::is_word_start) => Kind::Word,
-                _ => Kind::Stray,
-            };
-            let text = (offset + range.start as u32, offset + range.end as u32);
-            let span = match predicate.span.definition {
-                _ if !is_in_file => predicate.span,
-                Some(_) => Span { definition: Some(text), ..predicate.span },
-                None => Span::new(text.0 as usize..text.1 as usize),
-            };
-            let follows_space = std::mem::replace(&mut end, range.end) < range.start;
-            Token { text, follows_space, ..Token::new(kind, span) }
-        });
-        tokens.collect()
-    }
-
-    /// `original` with `inside` between its braces.
-    fn predicate_of(&mut self, inside: &[Token], original: Token) -> Token {
-        let before = self.inside_predicate(&original);
-        if before.iter().map(|token| token.text).eq(inside.iter().map(|token| token.text)) {
-            return original;
-        }
-        let mut text = String::from("{");
-        for (index, token) in inside.iter().enumerate() {
-            if let Some(previous) = inside[..index].last() {
-                text.push_str(self.gap(previous, token));
-            }
-            text.push_str(self.spellings.of(token));
-        }
-        Token { text: self.spellings.add(&(text + "}")), ..original }
-    }
-
-    /// What to write between two tokens: what stood there, or a space if they would grow together.
-    fn gap(&self, left: &Token, right: &Token) -> &str {
-        let between = self.spellings.get((left.text.1, right.text.0));
-        if left.text.1 == right.text.0 || (!between.is_empty() && between.bytes().all(|byte| byte == b' ')) {
-            return between;
-        }
-        let is_separator = |token: &Token| matches!(token.kind, Kind::Open | Kind::Close | Kind::Comma);
-        let is_apart = is_separator(left)
-            || is_separator(right)
-            || (left.kind == Kind::Word) != (right.kind == Kind::Word);
-        let is_number = |token: &Token| self.spellings.of(token).starts_with(|c: char| c.is_ascii_digit());
-        let could_join = !is_apart
-            || (is_number(left) && right.kind == Kind::Word)
-            || (is_number(right) && left.kind == Kind::Word);
-        if right.follows_space || could_join { " " } else { "" }
-    }
 }
 
 fn starts_call(input: &[Token]) -> bool {
     input.first().is_some_and(|token| token.kind == Kind::Open)
 }
 
-/// The arguments after the `(` that starts `input`, unless its `)` is missing, and the tokens that they take up.
-fn split_arguments(input: &[Token]) -> (Option<Vec<&[Token]>>, usize) {
+/// The parentheses after a macro's name.
+struct Call<'t> {
+    /// `None` if the `)` is missing.
+    arguments: Option<Vec<&'t [Token]>>,
+    /// The number of its tokens.
+    length: usize,
+}
+
+/// Reads from the `(` that starts `input`.
+fn read_call(input: &[Token]) -> Call<'_> {
     let (mut arguments, mut start, mut depth) = (Vec::new(), 1, 0_usize);
     for (at, token) in input.iter().enumerate() {
         match token.kind {
@@ -369,12 +333,12 @@ fn split_arguments(input: &[Token]) -> (Option<Vec<&[Token]>>, usize) {
                 arguments.push(&input[start..at]);
                 start = at + 1;
                 if token.kind == Kind::Close {
-                    return (Some(arguments), start);
+                    return Call { arguments: Some(arguments), length: start };
                 }
             }
-            Kind::Semicolon => return (None, at),
+            Kind::Semicolon => return Call { arguments: None, length: at },
             _ => {}
         }
     }
-    (None, input.len())
+    Call { arguments: None, length: input.len() }
 }

@@ -2,7 +2,7 @@
 
 use super::codes::{ARGUMENTS, SYNTAX};
 use super::token::{Kind, Spellings, Token};
-use super::vocabulary::{self, STATEMENTS, Word};
+use super::vocabulary::{self, FqlWord, STATEMENTS};
 use crate::base::diagnostic::{Diagnostic, Span, closest, did_you_mean, excerpt, is_unprintable};
 
 const AN_EXPRESSION: &str = "write a filter such as `@CALLS`, a name, or a pattern in quotes";
@@ -17,18 +17,21 @@ pub fn describe(tokens: &[Token], at: usize, expected: &[String], spellings: &Sp
             _ => {}
         }
     }
-    let place = Place { tokens, at, expected, spellings, innermost: open.pop() };
-    (place.statement_start())
-        .or_else(|| place.statement_head())
-        .or_else(|| place.foreign_token())
-        .or_else(|| place.missing_operand())
-        .or_else(|| place.arguments())
-        .or_else(|| place.unbalanced())
-        .unwrap_or_else(|| place.misplaced())
+    let mistake = Mistake { tokens, at, expected, spellings, innermost: open.pop() };
+    (mistake.statement_start())
+        .or_else(|| mistake.statement_head())
+        .or_else(|| mistake.foreign_token())
+        .or_else(|| mistake.missing_operand())
+        .or_else(|| mistake.arguments())
+        .or_else(|| mistake.unbalanced())
+        .unwrap_or_else(|| mistake.misplaced())
 }
 
-struct Place<'a> {
+/// The point at which the parser got stuck. Its methods each know one family of mistakes, and the first that
+/// recognises this one words the error.
+struct Mistake<'a> {
     tokens: &'a [Token],
+    /// The token that cannot come here.
     at: usize,
     /// The grammar's names of the tokens that could have come.
     expected: &'a [String],
@@ -37,7 +40,7 @@ struct Place<'a> {
     innermost: Option<usize>,
 }
 
-impl Place<'_> {
+impl Mistake<'_> {
     fn kind(&self, at: usize) -> Option<Kind> {
         self.tokens.get(at).map(|token| token.kind)
     }
@@ -102,7 +105,7 @@ impl Place<'_> {
             }
             _ => self.slip(
                 message,
-                STATEMENTS.iter().map(Word::name),
+                STATEMENTS.iter().map(FqlWord::name),
                 "start it with `cover`, `in`, `let`, `assert` or `alphabet`",
             ),
         })
@@ -114,7 +117,7 @@ impl Place<'_> {
         Some(match self.kind(0)? {
             Kind::Alphabet if self.previous() == Some(Kind::Word) => self.slip(
                 "expected `,` or the next statement after this alphabet".into(),
-                STATEMENTS.iter().map(Word::name),
+                STATEMENTS.iter().map(FqlWord::name),
                 "write it as in `alphabet a, b, c`",
             ),
             Kind::Alphabet => self.error(
@@ -139,7 +142,7 @@ impl Place<'_> {
             ),
             Kind::Assert if is_outside && self.previous() == Some(Kind::Close) => self.slip(
                 "expected the next statement after this assertion".into(),
-                STATEMENTS.iter().map(Word::name),
+                STATEMENTS.iter().map(FqlWord::name),
                 "an assertion ends with its `)`",
             ),
             Kind::Assert if is_outside => {

@@ -1,7 +1,12 @@
 //! Text to tree. Knows nothing of programs or of what an expression means.
 //!
-//! The lexer finds tokens, macros rewrite them, the context tells keywords from names and cuts out
-//! statements, and the grammar builds each statement. Every stage goes on after an error.
+//! [`parse`] runs four stages. Each goes on after an error, so that one run shows all the mistakes.
+//!
+//! 1. `lexer` cuts the text into tokens. Every word is still just a word.
+//! 2. `macros` takes out each `#define` and expands its uses.
+//! 3. `classify` tells keywords from names by their context, and finds where each statement ends.
+//! 4. The grammar, `grammar/fql.lalrpop`, reads one statement at a time, and `builder` makes its nodes.
+//!    Where it fails, `mistakes` words the error and `recovery` keeps what the statement declares.
 
 pub mod ast;
 mod builder;
@@ -18,6 +23,7 @@ mod mistakes;
 pub mod names;
 mod nesting;
 mod parse;
+mod predicate_tokens;
 mod quoting;
 mod recovery;
 mod selector;

@@ -13,7 +13,8 @@ pub enum Role {
     Macro,
 }
 
-/// All places are where the name is written, so within the `#define` if a macro wrote it.
+/// A declared name and its uses. Each span is where the name is spelled, which for a name that a macro
+/// wrote is within the `#define`.
 #[derive(Clone, Debug)]
 pub struct Declaration {
     pub role: Role,
@@ -22,7 +23,7 @@ pub struct Declaration {
     /// The whole statement or `#define`.
     pub statement: Span,
     pub uses: Vec<Span>,
-    /// The earlier declaration that this one hides.
+    /// The position among all declarations of the earlier one that this one hides.
     pub hides: Option<usize>,
 }
 

@@ -1,13 +1,19 @@
 //! Measures a statement's nesting on its tokens, so that no tree is built that is too deep to walk.
+//!
+//! The depth at a token is the number of parentheses that are open there, plus the height of the tallest
+//! finished operand within the innermost of them. `(a)` has height 1. One postfix operator adds nothing, and
+//! each further one adds 1, so `(a)***` has height 3. A filter's own parentheses do not count.
 
 use super::token::{Kind, Token};
 
-/// The depths within one pair of parentheses.
+/// What has been read so far within one pair of parentheses, or outside all of them.
 #[derive(Clone, Copy, Default)]
 struct Group {
-    deepest: usize,
-    /// Of the operand that a postfix operator would apply to.
+    /// The height of its tallest operand.
+    tallest: usize,
+    /// The height of its last operand, which a postfix operator would apply to.
     operand: usize,
+    /// That operand has a postfix operator already.
     is_repeated: bool,
 }
 
@@ -19,26 +25,27 @@ pub fn first_too_deep(tokens: &[Token], limit: usize) -> Option<&Token> {
     let mut previous = Kind::Semicolon;
     let mut in_filter = false;
     tokens.iter().find(|token| {
-        // `&` and `|` bind tighter than the postfix operators, so they extend the operand.
+        // `&` and `|` bind tighter than the postfix operators, so they extend the operand. So does what
+        // follows the name of an operator, or an opening quote.
         let is_same_operand =
             matches!(previous, Kind::Ampersand | Kind::Bar | Kind::Operator | Kind::Paths | Kind::Quote);
         match token.kind {
             Kind::Open if previous == Kind::FilterCall => in_filter = true,
             Kind::Close if in_filter => in_filter = false,
             Kind::Close => {
-                let depth = group.deepest + 1;
+                let depth = group.tallest + 1;
                 if let Some(enclosing) = outer.pop() {
                     group = Group { operand: depth.max(enclosing.operand), ..enclosing };
                 }
             }
-            Kind::CloseQuote => group = Group { operand: group.deepest, is_repeated: false, ..group },
+            Kind::CloseQuote => group = Group { operand: group.tallest, is_repeated: false, ..group },
             Kind::Ampersand | Kind::Bar | Kind::Number | Kind::Argument => {}
             kind if kind.is_postfix() => {
                 group.operand += usize::from(std::mem::replace(&mut group.is_repeated, true))
             }
             kind => {
                 if !is_same_operand {
-                    group = Group { deepest: group.deepest, ..Group::default() };
+                    group = Group { tallest: group.tallest, ..Group::default() };
                 }
                 if kind == Kind::Open {
                     outer.push(std::mem::take(&mut group));
@@ -46,7 +53,7 @@ pub fn first_too_deep(tokens: &[Token], limit: usize) -> Option<&Token> {
             }
         }
         previous = token.kind;
-        group.deepest = group.deepest.max(group.operand);
-        outer.len() + group.deepest > limit
+        group.tallest = group.tallest.max(group.operand);
+        outer.len() + group.tallest > limit
     })
 }

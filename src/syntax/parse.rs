@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::ast::{self, Spec, StatementKind};
+use super::ast::{Spec, Statement, StatementKind};
 use super::builder::Builder;
 use super::errors::Errors;
 use super::macros::{self, Macro};
@@ -26,17 +26,14 @@ pub struct Parsed {
 
 impl Parsed {
     /// The statements up to `quit`.
-    pub fn statements(&self) -> impl Iterator<Item = &ast::Statement> {
-        self.spec
-            .statements
-            .iter()
-            .take_while(|statement| !matches!(statement.kind, ast::StatementKind::Quit))
+    pub fn statements(&self) -> impl Iterator<Item = &Statement> {
+        self.spec.statements.iter().take_while(|statement| !matches!(statement.kind, StatementKind::Quit))
     }
 
     /// The number of goals that `set limit count` asks of each query.
     pub fn goal_limit(&self) -> Option<u64> {
         let limits = self.statements().filter_map(|statement| match statement.kind {
-            ast::StatementKind::SetLimitCount(limit) => Some(limit),
+            StatementKind::SetLimitCount(limit) => Some(limit),
             _ => None,
         });
         limits.last()
@@ -63,12 +60,13 @@ pub fn written_tokens(text: &str, parsed: &Parsed) -> Vec<Token> {
 pub fn parse(text: &str, limits: &Limits) -> Parsed {
     let (mut parsed, mut errors) = (Parsed::default(), Errors::default());
     if let Err(refusal) = read(text, limits, &mut parsed, &mut errors) {
-        errors.list.push(*refusal);
+        errors.push_fatal(*refusal);
     }
     parsed.diagnostics = errors.finish();
     parsed
 }
 
+/// Fails if the file as a whole is refused. Any other problem goes to `errors`.
 fn read(text: &str, limits: &Limits, parsed: &mut Parsed, errors: &mut Errors) -> Fallible<()> {
     if looks_binary(text) {
         let help =
@@ -90,44 +88,57 @@ fn read(text: &str, limits: &Limits, parsed: &mut Parsed, errors: &mut Errors) -
     let parser = grammar::StatementsParser::new();
     for range in classify::classify(&mut parsed.tokens, &spellings, errors) {
         let tokens = &parsed.tokens[range];
-        let too_deep = nesting::first_too_deep(tokens, limits.spec_depth);
-        if let Some(token) = too_deep {
-            let limit = Diagnostic::limit("this expression", LimitExceeded::SpecDepth(limits.spec_depth));
-            errors.push(limit.at(token.span, "one level too deep"));
-        }
-        let mistakes = Cell::new(0);
-        let mut builder = Builder::new(tokens, &spellings, errors, &mistakes);
-        // Each recovery searches the parser's stack, so a statement that is all mistakes is cut short.
-        let hopeful = tokens[..before_rubbish(tokens)].iter().take_while(|_| mistakes.get() <= Errors::MOST);
-        let input = hopeful.enumerate().map(|(at, token)| (at, token.kind, at + 1));
-        match too_deep.is_none().then(|| parser.parse(&mut builder, input)) {
-            Some(Ok(statements)) if !builder.blames_a_name => parsed.spec.statements.extend(statements),
-            failure => {
-                if let Some(Err(error)) = failure {
-                    builder.recovered(error);
-                }
-                parsed.spec.statements.extend(salvage(tokens, &builder));
-            }
-        }
+        parsed.spec.statements.extend(read_statement(&parser, tokens, &spellings, limits, errors));
     }
-    let mut from_quit =
-        parsed.spec.statements.iter().skip_while(|statement| !matches!(statement.kind, StatementKind::Quit));
-    if let Some((quit, next)) = from_quit.next().zip(from_quit.next()) {
-        let warning = Diagnostic::new(&codes::AFTER_QUIT, "the statements after `quit` are ignored");
-        errors.push(
-            warning
-                .at(next.span, "from this one on")
-                .at(quit.span, "the script ends here")
-                .with_help("move `quit` to the end, or remove it"),
-        );
-    }
+    warn_after_quit(&parsed.spec, errors);
     Ok(())
 }
 
+/// The tree of one statement. A Test-Comp property gives two statements, and a broken one may give none.
+fn read_statement(
+    parser: &grammar::StatementsParser,
+    tokens: &[Token],
+    spellings: &Spellings,
+    limits: &Limits,
+    errors: &mut Errors,
+) -> Vec<Statement> {
+    let too_deep = nesting::first_too_deep(tokens, limits.spec_depth);
+    if let Some(token) = too_deep {
+        let limit = Diagnostic::limit("this expression", LimitExceeded::SpecDepth(limits.spec_depth));
+        errors.push(limit.at(token.span, "one level too deep"));
+    }
+    let mistakes = Cell::new(0);
+    let mut builder = Builder::new(tokens, spellings, errors, &mistakes);
+    if too_deep.is_none() {
+        // Each recovery searches the parser's stack, so a statement that is all mistakes is cut short.
+        let fed = tokens[..before_rubbish(tokens)].iter().take_while(|_| mistakes.get() <= Errors::MOST);
+        match parser.parse(&mut builder, fed.enumerate().map(|(at, token)| (at, token.kind, at + 1))) {
+            Ok(statements) if !builder.blames_a_name => return statements,
+            Ok(_) => {}
+            Err(error) => drop(builder.recovered(error)),
+        }
+    }
+    Vec::from_iter(salvage(tokens, &builder))
+}
+
+fn warn_after_quit(spec: &Spec, errors: &mut Errors) {
+    let mut from_quit =
+        spec.statements.iter().skip_while(|statement| !matches!(statement.kind, StatementKind::Quit));
+    if let Some((quit, next)) = from_quit.next().zip(from_quit.next()) {
+        let warning = Diagnostic::new(&codes::AFTER_QUIT, "the statements after `quit` are ignored")
+            .at(next.span, "from this one on")
+            .at(quit.span, "the script ends here");
+        errors.push(warning.with_help("move `quit` to the end, or remove it"));
+    }
+}
+
+/// Whether the start of `text` has a NUL, or more odd characters than a few slips of the hand explain.
 fn looks_binary(text: &str) -> bool {
-    let sample = || text.chars().take(4096);
-    let odd = sample()
-        .filter(|&c| (c.is_control() && !c.is_whitespace()) || c == char::REPLACEMENT_CHARACTER)
-        .count();
-    sample().any(|c| c == '\0') || (odd >= 8 && odd * 50 > sample().count())
+    const SAMPLE_CHARACTERS: usize = 4096;
+    const FEWEST_ODD: usize = 8;
+    const CHARACTERS_PER_ODD: usize = 50;
+    let sample = || text.chars().take(SAMPLE_CHARACTERS);
+    let is_odd = |c: &char| (c.is_control() && !c.is_whitespace()) || *c == char::REPLACEMENT_CHARACTER;
+    let odd = sample().filter(is_odd).count();
+    sample().any(|c| c == '\0') || (odd >= FEWEST_ODD && odd * CHARACTERS_PER_ODD > sample().count())
 }

@@ -26,8 +26,10 @@ pub fn quote(text: &str) -> String {
     literal + "'"
 }
 
-/// The length of `rest` up to and with the closing quote, which must be on the same line.
-pub fn closing_quote(rest: &str, opened_curly: bool) -> Option<usize> {
+/// The length of `rest` up to and with the closing quote, which must be on the same line. A curly quote
+/// closes the text only if its `opening` is curly too.
+pub fn closing_quote(opening: &str, rest: &str) -> Option<usize> {
+    let opened_curly = !opening.is_ascii();
     let mut chars = rest.char_indices().peekable();
     while let Some((at, c)) = chars.next() {
         match c {

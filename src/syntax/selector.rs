@@ -7,7 +7,7 @@ use super::codes::{ARGUMENTS, UNKNOWN_FILTER};
 use super::literals;
 use super::quoting::{quote, unquote};
 use super::token::{Kind, Spellings, Token};
-use super::vocabulary::{self, FILTERS, Word, is_word};
+use super::vocabulary::{self, FILTERS, FqlWord, is_word};
 use crate::base::diagnostic::{Diagnostic, Fallible, Span, closest, did_you_mean, excerpt};
 
 pub const STATEMENT_TYPES: [(&str, StatementType); 6] = [
@@ -26,27 +26,27 @@ pub fn read(head: &Token, arguments: &[Token], span: Span, spellings: &Spellings
         return literals::number(&name[1..], span).map(Selector::Line);
     }
     let word = vocabulary::filter(name).ok_or_else(|| unknown(name, head.span))?;
-    let reader = Reader { word, arguments, span, spellings };
+    let given = FilterArguments { word, arguments, span, spellings };
     Ok(match word.name() {
         "@BASICBLOCKENTRY" => Selector::BasicBlockEntry,
         "@CONDITIONEDGE" => Selector::ConditionEdge,
         "@DECISIONEDGE" => Selector::DecisionEdge,
         "@CONDITIONGRAPH" => Selector::ConditionGraph,
         "@CALLS" => Selector::Calls,
-        "@STMTTYPE" => Selector::StmtType(reader.statement_types()?),
-        "@FILE" => Selector::File(reader.text("a file name in single quotes")?),
-        "@EXPR" => Selector::Expr(reader.text("source text in single quotes")?),
-        "@REGEXP" => Selector::Regexp(reader.text("a regular expression in single quotes")?),
-        "@LINE" => Selector::Line(reader.number()?),
-        "@COLUMN" => Selector::Column(reader.number()?),
-        "@FUNC" => Selector::Func(reader.name("the name of a function")?),
-        "@CALL" => Selector::Call(reader.name("the name of a function")?),
-        "@ENTRY" => Selector::Entry(reader.name("the name of a function")?),
-        "@EXIT" => Selector::Exit(reader.name("the name of a function")?),
-        "@LABEL" => Selector::Label(reader.name("the name of a label")?),
-        "@DEF" => Selector::Def(reader.name("the name of a variable")?),
-        "@USE" => Selector::Use(reader.name("the name of a variable")?),
-        _ => Selector::Edge(reader.one(&[Kind::Word, Kind::EdgeName, Kind::Number], "the name of an edge")?),
+        "@STMTTYPE" => Selector::StmtType(given.statement_types()?),
+        "@FILE" => Selector::File(given.text("a file name in single quotes")?),
+        "@EXPR" => Selector::Expr(given.text("source text in single quotes")?),
+        "@REGEXP" => Selector::Regexp(given.text("a regular expression in single quotes")?),
+        "@LINE" => Selector::Line(given.number()?),
+        "@COLUMN" => Selector::Column(given.number()?),
+        "@FUNC" => Selector::Func(given.name("the name of a function")?),
+        "@CALL" => Selector::Call(given.name("the name of a function")?),
+        "@ENTRY" => Selector::Entry(given.name("the name of a function")?),
+        "@EXIT" => Selector::Exit(given.name("the name of a function")?),
+        "@LABEL" => Selector::Label(given.name("the name of a label")?),
+        "@DEF" => Selector::Def(given.name("the name of a variable")?),
+        "@USE" => Selector::Use(given.name("the name of a variable")?),
+        _ => Selector::Edge(given.one(&[Kind::Word, Kind::EdgeName, Kind::Number], "the name of an edge")?),
     })
 }
 
@@ -54,16 +54,20 @@ fn is_number(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// The error for an unknown filter. It may be an operator with a needless `@`, a slip, or a name cut short.
 fn unknown(name: &str, span: Span) -> Diagnostic {
+    /// With its `@`. Less than this is the start of too many names.
+    const SHORTEST_PREFIX: usize = 4;
     let operator =
-        vocabulary::expression_words().map(Word::name).find(|word| word.eq_ignore_ascii_case(&name[1..]));
+        vocabulary::expression_words().map(FqlWord::name).find(|word| word.eq_ignore_ascii_case(&name[1..]));
     let completion = || {
         let upper = name.to_ascii_uppercase();
-        let is_related =
-            |known: &&str| name.len() > 3 && (known.starts_with(&upper) || upper.starts_with(known));
-        FILTERS.iter().map(Word::name).find(is_related)
+        let is_related = |known: &&str| {
+            name.len() >= SHORTEST_PREFIX && (known.starts_with(&upper) || upper.starts_with(known))
+        };
+        FILTERS.iter().map(FqlWord::name).find(is_related)
     };
-    let meant = operator.or_else(|| closest(name, FILTERS.iter().map(Word::name))).or_else(completion);
+    let meant = operator.or_else(|| closest(name, FILTERS.iter().map(FqlWord::name))).or_else(completion);
     let error = Diagnostic::new(&UNKNOWN_FILTER, format!("there is no filter `{}`", excerpt(name)))
         .at(span, "unknown filter")
         .with_help(did_you_mean(
@@ -76,14 +80,15 @@ fn unknown(name: &str, span: Span) -> Diagnostic {
     }
 }
 
-struct Reader<'a> {
-    word: &'static Word,
+/// What stands between the parentheses of one filter.
+struct FilterArguments<'a> {
+    word: &'static FqlWord,
     arguments: &'a [Token],
     span: Span,
     spellings: &'a Spellings<'a>,
 }
 
-impl Reader<'_> {
+impl FilterArguments<'_> {
     fn wrong(&self, expected: &str) -> Diagnostic {
         let written = self.arguments.first().zip(self.arguments.last());
         Diagnostic::new(&ARGUMENTS, format!("`{}` takes {expected}", self.word.name()))
@@ -120,7 +125,7 @@ impl Reader<'_> {
     fn text(&self, expected: &str) -> Fallible<String> {
         self.one(&[], expected).map_err(|error| match self.arguments {
             [open, .., close] if open.lexed == Kind::Quote && close.lexed == Kind::Quote => {
-                let content = self.spellings.get((open.text.1, close.text.0));
+                let content = self.spellings.between(open, close);
                 error.with_suggestion(open.span.to(close.span), &quote(content)).into()
             }
             _ => error,
@@ -157,24 +162,26 @@ impl Reader<'_> {
 /// The canonical text, which parses back to the same selector.
 impl fmt::Display for Selector {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut named = |filter: &str, name: &str, is_bare: bool| {
-            if is_bare { write!(f, "@{filter}({name})") } else { write!(f, "@{filter}({})", quote(name)) }
-        };
+        let name_or_text = |name: &str| if is_word(name) { name.to_owned() } else { quote(name) };
         match self {
-            Self::File(path) => named("FILE", path, false),
-            Self::Expr(text) => named("EXPR", text, false),
-            Self::Regexp(pattern) => named("REGEXP", pattern, false),
-            Self::Func(name) => named("FUNC", name, is_word(name)),
-            Self::Label(name) => named("LABEL", name, is_word(name)),
-            Self::Call(name) => named("CALL", name, is_word(name)),
-            Self::Entry(name) => named("ENTRY", name, is_word(name)),
-            Self::Exit(name) => named("EXIT", name, is_word(name)),
-            Self::Def(name) => named("DEF", name, is_word(name)),
-            Self::Use(name) => named("USE", name, is_word(name)),
+            Self::File(path) => write!(f, "@FILE({})", quote(path)),
+            Self::Expr(text) => write!(f, "@EXPR({})", quote(text)),
+            Self::Regexp(pattern) => write!(f, "@REGEXP({})", quote(pattern)),
+            Self::Func(name) => write!(f, "@FUNC({})", name_or_text(name)),
+            Self::Label(name) => write!(f, "@LABEL({})", name_or_text(name)),
+            Self::Call(name) => write!(f, "@CALL({})", name_or_text(name)),
+            Self::Entry(name) => write!(f, "@ENTRY({})", name_or_text(name)),
+            Self::Exit(name) => write!(f, "@EXIT({})", name_or_text(name)),
+            Self::Def(name) => write!(f, "@DEF({})", name_or_text(name)),
+            Self::Use(name) => write!(f, "@USE({})", name_or_text(name)),
             Self::Edge(name) => {
                 let is_numbered =
                     name.split_once('#').is_some_and(|(word, number)| is_word(word) && is_number(number));
-                named("EDGE", name, is_numbered || is_word(name) || is_number(name))
+                if is_numbered || is_word(name) || is_number(name) {
+                    write!(f, "@EDGE({name})")
+                } else {
+                    write!(f, "@EDGE({})", quote(name))
+                }
             }
             Self::Line(line) => write!(f, "@LINE({line})"),
             Self::Column(column) => write!(f, "@COLUMN({column})"),

@@ -1,6 +1,6 @@
 //! Tokens, and the store of their text.
 
-use crate::base::diagnostic::Span;
+use crate::base::diagnostic::{Offsets, Span};
 use crate::base::limits::Limits;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +46,7 @@ pub enum Kind {
 
     // What only the context tells apart.
     CloseQuote,
-    /// A filter that its arguments follow.
+    /// The name of a filter, with arguments after it: the `@FUNC` of `@FUNC(f)`.
     FilterCall,
     /// Anything in a filter's parentheses, or after a command that has no effect.
     Argument,
@@ -121,54 +121,67 @@ pub struct Token {
     pub kind: Kind,
     pub follows_space: bool,
     pub starts_line: bool,
-    /// Macro expansion is done with this token.
-    pub is_final: bool,
+    /// It must not be expanded again: a predicate whose macros have been, or a macro's name within itself.
+    pub is_expanded: bool,
     /// Its spelling, as a range of [`Spellings`].
-    pub text: (u32, u32),
+    pub text: Offsets,
+    /// Where messages point. For a token that a macro wrote, that is not where it is spelled.
     pub span: Span,
 }
 
 impl Token {
     /// A token that is spelled where it stands.
     pub fn new(kind: Kind, span: Span) -> Self {
-        let text = (span.start, span.end);
-        Self { lexed: kind, kind, follows_space: false, starts_line: false, is_final: false, text, span }
+        let text = Offsets { start: span.start, end: span.end };
+        Self { lexed: kind, kind, follows_space: false, starts_line: false, is_expanded: false, text, span }
     }
 }
 
-/// The file's text, followed by the predicates that macros rewrote.
+/// The text of all tokens, under one numbering: the file, and after it the predicates that macros rewrote.
 pub struct Spellings<'a> {
     pub file: &'a str,
-    written: String,
+    rewritten: String,
 }
 
 impl<'a> Spellings<'a> {
     pub fn new(file: &'a str) -> Self {
-        Self { file, written: String::new() }
+        Self { file, rewritten: String::new() }
     }
 
     pub fn of(&self, token: &Token) -> &str {
         self.get(token.text)
     }
 
-    pub fn get(&self, (start, end): (u32, u32)) -> &str {
-        let (start, end) = (start as usize, end as usize);
-        // One unused offset keeps a range from running across both stores.
-        match start.checked_sub(self.file.len() + 1) {
-            Some(offset) => self.written.get(offset..offset + end.saturating_sub(start)),
+    /// The text from the end of `left` to the start of `right`, if they are spelled in one text, in that order.
+    pub fn between(&self, left: &Token, right: &Token) -> &str {
+        self.get(Offsets { start: left.text.end, end: right.text.start })
+    }
+
+    /// Empty if the range is not within one of the two texts.
+    pub fn get(&self, range: Offsets) -> &str {
+        let (start, end) = (range.start as usize, range.end as usize);
+        match start.checked_sub(self.rewritten_start()) {
+            Some(offset) => self.rewritten.get(offset..offset + end.saturating_sub(start)),
             None => self.file.get(start..end),
         }
         .unwrap_or_default()
     }
 
-    pub fn add(&mut self, text: &str) -> (u32, u32) {
-        let start = self.file.len() + 1 + self.written.len();
-        self.written.push_str(text);
-        (start as u32, (start + text.len()) as u32)
+    pub fn add(&mut self, text: &str) -> Offsets {
+        let start = self.rewritten_start() + self.rewritten.len();
+        self.rewritten.push_str(text);
+        Offsets { start: start as u32, end: (start + text.len()) as u32 }
+    }
+
+    /// One offset is left unused, so that the file's last token never seems to touch a rewritten one.
+    fn rewritten_start(&self) -> usize {
+        self.file.len() + 1
     }
 }
 
-/// Spans are 32 bits wide, whatever the user allows.
+/// The limit on a specification's size. Whatever the user allows, the file and all that its macros write must
+/// fit the 32 bits of an offset.
 pub fn size_limit(limits: &Limits) -> usize {
-    limits.spec_bytes.min(1 << 29)
+    const MOST_BYTES: usize = 1 << 29;
+    limits.spec_bytes.min(MOST_BYTES)
 }

@@ -5,14 +5,15 @@ use super::c_text::{is_word_part, is_word_start};
 use super::token::Kind;
 use crate::base::diagnostic::closest;
 
+/// A keyword, an operator or a filter.
 #[derive(Debug)]
-pub struct Word {
+pub struct FqlWord {
     /// A typical use, which starts with the word's usual spelling.
     pub usage: &'static str,
     pub meaning: &'static str,
 }
 
-impl Word {
+impl FqlWord {
     pub fn name(&self) -> &'static str {
         self.usage.split(['(', ' ']).next().unwrap_or_default()
     }
@@ -27,11 +28,11 @@ impl Word {
     }
 }
 
-const fn word(usage: &'static str, meaning: &'static str) -> Word {
-    Word { usage, meaning }
+const fn word(usage: &'static str, meaning: &'static str) -> FqlWord {
+    FqlWord { usage, meaning }
 }
 
-pub static FILTERS: &[Word] = &[
+pub static FILTERS: &[FqlWord] = &[
     word(
         "@BASICBLOCKENTRY",
         "The first edge of each basic block: after a function's start, a branch or a join.",
@@ -62,7 +63,7 @@ pub static FILTERS: &[Word] = &[
     word("@EDGE(main#3)", "A single edge, by the name that `fqlc graph` and printed goals give it."),
 ];
 
-pub static OPERATORS: &[(Operator, Word)] = &[
+pub static OPERATORS: &[(Operator, FqlWord)] = &[
     (Operator::Edges, word("EDGES(f)", "A goal for each edge of a filter. A filter alone means the same.")),
     (
         Operator::Nodes,
@@ -117,19 +118,19 @@ pub static OPERATORS: &[(Operator, Word)] = &[
     ),
 ];
 
-pub static PATHS: Word = word(
+pub static PATHS: FqlWord = word(
     "PATHS(f, 1)",
     "A goal for each path through a filter that visits no node more often than the bound.",
 );
 
-pub static CONSTANTS: &[Word] = &[
+pub static CONSTANTS: &[FqlWord] = &[
     word("ID", "The filter of all edges, also written `Σ`. `\"ID*\"` matches any stretch of a run."),
     word("EPS", "The run without edges, also written `ε`."),
     word("NONE", "No goals at all, or inside quotes no run at all. Also written `∅`."),
 ];
 
 /// The words that start a statement.
-pub static STATEMENTS: &[Word] = &[
+pub static STATEMENTS: &[FqlWord] = &[
     word(
         "cover GOALS",
         "Asks for a test for each goal. `^` and `$` tie the goals to the start and the end of a run.",
@@ -150,7 +151,7 @@ pub static STATEMENTS: &[Word] = &[
 ];
 
 /// The words that go on with a statement.
-pub static CLAUSES: &[Word] = &[
+pub static CLAUSES: &[FqlWord] = &[
     word("passing PATTERN", "A pattern that every test of the query must match as well."),
     word("member(\"R\", A)", "Holds if the language `R` is one of the goals of `A`."),
     word("subset(A, B)", "Holds if every goal of `A` is a goal of `B`."),
@@ -158,12 +159,12 @@ pub static CLAUSES: &[Word] = &[
 ];
 
 /// The words without `@` that can start an expression.
-pub fn expression_words() -> impl Iterator<Item = &'static Word> {
+pub fn expression_words() -> impl Iterator<Item = &'static FqlWord> {
     OPERATORS.iter().map(|(_, word)| word).chain([&PATHS]).chain(CONSTANTS)
 }
 
 /// The entry for a keyword, an operator or a filter, in any case.
-pub fn lookup(text: &str) -> Option<&'static Word> {
+pub fn lookup(text: &str) -> Option<&'static FqlWord> {
     let text = match reserved(text) {
         Some(Kind::AllEdges) => "ID",
         Some(Kind::Epsilon) => "EPS",
@@ -173,11 +174,11 @@ pub fn lookup(text: &str) -> Option<&'static Word> {
     FILTERS.iter().chain(expression_words()).chain(STATEMENTS).chain(CLAUSES).find(|word| word.is(text))
 }
 
-pub fn filter(text: &str) -> Option<&'static Word> {
+pub fn filter(text: &str) -> Option<&'static FqlWord> {
     FILTERS.iter().find(|word| word.is(text))
 }
 
-pub fn operator(text: &str) -> Option<&'static (Operator, Word)> {
+pub fn operator(text: &str) -> Option<&'static (Operator, FqlWord)> {
     OPERATORS.iter().find(|(_, word)| word.is(text))
 }
 
@@ -204,6 +205,7 @@ pub fn reserved(text: &str) -> Option<Kind> {
 
 /// Whether `text` is one word, be it a keyword or not.
 pub fn is_word(text: &str) -> bool {
+    // Unicode counts `ˆ` as a letter, but the lexer reads it as a pasted `^`.
     text.starts_with(|c| is_word_start(c) && c != 'ˆ') && text.chars().all(is_word_part)
 }
 
@@ -214,11 +216,13 @@ pub fn is_plain_name(text: &str) -> bool {
 
 /// The keyword, operator or filter that an unknown name is most likely a slip for.
 pub fn closest_keyword(name: &str) -> Option<&'static str> {
-    if name.len() < 3 {
+    /// A shorter name is within one edit of too many words.
+    const SHORTEST: usize = 3;
+    if name.len() < SHORTEST {
         return None;
     }
     let words = expression_words().chain(STATEMENTS).chain(CLAUSES).chain(FILTERS);
-    filter(&format!("@{name}")).map(Word::name).or_else(|| closest(name, words.map(Word::name)))
+    filter(&format!("@{name}")).map(FqlWord::name).or_else(|| closest(name, words.map(FqlWord::name)))
 }
 
 impl Operator {

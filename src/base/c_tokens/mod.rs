@@ -1,8 +1,10 @@
 //! Splits C text into preprocessing tokens. It reads both the preprocessor's output and the user's
 //! own files, and accepts any bytes: what is no token comes out as [`Kind::Stray`].
 
+mod escapes;
 pub mod keywords;
 
+pub use escapes::unescape;
 use keywords::Keyword;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,12 +78,14 @@ impl Kind {
     }
 }
 
+/// A token, as a range of the scanned bytes.
 #[derive(Clone, Copy, Debug)]
 pub struct Lexeme {
     pub kind: Kind,
     pub starts_line: bool,
     pub start: u32,
     pub end: u32,
+    /// From 1.
     pub line: u32,
 }
 
@@ -100,6 +104,7 @@ pub struct Scanner<'a, const IN_FQL: bool = false> {
     starts_line: bool,
 }
 
+/// The bytes that can be part of an identifier: those of C, `$`, and all outside ASCII.
 static IN_WORD: [bool; 256] = {
     let mut table = [false; 256];
     let mut byte = 0;
@@ -129,6 +134,7 @@ impl<'a> Scanner<'a> {
     pub fn finish_line(&mut self) -> usize {
         let rest = &self.bytes[self.at..];
         let line = &rest[..memchr::memchr(b'\n', rest).unwrap_or(rest.len())];
+        // Only a comment or a splice can carry a directive on to the next line.
         if memchr::memchr2(b'/', b'\\', line).is_none() {
             self.at += line.len();
             return self.at;
@@ -142,7 +148,8 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// The line of the next token, if no blank line comes between, after [`Self::finish_line`].
+    /// The number of the line after a directive, given the `end` that [`Self::finish_line`] has just returned.
+    /// The scanner itself may already be further on.
     pub fn line_after(&self, end: usize) -> u32 {
         let passed = memchr::memchr_iter(b'\n', &self.bytes[end..self.at]).count() as u32;
         self.line - passed + 1
@@ -193,7 +200,7 @@ impl<const IN_FQL: bool> Scanner<'_, IN_FQL> {
         }
     }
 
-    /// Steps over a backslash that ends its line.
+    /// Steps over a splice: a backslash that ends its line, and so joins it to the next.
     fn skip_splice(&mut self) -> bool {
         if self.peek(0) != b'\\' {
             return false;
@@ -332,39 +339,4 @@ impl Iterator for Scanner<'_> {
             line,
         })
     }
-}
-
-/// The bytes that the inside of a string or character literal stands for.
-pub fn unescape(literal: &[u8]) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    let mut rest = literal;
-    while let Some((&byte, after)) = rest.split_first() {
-        rest = after;
-        if byte != b'\\' || rest.is_empty() {
-            bytes.push(byte);
-            continue;
-        }
-        let (radix, skipped, most) = match rest[0] {
-            b'0'..=b'7' => (8, 0, 3),
-            b'x' => (16, 1, 8),
-            b'u' => (16, 1, 4),
-            b'U' => (16, 1, 8),
-            letter => {
-                let control =
-                    b"abtnvfr".iter().position(|&known| known == letter).map(|index| index as u8 + 7);
-                bytes.push(control.unwrap_or(if letter == b'e' { 27 } else { letter }));
-                rest = &rest[1..];
-                continue;
-            }
-        };
-        let digits = rest[skipped..].iter().take(most).map_while(|&digit| char::from(digit).to_digit(radix));
-        let (length, value) =
-            digits.fold((0, 0), |(length, value), digit| (length + 1, value * radix + digit));
-        match char::from_u32(value).filter(|_| rest[0].eq_ignore_ascii_case(&b'u') || value > 0xff) {
-            Some(character) => bytes.extend(character.encode_utf8(&mut [0; 4]).bytes()),
-            None => bytes.push(value as u8),
-        }
-        rest = &rest[skipped + length..];
-    }
-    bytes
 }

@@ -21,7 +21,14 @@ pub fn printable(text: &str) -> String {
 
 /// The start of `text`, to quote in a message.
 pub fn excerpt(text: &str) -> String {
-    match text.char_indices().nth(60) {
+    /// This leaves room on the line for the words around the quotation.
+    const MOST_CHARACTERS: usize = 60;
+    shortened(text, MOST_CHARACTERS)
+}
+
+/// [`printable`] text of at most `most` characters, and `…` if there were more.
+pub fn shortened(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
         Some((end, _)) => printable(&text[..end]) + "…",
         None => printable(text),
     }

@@ -5,21 +5,24 @@ pub fn did_you_mean(meant: Option<&str>, help: &str) -> String {
     meant.map_or_else(|| help.to_owned(), |meant| format!("did you mean `{meant}`?"))
 }
 
-/// The candidate that `typed` is most likely a slip for.
+/// A slip is at most one edit in this many characters, and at most [`MOST_EDITS`] in all.
+const CHARACTERS_PER_EDIT: usize = 3;
+const MOST_EDITS: usize = 4;
+
+/// The candidate that `typed` is most likely a slip for: the one that the fewest edits lead to, whatever
+/// the case. An edit adds, removes or changes a character, or swaps two neighbours.
 pub fn closest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    // One edit brings at most one new character, which rules out most of a large program's names.
-    let characters = |text: &str| {
-        text.bytes().filter(u8::is_ascii).fold(0_u128, |set, byte| set | 1 << byte.to_ascii_lowercase())
-    };
-    let (typed_characters, typed) = (characters(typed), typed.to_lowercase());
-    let mut tolerated = typed.chars().count().div_ceil(3).min(4);
+    let (typed_characters, typed) = (ascii_set(typed), typed.to_lowercase());
+    let mut tolerated = typed.chars().count().div_ceil(CHARACTERS_PER_EDIT).min(MOST_EDITS);
     let mut best = None;
     for candidate in candidates {
-        let is_near = |own: u128| {
+        // Two cheap tests rule out most of a large program's names. An edit changes the length by one
+        // character, taken as up to two bytes. It brings at most one new character, and loses at most one.
+        let edits_at_least = || {
+            let own = ascii_set(candidate);
             (own & !typed_characters).count_ones().max((typed_characters & !own).count_ones()) as usize
-                <= tolerated
         };
-        if candidate.len().abs_diff(typed.len()) > 2 * tolerated || !is_near(characters(candidate)) {
+        if candidate.len().abs_diff(typed.len()) > 2 * tolerated || edits_at_least() > tolerated {
             continue;
         }
         let distance = strsim::osa_distance(&typed, &candidate.to_lowercase());
@@ -28,6 +31,11 @@ pub fn closest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -
         }
     }
     best.map(|(_, candidate)| candidate)
+}
+
+/// A bit for each ASCII character that occurs in `text`, in lower case.
+fn ascii_set(text: &str) -> u128 {
+    text.bytes().filter(u8::is_ascii).fold(0, |set, byte| set | 1 << byte.to_ascii_lowercase())
 }
 
 #[cfg(test)]

@@ -8,9 +8,9 @@ mod source;
 
 use std::sync::Arc;
 
-pub use excerpt::{excerpt, is_unprintable, printable};
+pub use excerpt::{excerpt, is_unprintable, printable, shortened};
 pub use misspelling::{closest, did_you_mean};
-pub use source::{Source, Span};
+pub use source::{Offsets, Source, Span};
 
 use crate::base::limits::LimitExceeded;
 
@@ -58,7 +58,7 @@ pub static LIMIT: Code = Code {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fix {
     pub title: String,
-    /// Replacements that do not overlap.
+    /// Each span with the text that replaces it. They do not overlap.
     pub edits: Vec<(Span, String)>,
     /// A safe fix keeps the meaning, so `check --fix` applies it. Editors offer guesses too.
     pub is_safe: bool,
@@ -84,7 +84,7 @@ pub struct Diagnostic {
     pub(crate) message: String,
     /// The file that the spans point into. Stages that see only a tree leave it to their caller.
     pub(crate) source: Option<Arc<Source>>,
-    /// The main place comes first.
+    /// Places, each with the words that are shown beside it. The main place comes first.
     pub(crate) labels: Vec<(Span, String)>,
     pub(crate) notes: Vec<String>,
     pub(crate) help: Option<String>,

@@ -32,18 +32,36 @@ impl Severity {
     }
 }
 
+/// The columns by which the later lines of a message are indented, and those of a note or a help.
+const MESSAGE_INDENT: usize = 2;
+const REMARK_INDENT: usize = "  note: ".len();
+
 /// The message, the source lines with their labels, and the next step. Ends with a newline.
+pub fn plain(diagnostic: &Diagnostic) -> String {
+    human(diagnostic, false)
+}
+
+/// The same as [`plain`], in colour for a terminal.
+pub fn coloured(diagnostic: &Diagnostic) -> String {
+    human(diagnostic, true)
+}
+
 pub fn human(diagnostic: &Diagnostic, colour: bool) -> String {
     let heading = format!("{}[{}]", diagnostic.severity.word(), diagnostic.code.name);
     let heading = heading.fg(colour.then(|| diagnostic.severity.colour()));
-    let mut text = format!("{heading}: {}\n", indented(&diagnostic.message, 2));
+    let mut text = format!("{heading}: {}\n", indented(&diagnostic.message, MESSAGE_INDENT));
     if let Some(source) = &diagnostic.source {
         text += &drawing(diagnostic, source, colour)
             .unwrap_or_else(|| format!("  in: {}\n", printable(source.name())));
     }
     let notes = diagnostic.notes.iter().map(|note| ("note", note));
     for (kind, remark) in notes.chain(diagnostic.help.iter().map(|help| ("help", help))) {
-        let _ = writeln!(text, "  {}: {}", kind.fg(colour.then_some(Color::Cyan)), indented(remark, 8));
+        let _ = writeln!(
+            text,
+            "  {}: {}",
+            kind.fg(colour.then_some(Color::Cyan)),
+            indented(remark, REMARK_INDENT)
+        );
     }
     text
 }
@@ -178,7 +196,7 @@ mod tests {
     #[test]
     fn the_three_forms_agree_on_the_place() {
         let diagnostic = at("// é\r\ncover Σ . b\r\n", 18..19);
-        insta::assert_snapshot!(human(&diagnostic, false), @"
+        insta::assert_snapshot!(plain(&diagnostic), @"
         undecided[limit]: too much
            ╭─[ a.fql:2:11 ]
            │
@@ -195,25 +213,28 @@ mod tests {
 
     #[test]
     fn a_huge_line_is_cut_down_but_keeps_its_column() {
-        let drawn = human(&at(&"a + ".repeat(500_000), 1_000_000..1_900_001), false);
+        let drawn = plain(&at(&"a + ".repeat(500_000), 1_000_000..1_900_001));
         assert!(drawn.contains("a.fql:1:1000001") && drawn.len() < 2_000, "{drawn}");
     }
 
     #[test]
     fn distant_lines_keep_their_numbers_also_in_colour() {
         let diagnostic = at(&"abc\n".repeat(2_000), 4_000..4_001).at(Span::new(4..7), "that");
-        let plain = human(&diagnostic, false);
-        assert!(plain.contains("\n    2 │ abc\n") && plain.contains("\n 1001 │ abc\n"), "{plain}");
+        let uncoloured = plain(&diagnostic);
+        assert!(
+            uncoloured.contains("\n    2 │ abc\n") && uncoloured.contains("\n 1001 │ abc\n"),
+            "{uncoloured}"
+        );
         let colours = regex::Regex::new("\u{1b}\\[[0-9;]*m").unwrap();
-        let coloured = human(&diagnostic, true);
-        assert_ne!(coloured, plain);
-        assert!(colours.replace_all(&coloured, "").lines().map(str::trim_end).eq(plain.lines()));
+        let in_colour = coloured(&diagnostic);
+        assert_ne!(in_colour, uncoloured);
+        assert!(colours.replace_all(&in_colour, "").lines().map(str::trim_end).eq(uncoloured.lines()));
     }
 
     #[test]
     fn a_diagnostic_needs_no_place() {
         let diagnostic = Diagnostic::new(&LIMIT, "too much");
-        assert_eq!(human(&diagnostic, false), "undecided[limit]: too much\n");
+        assert_eq!(plain(&diagnostic), "undecided[limit]: too much\n");
         assert_eq!(short(&diagnostic), "undecided[limit]: too much\n");
     }
 
@@ -227,7 +248,7 @@ mod tests {
         ) {
             let [first, second] = [0, 1].map(|i| spans[i].0..spans[i].0 + spans[i].1);
             let diagnostic = at(&text, first).at(Span::new(second), text.clone()).with_note(text.clone());
-            let drawn = human(&diagnostic, false) + &short(&diagnostic);
+            let drawn = plain(&diagnostic) + &short(&diagnostic);
             prop_assert!(drawn.contains("this"), "{drawn}");
             prop_assert!(!drawn.contains(|c: char| c.is_control() && c != '\n'));
         }

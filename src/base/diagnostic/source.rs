@@ -5,13 +5,22 @@ use std::sync::OnceLock;
 
 use codespan_reporting::files::{Files, SimpleFile};
 
+/// A range of bytes that, unlike `Range`, can be copied.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Offsets {
+    pub start: u32,
+    pub end: u32,
+}
+
 /// A range of bytes in a [`Source`].
+///
+/// Text that a macro wrote has two places. With `#define M a + b` and `cover M`, the span of `b` has the
+/// `M` after `cover` as its `start..end`, and the `b` in the first line as its `definition`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Span {
     pub start: u32,
     pub end: u32,
-    /// For text that a macro wrote, its range in the definition; `start..end` is then the use.
-    pub definition: Option<(u32, u32)>,
+    pub definition: Option<Offsets>,
 }
 
 impl Span {
@@ -25,22 +34,22 @@ impl Span {
 
     /// The smallest span that holds both. It points into a macro if both come from one use of it.
     pub fn to(self, other: Span) -> Span {
+        /// Two places further apart than about a line probably lie in the definitions of different macros.
+        const FARTHEST: u32 = 120;
+        let joined = |first: Offsets, last: Offsets| {
+            let is_near = (first.start..first.start + FARTHEST).contains(&last.start);
+            if is_near { Offsets { end: last.end.max(first.end), ..first } } else { first }
+        };
         let is_same_use = (self.start, self.end) == (other.start, other.end);
-        let definition =
-            self.definition.zip(other.definition).filter(|_| is_same_use).map(|(first, last)| {
-                // The two may lie in different macros.
-                if (first.0..first.0 + 120).contains(&last.0) {
-                    (first.0, last.1.max(first.1))
-                } else {
-                    first
-                }
-            });
+        let both = self.definition.zip(other.definition).filter(|_| is_same_use);
+        let definition = both.map(|(first, last)| joined(first, last));
         Span { start: self.start.min(other.start), end: self.end.max(other.end), definition }
     }
 
     /// The empty span at this one's start.
     pub fn collapsed(self) -> Span {
-        Span { end: self.start, definition: self.definition.map(|(start, _)| (start, start)), ..self }
+        let definition = self.definition.map(|Offsets { start, .. }| Offsets { start, end: start });
+        Span { end: self.start, definition, ..self }
     }
 
     /// The same range, without the place in a macro's definition.
@@ -60,7 +69,7 @@ impl Span {
 
     /// The place in a macro's definition that this text came from.
     pub fn in_macro(self) -> Option<Span> {
-        self.definition.map(|(start, end)| Span { start, end, definition: None })
+        self.definition.map(|Offsets { start, end }| Span { start, end, definition: None })
     }
 }
 
