@@ -31,18 +31,26 @@ pub struct Document {
     pub input: Input,
     settings_error: Option<Diagnostic>,
     pub syntax: Arc<OnceLock<Syntax>>,
-    /// The program of the latest version that got so far, which an edit seldom changes.
-    pub program: Progress<Arc<Program>>,
-    pub checked: Progress<Checked>,
+    /// Until this version's job has loaded it, the program of an earlier version: an edit seldom changes it.
+    pub program: Awaited<Arc<Program>>,
+    pub checked: Awaited<Checked>,
 }
 
-pub enum Progress<T> {
+/// Something that a job delivers.
+pub enum Awaited<T> {
     Pending,
+    /// It will not come.
     Missing,
     Ready(T),
 }
 
-impl<T> Progress<T> {
+impl<T> From<Option<T>> for Awaited<T> {
+    fn from(delivered: Option<T>) -> Self {
+        delivered.map_or(Self::Missing, Self::Ready)
+    }
+}
+
+impl<T> Awaited<T> {
     fn get(&self) -> Answer<Option<&T>> {
         match self {
             Self::Pending => Err(Unanswered::NotYet),
@@ -66,7 +74,7 @@ impl Document {
         let source = Arc::new(Source::new(uri.as_str(), text));
         let input =
             Input::new(source, folder.as_deref().unwrap_or(Path::new("")), settings, Default::default());
-        let (program, checked) = (Progress::Pending, Progress::Pending);
+        let (program, checked) = (Awaited::Pending, Awaited::Pending);
         Self {
             client,
             uri,
@@ -109,8 +117,8 @@ impl Document {
     /// All that is known to be wrong. Until the compilation is there, that is the syntax errors.
     pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
         let (found, least) = match &self.checked {
-            Progress::Ready(checked) => (&checked.compilation.diagnostics, Severity::Note),
-            // A warning may yet turn out to be allowed.
+            Awaited::Ready(checked) => (&checked.compilation.diagnostics, Severity::Note),
+            // Warnings wait for the compilation, since a comment or the settings may turn them off.
             _ => (&self.syntax().parsed.diagnostics, Severity::Undecided),
         };
         self.settings_error.iter().chain(found.iter().filter(move |diagnostic| diagnostic.severity >= least))

@@ -20,8 +20,9 @@ impl Syntax {
     }
 }
 
+/// What a job found.
 pub struct Checked {
     pub compilation: Compilation,
-    /// In step with the compilation's definitions.
+    /// The goals of each of the compilation's definitions, where they could be counted quickly.
     pub let_goals: Vec<Option<Arc<Listing>>>,
 }

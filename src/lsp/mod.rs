@@ -1,8 +1,11 @@
 //! The language server.
 //!
-//! The message loop owns the open documents and answers from what is at hand. Each edit starts the
-//! same compilation that `fqlc check` runs, on a thread of its own and without delay, and cancels the
-//! one before. A request that needs the compilation waits in a queue, never in the loop.
+//! The message loop owns the open documents, and never waits for anything but the next event. Each edit
+//! starts a *job*: the compilation that `fqlc check` runs, on a thread of its own. It cancels the job of the
+//! version before. A request that needs the job's result is put aside, and answered when the job reports.
+//!
+//! `server` follows the protocol's phases and hands each message on. `workspace` holds the documents and
+//! their jobs, `worker` runs a job, and `requests` has one file for each kind of request.
 
 mod answer;
 mod client;
@@ -11,6 +14,7 @@ mod document;
 mod findings;
 mod lines;
 mod notifications;
+mod outbox;
 mod programs;
 mod protocol;
 mod requests;
@@ -20,6 +24,7 @@ mod tests;
 mod transport;
 mod uri;
 mod worker;
+mod workspace;
 
 use std::io;
 
@@ -41,8 +46,8 @@ pub fn serve() -> bool {
                 Ok(message) => server.receive(message),
                 Err(_) => break,
             },
-            recv(reported) -> report => report.into_iter().for_each(|report| server.take_report(report)),
-            recv(crossbeam_channel::at(server.next_tick())) -> _ => server.tick(),
+            recv(reported) -> report => report.into_iter().for_each(|report| server.workspace.take_report(report)),
+            recv(crossbeam_channel::at(server.workspace.next_tick())) -> _ => server.workspace.tick(),
         }
     }
     server.is_shut_down()

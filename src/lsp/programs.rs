@@ -13,41 +13,52 @@ const MOST_KEPT: usize = 4;
 
 /// Files, and how each looked when it was read.
 #[derive(Debug, Default)]
-pub struct Watched(Vec<(PathBuf, Option<(SystemTime, u64)>)>);
+pub struct WatchedFiles(Vec<(PathBuf, Option<Stamp>)>);
 
-fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
-    let metadata = std::fs::metadata(path).ok()?;
-    Some((metadata.modified().ok()?, metadata.len()))
+#[derive(Debug, PartialEq, Eq)]
+struct Stamp {
+    modified: SystemTime,
+    size: u64,
 }
 
-impl Watched {
-    /// Looks at files that have been read since `start`. One that was written meanwhile counts as changed.
+impl Stamp {
+    fn of(path: &Path) -> Option<Self> {
+        let metadata = std::fs::metadata(path).ok()?;
+        Some(Self { modified: metadata.modified().ok()?, size: metadata.len() })
+    }
+}
+
+impl WatchedFiles {
+    /// Looks at files that have been read since `start`. One that was written meanwhile may have been read
+    /// too early, so it gets no stamp, and counts as changed.
     pub fn since(start: SystemTime, paths: impl IntoIterator<Item = PathBuf>) -> Self {
         let reading = start..=SystemTime::now();
-        let settled = |path: &Path| stamp(path).filter(|(modified, _)| !reading.contains(modified));
-        Self(
-            paths.into_iter().map(|path| (settled(&path), path)).map(|(stamp, path)| (path, stamp)).collect(),
-        )
+        let stamped = paths.into_iter().map(|path| {
+            let stamp = Stamp::of(&path).filter(|stamp| !reading.contains(&stamp.modified));
+            (path, stamp)
+        });
+        Self(stamped.collect())
     }
 
     pub fn has_changed(&self) -> bool {
-        self.0.iter().any(|(path, known)| stamp(path) != *known)
+        self.0.iter().any(|(path, known)| Stamp::of(path) != *known)
     }
 }
 
-struct Entry {
+struct CachedProgram {
     options: ProgramOptions,
     limits: Limits,
-    loaded: OnceLock<(Loaded, Arc<Watched>)>,
+    /// The first job that asks fills this in, and any other waits for it.
+    loaded: OnceLock<(Loaded, Arc<WatchedFiles>)>,
 }
 
 /// The most recently used program comes last.
 #[derive(Default)]
-pub struct Programs(Mutex<Vec<Arc<Entry>>>);
+pub struct Programs(Mutex<Vec<Arc<CachedProgram>>>);
 
 impl Programs {
     /// Loads a program unless it is current. No edit cancels this, as the next compilation needs it too.
-    pub fn get(&self, options: &ProgramOptions, limits: &Limits) -> (Loaded, Arc<Watched>) {
+    pub fn get(&self, options: &ProgramOptions, limits: &Limits) -> (Loaded, Arc<WatchedFiles>) {
         let entry = {
             let mut entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
             let position =
@@ -56,7 +67,11 @@ impl Programs {
             let current =
                 known.filter(|entry| entry.loaded.get().is_none_or(|(_, files)| !files.has_changed()));
             let new = || {
-                Arc::new(Entry { options: options.clone(), limits: limits.clone(), loaded: OnceLock::new() })
+                Arc::new(CachedProgram {
+                    options: options.clone(),
+                    limits: limits.clone(),
+                    loaded: OnceLock::new(),
+                })
             };
             let entry = current.unwrap_or_else(new);
             if entries.len() >= MOST_KEPT {
@@ -75,13 +90,13 @@ impl Programs {
     }
 }
 
-impl Entry {
+impl CachedProgram {
     fn has_failed(&self) -> bool {
         self.loaded.get().is_some_and(|(loaded, _)| loaded.is_err())
     }
 }
 
-fn load(options: &ProgramOptions, limits: &Limits) -> (Loaded, Arc<Watched>) {
+fn load(options: &ProgramOptions, limits: &Limits) -> (Loaded, Arc<WatchedFiles>) {
     let start = SystemTime::now();
     let loaded = session::load_program(options, &Budget::new(limits.clone())).map(Arc::new);
     let mut files = options.inputs.clone();
@@ -97,5 +112,5 @@ fn load(options: &ProgramOptions, limits: &Limits) -> (Loaded, Arc<Watched>) {
     }
     files.sort();
     files.dedup();
-    (loaded, Arc::new(Watched::since(start, files)))
+    (loaded, Arc::new(WatchedFiles::since(start, files)))
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use super::client::Client;
-use super::document::{Document, Progress};
+use super::document::{Awaited, Document};
 use super::programs::Programs;
 use super::worker::Job;
 use super::{diagnostics, requests, uri};
@@ -42,8 +42,8 @@ fn analysed(path: &Path, text: &str, programs: &Arc<Programs>) -> Document {
     let syntax = Arc::clone(&document.syntax);
     let checked =
         Job { uri: String::new(), input, syntax, cancelled: Arc::default(), programs, reports }.run();
-    document.program = Progress::Ready(Arc::clone(&checked.compilation.program));
-    document.checked = Progress::Ready(checked);
+    document.program = Awaited::Ready(Arc::clone(&checked.compilation.program));
+    document.checked = Awaited::Ready(checked);
     document
 }
 
@@ -68,7 +68,7 @@ fn the_examples_are_clean_and_can_be_typed() {
             let Some(typed) = worth_analysing(&text[..end]) else { return };
             let (document, end) = (analysed(&path, &typed, &programs), typed.len());
             for diagnostic in document.diagnostics() {
-                assert!(render::human(diagnostic, false).contains(diagnostic.code.name));
+                assert!(render::plain(diagnostic).contains(diagnostic.code.name));
                 assert!(
                     diagnostics::convert(diagnostic, &document).own.range.end
                         <= document.lines.position(end as u32)

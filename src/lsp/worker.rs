@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use crossbeam_channel::Sender;
 
 use super::findings::{Checked, Syntax};
-use super::programs::{Programs, Watched};
+use super::programs::{Programs, WatchedFiles};
 use crate::base::limits::Budget;
 use crate::program::Program;
 use crate::session::{Compilation, Input, Purpose};
@@ -18,25 +18,26 @@ const LET_SECONDS: f64 = 1.0;
 /// As much as the main thread has, on which the command line runs the same compilation.
 const STACK_BYTES: usize = 8 << 20;
 
-pub struct Report {
+pub struct JobReport {
     pub uri: String,
     pub news: News,
 }
 
 pub enum News {
     /// The program is there, or has failed to load. The compilation goes on.
-    Loaded(Option<Arc<Program>>, Arc<Watched>),
+    Loaded { program: Option<Arc<Program>>, files: Arc<WatchedFiles> },
     /// The last report of a job. It has no result if the compilation broke down.
     Finished(Option<Box<Checked>>),
 }
 
+/// The compilation of one version of a document.
 pub struct Job {
     pub uri: String,
     pub input: Input,
     pub syntax: Arc<OnceLock<Syntax>>,
     pub cancelled: Arc<AtomicBool>,
     pub programs: Arc<Programs>,
-    pub reports: Sender<Report>,
+    pub reports: Sender<JobReport>,
 }
 
 impl Job {
@@ -47,23 +48,24 @@ impl Job {
             self.report(News::Finished(checked.map(Box::new)));
         });
         if thread.is_err() {
-            let _ = reports.send(Report { uri, news: News::Finished(None) });
+            let _ = reports.send(JobReport { uri, news: News::Finished(None) });
         }
     }
 
-    /// Fails only when the server is ending.
+    /// A report is lost only when the server is ending.
     fn report(&self, news: News) {
-        let _ = self.reports.send(Report { uri: self.uri.clone(), news });
+        let _ = self.reports.send(JobReport { uri: self.uri.clone(), news });
     }
 
     pub fn run(&self) -> Checked {
-        // Runaway macros take much memory, so the loop must not parse while the compilation does.
+        // The compilation parses the text too. Runaway macros take much memory, so this parse is done first,
+        // or the message loop might do it at the same time.
         self.syntax.get_or_init(|| Syntax::of(&self.input));
         let limits = &self.input.settings.limits;
         let budget = Budget::new(limits.clone()).cancelled_by(Arc::clone(&self.cancelled));
         let compilation = Compilation::with_loader(&self.input, Purpose::Check, &budget, |options| {
             let (loaded, files) = self.programs.get(options, limits);
-            self.report(News::Loaded(loaded.as_ref().ok().cloned(), files));
+            self.report(News::Loaded { program: loaded.as_ref().ok().cloned(), files });
             loaded
         });
         let budget = budget.with_states(LET_STATES).with_seconds(LET_SECONDS).timed();

@@ -16,7 +16,7 @@ use crate::program::Program;
 use crate::syntax::c_text::is_word_part;
 use crate::syntax::names::Role;
 use crate::syntax::token::Kind;
-use crate::syntax::vocabulary::{self, CLAUSES, FILTERS, STATEMENTS, Word};
+use crate::syntax::vocabulary::{self, CLAUSES, FILTERS, FqlWord, STATEMENTS};
 use crate::syntax::{STATEMENT_TYPES, is_plain_name, quote};
 
 pub fn answer(document: &Document, params: &AtCursor) -> Answer<Vec<CompletionItem>> {
@@ -30,6 +30,7 @@ pub fn answer(document: &Document, params: &AtCursor) -> Answer<Vec<CompletionIt
         return Ok(Vec::new());
     }
     let line = before.rsplit(['\n', '\r']).next().unwrap_or_default();
+    // The line without the word that is being typed.
     let stem = line.trim_end_matches(is_word_part);
     let in_predicate = stem.rfind('{') > stem.rfind('}')
         || parsed
@@ -50,7 +51,7 @@ pub fn answer(document: &Document, params: &AtCursor) -> Answer<Vec<CompletionIt
     } else if stem.ends_with('@') {
         replaced.start -= 1;
         FILTERS.iter().map(|word| documented(document, word, ItemKind::FUNCTION)).collect()
-    } else if stem.split_whitespace().rev().take(2).map(str::to_ascii_lowercase).eq(["entry", "set"]) {
+    } else if ends_with_set_entry(stem) {
         arguments(document, "@FUNC")?
     } else {
         anywhere(document, cursor)
@@ -64,8 +65,12 @@ pub fn answer(document: &Document, params: &AtCursor) -> Answer<Vec<CompletionIt
     Ok(items)
 }
 
+fn ends_with_set_entry(text: &str) -> bool {
+    text.split_whitespace().rev().take(2).map(str::to_ascii_lowercase).eq(["entry", "set"])
+}
+
 /// The filter whose parentheses are open at the end of `line`, and what they hold so far.
-fn open_filter(line: &str) -> Option<(&'static Word, &str)> {
+fn open_filter(line: &str) -> Option<(&'static FqlWord, &str)> {
     let (name, argument) = line[line.rfind('@')?..].split_once('(')?;
     vocabulary::filter(name.trim_end())
         .filter(|filter| filter.takes_arguments() && !argument.contains(')'))
@@ -76,7 +81,7 @@ fn item(label: &str, kind: ItemKind) -> CompletionItem {
     CompletionItem { label: label.to_owned(), kind: Some(kind), ..CompletionItem::default() }
 }
 
-fn documented(document: &Document, word: &Word, kind: ItemKind) -> CompletionItem {
+fn documented(document: &Document, word: &FqlWord, kind: ItemKind) -> CompletionItem {
     let value = word.meaning.to_owned();
     let documentation = Some(match document.client.documentation_format {
         MarkupKind::Markdown => {
@@ -114,6 +119,7 @@ fn arguments(document: &Document, filter: &str) -> Answer<Vec<CompletionItem>> {
 fn files(document: &Document, is_in_quotes: bool) -> Answer<Vec<CompletionItem>> {
     let folder = document.folder.as_deref().and_then(|folder| folder.to_str()).unwrap_or_default();
     let mut items = from_program(document, ItemKind::FILE, |program| {
+        // The path below the specification's folder, or else the file's name alone.
         let short = program.file_names().map(|file| {
             let below = file.strip_prefix(folder).and_then(|rest| rest.strip_prefix(['/', '\\']));
             below
@@ -130,6 +136,7 @@ fn files(document: &Document, is_in_quotes: bool) -> Answer<Vec<CompletionItem>>
     Ok(items)
 }
 
+/// What can start a statement or an expression: the names declared above the cursor, and FQL's own words.
 fn anywhere(document: &Document, cursor: usize) -> Vec<CompletionItem> {
     let mut seen = BTreeSet::new();
     let declared =

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 
-use crate::base::diagnostic::printable;
+use crate::base::diagnostic::shortened;
 use crate::base::limits::Budget;
 use crate::lint::goal_count;
 use crate::lsp::answer::Answer;
@@ -18,7 +18,10 @@ use crate::syntax::names::Role;
 use crate::syntax::token::{Kind, Token};
 use crate::syntax::{counted, vocabulary};
 
+/// How many goals, edges or lines of a macro fit a small window.
 const SHOWN: usize = 5;
+/// For how many of a goal's edges their place in the program is told.
+const PLACES_SHOWN: usize = 3;
 const WIDEST_LINE: usize = 160;
 /// Counting a part of an expression happens in the message loop, so it gets little time.
 const STATES: usize = 10_000;
@@ -92,8 +95,12 @@ fn goals_at(Checked { compilation, let_goals }: &Checked, offset: usize) -> Opti
     Some(goals(compilation, listing?))
 }
 
+/// The edges of a filter, or the goals of any other expression.
 fn meaning(compilation: &Compilation, expr: &Expr) -> Option<Block> {
-    let trace = &Some(compilation).filter(|compilation| compilation.has_program)?.lowered.trace;
+    if !compilation.has_program {
+        return None;
+    }
+    let trace = &compilation.lowered.trace;
     let is_name = matches!(expr.kind, ExprKind::Name(_));
     if let Some(edges) = trace.filter(expr) {
         let printer = compilation.printer();
@@ -110,7 +117,8 @@ fn goals(compilation: &Compilation, listing: &Arc<Listing>) -> Block {
     let printer = compilation.printer();
     let lines = listing.iter().map(|word| {
         let edges = compilation.lowered.phi.edges_in(&word);
-        let places: Vec<String> = edges.take(3).filter_map(|edge| printer.describe(edge)).collect();
+        let places: Vec<String> =
+            edges.take(PLACES_SHOWN).filter_map(|edge| printer.describe(edge)).collect();
         let goal = printer.word(&word[..word.len().min(WIDEST_LINE)]);
         if places.is_empty() { goal } else { format!("{goal}\n    // {}", places.join("\n    // ")) }
     });
@@ -139,11 +147,12 @@ impl Block {
 
 fn code_block(items: &[String], format: &MarkupKind) -> String {
     const SHORTEST_FENCE: usize = 3;
-    let shortened = |line: &str| match line.char_indices().nth(WIDEST_LINE) {
-        Some((end, _)) => printable(&line[..end]) + "…",
-        None => printable(line),
-    };
-    let text = items.iter().flat_map(|item| item.lines()).map(shortened).collect::<Vec<_>>().join("\n");
+    let text = items
+        .iter()
+        .flat_map(|item| item.lines())
+        .map(|line| shortened(line, WIDEST_LINE))
+        .collect::<Vec<_>>()
+        .join("\n");
     if *format == MarkupKind::PlainText {
         return text;
     }

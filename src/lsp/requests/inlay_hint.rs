@@ -15,12 +15,9 @@ pub struct Params {
 
 pub fn answer(document: &Document, params: &Params) -> Answer<Vec<InlayHint>> {
     let Some(Checked { compilation, let_goals }) = document.checked()? else { return Ok(Vec::new()) };
-    let queries = compilation
-        .lowered
-        .queries
-        .iter()
-        .map(|query| (query.statement, query.listing(), Some(&query.goals)));
-    let lets = compilation.lowered.definitions.iter().zip(let_goals);
+    let lowered = &compilation.lowered;
+    let queries = lowered.queries.iter().map(|query| (query.statement, query.listing(), Some(&query.goals)));
+    let lets = lowered.definitions.iter().zip(let_goals);
     let lets =
         lets.map(|(definition, listing)| (definition.statement, listing.as_ref(), definition.goals.as_ref()));
     let shown = document.offset(params.range.start)..=document.offset(params.range.end);

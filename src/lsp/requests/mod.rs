@@ -69,6 +69,7 @@ pub fn answer(request: &Request, document: Option<&Document>) -> Answer<Value> {
     }
 }
 
+/// A request whose parameters have yet to be read as its handler's type.
 struct Call<'a> {
     params: &'a Value,
     document: Option<&'a Document>,
