@@ -1,8 +1,9 @@
-//! The way in.
+//! Where a user of the library starts: the options of a compilation.
 
 use std::path::{Path, PathBuf};
 
-use super::{Diagnostic, Error, Specification};
+use super::error::{Diagnostic, Error};
+use super::specification::Specification;
 use crate::base::diagnostic::Source;
 use crate::base::limits::{Budget, Limits};
 use crate::c::ProgramOptions;

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Context, Error};
+use super::error::Error;
+use super::shared::Shared;
 use crate::automata::{Label, Pattern, Recognizer, StateId, Test};
 use crate::program::{EdgeId, NodeId};
 use crate::rsrl::Word;
@@ -12,38 +13,33 @@ use crate::rsrl::Word;
 #[derive(Clone)]
 pub struct Goal {
     pub(super) word: Word,
-    pub(super) context: Arc<Context>,
+    pub(super) shared: Arc<Shared>,
 }
 
 impl Goal {
-    pub(super) fn new(word: Word, context: &Arc<Context>) -> Self {
-        Self { word, context: Arc::clone(context) }
+    pub(super) fn new(word: Word, shared: &Arc<Shared>) -> Self {
+        Self { word, shared: Arc::clone(shared) }
     }
 
     pub(super) fn language(&self) -> Pattern {
-        self.context.phi.language(&self.word)
+        self.shared.phi.language(&self.word)
     }
 
     /// The ids of the edges that it names outside quotes, in order.
     pub fn edges(&self) -> impl Iterator<Item = u32> {
-        self.context.phi.edges_in(&self.word)
+        self.shared.phi.edges_in(&self.word)
     }
 
     /// Its automaton, at the start of a run.
     pub fn matcher(&self) -> Result<Matcher, Error> {
-        let recognizer = self.language().recognizer(&self.context.budget).map_err(Error::limit)?;
-        Ok(Matcher {
-            recognizer,
-            context: Arc::clone(&self.context),
-            states: vec![StateId::START],
-            node: None,
-        })
+        let recognizer = self.language().recognizer(&self.shared.budget).map_err(Error::limit)?;
+        Ok(Matcher { recognizer, shared: Arc::clone(&self.shared), states: vec![StateId::START], node: None })
     }
 }
 
 impl fmt::Display for Goal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.context.printer().word(&self.word))
+        f.write_str(&self.shared.printer().word(&self.word))
     }
 }
 
@@ -60,7 +56,8 @@ impl fmt::Debug for Goal {
 #[derive(Clone, Debug)]
 pub struct Matcher {
     recognizer: Arc<Recognizer>,
-    context: Arc<Context>,
+    shared: Arc<Shared>,
+    /// Where the automaton, which is nondeterministic, may be after the last edge.
     states: Vec<StateId>,
     /// Where the last edge ended.
     node: Option<NodeId>,
@@ -69,7 +66,7 @@ pub struct Matcher {
 impl Matcher {
     /// Takes the edge with this id. One that the program lacks matches nothing.
     pub fn step(&mut self, edge: u32, predicate: impl FnMut(&str) -> bool) {
-        let program = &self.context.program;
+        let program = &self.shared.program;
         let Some(taken) = (edge < program.edge_count()).then(|| *program.edge(EdgeId(edge))) else {
             return self.states.clear();
         };
@@ -83,7 +80,7 @@ impl Matcher {
 
     /// Whether the run would cover the goal if it ended here.
     pub fn is_match(&self, predicate: impl FnMut(&str) -> bool) -> bool {
-        let node = self.node.or(self.context.program.start());
+        let node = self.node.or(self.shared.program.start());
         self.past_tests([node, None], predicate).into_iter().any(|state| self.recognizer.is_accepting(state))
     }
 
@@ -92,7 +89,10 @@ impl Matcher {
         self.states.is_empty()
     }
 
-    /// The states that tests lead to. After a callback or a `longjmp` a run is at two `nodes`.
+    /// The current states, and all that they lead to without an edge, through tests that hold here.
+    ///
+    /// `nodes` are where the last edge ended and where the next one starts. They differ after a callback or
+    /// a `longjmp`, and the run then counts as being at both.
     fn past_tests(&self, nodes: [Option<NodeId>; 2], mut value_of: impl FnMut(&str) -> bool) -> Vec<StateId> {
         let mut reached: indexmap::IndexSet<StateId> = self.states.iter().copied().collect();
         let mut next = 0;

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
-use super::{Context, Error, Goal};
+use super::error::Error;
+use super::goal::Goal;
+use super::shared::Shared;
 use crate::automata::Limited;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::Budget;
@@ -24,7 +26,7 @@ use crate::syntax::ast::Operator;
 #[derive(Clone, Debug)]
 pub struct GoalSet {
     set: rsrl::GoalSet,
-    context: Arc<Context>,
+    shared: Arc<Shared>,
 }
 
 /// An exact number of goals, of any size. `Display` writes it in decimal.
@@ -48,21 +50,21 @@ impl fmt::Display for Count {
 #[derive(Clone, Debug)]
 pub struct Goals {
     cursor: Cursor,
-    context: Arc<Context>,
+    shared: Arc<Shared>,
 }
 
 impl Iterator for Goals {
     type Item = Goal;
 
     fn next(&mut self) -> Option<Goal> {
-        self.cursor.next().map(|word| Goal::new(word, &self.context))
+        self.cursor.next().map(|word| Goal::new(word, &self.shared))
     }
 }
 
 /// Counting and listing.
 impl GoalSet {
-    pub(super) fn new(set: rsrl::GoalSet, context: &Arc<Context>) -> Self {
-        Self { set, context: Arc::clone(context) }
+    pub(super) fn new(set: rsrl::GoalSet, shared: &Arc<Shared>) -> Self {
+        Self { set, shared: Arc::clone(shared) }
     }
 
     /// The number of goals, without listing any. An error if the set is starred.
@@ -77,14 +79,14 @@ impl GoalSet {
 
     /// The goals from `index` on, without visiting those before it.
     pub fn iter_from(&self, index: u128) -> Result<Goals, Error> {
-        Ok(Goals { cursor: self.listing()?.starting_at(&index.into()), context: Arc::clone(&self.context) })
+        Ok(Goals { cursor: self.listing()?.starting_at(&index.into()), shared: Arc::clone(&self.shared) })
     }
 
     /// Up to `limit` distinct goals, those with the fewest symbols first. The set may be starred.
     pub fn shortest(&self, limit: usize) -> Result<Vec<Goal>, Error> {
-        let found = Explorer::new(&self.set).first_goals(limit, &self.context.budget);
+        let found = Explorer::new(&self.set).first_goals(limit, &self.shared.budget);
         found.stopped_by.map_or(Ok(()), |limit| Err(Error::limit(limit)))?;
-        Ok(found.goals.into_iter().map(|word| Goal::new(word, &self.context)).collect())
+        Ok(found.goals.into_iter().map(|word| Goal::new(word, &self.shared)).collect())
     }
 
     fn listing(&self) -> Result<Arc<Listing>, Error> {
@@ -95,11 +97,12 @@ impl GoalSet {
     }
 
     fn budget(&self) -> Budget {
-        self.context.budget.timed()
+        self.shared.budget.timed()
     }
 
-    fn check_related(&self, other: &Arc<Context>) -> Result<(), Error> {
-        if Arc::ptr_eq(&self.context, other) {
+    /// Refuses an operand from another compilation, whose symbols mean other things.
+    fn check_related(&self, other: &Arc<Shared>) -> Result<(), Error> {
+        if Arc::ptr_eq(&self.shared, other) {
             return Ok(());
         }
         let error = Diagnostic::new(&UNRELATED, "these goals come from two different compilations");
@@ -111,7 +114,7 @@ impl GoalSet {
 impl GoalSet {
     /// `A . B`: each goal of this set followed by each goal of `other`.
     pub fn product(&self, other: &Self) -> Result<Self, Error> {
-        self.check_related(&other.context)?;
+        self.check_related(&other.shared)?;
         self.regular(rsrl::GoalSet::product(
             &[self.set.clone(), other.set.clone()],
             self.set.phi(),
@@ -121,7 +124,7 @@ impl GoalSet {
 
     /// `A + B`: the goals of either set.
     pub fn union(&self, other: &Self) -> Result<Self, Error> {
-        self.check_related(&other.context)?;
+        self.check_related(&other.shared)?;
         self.regular(rsrl::GoalSet::union(
             &[self.set.clone(), other.set.clone()],
             self.set.phi(),
@@ -195,8 +198,9 @@ impl GoalSet {
         })
     }
 
+    /// The result of a product, a union or a star, which only a limit can prevent.
     fn regular(&self, result: Limited<rsrl::GoalSet>) -> Result<Self, Error> {
-        Ok(Self::new(result.map_err(Error::limit)?, &self.context))
+        Ok(Self::new(result.map_err(Error::limit)?, &self.shared))
     }
 
     fn binary(
@@ -205,7 +209,7 @@ impl GoalSet {
         other: &Self,
         apply: impl FnOnce(&rsrl::GoalSet, &rsrl::GoalSet, &Budget) -> Result<rsrl::GoalSet, Refusal>,
     ) -> Result<Self, Error> {
-        self.check_related(&other.context)?;
+        self.check_related(&other.shared)?;
         self.unless_refused(operator, apply(&self.set, &other.set, &self.budget()))
     }
 
@@ -215,7 +219,7 @@ impl GoalSet {
         on_languages: LanguageOperator,
         language: &Goal,
     ) -> Result<Self, Error> {
-        self.check_related(&language.context)?;
+        self.check_related(&language.shared)?;
         self.unless_refused(
             operator,
             self.set.pointwise_with(on_languages, &language.language(), &self.budget()),
@@ -227,7 +231,7 @@ impl GoalSet {
         operator: Operator,
         result: Result<rsrl::GoalSet, Refusal>,
     ) -> Result<Self, Error> {
-        Ok(Self::new(result.map_err(|refusal| Error::of(lower::refused(refusal, operator)))?, &self.context))
+        Ok(Self::new(result.map_err(|refusal| Error::of(lower::refused(refusal, operator)))?, &self.shared))
     }
 }
 
@@ -235,10 +239,10 @@ impl GoalSet {
 impl GoalSet {
     /// `member`: the goal of this set that is the same language as `language`, if there is one.
     pub fn find(&self, language: &Goal) -> Result<Option<Goal>, Error> {
-        self.check_related(&language.context)?;
+        self.check_related(&language.shared)?;
         let budget = self.budget();
         Ok(match self.confirmed(self.set.contains(&language.word, &budget), [&self.set; 2], &budget)? {
-            Evidence::Member(word) => Some(Goal::new(word, &self.context)),
+            Evidence::Member(word) => Some(Goal::new(word, &self.shared)),
             _ => None,
         })
     }
@@ -258,13 +262,14 @@ impl GoalSet {
         other: &Self,
         decide: impl FnOnce(&rsrl::GoalSet, &rsrl::GoalSet, &Budget) -> Result<Decision, Undecided>,
     ) -> Result<bool, Error> {
-        self.check_related(&other.context)?;
+        self.check_related(&other.shared)?;
         let budget = self.budget();
         let evidence =
             self.confirmed(decide(&self.set, &other.set, &budget), [&self.set, &other.set], &budget)?;
         Ok(matches!(evidence, Evidence::Included))
     }
 
+    /// What a decision rests on, unless it holds only because tests are spelled differently.
     fn confirmed(
         &self,
         decision: Result<Decision, Undecided>,
@@ -272,7 +277,7 @@ impl GoalSet {
         budget: &Budget,
     ) -> Result<Evidence, Error> {
         let confirmed =
-            decision.and_then(|decision| lower::confirm(decision, sides, &self.context.program, budget));
+            decision.and_then(|decision| lower::confirm(decision, sides, &self.shared.program, budget));
         Ok(confirmed.map_err(|why| Error::of(lower::undecided(why, "this question")))?.evidence)
     }
 }

@@ -3,7 +3,10 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::{Context, Diagnostic, Goal, GoalSet};
+use super::error::Diagnostic;
+use super::goal::Goal;
+use super::goal_set::GoalSet;
+use super::shared::Shared;
 use crate::base::limits::Budget;
 use crate::program::{EdgeId, Program};
 use crate::session::Compilation;
@@ -11,7 +14,7 @@ use crate::session::Compilation;
 /// A specification with its program.
 #[derive(Clone, Debug)]
 pub struct Specification {
-    context: Arc<Context>,
+    shared: Arc<Shared>,
     queries: Vec<Query>,
     named: HashMap<String, GoalSet>,
     warnings: Vec<Diagnostic>,
@@ -20,21 +23,21 @@ pub struct Specification {
 impl Specification {
     pub(super) fn new(compilation: &Compilation, warnings: Vec<Diagnostic>, budget: Budget) -> Self {
         let lowered = &compilation.lowered;
-        let context = Arc::new(Context {
+        let shared = Arc::new(Shared {
             program: Arc::clone(&compilation.program),
             phi: Arc::clone(&lowered.phi),
             budget,
         });
         let queries = lowered.queries.iter().map(|query| Query {
-            goals: GoalSet::new(query.goals.clone(), &context),
-            passing: query.passing.clone().map(|passing| Goal::new(vec![context.phi.add(passing)], &context)),
+            goals: GoalSet::new(query.goals.clone(), &shared),
+            passing: query.passing.clone().map(|passing| Goal::new(vec![shared.phi.add(passing)], &shared)),
             line: compilation.line_of(query.span),
         });
         let meaningful = lowered.definitions.iter().filter(|definition| definition.needs_program.is_none());
         let named = meaningful.filter_map(|definition| {
-            Some((definition.name.text.clone(), GoalSet::new(definition.goals.clone()?, &context)))
+            Some((definition.name.text.clone(), GoalSet::new(definition.goals.clone()?, &shared)))
         });
-        Self { queries: queries.collect(), named: named.collect(), warnings, context }
+        Self { queries: queries.collect(), named: named.collect(), warnings, shared }
     }
 
     /// The queries, in file order.
@@ -50,7 +53,7 @@ impl Specification {
 
     /// The edges of the program, or the letters of the alphabet, in the order of their ids.
     pub fn edges(&self) -> impl ExactSizeIterator<Item = Edge<'_>> {
-        let program = &*self.context.program;
+        let program = &*self.shared.program;
         program.edges().map(move |(id, _)| Edge { program, id })
     }
 

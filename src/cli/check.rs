@@ -9,7 +9,7 @@ use super::arguments::Specification;
 use super::terminal::{self, Status, write_result};
 use crate::base::diagnostic::{Diagnostic, Severity, printable, render};
 use crate::base::limits::Budget;
-use crate::emit::report::{Report, outcome_lines};
+use crate::emit::report::{Report, outcome_line, stage_lines};
 use crate::emit::sarif;
 use crate::lower::AssertionResult;
 use crate::session::{Compilation, Purpose};
@@ -95,11 +95,14 @@ impl Check {
             }
         }
         if let Some(compilation) = compilation {
-            // The other verdicts have a diagnostic each.
+            // An assertion that fails or is undecided has been shown as a diagnostic.
             let is_shown =
                 |verdict| self.verbose || (self.format == Format::Human && verdict == AssertionResult::Holds);
             for outcome in compilation.lowered.outcomes.iter().filter(|outcome| is_shown(outcome.verdict)) {
-                terminal::say(&outcome_lines(compilation, outcome, self.verbose));
+                terminal::say(&outcome_line(compilation, outcome));
+                if self.verbose {
+                    terminal::say(&stage_lines(outcome));
+                }
             }
         }
         let is_denied =

@@ -17,6 +17,7 @@ const ON_WITNESS: &str = "#0060c0";
 const HIGHLIGHTED: &str = "#d55e00";
 const IN_THE_BACKGROUND: &str = "gray50";
 
+/// Which edges to draw, and which of them to emphasise.
 pub struct Picture {
     pub shown: RangeSet,
     pub highlighted: RangeSet,
@@ -25,22 +26,27 @@ pub struct Picture {
 }
 
 /// What sets edges apart from the rest.
-struct Marks<'a> {
+struct Emphasis<'a> {
     highlighted: &'a RangeSet,
     /// When the witness takes each of its edges, from 1.
     steps: FxHashMap<EdgeId, Vec<usize>>,
 }
 
-impl Marks<'_> {
+impl Emphasis<'_> {
     fn attributes(&self, edge: EdgeId) -> String {
-        let (colour, text) = match (self.steps.contains_key(&edge), self.highlighted.contains(edge.0)) {
-            (true, true) => (ON_WITNESS, HIGHLIGHTED),
-            (true, false) => (ON_WITNESS, ON_WITNESS),
-            (false, true) => (HIGHLIGHTED, HIGHLIGHTED),
-            (false, false) if self.steps.is_empty() && self.highlighted.is_empty() => return String::new(),
-            (false, false) => return format!(", color={IN_THE_BACKGROUND}, fontcolor={IN_THE_BACKGROUND}"),
-        };
-        format!(", color=\"{colour}\", fontcolor=\"{text}\", penwidth=2.5")
+        let (line_colour, text_colour) =
+            match (self.steps.contains_key(&edge), self.highlighted.contains(edge.0)) {
+                (true, true) => (ON_WITNESS, HIGHLIGHTED),
+                (true, false) => (ON_WITNESS, ON_WITNESS),
+                (false, true) => (HIGHLIGHTED, HIGHLIGHTED),
+                (false, false) if self.steps.is_empty() && self.highlighted.is_empty() => {
+                    return String::new();
+                }
+                (false, false) => {
+                    return format!(", color={IN_THE_BACKGROUND}, fontcolor={IN_THE_BACKGROUND}");
+                }
+            };
+        format!(", color=\"{line_colour}\", fontcolor=\"{text_colour}\", penwidth=2.5")
     }
 
     fn step_numbers(&self, edge: EdgeId) -> String {
@@ -54,8 +60,8 @@ impl Marks<'_> {
 
 pub fn write(program: &Program, picture: &Picture, out: &mut impl Write) -> io::Result<()> {
     let Picture { shown, highlighted, witness } = picture;
-    let mut marks = Marks { highlighted, steps: FxHashMap::default() };
-    witness.iter().zip(1..).for_each(|(&edge, step)| marks.steps.entry(edge).or_default().push(step));
+    let mut emphasis = Emphasis { highlighted, steps: FxHashMap::default() };
+    witness.iter().zip(1..).for_each(|(&edge, step)| emphasis.steps.entry(edge).or_default().push(step));
     writeln!(out, "digraph program {{")?;
     writeln!(out, "  graph [fontname=\"Helvetica\"];")?;
     writeln!(out, "  node [shape=circle, width=0.15, label=\"\", fontname=\"Helvetica\", fontsize=10];")?;
@@ -63,20 +69,32 @@ pub fn write(program: &Program, picture: &Picture, out: &mut impl Write) -> io::
     for (id, function) in program.functions().filter(|(_, function)| function.edges.intersects(shown)) {
         writeln!(out, "  subgraph cluster_{} {{\n    label={};", id.0, quoted(&function.unique_name()))?;
         let edges = function.edges.intersection(shown);
-        write_edges(program, &edges, &marks, Some(function.entry), function.exit, out)?;
+        write_edges(
+            program,
+            &edges,
+            &emphasis,
+            Ends { start: Some(function.entry), exit: function.exit },
+            out,
+        )?;
         writeln!(out, "  }}")?;
     }
+    // A graph file may have edges in no function.
     let loose = shown.iter().filter(|&edge| program.edge(EdgeId(edge)).function.is_none()).collect();
-    write_edges(program, &loose, &marks, program.start(), None, out)?;
+    write_edges(program, &loose, &emphasis, Ends { start: program.start(), exit: None }, out)?;
     writeln!(out, "}}")
+}
+
+/// The nodes of a function, or of a graph without functions, that are drawn in a shape of their own.
+struct Ends {
+    start: Option<NodeId>,
+    exit: Option<NodeId>,
 }
 
 fn write_edges(
     program: &Program,
     edges: &RangeSet,
-    marks: &Marks,
-    first: Option<NodeId>,
-    last: Option<NodeId>,
+    emphasis: &Emphasis,
+    ends: Ends,
     out: &mut impl Write,
 ) -> io::Result<()> {
     let mut nodes = Vec::new();
@@ -97,13 +115,17 @@ fn write_edges(
         };
         let style = if edge.tags.intersects(Tags::CALL | Tags::RETURN) { ", style=dashed" } else { "" };
         let (label, name) =
-            (quoted(&(label(program, id) + &marks.step_numbers(id))), quoted(&program.edge_name(id)));
-        writeln!(out, "    {from} -> {to} [label={label}, tooltip={name}{style}{}];", marks.attributes(id))?;
+            (quoted(&(label(program, id) + &emphasis.step_numbers(id))), quoted(&program.edge_name(id)));
+        writeln!(
+            out,
+            "    {from} -> {to} [label={label}, tooltip={name}{style}{}];",
+            emphasis.attributes(id)
+        )?;
     }
     for node in nodes.into_iter().collect::<RangeSet>().iter().map(NodeId) {
         let name = program.node_name(node).map(|name| format!("shape=ellipse, label={}", quoted(name)));
-        let start = (Some(node) == first).then(|| "style=filled, fillcolor=gray70".to_owned());
-        let end = (Some(node) == last).then(|| "peripheries=2".to_owned());
+        let start = (Some(node) == ends.start).then(|| "style=filled, fillcolor=gray70".to_owned());
+        let end = (Some(node) == ends.exit).then(|| "peripheries=2".to_owned());
         let attributes: Vec<_> = [name, start, end].into_iter().flatten().collect();
         if !attributes.is_empty() {
             writeln!(out, "    n{} [{}];", node.0, attributes.join(", "))?;

@@ -51,18 +51,19 @@ impl Report {
     }
 }
 
-/// An assertion's verdict and reasons, and with `stages` what each step of the decision built.
-pub fn outcome_lines(compilation: &Compilation, outcome: &Outcome, stages: bool) -> String {
-    let verdict = match outcome.verdict {
+/// An assertion's place, its result and the main reason.
+pub fn outcome_line(compilation: &Compilation, outcome: &Outcome) -> String {
+    let result = match outcome.verdict {
         AssertionResult::Holds => "holds",
         AssertionResult::Fails => "fails",
         AssertionResult::Undecided => "undecided",
     };
-    let mut lines =
-        format!("{}:{}: {verdict}", printable(compilation.source.name()), compilation.line_of(outcome.span));
-    lines.extend(outcome.reasons.first().map(|reason| format!(": {}", printable(reason))));
-    lines.extend(
-        outcome.stages.iter().filter(|_| stages).map(|stage| format!("\n    {}: {}", stage.name, stage.size)),
-    );
-    lines + "\n"
+    let (file, line) = (printable(compilation.source.name()), compilation.line_of(outcome.span));
+    let reason = outcome.reasons.first().map(|reason| format!(": {}", printable(reason)));
+    format!("{file}:{line}: {result}{}\n", reason.unwrap_or_default())
+}
+
+/// A line for each stage of the decision, with the size of what it built.
+pub fn stage_lines(outcome: &Outcome) -> String {
+    outcome.stages.iter().map(|stage| format!("    {}: {}\n", stage.name, stage.size)).collect()
 }
