@@ -66,7 +66,7 @@ fn the_examples_in_the_manual_are_valid() {
 
 #[test]
 fn a_predicate_may_hold_digit_separators() {
-    let spec = "alphabet a\n#define BIG 0xf'f\n#define P(n) {x>n}\n\
+    let spec = "alphabet a\n#define BIG 0xf'f\n#define P(n) {x > n}\n\
         cover ^ {x>1'000} + { x > 1'000 } + P(2'000) + P(BIG) $";
-    assert_eq!(crate::support::goals(spec, &[]), ["{x>1'000}", "{x>2'000}", "{x>0xf'f}"]);
+    assert_eq!(crate::support::goals(spec, &[]), ["{x>1'000}", "{x > 2'000}", "{x > 0xf'f}"]);
 }
