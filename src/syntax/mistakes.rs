@@ -203,7 +203,14 @@ impl Mistake<'_> {
         } else {
             format!("`{text}`")
         };
-        Some(self.error(format!("{shown} has no meaning here"), help))
+        let error = self.error(format!("{shown} has no meaning here"), help);
+        // A file in another code page is read as Windows-1252, which turns its letters into such signs.
+        let may_be_misread = self.found() == Some(Kind::Stray) && ('\u{80}'..='\u{ff}').contains(&first);
+        Some(if may_be_misread {
+            error.with_note("if your editor shows another character here, save the file as UTF-8")
+        } else {
+            error
+        })
     }
 
     fn missing_operand(&self) -> Option<Diagnostic> {

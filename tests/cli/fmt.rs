@@ -53,3 +53,12 @@ fn a_dash_is_a_filter() {
         .success()
         .stdout(TIDY);
 }
+
+#[test]
+fn a_misread_encoding_is_named() {
+    let folder = Folder::new();
+    folder.write("stray.fql", b"// \xce\xa3\n// caf\xe9\ncover ID\n");
+    folder.run(&["fmt", "stray.fql"]).says(0, &["warning[stray-byte]", "stray.fql:2:7"]);
+    folder.write("gbk.fql", b"cover \xa6\xb2\n");
+    folder.run(&["fmt", "gbk.fql"]).says(1, &["save the file as UTF-8"]);
+}
