@@ -72,6 +72,10 @@ impl Languages {
 
     /// Identifies many languages, and builds their automata on all cores.
     pub fn identify_all(&mut self, patterns: Vec<Pattern>, budget: &Budget) -> Limited<Vec<LanguageId>> {
+        // Threads would race for the steps, and where they run out must not depend on the machine.
+        if budget.counts_steps() {
+            return patterns.into_iter().map(|pattern| self.identify(pattern, budget)).collect();
+        }
         let prepared: Vec<_> =
             patterns.into_par_iter().map(|pattern| Prepared::of(pattern, budget)).collect();
         prepared.into_iter().map(|prepared| self.look_up_or_add(prepared?, budget)).collect()
