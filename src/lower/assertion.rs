@@ -1,8 +1,8 @@
-//! Decides assertions.
+//! Decides `assert member`, `subset` and `equal`, and reports those that fail or cannot be decided.
 
 use super::Lowerer;
 use super::codes::{ASSERTION_FAILED, UNDECIDED};
-use super::evidence::undecided;
+use super::evidence::{Explanation, undecided};
 use super::node_tests::confirm;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::rsrl::{Evidence, Side, Stage};
@@ -43,6 +43,7 @@ impl<'a> Lowerer<'a> {
         })
     }
 
+    /// `None` if there is no answer, which has then been reported.
     fn decide(&mut self, assertion: &'a Assertion, span: Span) -> Option<Outcome> {
         let (left, right) = (self.set(&assertion.left), self.set(&assertion.right));
         let (left, right) = (left?, right?);
@@ -67,7 +68,7 @@ impl<'a> Lowerer<'a> {
             .map_err(|why| self.report(undecided(why, "this assertion").at(span, "not decided")))
             .ok()?;
 
-        let (witness, reasons) = self.explain(&decision.evidence, assertion.relation);
+        let Explanation { witness, reasons } = self.explain(&decision.evidence, assertion.relation);
         let verdict = if decision.holds() != assertion.negated {
             AssertionResult::Holds
         } else {

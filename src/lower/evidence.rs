@@ -11,6 +11,7 @@ use crate::syntax::ast::Relation;
 /// The edges of a goal whose places are shown beside it.
 const PLACES_SHOWN: usize = 4;
 
+/// Says why `subject`, such as "this assertion", has no answer.
 pub fn undecided(why: Undecided, subject: &str) -> Diagnostic {
     let (reason, help) = match why {
         Undecided::Limit(limit) => return Diagnostic::limit(subject, limit),
@@ -30,20 +31,31 @@ pub fn undecided(why: Undecided, subject: &str) -> Diagnostic {
     Diagnostic::new(&UNDECIDED, format!("{subject} cannot be decided: {reason}")).with_help(help)
 }
 
+/// The evidence for a decision, in words.
+pub struct Explanation {
+    /// As FQL: the goal that is a member, or a goal that only one side has.
+    pub witness: Option<String>,
+    /// Sentences for a person.
+    pub reasons: Vec<String>,
+}
+
 impl Lowerer<'_> {
-    /// The witness as FQL, and sentences for a person.
-    pub(super) fn explain(&self, evidence: &Evidence, relation: Relation) -> (Option<String>, Vec<String>) {
+    pub(super) fn explain(&self, evidence: &Evidence, relation: Relation) -> Explanation {
         let printer = self.printer();
         let (side, goal, nearest, reason) = match evidence {
             Evidence::Included if relation == Relation::Equal => {
-                return (None, vec!["both sides have the same goals".into()]);
+                return Explanation { witness: None, reasons: vec!["both sides have the same goals".into()] };
             }
             Evidence::Included => {
-                return (None, vec!["the right side has every goal of the left side".into()]);
+                return Explanation {
+                    witness: None,
+                    reasons: vec!["the right side has every goal of the left side".into()],
+                };
             }
             Evidence::Member(word) => {
                 let goal = printer.word(word);
-                return (Some(goal.clone()), vec![format!("it is the goal {}", shortened(&goal))]);
+                let reasons = vec![format!("it is the goal {}", shortened(&goal))];
+                return Explanation { witness: Some(goal), reasons };
             }
             Evidence::Missing { side, goal, nearest, reason } => (side, goal, nearest, reason),
         };
@@ -93,14 +105,16 @@ impl Lowerer<'_> {
                 format!("the goals of {holder} approach {subject}, but none reaches it")
             }
         }));
-        (witness, reasons)
+        Explanation { witness, reasons }
     }
 }
 
 /// The FQL in backquotes, without its middle if it is very long.
 fn shortened(fql: &str) -> String {
     const KEPT_AT_EACH_END: usize = 300;
-    if fql.len() <= 3 * KEPT_AT_EACH_END {
+    // Leaving out less than is kept at one end would not be worth it.
+    const LONGEST_WHOLE: usize = 3 * KEPT_AT_EACH_END;
+    if fql.len() <= LONGEST_WHOLE {
         return format!("`{fql}`");
     }
     let (head, tail) =

@@ -1,4 +1,11 @@
-//! Expressions as sets of edges.
+//! Expressions as sets of edges: *filters*.
+//!
+//! A filter is a letter, `ID`, a `selector` such as `@FUNC(f)`, a name for a filter, or an operator on
+//! filters. [`Lowerer::is_filter`] tells one from its form, before anything is lowered.
+//!
+//! Besides its edges, a filter carries its text, so that goals can be printed as they were written, and
+//! its *splits*. `PRED(f, {p})` has the edges of `f` and a split by `p`: outside quotes, each of those
+//! edges `e` becomes the two goals `{p} . e` and `{!(p)} . e`.
 
 use std::sync::Arc;
 
@@ -10,18 +17,26 @@ use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits::with_stack;
 use crate::syntax::ast::{Expr, ExprKind, Operator};
 
-/// Names that double can make a filter's text far longer than a list of its edges.
+/// If each `let` uses the one before it twice, a filter's text doubles each time. Past this many bytes it
+/// is dropped, and the edges are listed instead.
 const LONGEST_TEXT: usize = 1 << 14;
 
 #[derive(Clone)]
 pub struct Filter {
     pub edges: RangeSet,
-    /// From `PRED`: each of these edges is two goals, one for each value of the predicate.
-    pub splits: Vec<(Predicate, RangeSet)>,
-    /// As FQL without names.
+    /// At most one for each predicate.
+    pub splits: Vec<Split>,
+    /// As FQL without `let` names; `None` if that is too long.
     pub text: Option<Arc<str>>,
     /// Whether the text has a `&` or `|` outside all parentheses.
     is_chain: bool,
+}
+
+/// From `PRED`: each of these edges is two goals, one for each value of the predicate.
+#[derive(Clone)]
+pub struct Split {
+    pub predicate: Predicate,
+    pub edges: RangeSet,
 }
 
 impl Filter {
@@ -32,25 +47,27 @@ impl Filter {
 
     /// Keeps the splits of `parts` on those of their edges that are left.
     fn splitting_like<'f>(mut self, parts: impl IntoIterator<Item = &'f Self>) -> Self {
-        for (predicate, edges) in parts.into_iter().flat_map(|part| &part.splits) {
+        for Split { predicate, edges } in parts.into_iter().flat_map(|part| &part.splits) {
             self.split(predicate.clone(), edges.intersection(&self.edges));
         }
         self
     }
 
     fn split(&mut self, predicate: Predicate, edges: RangeSet) {
-        match self.splits.iter_mut().find(|(known, _)| *known == predicate) {
-            Some((_, known)) => *known = known.union(&edges),
-            None => self.splits.push((predicate, edges)),
+        match self.splits.iter_mut().find(|known| known.predicate == predicate) {
+            Some(known) => known.edges = known.edges.union(&edges),
+            None => self.splits.push(Split { predicate, edges }),
         }
     }
 
+    /// This filter under the clause `in scope`.
     pub fn within(&self, scope: &Self) -> Self {
         let text = joined([self, scope].map(Self::operand_text).into_iter(), " & ");
         Self { is_chain: true, ..Self::new(self.edges.intersection(&scope.edges), text) }
             .splitting_like([scope, self])
     }
 
+    /// The text, in parentheses if it needs them beside an operator.
     fn operand_text(&self) -> Option<Arc<str>> {
         self.text.clone().map(|text| if self.is_chain { format!("({text})").into() } else { text })
     }
@@ -61,6 +78,7 @@ impl Filter {
     }
 }
 
+/// `None` if one of the texts is missing, or the whole is too long.
 fn joined(texts: impl Iterator<Item = Option<Arc<str>>>, separator: &str) -> Option<String> {
     let mut whole = String::new();
     for text in texts {
@@ -85,6 +103,8 @@ impl<'a> Lowerer<'a> {
     pub(super) fn is_filter(&mut self, expr: &Expr) -> bool {
         use Operator::*;
         match &expr.kind {
+            // A name that no `let` defines is a letter, or unknown. One whose `let` failed passes for a
+            // filter, so that its uses add no errors of their own.
             ExprKind::Name(_) => self.definition_of(expr).is_none_or(|definition| {
                 self.names.filter(definition).is_some()
                     || self.lowered.definitions[definition].goals.is_none()
@@ -145,6 +165,7 @@ impl<'a> Lowerer<'a> {
         Some(filter)
     }
 
+    /// [`Self::filter`], without the note in the trace.
     fn untraced_filter(&mut self, expr: &'a Expr) -> Option<Filter> {
         let all_edges = self.program.all_edges();
         match &expr.kind {
@@ -172,26 +193,37 @@ impl<'a> Lowerer<'a> {
             {
                 self.fail(complement_of_a_set(expr.span))
             }
-            ExprKind::Apply { operator, arguments } => {
-                let parts = all(arguments.iter().map(|argument| self.filter_for(operator.name(), argument)))?;
-                let first = &parts[0].edges;
-                let (edges, split_like) = match operator {
-                    Operator::Not | Operator::Complement => (all_edges.difference(first), &parts[..0]),
-                    Operator::EnclosingScopes => (self.program.enclosing_scopes(first), &parts[..]),
-                    Operator::SetMinus => (first.difference(&union(&parts[1..])), &parts[..1]),
-                    Operator::Union => (union(&parts), &parts[..]),
-                    _ => (intersection(&parts, all_edges), &parts[..]),
-                };
-                let text = joined(parts.iter().map(|part| part.text.clone()), ", ");
-                Some(
-                    Filter::new(edges, text.map(|text| format!("{}({text})", operator.name())))
-                        .splitting_like(split_like),
-                )
-            }
+            ExprKind::Apply { operator, arguments } => self.filter_operator(*operator, arguments),
             _ => None,
         }
     }
 
+    /// An operator whose arguments are all filters. [`Self::is_filter`] lists the same ones.
+    fn filter_operator(&mut self, operator: Operator, arguments: &'a [Expr]) -> Option<Filter> {
+        use Operator::*;
+        let all_edges = self.program.all_edges();
+        let parts = all(arguments.iter().map(|argument| self.filter_for(operator.name(), argument)))?;
+        let first = &parts[0].edges;
+        let edges = match operator {
+            Not | Complement => all_edges.difference(first),
+            EnclosingScopes => self.program.enclosing_scopes(first),
+            SetMinus => first.difference(&union(&parts[1..])),
+            Union => union(&parts),
+            // `INTERSECT`, `COMPOSE`, and `EDGES` with its one argument.
+            _ => intersection(&parts, all_edges),
+        };
+        // A part whose edges are taken away passes on no splits.
+        let splitting = match operator {
+            Not | Complement => &[],
+            SetMinus => &parts[..1],
+            _ => &parts[..],
+        };
+        let arguments = joined(parts.iter().map(|part| part.text.clone()), ", ");
+        let text = arguments.map(|arguments| format!("{}({arguments})", operator.name()));
+        Some(Filter::new(edges, text).splitting_like(splitting))
+    }
+
+    /// `PRED(f, {p})`
     fn split_by_predicate(&mut self, arguments: &'a [Expr]) -> Option<Filter> {
         let filter = self.filter_for("PRED", &arguments[0]);
         let text = match &arguments[1].kind {
@@ -204,7 +236,7 @@ impl<'a> Lowerer<'a> {
             }
         };
         let mut filter = filter?;
-        filter.split(predicate_test(text).0, filter.edges.clone());
+        filter.split(predicate_test(text).predicate, filter.edges.clone());
         Some(filter)
     }
 }

@@ -1,34 +1,42 @@
 //! Expressions as single languages: inside quotes, and in `passing`.
+//!
+//! Nothing multiplies out here: a filter is any one of its edges, and `+` is a choice within the
+//! language. The name of a goal set stands for the union of its goals, so after `let A = a . (b + c)`,
+//! which is two goals, `"A"` is the one language `a.b + a.c`.
 
 use super::codes::NOT_A_LANGUAGE;
 use super::predicate::predicate_test;
 use super::{Lowerer, all};
-use crate::automata::{BooleanOperator, Pattern, RangeSet, Shape, Test};
+use crate::automata::{BooleanOperator, Pattern, RangeSet, Rounds, Shape};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits::with_stack;
 use crate::program::EdgeId;
 use crate::rsrl::{GoalSet, Symbol};
 use crate::syntax::ast::{Endpoint, Expr, ExprKind, Operator, Repetition};
 
+/// How an expression is taken as a language.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reading {
+    /// It stands inside quotes, and every operator acts on languages.
     Quoted,
-    /// The expression is a goal set, and its language is all that its goals have. Products, sums
-    /// and repetitions read the same either way; the operators that compare goals do not.
+    /// It is a goal set, and its language is the union of its goals. Products, sums and repetitions read
+    /// the same either way, but the operators that compare goals do not: `SETMINUS(a, "a + b")` has the
+    /// goal `a`, while inside quotes nothing would be left.
     UnionOfGoals,
 }
 
-pub fn bounds(repetition: Repetition) -> (u64, Option<u64>) {
+pub fn rounds(repetition: Repetition) -> Rounds {
     match repetition {
-        Repetition::Star => (0, None),
-        Repetition::AtLeast(n) => (n, None),
-        Repetition::Exactly(n) => (n, Some(n)),
-        Repetition::AtMost(n) => (0, Some(n)),
+        Repetition::Star => Rounds { min: 0, max: None },
+        Repetition::AtLeast(n) => Rounds { min: n, max: None },
+        Repetition::Exactly(n) => Rounds { min: n, max: Some(n) },
+        Repetition::AtMost(n) => Rounds { min: 0, max: Some(n) },
     }
 }
 
 impl<'a> Lowerer<'a> {
-    /// The symbol of a quoted expression. Its automaton is built here, where a limit has a place.
+    /// The symbol of a quoted expression. Its automaton is built right away, so that a limit which it
+    /// reaches is reported at this expression.
     pub(super) fn postponed(&mut self, expr: &'a Expr) -> Option<Symbol> {
         let pattern = self.language(expr, Reading::Quoted)?;
         self.within_limits(pattern.check_extent(&self.budget), expr.span)?;
@@ -44,6 +52,7 @@ impl<'a> Lowerer<'a> {
         Some(pattern)
     }
 
+    /// [`Self::language`], without the note in the trace.
     fn untraced_language(&mut self, expr: &'a Expr, reading: Reading) -> Option<Pattern> {
         if self.is_filter(expr) {
             let filter = self.filter(expr)?;
@@ -54,10 +63,7 @@ impl<'a> Lowerer<'a> {
         match &expr.kind {
             ExprKind::Epsilon => Some(Pattern::epsilon()),
             ExprKind::Nothing => Some(Pattern::nothing()),
-            ExprKind::Predicate(text) => {
-                let (predicate, holds) = predicate_test(text);
-                Some(Pattern::test(Test::Predicate { predicate, holds }))
-            }
+            ExprKind::Predicate(text) => Some(predicate_test(text).pattern()),
             ExprKind::Parenthesized(inner) => self.language(inner, reading),
             ExprKind::Quoted(inner) => self.language(inner, Reading::Quoted),
             ExprKind::Sum(parts) | ExprKind::Apply { operator: Operator::Union, arguments: parts } => {
@@ -68,7 +74,7 @@ impl<'a> Lowerer<'a> {
                 Some(Pattern::concat(self.with_arrows(parts, joints, |this| this.anything())))
             }
             ExprKind::Repeat { body, repetition, .. } => {
-                let (min, max) = bounds(*repetition);
+                let Rounds { min, max } = rounds(*repetition);
                 Some(self.language(body, reading)?.repeat(min, max))
             }
             ExprKind::Apply { operator: Operator::Nodes, arguments } => self.node_test(&arguments[0], None),
@@ -115,6 +121,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// `NODES` inside quotes: one test that the run is at any of the nodes.
     fn node_test(&mut self, filter: &'a Expr, end: Option<Endpoint>) -> Option<Pattern> {
         let filter = self.filter_for("NODES", filter)?;
         let test = self.phi().node_test(self.nodes_at(&filter.edges, end));

@@ -1,8 +1,19 @@
-//! Tree and program to queries and assertions.
+//! Gives a specification its meaning: from the tree and a program to queries and decided assertions.
 //!
-//! One expression means a set of edges (`filter`), one language (`language`) or a goal set (`set`),
-//! depending on where it stands. A part that fails is reported and becomes `None`, and its
-//! neighbours are still lowered, so one run shows every mistake and none twice.
+//! An expression is read in one of three ways, depending on where it stands. The three call each other
+//! as they descend the tree, and share one [`Lowerer`].
+//!
+//! | Where | It means | File | `@CALL(f)`, if `f` is called twice |
+//! | --- | --- | --- | --- |
+//! | under `&`, `NOT`, `in` and the like | a set of edges | `filter` | the two edges |
+//! | inside quotes, and in `passing` | one language | `language` | either edge, as one goal |
+//! | anywhere else | a goal set | `set` | two goals |
+//!
+//! `query` and `assertion` lower the statements, and `names` the `let`s. `print`, `describe` and
+//! `pieces` go the other way, from goals back to text.
+//!
+//! A part that fails is reported and becomes `None`, and its neighbours are still lowered, so one run
+//! shows every mistake and none twice.
 
 mod assertion;
 mod codes;
@@ -24,6 +35,8 @@ mod trace;
 
 use std::sync::Arc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 pub use assertion::{AssertionResult, Outcome};
 pub use codes::{ALPHABET, CODES, ENTRY, INFINITE_GOALS, NO_PROGRAM, UNRELATED};
 pub use describe::describe;
@@ -33,7 +46,6 @@ pub use operators::refused;
 pub use pieces::Pieces;
 pub use print::Printer;
 pub use query::{Extent, Query};
-use rustc_hash::{FxHashMap, FxHashSet};
 pub use trace::Trace;
 
 use crate::automata::{Limited, Pattern, RangeSet};
@@ -46,8 +58,8 @@ use crate::syntax::ast::{Name, Selector, Statement, StatementKind};
 /// Diagnostics past this number are not worth reading, and suggestions for them cost time.
 const MOST_DIAGNOSTICS: usize = 100;
 
-/// The time limit is there to stop searches. A query or `let` gets it once more for each stretch of
-/// text this long, so that one that is merely huge still compiles.
+/// The time limit is there to stop searches. A query or `let` gets it once more for every so many bytes of
+/// its text, so that one that is merely huge still compiles.
 const BYTES_PER_TIME_LIMIT: u32 = 1 << 19;
 
 /// What a specification means. Statements with errors are left out, but for their diagnostics.
@@ -58,7 +70,7 @@ pub struct Lowered {
     /// One for each assertion, in file order.
     pub outcomes: Vec<Outcome>,
     pub trace: Trace,
-    /// How the sets of edges in K were written.
+    /// How the sets of edges in K were written, so that K can be shown with filters in place of long lists.
     pub filter_texts: FxHashMap<RangeSet, Arc<str>>,
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -84,23 +96,30 @@ pub enum Subject<'a> {
     StandIn(&'a Program),
 }
 
+/// The state of lowering one specification. Each file adds the methods for its own kind of expression.
 struct Lowerer<'a> {
     program: &'a Program,
+    /// `false` if `program` is only a stand-in.
     has_program: bool,
     /// Runs out with the time of the current statement.
     budget: Budget,
     lowered: Lowered,
     names: names::Names<'a>,
+    /// The edges of each `@` filter that has been looked up.
     selected: FxHashMap<&'a Selector, RangeSet>,
-    /// A long specification names the same few filters over and over, so these two are shared.
+    /// The goal set of each set of symbols. A long specification names the same few filters over and over.
     symbol_sets: FxHashMap<RangeSet, GoalSet>,
+    /// Likewise the pattern of each filter inside quotes, by its edges and its text.
     filter_patterns: FxHashMap<(RangeSet, Option<Arc<str>>), Pattern>,
     /// The `in` clause around the expression being lowered.
     scope: Option<filter::Filter>,
+    /// Where the current statement first uses a filter although there is no program.
     needs_program: Option<Span>,
+    /// The code and the place of each diagnostic so far.
     reported: FxHashSet<(&'static str, Option<Span>)>,
 }
 
+/// Lowers the statements in order. It stops early only if `budget` runs out, as when it is cancelled.
 pub fn lower(statements: &[Statement], subject: Subject, budget: &Budget) -> Lowered {
     let (Subject::Program(program) | Subject::StandIn(program)) = subject;
     let is_touched = |&node: &u32| {
@@ -165,7 +184,8 @@ impl Lowerer<'_> {
         self.lowered.diagnostics.len() < MOST_DIAGNOSTICS
     }
 
-    /// A `let` is lowered again for each `in` clause, but its problems are reported once.
+    /// Notes a diagnostic, but only once, since a `let` is lowered again for each `in` clause. When there
+    /// are too many already, it is kept only if it is more severe than all of them.
     fn report(&mut self, diagnostic: Diagnostic) {
         let is_worst_yet =
             || self.lowered.diagnostics.iter().all(|known| known.severity < diagnostic.severity);

@@ -1,4 +1,10 @@
 //! `let` names and letters.
+//!
+//! A name refers to the latest `let` above it, and a *definition* is known by its position among the
+//! `let`s. Its value is lowered once, as a goal set. Two kinds of use need it read differently: inside
+//! quotes, and under an `in` clause, which narrows the filters behind names too. The value is then
+//! *replayed*: lowered again, with each name in it meaning what it did the first time. So after
+//! `let A = a  let B = A  let A = b`, `"B"` is still `a`.
 
 use rustc_hash::FxHashMap;
 
@@ -14,17 +20,21 @@ use crate::syntax::{closest_keyword, vocabulary};
 
 pub struct Names<'a> {
     statements: &'a [Statement],
+    /// The definition that each name refers to at this point.
     latest: FxHashMap<&'a str, usize>,
     /// In step with the definitions.
     bindings: Vec<Binding<'a>>,
-    /// The meanings under the current `in` clause.
+    /// The goals of the definitions that have been used under the current `in` clause; `None` after an
+    /// error.
     scoped: FxHashMap<usize, Option<GoalSet>>,
     is_replaying: bool,
 }
 
 struct Binding<'a> {
     value: &'a Expr,
+    /// The value as a filter, if it is one.
     filter: Option<Filter>,
+    /// The value inside quotes, once that has been asked for. The inner `None` is an error.
     union_of_goals: Option<Option<Pattern>>,
 }
 
@@ -56,9 +66,10 @@ impl<'a> Lowerer<'a> {
     /// The definition that `expr` names, if it is a `let` name.
     pub(super) fn definition_of(&mut self, expr: &Expr) -> Option<usize> {
         let ExprKind::Name(name) = &expr.kind else { return None };
-        let definition = match self.names.is_replaying {
-            true => self.lowered.trace.definition(expr)?,
-            false => *self.names.latest.get(name.as_str())?,
+        let definition = if self.names.is_replaying {
+            self.lowered.trace.definition(expr)?
+        } else {
+            *self.names.latest.get(name.as_str())?
         };
         self.lowered.trace.definitions.record(expr, &definition);
         self.needs_program = self.needs_program.or(self.lowered.definitions[definition].needs_program);
@@ -81,6 +92,7 @@ impl<'a> Lowerer<'a> {
         result
     }
 
+    /// What a name means outside quotes.
     pub(super) fn goals_of(&mut self, definition: usize) -> Option<GoalSet> {
         let as_defined = self.lowered.definitions[definition].goals.clone()?;
         if self.scope.is_none() {
@@ -111,6 +123,7 @@ impl<'a> Lowerer<'a> {
         union
     }
 
+    /// Reports a name that is not defined, with what was probably meant.
     pub(super) fn unknown_name<T>(&mut self, name: &str, expr: &Expr) -> Option<T> {
         let error = Diagnostic::new(&UNKNOWN_NAME, format!("`{}` is not defined", excerpt(name)));
         let error = error.at(expr.span, "neither a letter nor a `let` name");

@@ -1,16 +1,20 @@
 //! Guards against a "not equal" that rests only on how `NODES` tests are spelled.
 //!
-//! Languages are compared without a look at the graph, so `NODES(e, from) . e` is not `e`, though
-//! no real run tells them apart. A negative answer stands only if the graph allows a run that does.
+//! Languages are compared without a look at the graph, as if a run could be at any node before any
+//! edge. So `NODES(e, from) . e` is not the goal `e`, though no real run tells them apart.
+//!
+//! When a goal is missing from one side and nodes are tested, it is therefore compared again with each
+//! goal of that side, on just the runs in which every edge lies between its own two nodes. If some goal
+//! cannot be told from it on those, the question is left undecided.
 
 use rustc_hash::FxHashMap;
 
 use crate::automata::{BooleanOperator, Classes, Limited, Pattern, RangeSet, Test, difference};
 use crate::base::limits::Budget;
 use crate::program::Program;
-use crate::rsrl::{Decision, Evidence, Explorer, GoalSet, Side, Substitution, Undecided};
+use crate::rsrl::{Decision, Evidence, Explorer, GoalSet, Substitution, Undecided};
 
-/// The decision about `left` and `right`, unless its missing goal is missing only on paper.
+/// The decision about `left` and `right`, unless only impossible runs show its missing goal to be missing.
 pub fn confirm(
     decision: Decision,
     [left, right]: [&GoalSet; 2],
@@ -18,7 +22,7 @@ pub fn confirm(
     budget: &Budget,
 ) -> Result<Decision, Undecided> {
     let Evidence::Missing { side, goal, .. } = &decision.evidence else { return Ok(decision) };
-    let lacking = if *side == Side::Left { right } else { left };
+    let lacking = side.pick(right, left);
     let phi = lacking.phi();
     let goal = phi.language(goal);
     let mut tested = tested_nodes(&goal, budget)?;
@@ -39,6 +43,7 @@ pub fn confirm(
     Ok(decision)
 }
 
+/// The sets of nodes that `pattern` tests for.
 fn tested_nodes(pattern: &Pattern, budget: &Budget) -> Limited<Vec<RangeSet>> {
     if !pattern.has_tests() {
         return Ok(Vec::new());

@@ -1,11 +1,19 @@
-//! The operators of the closure table, and the reasons when one refuses.
+//! The operators on goal sets that `rsrl` may refuse: `INTERSECT`, `SETMINUS`, `SYMDIFF`, and those that
+//! start with `EACH_` or `CROSS_`. A refusal points at the star that causes it.
 
 use super::Lowerer;
 use super::codes::{NOT_A_LANGUAGE, NOT_RATIONAL};
 use super::evidence::undecided;
 use crate::base::diagnostic::{Diagnostic, Span};
-use crate::rsrl::{GoalSet, LanguageOperator, Refusal, Side, Symbol, Word};
+use crate::rsrl::{GoalSet, LanguageOperator, Refusal, Symbol, Word};
 use crate::syntax::ast::{Expr, ExprKind, Operator};
+
+/// A repetition outside quotes that has no upper bound.
+pub struct UnquotedStar<'a> {
+    pub repetition: &'a Expr,
+    /// The `*` or `>= n`.
+    pub operator: Span,
+}
 
 impl<'a> Lowerer<'a> {
     pub(super) fn set_operator(
@@ -52,20 +60,22 @@ impl<'a> Lowerer<'a> {
         let (Refusal::NotRational(side) | Refusal::NotKnownRational(side)) = refusal else {
             return error.at(span, "here");
         };
-        let operand = &arguments[usize::from(side == Side::Right).min(arguments.len() - 1)];
-        let star = self.unquoted_star(operand).map_or(operand.span, |(_, star)| star);
+        let operand = &arguments[side.pick(0, 1).min(arguments.len() - 1)];
+        let star = self.unquoted_star(operand).map_or(operand.span, |star| star.operator);
         error.at(span, "this needs a finite set of goals").at(star, "this repeats without bound")
     }
 
-    /// The repetition that makes the goal set of `expr` infinite, and the place of its operator.
-    pub(super) fn unquoted_star(&self, mut expr: &'a Expr) -> Option<(&'a Expr, Span)> {
+    /// The repetition that makes the goal set of `expr` infinite. It may lie behind a name.
+    pub(super) fn unquoted_star(&self, mut expr: &'a Expr) -> Option<UnquotedStar<'a>> {
         let trace = &self.lowered.trace;
         loop {
             let is_starred = |part: &&Expr| trace.set(part).is_some_and(|set| !set.is_star_free());
             expr = match (&expr.kind, trace.definition(expr), expr.children().iter().find(is_starred)) {
                 (_, Some(definition), _) => self.names.value(definition),
                 (_, _, Some(part)) => part,
-                (ExprKind::Repeat { operator, .. }, ..) => return Some((expr, *operator)),
+                (ExprKind::Repeat { operator, .. }, ..) => {
+                    return Some(UnquotedStar { repetition: expr, operator: *operator });
+                }
                 _ => return None,
             };
         }

@@ -1,14 +1,19 @@
-//! Spells many goals in a row without rendering a symbol twice.
+//! Writes many goals in a row without rendering a symbol twice.
+//!
+//! Goals are listed in dictionary order, so each mostly starts as the one before it did. From
+//! `a . b . c` to `a . b . d`, only the text of `c` is cut off and that of `d` added.
 
 use crate::rsrl::Symbol;
 
 /// Text for each symbol of a word, kept from one goal to the next as far as their words agree.
 #[derive(Default)]
 pub struct Pieces {
+    /// The last word, whose text is `text`.
     word: Vec<Symbol>,
     /// Where the text of each symbol starts.
     starts: Vec<usize>,
     text: Vec<u8>,
+    /// The text of each symbol that has been rendered.
     by_symbol: Vec<Option<Box<[u8]>>>,
 }
 

@@ -1,4 +1,7 @@
 //! Symbols, goals and patterns as FQL that compiles back to them, with no `let` or macro.
+//!
+//! An edge prints as its letter if it has one, and otherwise as `@EDGE(main#3)`. A node has no name, so
+//! it prints by an edge at it, as `NODES(@EDGE(main#3), from)`.
 
 use std::fmt::Write;
 
@@ -7,7 +10,7 @@ use crate::base::diagnostic::printable;
 use crate::base::limits::with_stack;
 use crate::program::{Edge, EdgeId, NodeId, Program};
 use crate::rsrl::{Meaning, Substitution, Symbol};
-use crate::syntax::ast::Selector;
+use crate::syntax::ast::{Endpoint, Selector};
 use crate::syntax::is_plain_name;
 
 #[derive(Clone, Copy)]
@@ -16,9 +19,10 @@ pub struct Printer<'a> {
     pub phi: &'a Substitution,
 }
 
-/// How tightly the place of an expression binds.
+/// What an expression stands in, from the loosest operator to the tightest. That decides whether it needs
+/// parentheses.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Binding {
+enum Precedence {
     Sum,
     Sequence,
     Repeated,
@@ -53,15 +57,15 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// An edge by which a node is named, and whether the node is where that edge starts.
-    pub fn edge_at(&self, node: u32) -> Option<(u32, bool)> {
-        let leaving = self.program.out_edges(NodeId(node)).first().map(|edge| (edge.0, true));
-        leaving.or_else(|| self.program.in_edges(NodeId(node)).first().map(|edge| (edge.0, false)))
+    /// An edge by which a node is named, and which end of it the node is.
+    pub fn edge_at(&self, node: u32) -> Option<(u32, Endpoint)> {
+        let leaving = self.program.out_edges(NodeId(node)).first().map(|edge| (edge.0, Endpoint::From));
+        leaving.or_else(|| self.program.in_edges(NodeId(node)).first().map(|edge| (edge.0, Endpoint::To)))
     }
 
     fn node(&self, node: u32) -> String {
-        self.edge_at(node).map_or("NONE".into(), |(edge, leaves)| {
-            format!("NODES({}, {})", self.edge(edge), if leaves { "from" } else { "to" })
+        self.edge_at(node).map_or("NONE".into(), |(edge, end)| {
+            format!("NODES({}, {})", self.edge(edge), if end == Endpoint::From { "from" } else { "to" })
         })
     }
 
@@ -97,7 +101,7 @@ impl<'a> Printer<'a> {
     /// A pattern as it stands inside quotes.
     pub fn pattern(&self, pattern: &Pattern) -> String {
         let mut text = String::new();
-        self.write(&mut text, pattern, Binding::Sum);
+        self.write(&mut text, pattern, Precedence::Sum);
         text
     }
 
@@ -107,15 +111,15 @@ impl<'a> Printer<'a> {
         text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).map(str::to_owned).unwrap_or(text)
     }
 
-    fn write(&self, text: &mut String, pattern: &Pattern, place: Binding) {
+    fn write(&self, text: &mut String, pattern: &Pattern, within: Precedence) {
         if let Some(name) = pattern.name() {
             return text.push_str(name);
         }
         let parenthesized = match pattern.shape() {
-            Shape::Union(parts) => !parts.is_empty() && place > Binding::Sum,
-            Shape::Concat(parts) => !parts.is_empty() && place > Binding::Sequence,
-            Shape::Repeat { min: 0, max: None, .. } => place == Binding::Repeated,
-            Shape::Repeat { .. } => place > Binding::Sum,
+            Shape::Union(parts) => !parts.is_empty() && within > Precedence::Sum,
+            Shape::Concat(parts) => !parts.is_empty() && within > Precedence::Sequence,
+            Shape::Repeat { min: 0, max: None, .. } => within == Precedence::Repeated,
+            Shape::Repeat { .. } => within > Precedence::Sum,
             _ => false,
         };
         text.extend(parenthesized.then_some('('));
@@ -123,6 +127,7 @@ impl<'a> Printer<'a> {
         text.extend(parenthesized.then_some(')'));
     }
 
+    /// Writes the pattern without parentheses around it.
     fn write_bare(&self, text: &mut String, pattern: &Pattern) {
         match pattern.shape() {
             Shape::Letters(edges) => text.push_str(&self.edges(edges)),
@@ -135,10 +140,10 @@ impl<'a> Printer<'a> {
             },
             Shape::Union(parts) if parts.is_empty() => text.push_str("NONE"),
             Shape::Concat(parts) if parts.is_empty() => text.push_str("EPS"),
-            Shape::Union(parts) => self.write_list(text, parts, " + ", Binding::Sum),
-            Shape::Concat(parts) => self.write_list(text, parts, " . ", Binding::Sequence),
+            Shape::Union(parts) => self.write_list(text, parts, " + ", Precedence::Sum),
+            Shape::Concat(parts) => self.write_list(text, parts, " . ", Precedence::Sequence),
             Shape::Repeat { body, min, max } => {
-                self.write(text, body, Binding::Repeated);
+                self.write(text, body, Precedence::Repeated);
                 let _ = match (min, max) {
                     (0, None) => write!(text, "*"),
                     (min, None) => write!(text, " >= {min}"),
@@ -152,7 +157,7 @@ impl<'a> Printer<'a> {
                     BooleanOperator::Difference => "SETMINUS(",
                     BooleanOperator::SymmetricDifference => "SYMDIFF(",
                 });
-                self.write_list(text, operands, ", ", Binding::Sum);
+                self.write_list(text, operands, ", ", Precedence::Sum);
                 text.push(')');
             }
             // Lowering names each graph after the `PATHS` that it stands for.
@@ -160,10 +165,10 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn write_list(&self, text: &mut String, parts: &[Pattern], separator: &str, place: Binding) {
+    fn write_list(&self, text: &mut String, parts: &[Pattern], separator: &str, within: Precedence) {
         for (position, part) in parts.iter().enumerate() {
             text.push_str(if position == 0 { "" } else { separator });
-            self.write(text, part, place);
+            self.write(text, part, within);
         }
     }
 

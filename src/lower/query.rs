@@ -1,10 +1,14 @@
 //! Queries: the `in` clause, the anchors and `passing`.
+//!
+//! A goal has to match a whole run. The *anchors* `^` and `$` say that it starts or ends with what is
+//! written, and each that is missing stands for `"ID*"`: `cover a $` has the goal `"ID*" . a`.
 
 use std::sync::Arc;
 
 use super::Lowerer;
 use super::codes::INFINITE_GOALS;
 use super::language::Reading;
+use super::operators::UnquotedStar;
 use crate::automata::{Dfa, Pattern, RangeSet, StateId};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::rsrl::{GoalSet, Listing, Symbol};
@@ -24,6 +28,7 @@ pub struct Query {
     pub needs_program: Option<Span>,
 }
 
+/// How many goals a query has.
 #[derive(Clone)]
 pub enum Extent {
     Finite(Arc<Listing>),
@@ -50,6 +55,7 @@ impl<'a> Lowerer<'a> {
         let scope = query.scope.as_ref().map(|scope| self.filter_for("in", scope));
         let cover = self.in_scope(scope.clone().flatten(), |this| this.set(&query.cover.expr));
         let passing = query.passing.as_ref().map(|passing| self.passing(passing));
+        // A clause that is there but failed. All three were lowered first, to report all their errors.
         if matches!(scope, Some(None)) || matches!(passing, Some(None)) {
             return None;
         }
@@ -57,6 +63,7 @@ impl<'a> Lowerer<'a> {
 
         let goals = self.anchor(&cover, &query.cover)?;
         let clauses = || std::iter::once(&query.cover).chain(&query.passing);
+        // A missing anchor stands for all edges, so it needs the program as a filter does.
         let is_open = !self.has_program && clauses().any(|clause| !(clause.at_start && clause.at_end));
         let needs_program = self.needs_program.or(is_open.then_some(query.cover.expr.span));
         let extent = match needs_program {
@@ -76,10 +83,9 @@ impl<'a> Lowerer<'a> {
     fn passing(&mut self, passing: &'a Anchored) -> Option<Pattern> {
         let symbol = self.postponed(&passing.expr)?;
         let pattern = self.phi().pattern(symbol);
-        let unless = |is_anchored: bool| (!is_anchored).then(|| self.anything());
-        Some(Pattern::concat(
-            [unless(passing.at_start), Some(pattern), unless(passing.at_end)].into_iter().flatten(),
-        ))
+        let [before, after] =
+            [passing.at_start, passing.at_end].map(|is_anchored| (!is_anchored).then(|| self.anything()));
+        Some(Pattern::concat([before, Some(pattern), after].into_iter().flatten()))
     }
 
     /// Adds `"ID*"` at each end that has no anchor, unless every goal has it there already.
@@ -93,18 +99,18 @@ impl<'a> Lowerer<'a> {
             && words[StateId::START].moves.iter().all(|(label, _)| allows_anything(label));
         let ends_open =
             !words[StateId::START].accepting && last_moves.all(|(label, _)| allows_anything(label));
-        let unless = |is_settled: bool| (!is_settled).then(|| self.one_goal(self.anything()));
-        let parts =
-            [unless(clause.at_start || starts_open), Some(cover.clone()), unless(clause.at_end || ends_open)];
-        let parts: Vec<_> = parts.into_iter().flatten().collect();
+        let [before, after] = [clause.at_start || starts_open, clause.at_end || ends_open]
+            .map(|is_settled| (!is_settled).then(|| self.one_goal(self.anything())));
+        let parts: Vec<_> = [before, Some(cover.clone()), after].into_iter().flatten().collect();
         self.within_limits(GoalSet::product(&parts, self.phi(), &self.budget), clause.expr.span)
     }
 
+    /// The error for a starred query, with the quoted form that was probably meant.
     fn infinite_goals(&mut self, cover: &'a ast::Expr) -> Diagnostic {
         const LONGEST_SUGGESTION: usize = 200;
         let error = Diagnostic::new(&INFINITE_GOALS, "this query multiplies out into infinitely many goals")
             .with_note("`compile --limit N` lists the first N distinct goals of a starred set");
-        let Some((repeat, star)) = self.unquoted_star(cover) else {
+        let Some(UnquotedStar { repetition: repeat, operator: star }) = self.unquoted_star(cover) else {
             return error.at(cover.span, "in these goals").with_help("put the starred part in quotes");
         };
         let mut error = error.at(star, "outside quotes, this makes a goal for every number of repetitions");

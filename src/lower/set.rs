@@ -1,12 +1,16 @@
 //! Expressions as goal sets: outside quotes.
+//!
+//! Here everything multiplies out. A filter is a goal for each of its edges, `.` pairs each goal with
+//! each, and a quoted expression is one symbol. Only K is built, never the goals: `C -> C` is an
+//! automaton of three moves, `C`, `"ID*"` and `C`, however many edges the filter `C` has.
 
 use super::codes::UNUSED_PREDICATE;
-use super::filter::Filter;
-use super::language::bounds;
-use super::predicate::predicate_test;
+use super::filter::{Filter, Split};
+use super::language::rounds;
+use super::predicate::{PredicateTest, predicate_test};
 use super::{Lowerer, all};
-use crate::automata::{Dfa, Limited, Pattern, Predicate, RangeSet, Test, split};
-use crate::base::diagnostic::Diagnostic;
+use crate::automata::{Dfa, Limited, Pattern, Predicate, RangeSet, Rounds, split};
+use crate::base::diagnostic::{Diagnostic, excerpt};
 use crate::base::limits::with_stack;
 use crate::rsrl::{GoalSet, Symbol};
 use crate::syntax::ast::{Endpoint, Expr, ExprKind, Joint, Operator};
@@ -22,6 +26,7 @@ impl<'a> Lowerer<'a> {
         all(parts.iter().map(|part| self.set(part)))
     }
 
+    /// [`Self::set`], without the note in the trace.
     fn untraced_set(&mut self, expr: &'a Expr) -> Option<GoalSet> {
         if self.is_filter(expr) {
             let filter = self.filter(expr)?;
@@ -35,10 +40,7 @@ impl<'a> Lowerer<'a> {
         let result = match &expr.kind {
             ExprKind::Epsilon => Ok(GoalSet::new(Dfa::epsilon(), self.phi())),
             ExprKind::Nothing => Ok(GoalSet::new(Dfa::default(), self.phi())),
-            ExprKind::Predicate(text) => {
-                let (predicate, holds) = predicate_test(text);
-                Ok(GoalSet::of_symbol(self.predicate_symbol(predicate, holds), self.phi()))
-            }
+            ExprKind::Predicate(text) => Ok(self.one_goal(predicate_test(text).pattern())),
             ExprKind::Quoted(inner) => {
                 let symbol = self.postponed(inner)?;
                 Ok(self.goal_for_each(symbol.alone()))
@@ -53,7 +55,7 @@ impl<'a> Lowerer<'a> {
                 GoalSet::product(&parts, self.phi(), &self.budget)
             }
             ExprKind::Repeat { body, repetition, .. } => {
-                let (min, max) = bounds(*repetition);
+                let Rounds { min, max } = rounds(*repetition);
                 self.set(body)?.repeated(min, max, &self.budget)
             }
             ExprKind::Apply { operator: Operator::Nodes, arguments } => {
@@ -87,6 +89,7 @@ impl<'a> Lowerer<'a> {
         parts.into_iter().zip(after).flat_map(|(part, after)| [Some(part), after]).flatten().collect()
     }
 
+    /// The postponed symbol for `pattern`. Patterns that print alike share one.
     pub(super) fn symbol(&self, pattern: Pattern) -> Symbol {
         self.phi().intern(self.printer().pattern(&pattern), pattern)
     }
@@ -95,10 +98,7 @@ impl<'a> Lowerer<'a> {
         GoalSet::of_symbol(self.symbol(pattern), self.phi())
     }
 
-    fn predicate_symbol(&self, predicate: Predicate, holds: bool) -> Symbol {
-        self.symbol(Pattern::test(Test::Predicate { predicate, holds }))
-    }
-
+    /// The filter, narrowed by the `in` clause if there is one.
     fn scoped(&self, filter: Filter) -> Filter {
         self.scope.as_ref().map(|scope| filter.within(scope)).unwrap_or(filter)
     }
@@ -113,16 +113,16 @@ impl<'a> Lowerer<'a> {
             return Ok(self.goal_for_each(filter.edges.clone()));
         }
         let either_value = |predicate: &Predicate| {
-            Dfa::any_of(Symbol::set_of(
-                [true, false].map(|holds| self.predicate_symbol(predicate.clone(), holds)),
-            ))
+            let tests = [true, false].map(|holds| PredicateTest { predicate: predicate.clone(), holds });
+            Dfa::any_of(Symbol::set_of(tests.map(|test| self.symbol(test.pattern()))))
         };
-        let values: Vec<Dfa> = filter.splits.iter().map(|(predicate, _)| either_value(predicate)).collect();
+        let values: Vec<Dfa> = filter.splits.iter().map(|split| either_value(&split.predicate)).collect();
+        // The edges that have the same splits get the same tests before them.
+        let edge_sets = filter.splits.iter().map(|split| &split.edges).chain([&filter.edges]);
         let mut alternatives = Vec::new();
-        for piece in split(filter.splits.iter().map(|(_, edges)| edges).chain([&filter.edges]), &self.budget)?
-        {
-            let tests = piece.holders.iter().filter_map(|&holder| values.get(holder as usize));
-            alternatives.push(Dfa::concat(tests.chain([&Dfa::any_of(piece.letters)]), &self.budget)?);
+        for piece in split(edge_sets, &self.budget)? {
+            let (edge, tests) = (Dfa::any_of(piece.letters.clone()), piece.holders_in(&values));
+            alternatives.push(Dfa::concat(tests.chain([&edge]), &self.budget)?);
         }
         Ok(GoalSet::new(Dfa::union(&alternatives, &self.budget)?, self.phi()))
     }
@@ -131,8 +131,8 @@ impl<'a> Lowerer<'a> {
     fn edges_for(&mut self, user: &str, expr: &'a Expr) -> Option<RangeSet> {
         let filter = self.filter_for(user, expr)?;
         let filter = self.scoped(filter);
-        if let Some((predicate, _)) = filter.splits.first() {
-            let text = crate::base::diagnostic::excerpt(&predicate.text);
+        if let Some(Split { predicate, .. }) = filter.splits.first() {
+            let text = excerpt(&predicate.text);
             let warning =
                 Diagnostic::new(&UNUSED_PREDICATE, format!("`PRED` does not split the goals of `{user}`"));
             let help = format!("to split them, write `({{{text}}} + {{!({text})}}) . {user}(…)`");
@@ -141,6 +141,7 @@ impl<'a> Lowerer<'a> {
         Some(filter.edges)
     }
 
+    /// `NODES` outside quotes.
     fn goal_for_each_node(&mut self, filter: &'a Expr, end: Option<Endpoint>) -> Option<GoalSet> {
         let edges = self.edges_for("NODES", filter)?;
         Some(GoalSet::of_symbols(self.phi().node_symbols(&self.nodes_at(&edges, end)), self.phi()))

@@ -39,7 +39,8 @@ impl Trace {
     }
 }
 
-/// Neighbours in the tree are neighbours in memory, so an ordered map stays in the cache.
+/// A value for some expressions, by their addresses. Neighbours in the tree are neighbours in memory, so an
+/// ordered map touches less of the cache than a hash table would.
 pub(super) struct ByExpr<T>(BTreeMap<usize, T>);
 
 impl<T> Default for ByExpr<T> {
@@ -53,6 +54,7 @@ impl<T: Clone> ByExpr<T> {
         self.0.get(&std::ptr::from_ref(expr).addr())
     }
 
+    /// Keeps the first meaning of `expr`. A later one is that of a replay.
     pub fn record(&mut self, expr: &Expr, meaning: &T) {
         self.0.entry(std::ptr::from_ref(expr).addr()).or_insert_with(|| meaning.clone());
     }
