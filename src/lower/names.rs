@@ -149,10 +149,16 @@ impl<'a> Lowerer<'a> {
                 closest(name, known).or_else(|| closest_keyword(name)).filter(is_telling).map(str::to_owned)
             }
         };
+        let help = if self.has_program {
+            "define it above with `let`, or add it to the `alphabet`"
+        } else {
+            "define it above with `let`, declare it in an `alphabet`, or give the graph file that names it"
+        };
         self.fail(match meant {
-            Some(meant) => error.with_help(format!("did you mean `{meant}`?")).with_suggestion(expr.span, &meant),
-            None if self.has_program => error.with_help("define it above with `let`, or add it to the `alphabet`"),
-            None => error.with_help("define it above with `let`, declare it in an `alphabet`, or give the graph file that names it"),
+            Some(meant) => {
+                error.with_help(format!("did you mean `{meant}`?")).with_suggestion(expr.span, &meant)
+            }
+            None => error.with_help(help),
         })
     }
 }

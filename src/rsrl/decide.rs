@@ -103,7 +103,7 @@ impl GoalSet {
                     Some(word) => Evidence::Member(Symbol::word_of(word)),
                     None => self.lacks(Side::Left, goal.to_vec(), budget),
                 }),
-                // The procedure for starred sets lists no stretches, so it may succeed where comparing gave up.
+                // The procedure for starred sets lists no stretches, so it may still succeed.
                 Err(limit) => self.contains_under_star(goal, budget, stages).map_err(|_| limit.into()),
             }
         })

@@ -116,7 +116,7 @@ impl<'a> Limitedness<'a> {
             let Some((path, matrix)) = next else {
                 return Ok(Some(true));
             };
-            // If nothing else holds the matrix, a costlier one has replaced it in its antichain since it was queued.
+            // If nothing else holds the matrix, a costlier one has replaced it in its antichain.
             if Rc::strong_count(&matrix) > 1 {
                 self.extend(path, &matrix, budget)?;
             }
