@@ -43,6 +43,8 @@ mod recognizer;
 mod split;
 mod state_test;
 #[cfg(test)]
+pub mod tally;
+#[cfg(test)]
 mod tests;
 
 pub use classes::Classes;

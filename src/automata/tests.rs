@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use proptest::prelude::*;
 
 use super::model::{self, Model, Tests, patterns};
+use super::tally::Tally;
 use super::*;
 use crate::base::limits::{Budget, LimitExceeded};
 use crate::base::testing::seeded;
@@ -42,55 +43,17 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn recognizers_accept_what_the_model_does(pattern in patterns(Tests::With), runs in proptest::collection::vec(model::runs(), 30)) {
-        let (budget, expected) = (Budget::default(), Model::of(&pattern));
-        let recognizer = pattern.recognizer(&budget).unwrap();
-        let simplified = recognizer.simplified(&budget).unwrap();
-        for (run, last) in runs {
-            prop_assert_eq!(simulate(&recognizer, &run, last), expected.accepts(&run, last));
-            prop_assert_eq!(simulate(&simplified, &run, last), expected.accepts(&run, last));
-        }
-        prop_assert_eq!(recognizer.least_word(&budget).unwrap().map(|word| word.len()), expected.shortest());
-    }
-
-    #[test]
-    fn equal_languages_and_no_others_share_a_number(list in proptest::collection::vec(patterns(Tests::With), 8)) {
-        let mut languages = Languages::default();
-        let ids: Vec<_> = list.iter().map(|p| languages.identify(p.clone(), &Budget::default()).unwrap()).collect();
-        let models: Vec<_> = list.iter().map(Model::of).collect();
-        for (i, j) in (0..list.len()).flat_map(|i| (0..i).map(move |j| (i, j))) {
-            prop_assert_eq!(ids[i] == ids[j], models[i] == models[j]);
-        }
-    }
-
-    #[test]
-    fn a_difference_is_real_and_shortest(left in patterns(Tests::With), right in patterns(Tests::With)) {
-        let (a, b) = (Model::of(&left), Model::of(&right));
-        let Some(found) = difference(&left, &right, &Budget::default()).unwrap() else {
-            prop_assert_eq!(a, b);
-            return Ok(());
-        };
-        let (mut run, mut atom) = (Vec::new(), 0);
-        for step in &found.run {
-            match step {
-                RunStep::State { node, values } => atom = model::atom_of(*node, values),
-                RunStep::Letter(letter) => run.push((atom, *letter)),
-            }
-        }
-        prop_assert_eq!((a.accepts(&run, atom), b.accepts(&run, atom)), (found.is_in_left, !found.is_in_left));
-        prop_assert_eq!(Some(run.len()), a.combine(&b, |x, y| x != y).shortest());
-    }
-
-    #[test]
     fn eliminating_states_keeps_the_language(pattern in patterns(Tests::Without)) {
-        let again = dfa_of(&pattern).to_pattern(|label| Pattern::letters(label.clone()), &Budget::default()).unwrap();
+        let spell = |label: &RangeSet| Pattern::letters(label.clone());
+        let again = dfa_of(&pattern).to_pattern(spell, &Budget::default()).unwrap();
         prop_assert_eq!(Model::of(&again), Model::of(&pattern));
     }
 
     #[test]
     fn scattered_letters_change_nothing(left in patterns(Tests::Without), right in patterns(Tests::Without)) {
         let budget = Budget::default();
-        let scatter = |dfa: &Dfa| dfa.relabelled(|set| (0..20).flat_map(|k| set.iter().map(move |x| x + 10 * k)).collect());
+        let copies = |set: &RangeSet| (0..20).flat_map(|k| set.iter().map(move |x| x + 10 * k)).collect();
+        let scatter = |dfa: &Dfa| dfa.relabelled(copies);
         let (a, b) = (dfa_of(&left), dfa_of(&right));
         let scattered = scatter(&a).minus(&scatter(&b), &budget).unwrap().to_dfa(&budget).unwrap();
         prop_assert_eq!(&*scattered, &scatter(&a.minus(&b, &budget).unwrap()));
@@ -129,4 +92,69 @@ fn a_huge_complement_stops_at_the_limit() {
         Pattern::boolean(BooleanOperator::Difference, anything.clone(), nth_from_the_end(anything, 40));
     let outcome = complement.recognizer(&Budget::default().with_states(500));
     assert_eq!(outcome.err(), Some(LimitExceeded::States(500)));
+}
+
+#[test]
+fn recognizers_accept_what_the_model_does() {
+    let inputs = (patterns(Tests::With), proptest::collection::vec(model::runs(), 30));
+    let tally = Tally::of(300, inputs, |(pattern, runs), tally| {
+        let (budget, expected) = (Budget::default(), Model::of(&pattern));
+        let recognizer = pattern.recognizer(&budget).unwrap();
+        let simplified = recognizer.simplified(&budget).unwrap();
+        let accepted = runs.iter().filter(|(run, last)| expected.accepts(run, *last)).count();
+        tally.note_if(0 < accepted && accepted < runs.len(), "accepts some runs and rejects others");
+        for (run, last) in runs {
+            prop_assert_eq!(simulate(&recognizer, &run, last), expected.accepts(&run, last));
+            prop_assert_eq!(simulate(&simplified, &run, last), expected.accepts(&run, last));
+        }
+        prop_assert_eq!(recognizer.least_word(&budget).unwrap().map(|word| word.len()), expected.shortest());
+        Ok(())
+    });
+    tally.needs(60, "accepts some runs and rejects others");
+}
+
+#[test]
+fn equal_languages_and_no_others_share_a_number() {
+    let inputs = proptest::collection::vec(patterns(Tests::With), 8);
+    let tally = Tally::of(300, inputs, |list, tally| {
+        let mut languages = Languages::default();
+        let ids: Vec<_> =
+            list.iter().map(|p| languages.identify(p.clone(), &Budget::default()).unwrap()).collect();
+        let models: Vec<_> = list.iter().map(Model::of).collect();
+        for (i, j) in (0..list.len()).flat_map(|i| (0..i).map(move |j| (i, j))) {
+            let differ_in_form = list[i].size() != list[j].size();
+            tally.note_if(ids[i] == ids[j] && differ_in_form, "equal, but written differently");
+            prop_assert_eq!(ids[i] == ids[j], models[i] == models[j]);
+        }
+        Ok(())
+    });
+    tally.needs(70, "equal, but written differently");
+}
+
+#[test]
+fn a_difference_is_real_and_shortest() {
+    let inputs = (patterns(Tests::With), patterns(Tests::With));
+    let tally = Tally::of(300, inputs, |(left, right), tally| {
+        let (a, b) = (Model::of(&left), Model::of(&right));
+        let Some(found) = difference(&left, &right, &Budget::default()).unwrap() else {
+            prop_assert_eq!(a, b);
+            tally.note("equal");
+            return Ok(());
+        };
+        tally.note("different");
+        let (mut run, mut atom) = (Vec::new(), 0);
+        for step in &found.run {
+            match step {
+                RunStep::State { node, values } => atom = model::atom_of(*node, values),
+                RunStep::Letter(letter) => run.push((atom, *letter)),
+            }
+        }
+        prop_assert_eq!(
+            (a.accepts(&run, atom), b.accepts(&run, atom)),
+            (found.is_in_left, !found.is_in_left)
+        );
+        prop_assert_eq!(Some(run.len()), a.combine(&b, |x, y| x != y).shortest());
+        Ok(())
+    });
+    tally.needs(2, "equal").needs(60, "different");
 }

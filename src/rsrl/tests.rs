@@ -8,6 +8,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::automata::model::{self, LETTERS, Model, NODES, Tests};
+use crate::automata::tally::Tally;
 use crate::automata::{Pattern, RangeSet};
 use crate::base::limits::Budget;
 use crate::base::testing::seeded;
@@ -73,6 +74,12 @@ impl Case {
     }
 }
 
+/// Whether two words of a star-free set are the same goal, so that comparing had something to find.
+fn has_words_for_one_goal(set: &GoalSet, budget: &Budget) -> bool {
+    let words = Listing::new(set.words().clone(), false, budget).unwrap();
+    set.listing(budget).unwrap().unwrap().count() < words.count()
+}
+
 fn pairs(
     left: &BTreeSet<Model>,
     right: &BTreeSet<Model>,
@@ -109,21 +116,6 @@ proptest! {
     #![proptest_config(seeded(200))]
 
     #[test]
-    fn listing_has_each_goal_once_in_order((quoted, a, b) in cases(3)) {
-        let (case, set) = (Case::new(quoted), Set::Union(a.into(), b.into()));
-        let real = case.real(&set);
-        prop_assert_eq!(case.goals(&real), case.naive(&set));
-
-        let listing = real.listing(&case.budget).unwrap().unwrap();
-        let words: Vec<Word> = listing.iter().collect();
-        prop_assert!(words.is_sorted());
-        for index in 0..=words.len() {
-            let rest: Vec<Word> = listing.starting_at(&index.into()).collect();
-            prop_assert_eq!(&rest[..], &words[index..]);
-        }
-    }
-
-    #[test]
     fn exploring_finds_the_same_goals_shortest_first((quoted, set, _) in cases(3)) {
         let case = Case::new(quoted);
         let mut explorer = Explorer::new(&case.real(&set));
@@ -132,30 +124,6 @@ proptest! {
         let expected = case.naive(&set);
         prop_assert_eq!(words.len(), expected.len());
         prop_assert_eq!(words.iter().map(|word| case.model(word)).collect::<BTreeSet<_>>(), expected);
-    }
-
-    #[test]
-    fn set_operators_and_decisions_agree_with_the_model((quoted, a, b) in cases(3)) {
-        let case = Case::new(quoted);
-        let budget = &case.budget;
-        let (x, y, p, q) = (case.real(&a), case.real(&b), case.naive(&a), case.naive(&b));
-        prop_assert_eq!(case.goals(&x.intersection(&y, budget).unwrap()), &p & &q);
-        prop_assert_eq!(case.goals(&x.minus(&y, budget).unwrap()), &p - &q);
-        prop_assert_eq!(case.goals(&x.symmetric_difference(&y, budget).unwrap()), &p ^ &q);
-        prop_assert_eq!(x.is_subset(&y, budget).unwrap().holds(), p.is_subset(&q));
-        match x.equals(&y, budget).unwrap().evidence {
-            Evidence::Missing { side, goal, .. } => {
-                let goal = case.model(&goal);
-                prop_assert_eq!((p.contains(&goal), q.contains(&goal)), (side == Side::Left, side == Side::Right));
-            }
-            _ => prop_assert_eq!(&p, &q),
-        }
-        for word in x.listing(budget).unwrap().unwrap().iter().take(3) {
-            match y.contains(&word, budget).unwrap().evidence {
-                Evidence::Member(witness) => prop_assert_eq!(case.model(&witness), case.model(&word)),
-                _ => prop_assert!(!q.contains(&case.model(&word))),
-            }
-        }
     }
 
     #[test]
@@ -203,41 +171,123 @@ proptest! {
     }
 }
 
-/// Sets over enough edges and nodes that separators and pairs of nodes are not listed one by one.
-fn wide_sets() -> impl Strategy<Value = Vec<Vec<(u8, RangeSet)>>> {
-    let members = prop_oneof![Just(0..12u32), Just(0..2), Just(1..4), Just(4..12)].prop_map(RangeSet::range);
-    let factors = proptest::collection::vec((0..9u8, members), 1..6);
-    let few_multiply =
-        |factors: &Vec<(u8, RangeSet)>| factors.iter().filter(|(kind, _)| *kind < 4).count() <= 2;
-    proptest::collection::vec(factors.prop_filter("too many goals", few_multiply), 1..4)
+/// The number of edges, and of nodes, in a wide set.
+const WIDTH: u32 = 12;
+
+/// A factor of a wide set, over some edges or nodes.
+#[derive(Clone, Debug)]
+enum Factor {
+    EachEdge(RangeSet),
+    EachNode(RangeSet),
+    QuotedEdge(RangeSet),
+    QuotedStar(RangeSet),
+    Anything,
 }
 
-fn wide_set(terms: &[Vec<(u8, RangeSet)>], phi: &Arc<Substitution>, budget: &Budget) -> GoalSet {
+/// Sums of products over so many edges and nodes that separators and pairs of nodes stay sets.
+fn wide_sets() -> impl Strategy<Value = Vec<Vec<Factor>>> {
+    let members =
+        || prop_oneof![Just(0..WIDTH), Just(0..2), Just(1..4), Just(4..WIDTH)].prop_map(RangeSet::range);
+    let factor = prop_oneof![
+        2 => members().prop_map(Factor::EachEdge),
+        2 => members().prop_map(Factor::EachNode),
+        1 => members().prop_map(Factor::QuotedEdge),
+        1 => members().prop_map(Factor::QuotedStar),
+        3 => Just(Factor::Anything),
+    ];
+    let multiplies = |factor: &&Factor| matches!(factor, Factor::EachEdge(_) | Factor::EachNode(_));
+    let product = proptest::collection::vec(factor, 1..6)
+        .prop_filter("too many goals", move |factors| factors.iter().filter(multiplies).count() <= 2);
+    proptest::collection::vec(product, 1..4)
+}
+
+fn wide_set(terms: &[Vec<Factor>], phi: &Arc<Substitution>, budget: &Budget) -> GoalSet {
     let quoted = |name: String, pattern| GoalSet::of_symbol(phi.intern(name, pattern), phi);
-    let factor = |(kind, members): &(u8, RangeSet)| match kind {
-        0 | 1 => GoalSet::of_symbols(members.clone(), phi),
-        2 | 3 => GoalSet::of_symbols(phi.node_symbols(members), phi),
-        4 => quoted(format!("{members:?}"), Pattern::letters(members.clone())),
-        5 => quoted(format!("{members:?}*"), Pattern::letters(members.clone()).star()),
-        _ => quoted("ID*".into(), Pattern::letters(phi.edges()).star()),
+    let factor = |factor: &Factor| match factor {
+        Factor::EachEdge(members) => GoalSet::of_symbols(members.clone(), phi),
+        Factor::EachNode(members) => GoalSet::of_symbols(phi.node_symbols(members), phi),
+        Factor::QuotedEdge(members) => quoted(format!("{members:?}"), Pattern::letters(members.clone())),
+        Factor::QuotedStar(members) => {
+            quoted(format!("{members:?}*"), Pattern::letters(members.clone()).star())
+        }
+        Factor::Anything => quoted("ID*".into(), Pattern::letters(phi.edges()).star()),
     };
     let product =
         |term: &Vec<_>| GoalSet::product(&term.iter().map(factor).collect::<Vec<_>>(), phi, budget).unwrap();
     GoalSet::union(&terms.iter().map(product).collect::<Vec<_>>(), phi, budget).unwrap()
 }
 
-proptest! {
-    #![proptest_config(seeded(150))]
+#[test]
+fn listing_has_each_goal_once_in_order() {
+    let inputs = cases(3);
+    let tally = Tally::of(200, inputs, |(quoted, a, b), tally| {
+        let (case, set) = (Case::new(quoted), Set::Union(a.into(), b.into()));
+        let real = case.real(&set);
+        prop_assert_eq!(case.goals(&real), case.naive(&set));
 
-    #[test]
-    fn symbolic_comparison_agrees_with_one_automaton_for_each_goal(left in wide_sets(), right in wide_sets()) {
-        let (phi, budget) = (Substitution::new(12, RangeSet::range(0..12)), Budget::default());
+        let listing = real.listing(&case.budget).unwrap().unwrap();
+        tally.note_if(has_words_for_one_goal(&real, &case.budget), "two words for one goal");
+        tally.note_if(listing.has_empty_goal(), "with the empty goal");
+        let words: Vec<Word> = listing.iter().collect();
+        prop_assert!(words.is_sorted());
+        for index in 0..=words.len() {
+            let rest: Vec<Word> = listing.starting_at(&index.into()).collect();
+            prop_assert_eq!(&rest[..], &words[index..]);
+        }
+        Ok(())
+    });
+    tally.needs(15, "two words for one goal").needs(4, "with the empty goal");
+}
+
+#[test]
+fn set_operators_and_decisions_agree_with_the_model() {
+    let inputs = cases(3);
+    let tally = Tally::of(200, inputs, |(quoted, a, b), tally| {
+        let case = Case::new(quoted);
+        let budget = &case.budget;
+        let (x, y, p, q) = (case.real(&a), case.real(&b), case.naive(&a), case.naive(&b));
+        let share_no_word = x.words().intersection(y.words(), budget).unwrap().is_empty();
+        tally.note_if(!p.is_disjoint(&q), "a goal in both sets");
+        tally.note_if(!p.is_disjoint(&q) && share_no_word, "a goal in both sets, but no word");
+        prop_assert_eq!(case.goals(&x.intersection(&y, budget).unwrap()), &p & &q);
+        prop_assert_eq!(case.goals(&x.minus(&y, budget).unwrap()), &p - &q);
+        prop_assert_eq!(case.goals(&x.symmetric_difference(&y, budget).unwrap()), &p ^ &q);
+        prop_assert_eq!(x.is_subset(&y, budget).unwrap().holds(), p.is_subset(&q));
+        match x.equals(&y, budget).unwrap().evidence {
+            Evidence::Missing { side, goal, .. } => {
+                let goal = case.model(&goal);
+                prop_assert_eq!(
+                    (p.contains(&goal), q.contains(&goal)),
+                    (side == Side::Left, side == Side::Right)
+                );
+            }
+            _ => prop_assert_eq!(&p, &q),
+        }
+        for word in x.listing(budget).unwrap().unwrap().iter().take(3) {
+            match y.contains(&word, budget).unwrap().evidence {
+                Evidence::Member(witness) => prop_assert_eq!(case.model(&witness), case.model(&word)),
+                _ => prop_assert!(!q.contains(&case.model(&word))),
+            }
+        }
+        Ok(())
+    });
+    tally.needs(15, "a goal in both sets").needs(3, "a goal in both sets, but no word");
+}
+
+#[test]
+fn symbolic_comparison_agrees_with_one_automaton_for_each_goal() {
+    let inputs = (wide_sets(), wide_sets());
+    let tally = Tally::of(150, inputs, |(left, right), tally| {
+        let (phi, budget) = (Substitution::new(WIDTH, RangeSet::range(0..WIDTH)), Budget::default());
         let (left, right) = (wide_set(&left, &phi, &budget), wide_set(&right, &phi, &budget));
         let slow = |set: &GoalSet| Explorer::new(set).first_goals(usize::MAX, &budget).goals.len();
         let fast = |set: &GoalSet| set.listing(&budget).unwrap().unwrap().count().clone();
         let both = GoalSet::union(&[left.clone(), right.clone()], &phi, &budget).unwrap();
+        tally.note_if(has_words_for_one_goal(&both, &budget), "two words for one goal");
         prop_assert_eq!(fast(&left), slow(&left).into());
         prop_assert_eq!(fast(&both), slow(&both).into());
         prop_assert_eq!(fast(&left.minus(&right, &budget).unwrap()), (slow(&both) - slow(&right)).into());
-    }
+        Ok(())
+    });
+    tally.needs(15, "two words for one goal");
 }

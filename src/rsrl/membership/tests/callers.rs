@@ -5,10 +5,10 @@ use std::collections::HashSet;
 use proptest::prelude::*;
 
 use super::naive_goals;
-use super::notation::{automaton, cases, set, set_over, substitution};
+use super::notation::{Stars, automaton, cases, set, set_over, substitution};
+use crate::automata::tally::Tally;
 use crate::automata::{Dfa, Pattern, PatternGraph, Shape};
 use crate::base::limits::Budget;
-use crate::base::testing::seeded;
 use crate::rsrl::membership::{Membership, decide};
 use crate::rsrl::{Evidence, Explorer, GoalSet, Side, Undecided};
 
@@ -23,7 +23,7 @@ fn has(set: &GoalSet, goal: &Dfa) -> bool {
 }
 
 fn all_goals(set: &GoalSet) -> HashSet<Dfa> {
-    naive_goals(set, usize::MAX).0
+    naive_goals(set, usize::MAX).goals
 }
 
 fn is_subset(left: &str, right: &str) -> Result<bool, Undecided> {
@@ -52,45 +52,69 @@ fn listing_ends_when_there_are_no_more_goals() {
     assert_eq!(count(r#""EPS + a"*"#), 20);
 }
 
-proptest! {
-    #![proptest_config(seeded(60))]
-
-    #[test]
-    fn a_finite_set_is_split_by_membership(starred in cases(true), finite in cases(false)) {
+#[test]
+fn a_finite_set_is_split_by_membership() {
+    let inputs = (cases(Stars::With), cases(Stars::Without));
+    let tally = Tally::of(60, inputs, |(starred, finite), tally| {
         let (phi, budget) = (substitution(), &Budget::default());
         let right = set_over(&phi, &starred.set);
         let left = set_over(&phi, &format!("{} + \"{}\" + EPS", finite.set, starred.target));
-        let (inside, outside): (HashSet<_>, _) = all_goals(&left).into_iter().partition(|goal| has(&right, goal));
+        let (inside, outside): (HashSet<_>, _) =
+            all_goals(&left).into_iter().partition(|goal| has(&right, goal));
+        tally.note_if(!inside.is_empty() && !outside.is_empty(), "goals on both sides");
         prop_assert_eq!(&all_goals(&left.intersection(&right, budget).unwrap()), &inside);
         prop_assert_eq!(&all_goals(&right.intersection(&left, budget).unwrap()), &inside);
         prop_assert_eq!(&all_goals(&left.minus(&right, budget).unwrap()), &outside);
         match left.is_subset(&right, budget).unwrap().evidence {
-            Evidence::Missing { goal, .. } => prop_assert!(outside.contains(&automaton(&phi.language(&goal)))),
+            Evidence::Missing { goal, .. } => {
+                prop_assert!(outside.contains(&automaton(&phi.language(&goal))))
+            }
             _ => prop_assert!(outside.is_empty()),
         }
-    }
+        Ok(())
+    });
+    tally.needs(50, "goals on both sides");
+}
 
-    #[test]
-    fn equality_of_starred_sets_is_never_a_guess(first in cases(true), second in cases(true)) {
+#[test]
+fn equality_of_starred_sets_is_never_a_guess() {
+    let inputs = (cases(Stars::With), cases(Stars::With));
+    let tally = Tally::of(60, inputs, |(first, second), tally| {
         let (phi, budget) = (substitution(), &Budget::default());
         let left = set_over(&phi, &first.set);
-        let right = set_over(&phi, &format!("{} + {}", first.set, second.set));
+        // A random set nearly always adds a goal. One that the left side has already leaves the two equal.
+        let added = if first.is_known_member { format!("\"{}\"", first.target) } else { second.set };
+        let right = set_over(&phi, &format!("{} + {added}", first.set));
         prop_assert!(left.is_subset(&right, budget).unwrap().holds());
         match left.equals(&right, budget).map(|decision| decision.evidence) {
             Ok(Evidence::Missing { side, goal, .. }) => {
+                tally.note("unequal");
                 prop_assert_eq!(side, Side::Right);
                 prop_assert!(!has(&left, &automaton(&phi.language(&goal))));
             }
-            Ok(_) => prop_assert!(naive_goals(&right, 20).0.iter().all(|goal| has(&left, goal))),
-            Err(why) => prop_assert_eq!(why, Undecided::StarsOnBothSides),
+            Ok(_) => {
+                tally.note("equal");
+                prop_assert!(naive_goals(&right, 20).goals.iter().all(|goal| has(&left, goal)));
+            }
+            Err(why) => {
+                tally.note("undecided");
+                prop_assert_eq!(why, Undecided::StarsOnBothSides);
+            }
         }
-    }
+        Ok(())
+    });
+    tally.needs(40, "unequal").needs(10, "equal");
+}
 
-    #[test]
-    fn listing_gives_distinct_goals_shortest_first(case in cases(true)) {
+#[test]
+fn listing_gives_distinct_goals_shortest_first() {
+    let inputs = cases(Stars::With);
+    let tally = Tally::of(60, inputs, |case, tally| {
         let set = set(&case.set);
         let mut explorer = Explorer::new(&set);
-        let words: Vec<_> = std::iter::from_fn(|| explorer.next_goal(&Budget::default()).unwrap()).take(12).collect();
+        let words: Vec<_> =
+            std::iter::from_fn(|| explorer.next_goal(&Budget::default()).unwrap()).take(12).collect();
+        tally.note(if words.len() < 12 { "ended" } else { "cut off" });
         prop_assert!(words.is_sorted_by_key(Vec::len));
         let goals: HashSet<_> = words.iter().map(|word| automaton(&set.phi().language(word))).collect();
         prop_assert_eq!(goals.len(), words.len());
@@ -100,5 +124,7 @@ proptest! {
         let short = any_symbol.repeated(0, Some(longest), &Budget::default()).unwrap();
         let short = set.with_words(set.words().intersection(&short, &Budget::default()).unwrap());
         prop_assert!(all_goals(&short).is_subset(&goals));
-    }
+        Ok(())
+    });
+    tally.needs(50, "cut off").needs(8, "ended");
 }

@@ -5,9 +5,9 @@ use std::collections::HashSet;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
+use crate::automata::tally::Tally;
 use crate::automata::{RangeSet, StateId};
 use crate::base::limits::Budget;
-use crate::base::testing::seeded;
 use crate::rsrl::membership::distance::{CostlyMove, DistanceAutomaton};
 use crate::rsrl::membership::limitedness::Limitedness;
 
@@ -101,16 +101,25 @@ fn a_free_cycle_may_be_longer_than_one_letter() {
     assert_eq!(measured(5, &moves, &[0], 20), 4);
 }
 
-proptest! {
-    #![proptest_config(seeded(400))]
-
-    #[test]
-    fn limited_automata_are_those_with_small_distances(
-        moves in vec((0..4u32, proptest::option::weighted(0.9, 0..2u32), proptest::bool::weighted(0.3), 0..4u32), 6..18),
-        accepting in vec(0..4u32, 1..4),
-    ) {
+#[test]
+fn limited_automata_are_those_with_small_distances() {
+    let inputs = (
+        vec(
+            (0..4u32, proptest::option::weighted(0.9, 0..2u32), proptest::bool::weighted(0.3), 0..4u32),
+            6..18,
+        ),
+        vec(0..4u32, 1..4),
+    );
+    let tally = Tally::of(400, inputs, |(moves, accepting), tally| {
         const MORE_THAN_FOUR_STATES_NEED: u8 = 16;
         let greatest = measured(4, &moves, &accepting, MORE_THAN_FOUR_STATES_NEED);
+        tally.note(match greatest {
+            0 => "free",
+            MORE_THAN_FOUR_STATES_NEED => "unlimited",
+            _ => "limited, but not free",
+        });
         prop_assert_eq!(is_limited(4, &moves, &accepting), greatest < MORE_THAN_FOUR_STATES_NEED);
-    }
+        Ok(())
+    });
+    tally.needs(30, "unlimited").needs(7, "limited, but not free");
 }

@@ -12,8 +12,13 @@ use crate::automata::{Dfa, StateId};
 use crate::base::limits::Budget;
 use crate::rsrl::{GoalSet, Symbol};
 
-/// The first goals of a set as minimal automata, and whether those are all.
-fn naive_goals(set: &GoalSet, most_prefixes: usize) -> (HashSet<Dfa>, bool) {
+struct NaiveGoals {
+    goals: HashSet<Dfa>,
+    are_all: bool,
+}
+
+/// The first goals of a set, as minimal automata.
+fn naive_goals(set: &GoalSet, most_prefixes: usize) -> NaiveGoals {
     let (mut seen, mut goals) = (HashSet::new(), HashSet::new());
     let mut queue = VecDeque::from([(StateId::START, Dfa::epsilon())]);
     while let Some((state, language)) = queue.pop_front() {
@@ -22,7 +27,7 @@ fn naive_goals(set: &GoalSet, most_prefixes: usize) -> (HashSet<Dfa>, bool) {
         }
         // Products of stars soon have huge automata, so a large one counts as several.
         if seen.len() + language.size() / 2 > most_prefixes {
-            return (goals, false);
+            return NaiveGoals { goals, are_all: false };
         }
         for (label, next) in &set.words()[state].moves {
             for symbol in Symbol::each_in(label) {
@@ -34,7 +39,7 @@ fn naive_goals(set: &GoalSet, most_prefixes: usize) -> (HashSet<Dfa>, bool) {
             goals.insert(language);
         }
     }
-    (goals, true)
+    NaiveGoals { goals, are_all: true }
 }
 
 fn goal_of(set: &GoalSet, word: &[Symbol]) -> Dfa {

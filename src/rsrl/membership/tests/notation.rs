@@ -121,6 +121,13 @@ pub struct Case {
     pub is_known_member: bool,
 }
 
+/// Whether a random set may have stars outside quotes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stars {
+    With,
+    Without,
+}
+
 /// The text of a set, and of one of its goals.
 type Sampled = (String, String);
 
@@ -152,8 +159,8 @@ fn product(factors: Vec<Sampled>) -> Sampled {
     (sets.join("."), goals.join("."))
 }
 
-/// Products of up to three factors over `quoted`, most of them starred if `with_stars`.
-fn sets(quoted: Vec<String>, with_stars: bool) -> impl Strategy<Value = Sampled> {
+/// Products of up to three factors over `quoted`, most of them starred if `stars` allows.
+fn sets(quoted: Vec<String>, stars: Stars) -> impl Strategy<Value = Sampled> {
     let leaf = prop_oneof![
         12 => select(quoted).prop_map(|text| (format!("\"{text}\""), format!("({text})"))),
         1 => select(&[("a", "a"), ("ID", "b")][..]).prop_map(|(set, goal)| (set.to_owned(), goal.to_owned())),
@@ -162,19 +169,22 @@ fn sets(quoted: Vec<String>, with_stars: bool) -> impl Strategy<Value = Sampled>
         let pair = || proptest::collection::vec(inner.clone(), 2);
         let union = (pair(), 0..2usize)
             .prop_map(|(parts, taken)| (format!("({}+{})", parts[0].0, parts[1].0), parts[taken].1.clone()));
-        let nested = if with_stars { starred(inner.clone()).boxed() } else { inner.clone() };
+        let nested = if stars == Stars::With { starred(inner.clone()).boxed() } else { inner.clone() };
         prop_oneof![4 => union, 2 => pair().prop_map(product), 1 => nested]
     });
     let inner = inner.boxed();
-    let factor =
-        if with_stars { prop_oneof![4 => starred(inner.clone()), 1 => inner].boxed() } else { inner };
+    let factor = if stars == Stars::With {
+        prop_oneof![4 => starred(inner.clone()), 1 => inner].boxed()
+    } else {
+        inner
+    };
     proptest::collection::vec(factor, 1..=3).prop_map(product)
 }
 
 /// Targets that are goals, nearly goals, unions of many goals, or unrelated.
-pub fn cases(with_stars: bool) -> impl Strategy<Value = Case> {
+pub fn cases(stars: Stars) -> impl Strategy<Value = Case> {
     let sampled =
-        proptest::collection::vec(expressions(), 6).prop_flat_map(move |quoted| sets(quoted, with_stars));
+        proptest::collection::vec(expressions(), 6).prop_flat_map(move |quoted| sets(quoted, stars));
     (sampled, expressions(), 0..10).prop_map(|((set, goal), other, choice)| {
         let unquoted = |keep: &dyn Fn(&str) -> bool| -> String {
             let pieces = set.split('"').enumerate();
