@@ -61,18 +61,10 @@ enum Format {
 
 impl Compile {
     pub fn run(self) -> Outcome {
-        let purpose = match (self.shard, &self.limit) {
-            (Some(_), _) => Purpose::AllGoals,
-            (None, Some(_)) => Purpose::Unbounded,
-            (None, None) => Purpose::Listing,
-        };
-        let (compilation, budget) = self.specification.analyse(purpose)?;
+        let window = Window { shard: self.shard, offset: self.offset.unwrap_or_default(), limit: self.limit };
+        let (compilation, budget) = self.specification.analyse(Purpose::of_listing(&window))?;
         self.specification.check_output(self.output.as_deref(), &compilation)?;
-        let window = Window {
-            shard: self.shard,
-            offset: self.offset.unwrap_or_default(),
-            limit: self.limit.or(compilation.parsed.goal_limit().map(BigUint::from)),
-        };
+        let window = compilation.limited(window);
         let sifting =
             Sifting { show_dropped: self.show_dropped, witness: self.witness, ..self.dropping.sifting() };
         let mut progress = Progress::new(&compilation);

@@ -4,10 +4,10 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::level::Levels;
+use super::subject::Subject;
 use crate::automata::{Pattern, difference};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits::Budget;
-use crate::lint::Subject;
 use crate::lower::{self, Trace};
 use crate::program::Program;
 use crate::prune::Pruner;
@@ -24,11 +24,12 @@ const MOST_EDGES_SEARCHED: u32 = 20_000;
 
 pub struct Context<'a> {
     pub subject: &'a Subject<'a>,
+    /// What is left to the current rule.
     pub budget: Budget,
     levels: &'a Levels<'a>,
     names: OnceCell<Rc<[Declaration]>>,
     findings: Vec<Diagnostic>,
-    /// The number of findings of earlier rules.
+    /// How many of the findings are those of earlier rules.
     earlier: usize,
 }
 
@@ -58,10 +59,12 @@ impl<'a> Context<'a> {
         self.is_full() || self.budget.tick().is_err()
     }
 
+    /// Whether the rule has said enough.
     pub fn is_full(&self) -> bool {
         self.findings.len() - self.earlier >= MOST_FINDINGS
     }
 
+    /// Reports a finding, unless the rule has one at the same place already, as it may through a macro.
     pub fn report(&mut self, finding: Diagnostic) {
         let is_repeated = self.findings[self.earlier..].iter().any(|known| known.span() == finding.span());
         if !self.is_full() && !is_repeated {
@@ -81,10 +84,12 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// The program or the alphabet, if there is one.
     pub fn program(&self) -> Option<&'a Program> {
         self.subject.has_program.then_some(self.subject.program)
     }
 
+    /// What each expression was lowered to.
     pub fn trace(&self) -> &'a Trace {
         &self.subject.lowered.trace
     }
@@ -93,6 +98,7 @@ impl<'a> Context<'a> {
         &self.subject.source.text()[span.range()]
     }
 
+    /// The letters, `let` names and macros that are declared, with their uses.
     pub fn names(&self) -> Rc<[Declaration]> {
         Rc::clone(self.names.get_or_init(|| declarations(self.subject.parsed).into()))
     }
@@ -131,6 +137,7 @@ impl<'a> Context<'a> {
             && !self.is_in_macro_use(span)
     }
 
+    /// Whether `span` starts within the arguments of a macro's use.
     fn is_in_macro_use(&self, span: Span) -> bool {
         let parsed = &self.subject.parsed;
         let encloses =
@@ -139,16 +146,18 @@ impl<'a> Context<'a> {
     }
 
     /// Whether the two are known to be the same language.
-    pub fn is_same(&self, left: &Pattern, right: &Pattern) -> bool {
+    fn is_same(&self, left: &Pattern, right: &Pattern) -> bool {
         matches!(difference(left, right, &self.budget), Ok(None))
     }
 
+    /// Whether `pattern` is known to be the empty language.
     pub fn is_empty(&self, pattern: &Pattern) -> bool {
         matches!(pattern.recognizer(&self.budget).and_then(|it| it.least_word(&self.budget)), Ok(None))
     }
 
     /// Whether the control flow is known to have no run that matches `pattern`.
-    pub fn is_infeasible(&self, pattern: &Pattern) -> bool {
+    pub fn has_no_run(&self, pattern: &Pattern) -> bool {
+        // An alphabet has one node, and allows every sequence.
         let is_worth_it =
             |program: &&Program| program.node_count() > 1 && program.edge_count() <= MOST_EDGES_SEARCHED;
         let Some(program) = self.program().filter(is_worth_it) else { return false };
@@ -159,6 +168,7 @@ impl<'a> Context<'a> {
         pruner.and_then(|mut pruner| pruner.is_possible(&[symbol])) == Ok(false)
     }
 
+    /// Whether every sequence of edges is known to match `pattern`.
     pub fn is_every_run(&self, pattern: &Pattern) -> bool {
         self.is_same(pattern, &Pattern::letters(self.subject.program.all_edges()).star())
     }

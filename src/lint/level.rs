@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::subject::Subject;
 use crate::base::diagnostic::{Code, Diagnostic, Fallible, Severity, Span, closest, did_you_mean, excerpt};
-use crate::lint::Subject;
 
 pub static LINT_COMMENT: Code = Code {
     name: "lint-comment",
@@ -31,7 +31,7 @@ impl Level {
     }
 }
 
-/// A statement's comment wins over the file's, and that over the settings.
+/// The level of each lint at each place. A statement's comment wins over the file's, and that over the settings.
 pub struct Levels<'a> {
     settings: &'a BTreeMap<String, Level>,
     whole_file: FxHashMap<&'static str, Level>,
@@ -39,12 +39,22 @@ pub struct Levels<'a> {
     statements: FxHashMap<&'static str, Vec<(Span, Level)>>,
 }
 
+/// What a comment that starts with `fqlc:` says.
+struct Directive {
+    level: Level,
+    is_for_whole_file: bool,
+    lints: Vec<&'static str>,
+}
+
 impl<'a> Levels<'a> {
+    /// Reads the comments, which may name the `known` lints. Those without effect are added to `problems`.
     pub fn new(
         subject: &Subject,
         settings: &'a BTreeMap<String, Level>,
+        known: &[&'static str],
         problems: &mut Vec<Diagnostic>,
     ) -> Self {
+        /// Nobody reads more diagnostics than this.
         const MOST_PROBLEMS: usize = 200;
         let (text, parsed) = (subject.source.text(), &subject.parsed);
         let mut levels =
@@ -55,15 +65,14 @@ impl<'a> Levels<'a> {
         for &comment in &parsed.comments {
             let content = text[comment.range()].trim_start_matches(['/', '*']).trim_start();
             let Some(directive) = content.strip_prefix("fqlc:") else { continue };
-            match read_directive(directive) {
-                Ok((level, true, names)) => {
-                    levels.whole_file.extend(names.into_iter().map(|name| (name, level)))
+            match read_directive(directive, known) {
+                Ok(Directive { level, is_for_whole_file: true, lints }) => {
+                    levels.whole_file.extend(lints.into_iter().map(|lint| (lint, level)))
                 }
-                Ok((level, false, names)) => {
-                    for (name, item) in
-                        names.into_iter().zip(subject_of(comment, &items, text).into_iter().cycle())
-                    {
-                        levels.statements.entry(name).or_default().push((item, level));
+                Ok(Directive { level, is_for_whole_file: false, lints }) => {
+                    let Some(item) = item_of(comment, &items, text) else { continue };
+                    for lint in lints {
+                        levels.statements.entry(lint).or_default().push((item, level));
                     }
                 }
                 Err(problem) if problems.len() < MOST_PROBLEMS => {
@@ -75,6 +84,7 @@ impl<'a> Levels<'a> {
         levels
     }
 
+    /// The level outside the statements that set one.
     fn by_default(&self, name: &str) -> Option<Level> {
         self.whole_file.get(name).or_else(|| self.settings.get(name)).copied()
     }
@@ -84,7 +94,7 @@ impl<'a> Levels<'a> {
         self.by_default(code.name) == Some(Level::Allow) && !self.statements.contains_key(code.name)
     }
 
-    /// The diagnostic at its level, unless it is allowed. Errors have no level.
+    /// The diagnostic at its level, or `None` if it is allowed.
     pub fn apply(&self, diagnostic: Diagnostic) -> Option<Diagnostic> {
         let name = diagnostic.code.name;
         let local = self.statements.get(name).zip(diagnostic.span()).and_then(|(items, span)| {
@@ -101,8 +111,9 @@ impl<'a> Levels<'a> {
     }
 }
 
-/// The statement that a comment stands in or behind, or else the next one.
-fn subject_of(comment: Span, items: &[Span], text: &str) -> Option<Span> {
+/// Among `items`, the statements and macros in file order: the one that `comment` stands in, or behind
+/// on the same line, or else the next one.
+fn item_of(comment: Span, items: &[Span], text: &str) -> Option<Span> {
     let (before, after) = items.split_at(items.partition_point(|item| item.start < comment.start));
     let is_on_its_line = |item: &&Span| {
         text.get(item.end as usize..comment.start as usize)
@@ -111,8 +122,8 @@ fn subject_of(comment: Span, items: &[Span], text: &str) -> Option<Span> {
     before.last().filter(is_on_its_line).or(after.first()).copied()
 }
 
-/// The level, whether it is for the whole file, and the lints. A reason may follow the `)`.
-fn read_directive(directive: &str) -> Fallible<(Level, bool, Vec<&'static str>)> {
+/// Reads text such as `allow-file(no-goals, unused-name)`. A reason may follow the `)`.
+fn read_directive(directive: &str, known: &[&'static str]) -> Fallible<Directive> {
     let malformed = || {
         Diagnostic::new(&LINT_COMMENT, "this comment does not set a level")
             .with_help("write it as in `// fqlc: allow(unused-name)`, or with `warn`, `deny` or `allow-file`")
@@ -121,17 +132,18 @@ fn read_directive(directive: &str) -> Fallible<(Level, bool, Vec<&'static str>)>
         directive.split_once(')').and_then(|(call, _)| call.split_once('(')).ok_or_else(malformed)?;
     let for_file = word.trim().strip_suffix("-file");
     let level = Level::named(for_file.unwrap_or(word.trim())).ok_or_else(malformed)?;
-    let known = |name: &str| {
-        super::names().find(|&known| known == name).ok_or_else(|| {
+    let lint_named = |name: &str| {
+        known.iter().copied().find(|&known| known == name).ok_or_else(|| {
             Diagnostic::new(&LINT_COMMENT, format!("there is no lint `{}`", excerpt(name)))
                 .with_help(did_you_mean(
-                    closest(name, super::names()),
+                    closest(name, known.iter().copied()),
                     "`fqlc explain` lists the codes; errors have no level",
                 ))
                 .into()
         })
     };
-    Ok((level, for_file.is_some(), list.split(',').map(str::trim).map(known).collect::<Fallible<_>>()?))
+    let lints = list.split(',').map(str::trim).map(lint_named).collect::<Fallible<_>>()?;
+    Ok(Directive { level, is_for_whole_file: for_file.is_some(), lints })
 }
 
 #[cfg(test)]

@@ -5,8 +5,8 @@ use std::ops::{ControlFlow, Range};
 
 use num_bigint::BigUint;
 
+use super::Pruner;
 use super::walk::{Request, Wanted, walk};
-use super::{Pruner, Witnesses};
 use crate::automata::Limited;
 use crate::base::limits::Budget;
 use crate::lower::Query;
@@ -36,11 +36,5 @@ impl<'m> Pruner<'m> {
         let Some(listing) = self.listing.clone() else { return Ok(()) };
         let request = Request { indexes, ..Request::all(Wanted::Kept) };
         walk(&listing, self, None, &request, &mut |index, word, _| visit(index, word), &|_| {}).map(drop)
-    }
-}
-
-impl<'m> Witnesses<'m> {
-    pub fn new(program: &'m Program, query: &Query, budget: &Budget) -> Limited<Self> {
-        Self::of(program, query.goals.phi(), query.passing.as_ref(), budget)
     }
 }

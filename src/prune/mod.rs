@@ -87,7 +87,7 @@ pub use pruner::{Obstacle, Pruner};
 pub use questions::{for_each_possible, reachable_edges, witness_of};
 pub use sieve::{Interruption, Observer, Sieve, Sifting, Sink, Summary};
 pub use walk::Verdict;
-pub use witness::{Witness, Witnesses};
+pub use witness::Witness;
 
 use crate::base::diagnostic::{Code, Severity};
 

@@ -40,7 +40,6 @@ pub fn reachable_edges(program: &Program, budget: &Budget) -> Limited<RangeSet> 
 }
 
 /// The witness of one goal of `query`.
-#[allow(dead_code)]
 pub fn witness_of(program: &Program, query: &Query, word: &[Symbol], budget: &Budget) -> Limited<Witness> {
     // The search for a path stops at the first that it finds, so for one goal it is the cheaper of the two.
     Ok(match Witnesses::of(program, query.goals.phi(), query.passing.as_ref(), budget)?.shortest(word)? {

@@ -32,7 +32,6 @@ pub enum Purpose {
 
 impl Purpose {
     /// What it takes to list the part of each query's goals that `window` picks.
-    #[allow(dead_code)]
     pub fn of_listing(window: &Window) -> Self {
         match window {
             Window { shard: Some(_), .. } => Self::AllGoals,
@@ -180,7 +179,6 @@ impl Compilation {
     }
 
     /// `window` with the specification's `set limit count`, unless it has a limit of its own.
-    #[allow(dead_code)]
     pub fn limited(&self, window: Window) -> Window {
         Window { limit: window.limit.or(self.parsed.goal_limit().map(Into::into)), ..window }
     }

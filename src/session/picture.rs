@@ -15,7 +15,7 @@ use crate::base::limits::Budget;
 use crate::c::ProgramOptions;
 use crate::lower::Query;
 use crate::program::{EdgeId, Program};
-use crate::prune::{Executions, NO_WITNESS, Pruner, Witnesses};
+use crate::prune::{self, NO_WITNESS, Witness};
 use crate::rsrl::{Explorer, Word};
 
 /// The edges of `program` that `filter` picks, and what is wrong with it. Diagnostics call it `name`.
@@ -45,14 +45,12 @@ pub fn witness_of(
     let stopped = |limit| in_query(Diagnostic::limit("the search for a witness", limit));
     let Some(word) = goal_at(query, index, budget).map_err(stopped)? else { return Ok(None) };
     let program = &compilation.program;
-    let path = Witnesses::new(program, query, budget).and_then(|mut witnesses| witnesses.shortest(&word));
-    if let Some(path) = path.map_err(stopped)? {
-        return Ok(Some(path));
-    }
-    let pruner = Pruner::new(&Executions::of(program), query, budget);
-    let message = match pruner.and_then(|mut pruner| pruner.is_possible(&word)).map_err(stopped)? {
-        true => format!("goal {index} needs a step that the graph has no edge for, such as a callback"),
-        false => format!("no run can match goal {index}"),
+    let message = match prune::witness_of(program, query, &word, budget).map_err(stopped)? {
+        Witness::Path(path) => return Ok(Some(path)),
+        Witness::BeyondGraph => {
+            format!("goal {index} needs a step that the graph has no edge for, such as a callback")
+        }
+        Witness::Impossible => format!("no run can match goal {index}"),
     };
     let help =
         "`fqlc compile --prune --witness` lists the goals with their witnesses; choose one with `--goal`";

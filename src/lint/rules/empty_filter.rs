@@ -29,10 +29,12 @@ fn run(context: &mut Context) {
         };
         if is_empty(expr) {
             match &expr.kind {
+                // That is `line-without-code`.
                 ExprKind::Selector(Selector::Line(_)) => {}
                 ExprKind::Selector(selector) => context.report(unmatched(program, selector, expr)),
-                // The cause is at the `let`, or further in. An assertion may well be about emptiness.
+                // The cause is at the `let`.
                 ExprKind::Name(_) => {}
+                // The cause is further in, or this is an assertion, which may well be about emptiness.
                 _ if expr.children().iter().any(is_empty)
                     || matches!(statement.kind, StatementKind::Assert(_)) => {}
                 kind => {
@@ -63,6 +65,7 @@ fn finding(expr: &Expr, subject: &str) -> Diagnostic {
         .at(expr.span, "nothing in the program matches this")
 }
 
+/// The finding for a `selector` that matches no edge, with the help that fits its kind.
 fn unmatched(program: &Program, selector: &Selector, expr: &Expr) -> Diagnostic {
     let finding = finding(expr, &format!("`{}`", excerpt(&selector.to_string())));
     let is_variable = |name: &str| program.variable_names().any(|known| known == name);
@@ -92,7 +95,7 @@ fn unmatched(program: &Program, selector: &Selector, expr: &Expr) -> Diagnostic 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lint::testing::{fires_as_marked, fixes};
+    use crate::lint::testing::{fires_as_marked, suggests};
 
     #[test]
     fn the_innermost_empty_filter_is_reported() {
@@ -111,6 +114,6 @@ mod tests {
 
     #[test]
     fn a_near_name_is_suggested() {
-        fixes(&CODE, "[C] cover @DEF(totl)", "[C] cover @DEF(total)", false);
+        suggests(&CODE, "[C] cover @DEF(totl)", "[C] cover @DEF(total)");
     }
 }

@@ -21,7 +21,7 @@ fn run(context: &mut Context) {
         }
         let (label, help) = if context.is_empty(pattern) {
             ("this is the empty language", "correct the pattern, or remove the clause")
-        } else if context.is_infeasible(pattern) {
+        } else if context.has_no_run(pattern) {
             (
                 "the control flow has no such run",
                 "allow other edges between its parts with `->`, or leave out `^` or `$`",

@@ -36,11 +36,11 @@ fn run(context: &mut Context) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lint::testing::{fires_as_marked, fixes};
+    use crate::lint::testing::{fires_as_marked, suggests};
 
     #[test]
     fn blank_lines_are_reported() {
         fires_as_marked(&CODE, &["[C] cover «@13» + @14 + «@LINE(900)»", "cover @13"]);
-        fixes(&CODE, "[C] cover @13", "[C] cover @14", false);
+        suggests(&CODE, "[C] cover @13", "[C] cover @14");
     }
 }

@@ -1,7 +1,7 @@
 //! A query has more than a million goals.
 
 use crate::base::diagnostic::{Code, Diagnostic, Severity};
-use crate::lint::goal_count;
+use crate::lint::goal_count::goal_count;
 use crate::lint::{Context, Rule};
 
 pub(super) static RULE: Rule = Rule { code: &CODE, is_always_run: false, run };

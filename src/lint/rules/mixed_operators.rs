@@ -17,30 +17,44 @@ static CODE: Code = Code {
         cover \"a . b + c\" // for CPAtiger, \"a . (b + c)\"\n```",
 };
 
+/// The end of a chain of `+` and `.` at which CPAtiger starts to group.
+#[derive(Clone, Copy)]
+enum Grouping {
+    /// Outside quotes.
+    FromLeft,
+    /// Inside quotes, and in `passing`.
+    FromRight,
+}
+
 fn run(context: &mut Context) {
     let mut pending = Vec::new();
     for statement in context.subject.parsed.statements() {
         match &statement.kind {
             StatementKind::Query(query) => {
-                pending.push((&query.cover.expr, false));
-                pending.extend(query.passing.iter().map(|passing| (&passing.expr, true)));
+                pending.push((&query.cover.expr, Grouping::FromLeft));
+                pending.extend(query.passing.iter().map(|passing| (&passing.expr, Grouping::FromRight)));
             }
-            StatementKind::Let { value, .. } => pending.push((value, false)),
+            StatementKind::Let { value, .. } => pending.push((value, Grouping::FromLeft)),
             _ => {}
         }
-        while let Some((expr, is_pattern)) = pending.pop() {
-            let inside = is_pattern || matches!(expr.kind, ExprKind::Quoted(_));
+        while let Some((expr, grouping)) = pending.pop() {
+            let inside =
+                if matches!(expr.kind, ExprKind::Quoted(_)) { Grouping::FromRight } else { grouping };
             pending.extend(expr.children().iter().rev().map(|part| (part, inside)));
             if let ExprKind::Sum(terms) = &expr.kind {
                 // The term at which CPAtiger starts to group comes out the same.
-                let others = if is_pattern { &terms[..terms.len() - 1] } else { &terms[1..] };
-                check(context, others, is_pattern);
+                let others = match grouping {
+                    Grouping::FromLeft => &terms[1..],
+                    Grouping::FromRight => &terms[..terms.len() - 1],
+                };
+                check(context, others, grouping);
             }
         }
     }
 }
 
-fn check(context: &mut Context, terms: &[Expr], is_pattern: bool) {
+/// Reports those of `terms` that are sequences.
+fn check(context: &mut Context, terms: &[Expr], grouping: Grouping) {
     // CPAtiger has neither `->` nor neighbours without a dot, so it would not misread those.
     let is_dotted = |term: &&Expr| match &term.kind {
         ExprKind::Sequence { joints, .. } => {
@@ -50,7 +64,10 @@ fn check(context: &mut Context, terms: &[Expr], is_pattern: bool) {
     };
     let dotted: Vec<&Expr> = terms.iter().filter(is_dotted).collect();
     let Some(first) = dotted.first().filter(|_| !context.is_done()) else { return };
-    let reading = if is_pattern { "`a . b + c` as `a . (b + c)`" } else { "`a + b . c` as `(a + b) . c`" };
+    let reading = match grouping {
+        Grouping::FromLeft => "`a + b . c` as `(a + b) . c`",
+        Grouping::FromRight => "`a . b + c` as `a . (b + c)`",
+    };
     let mut finding = Diagnostic::new(&CODE, "`+` and `.` are mixed without parentheses")
         .at(first.span, "fqlc takes this as one alternative")
         .with_note(format!("here CPAtiger reads {reading}"))
@@ -80,6 +97,6 @@ mod tests {
                 "[abc] cover a + (b . c) + b c + b -> c",
             ],
         );
-        fixes(&CODE, "[abc] cover a + b . c + c . a", "[abc] cover a + (b . c) + (c . a)", true);
+        fixes(&CODE, "[abc] cover a + b . c + c . a", "[abc] cover a + (b . c) + (c . a)");
     }
 }

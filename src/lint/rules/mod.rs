@@ -21,7 +21,7 @@ mod unused_name;
 
 pub use predicate_assigns::PREDICATE_ASSIGNS;
 
-use super::Rule;
+use super::rule::Rule;
 
 /// Causes come before their consequences, which then stay quiet.
 pub(super) static RULES: [&Rule; 18] = [

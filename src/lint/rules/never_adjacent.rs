@@ -171,7 +171,7 @@ impl Finder<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lint::testing::{fires_as_marked, fixes};
+    use crate::lint::testing::{fires_as_marked, suggests};
 
     #[test]
     fn a_dot_between_distant_edges_is_reported() {
@@ -186,6 +186,6 @@ mod tests {
                 "[abc] cover a . b",
             ],
         );
-        fixes(&CODE, "[C] cover @ENTRY(main) @EXIT(main)", "[C] cover @ENTRY(main) -> @EXIT(main)", false);
+        suggests(&CODE, "[C] cover @ENTRY(main) @EXIT(main)", "[C] cover @ENTRY(main) -> @EXIT(main)");
     }
 }

@@ -15,7 +15,7 @@ static CODE: Code = Code {
         ```fql\ncover @CALL(abort) passing ^ NOT(@CALL(abort))* $\n```",
 };
 
-/// A larger K makes an expression that takes too long to build.
+/// In states. A larger K makes an expression that takes too long to build.
 const LARGEST_K: usize = 500;
 
 fn run(context: &mut Context) {
@@ -25,19 +25,17 @@ fn run(context: &mut Context) {
         if context.is_done() || words.size() > LARGEST_K {
             continue;
         }
-        // Mostly the first goal settles it, at a fraction of the cost.
         let under_passing =
             |goals: Pattern| Pattern::boolean(BooleanOperator::Intersection, goals, passing.clone());
-        if words
-            .least_word()
-            .map(Symbol::word_of)
-            .is_none_or(|first| !is_impossible(context, &under_passing(phi.language(&first))))
-        {
+        // The first goal is mostly possible, which settles it at a fraction of the cost.
+        let Some(first) = words.least_word().map(Symbol::word_of) else { continue };
+        if !is_impossible(context, &under_passing(phi.language(&first))) {
             continue;
         }
         let Ok(any_goal) = words.to_pattern(|symbols| phi.union_of(symbols), &context.budget) else {
             continue;
         };
+        // If either is impossible by itself, the clause is not what excludes the goals.
         if is_impossible(context, &under_passing(any_goal.clone()))
             && !is_impossible(context, passing)
             && !is_impossible(context, &any_goal)
@@ -52,7 +50,7 @@ fn run(context: &mut Context) {
 }
 
 fn is_impossible(context: &Context, pattern: &Pattern) -> bool {
-    context.is_empty(pattern) || context.is_infeasible(pattern)
+    context.is_empty(pattern) || context.has_no_run(pattern)
 }
 
 #[cfg(test)]

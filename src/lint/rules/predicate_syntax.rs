@@ -42,6 +42,7 @@ fn run(context: &mut Context) {
     }
 }
 
+/// What may come next.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Next {
     Operand,
@@ -56,12 +57,14 @@ fn first_misfit(tokens: &[&str]) -> Option<usize> {
     if tokens.iter().any(|&token| matches!(token, "{" | "_Generic") || token.starts_with("__")) {
         return None;
     }
+    // `closers` holds the token that must end each open `(`, `[` and `?`.
     let (mut next, mut closers, mut at) = (Next::Operand, Vec::new(), 0);
     while let Some(&token) = tokens.get(at) {
         let (wants_operand, wants_operator) = (next != Next::Operator, next != Next::Operand);
         let previous = tokens[..at].last().copied().unwrap_or_default();
         let following = tokens.get(at + 1).copied().unwrap_or_default();
         let type_length = if matches!(previous, "(" | ",") { type_length(&tokens[at..]) } else { 0 };
+        // A type is a cast, the operand of `sizeof`, or an argument of a macro such as `offsetof`.
         if type_length > 0 {
             at += type_length;
             let ends_group =
@@ -70,18 +73,18 @@ fn first_misfit(tokens: &[&str]) -> Option<usize> {
             continue;
         }
         next = match token {
+            // A call without arguments.
             "(" if wants_operator && following == ")" => {
                 at += 1;
                 Next::Operator
             }
             "(" | "[" | "?" if token == "(" || wants_operator => {
-                closers.push(if token == "(" {
-                    ")"
-                } else if token == "[" {
-                    "]"
-                } else {
-                    ":"
+                closers.push(match token {
+                    "(" => ")",
+                    "[" => "]",
+                    _ => ":",
                 });
+                // GCC allows `a ?: b`.
                 if token == "?" && following == ":" { Next::Either } else { Next::Operand }
             }
             ")" | "]" | ":" if wants_operator && closers.pop() == Some(token) => {
@@ -121,7 +124,7 @@ fn is_operand(token: &str) -> bool {
             && !is_among(TYPE_WORDS, token))
 }
 
-/// The number of tokens up to the next `)` or `,` of this level, if they could be a type.
+/// The number of tokens up to the next `)` or `,` of this level, if they could be a type, and else 0.
 fn type_length(tokens: &[&str]) -> usize {
     let Some(first) = tokens.first().filter(|first| first.starts_with(is_word_start)) else { return 0 };
     let mut depth = 0;

@@ -28,6 +28,7 @@ fn run(context: &mut Context) {
         let goals = parts.iter().map(|part| context.trace().set(part)).collect::<Option<Vec<_>>>();
         let Some(goals) = goals.filter(|_| !context.is_done()) else { continue };
         let mut is_kept = vec![true; parts.len()];
+        // First the alternatives that are written twice, which needs no program.
         let mut seen = FxHashMap::default();
         for (at, part) in parts.iter().enumerate() {
             let first = *seen.entry(context.text(part.span)).or_insert(at);
@@ -37,12 +38,13 @@ fn run(context: &mut Context) {
                 && context.is_plainly_written(part.span)
             {
                 is_kept[at] = false;
-                context.report(finding(context, parts, at, true).at(parts[first].span, "the same as this"));
+                context.report(finding(context, parts, at).at(parts[first].span, "the same as this"));
             }
         }
         if context.program().is_none() || parts.len() > MOST_COMPARED {
             continue;
         }
+        // From the last to the first, so that of two with the same goals the later one is reported.
         for at in (0..parts.len()).rev() {
             let others = (0..parts.len()).filter(|&other| other != at && is_kept[other]);
             if is_kept[at]
@@ -50,12 +52,14 @@ fn run(context: &mut Context) {
                 && is_among(context, goals[at], others.map(|other| goals[other]))
             {
                 is_kept[at] = false;
-                context.report(finding(context, parts, at, false));
+                // Only a copy is safe to remove: this one may add goals once the program changes.
+                context.report(finding(context, parts, at).left_to_the_user());
             }
         }
     }
 }
 
+/// Whether each of `goals` is known to be a goal of one of the `others`.
 fn is_among<'a>(context: &Context, goals: &GoalSet, others: impl Iterator<Item = &'a GoalSet>) -> bool {
     let others: Vec<GoalSet> = others.cloned().collect();
     if let Some((own, edges)) =
@@ -79,8 +83,8 @@ fn single_edges(goals: &GoalSet) -> Option<&RangeSet> {
     .then_some(symbols)
 }
 
-/// Only a copy is safe to remove: any other alternative may add goals once the program changes.
-fn finding(context: &Context, parts: &[Expr], at: usize, is_copy: bool) -> Diagnostic {
+/// The finding for the alternative `at`, with a fix that removes it and its `+`, unless a comment is in the way.
+fn finding(context: &Context, parts: &[Expr], at: usize) -> Diagnostic {
     let span = parts[at].span;
     let mut finding = Diagnostic::new(&CODE, "this alternative adds no goal")
         .at(span, "the others have all its goals")
@@ -96,13 +100,13 @@ fn finding(context: &Context, parts: &[Expr], at: usize, is_copy: bool) -> Diagn
     {
         finding = finding.with_fix("Remove the alternative", vec![(removed, String::new())]);
     }
-    if is_copy { finding } else { finding.left_to_the_user() }
+    finding
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lint::testing::{fires_as_marked, fixes};
+    use crate::lint::testing::{fires_as_marked, fixes, suggests};
 
     #[test]
     fn alternatives_are_compared_as_sets_of_languages() {
@@ -120,7 +124,7 @@ mod tests {
 
     #[test]
     fn only_a_copy_is_removed_unasked() {
-        fixes(&CODE, "[abc] cover a + b + a + c", "[abc] cover a + b + c", true);
-        fixes(&CODE, "[C] cover @CALL(report) + @CALLS", "[C] cover @CALLS", false);
+        fixes(&CODE, "[abc] cover a + b + a + c", "[abc] cover a + b + c");
+        suggests(&CODE, "[C] cover @CALL(report) + @CALLS", "[C] cover @CALLS");
     }
 }

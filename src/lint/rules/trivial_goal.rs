@@ -25,12 +25,13 @@ fn run(context: &mut Context) {
     for (query, written) in context.queries().filter(|(_, written)| written.passing.is_none()) {
         let cover = &written.cover;
         let is_trivial = |word: &Word| context.is_every_run(&query.goals.phi().language(word));
-        let has_one = match context.program() {
+        let has_trivial_goal = match context.program() {
             _ if context.is_done() => return,
             Some(_) => candidates(context, &query.goals).is_ok_and(|words| words.iter().any(is_trivial)),
+            // Without a program, only the form of the expression can tell.
             None => !(cover.at_start && cover.at_end) && may_be_skipped(&cover.expr),
         };
-        if has_one {
+        if has_trivial_goal {
             let finding = Diagnostic::new(&CODE, "every run matches a goal of this query")
                 .at(cover.expr.span, "any test at all covers a goal of these")
                 .with_help("ask for at least one edge, or tie the goal to the whole run with `^` and `$`");
@@ -39,11 +40,12 @@ fn run(context: &mut Context) {
     }
 }
 
-/// The first goals that match the empty run, as one that matches every run must.
+/// The first few goals that match the empty run. No other goal can match every run.
 fn candidates(context: &Context, goals: &GoalSet) -> Limited<Vec<Word>> {
     let (phi, words) = (goals.phi(), goals.words());
     let (mut found, mut pending) = (Vec::new(), vec![(StateId::START, Word::new())]);
-    let mut steps = 0;
+    // The prefixes are held to the limit on states, each with its symbols.
+    let mut size = 0;
     while let Some((state, word)) = pending.pop() {
         if words[state].accepting {
             found.push(word.clone());
@@ -54,8 +56,8 @@ fn candidates(context: &Context, goals: &GoalSet) -> Limited<Vec<Word>> {
         for (symbols, next) in &words[state].moves {
             for symbol in phi.each_postponed(symbols) {
                 if phi.least_word(symbol, &context.budget)?.is_some_and(|least| least.is_empty()) {
-                    steps += 1 + word.len();
-                    context.budget.states(steps)?;
+                    size += 1 + word.len();
+                    context.budget.states(size)?;
                     pending.push((*next, [&word[..], &[symbol]].concat()));
                 }
             }

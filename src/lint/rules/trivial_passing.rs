@@ -46,7 +46,7 @@ fn run(context: &mut Context) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lint::testing::{fires_as_marked, fixes};
+    use crate::lint::testing::{fires_as_marked, suggests};
 
     #[test]
     fn forgotten_anchors_are_reported() {
@@ -59,6 +59,6 @@ mod tests {
                 "cover ID passing @CALLS",
             ],
         );
-        fixes(&CODE, "[abc] cover a passing b*", "[abc] cover a passing ^ b* $", false);
+        suggests(&CODE, "[abc] cover a passing b*", "[abc] cover a passing ^ b* $");
     }
 }

@@ -56,7 +56,7 @@ fn with_its_ending(statement: Span, text: &str) -> Span {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lint::testing::{fires_as_marked, fixes};
+    use crate::lint::testing::{fires_as_marked, suggests};
 
     #[test]
     fn unused_definitions_are_reported() {
@@ -68,6 +68,6 @@ mod tests {
                 "[abc] let Library = a",
             ],
         );
-        fixes(&CODE, "[abc]\nlet X = a;\ncover b", "[abc]\ncover b", false);
+        suggests(&CODE, "[abc]\nlet X = a;\ncover b", "[abc]\ncover b");
     }
 }
