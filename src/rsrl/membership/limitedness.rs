@@ -241,7 +241,7 @@ impl LanguageState {
     }
 }
 
-/// Adds `matrix` to an antichain in here of the cheaper ones, unless a costlier one is there.
+/// Adds `matrix` to an antichain in place of the cheaper ones, unless a costlier one is there.
 fn admit(antichain: &mut Vec<Rc<Matrix>>, matrix: Matrix, work: &mut Work) -> Option<Rc<Matrix>> {
     // Each known matrix is compared with the new one in both directions.
     *work += 2 * antichain.len();
