@@ -1,17 +1,17 @@
 //! What the targets in `fuzz/` run. Each panics if a promise is broken; nothing else may panic.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
 use crate::base::diagnostic::{Diagnostic, Source, render};
 use crate::base::limits::{Budget, Limits};
+use crate::c::ProgramOptions;
 use crate::c::rewrite::{ProbePlan, rewrite};
-use crate::c::{self, ProgramOptions};
-use crate::coverage::{self, Coverage};
+use crate::coverage::{Coverage, Form};
 use crate::program::Program;
-use crate::prune::{Executions, Pruner};
+use crate::prune::Pruner;
 use crate::session::settings::Settings;
-use crate::session::{Compilation, Input, Purpose};
+use crate::session::{Compilation, Input, Purpose, load_program};
 use crate::syntax::format;
 
 static SCRATCH: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
@@ -36,20 +36,13 @@ fn saved(name: &str, bytes: &[u8]) -> PathBuf {
 }
 
 fn draw(diagnostics: &[Diagnostic]) {
-    diagnostics
-        .iter()
-        .for_each(|diagnostic| drop((render::human(diagnostic, true), render::short(diagnostic))));
+    diagnostics.iter().for_each(|diagnostic| drop((render::coloured(diagnostic), render::short(diagnostic))));
 }
 
 /// Compiles `text` over `program`, whatever files it names.
 fn compiled(text: &str, program: &Arc<Program>, purpose: Purpose) -> Compilation {
     let settings = Settings { sources: vec!["given.c".into()], ..Settings::default() };
-    let input = Input {
-        source: Arc::new(Source::new("f.fql", text)),
-        folder: PathBuf::new(),
-        settings,
-        flags: Default::default(),
-    };
+    let input = Input::new(Source::new("f.fql", text), Path::new(""), settings, ProgramOptions::default());
     Compilation::with_loader(&input, purpose, &budget(), |_| Ok(Arc::clone(program)))
 }
 
@@ -65,7 +58,7 @@ fn counts(compilation: &Compilation) -> Vec<Option<String>> {
 /// The parser, lowering, the lints, the formatter and the printer of goals.
 pub fn specification(bytes: &[u8]) {
     static PROGRAM: LazyLock<Arc<Program>> =
-        LazyLock::new(|| Arc::new(c::load(&options(fixture("graph.json")), &budget()).unwrap()));
+        LazyLock::new(|| Arc::new(load_program(&options(fixture("graph.json")), &budget()).unwrap()));
     let text = crate::base::text::decode(bytes);
     let compilation = compiled(&text, &PROGRAM, Purpose::Check);
     draw(&compilation.diagnostics);
@@ -112,25 +105,39 @@ pub fn graph_file(bytes: &[u8]) {
     exercise(&options(saved(if bytes.starts_with(b"{") { "graph.json" } else { "graph.toml" }, bytes)));
 }
 
+/// A compilation database, or else `fqlc.toml`. `fuzz/run` sets `CC` so that no compiler gets the flags.
+pub fn project_file(bytes: &[u8]) {
+    if bytes.starts_with(b"[{") {
+        saved("a.c", b"");
+        match load_program(&options(saved("compile_commands.json", bytes)), &budget()) {
+            Ok(program) => draw(program.warnings()),
+            Err(errors) => draw(&errors),
+        }
+    } else if let Err(error) = Settings::load(&saved("fqlc.toml", bytes)) {
+        draw(&[*error]);
+    }
+}
+
 /// If the program loads, it must survive a trip through a graph file, and all that reads a graph.
 fn exercise(options: &ProgramOptions) -> bool {
     const QUERIES: &str =
         "cover @BASICBLOCKENTRY -> @CALLS  cover ENCLOSING_SCOPES(@CONDITIONEDGE) . NODES(@DECISIONEDGE)
         cover PATHS(ID, 1)  cover PATHS(@CONDITIONGRAPH, 2)";
-    let Ok(program) = c::load(options, &budget()).map(Arc::new).inspect_err(|errors| draw(errors)) else {
+    let Ok(program) = load_program(options, &budget()).map(Arc::new).inspect_err(|errors| draw(errors))
+    else {
         return false;
     };
     let mut written = Vec::new();
     program.write_json(&mut written).unwrap();
-    let again = Arc::new(c::load(&self::options(saved("again.json", &written)), &budget()).unwrap());
+    let again = Arc::new(load_program(&self::options(saved("again.json", &written)), &budget()).unwrap());
     let (compilation, again) =
         (compiled(QUERIES, &program, Purpose::Check), compiled(QUERIES, &again, Purpose::AllGoals));
     if compilation.is_sound() && again.is_sound() {
         assert_eq!(counts(&compilation), counts(&again), "the graph file has other goals");
     }
-    let executions = Executions::of(&program);
     for query in &compilation.lowered.queries {
-        if let (Some(listing), Ok(mut pruner)) = (query.listing(), Pruner::new(&executions, query, &budget()))
+        if let (Some(listing), Ok(mut pruner)) =
+            (query.listing(), Pruner::of(&program, query.goals.phi(), query.passing.as_ref(), &budget()))
         {
             listing.iter().take(3).for_each(|word| _ = pruner.is_possible(&word));
         }
@@ -141,14 +148,15 @@ fn exercise(options: &ProgramOptions) -> bool {
 /// The reader of recorded runs, which skips their checksum in this build, and the reports.
 pub fn record(bytes: &[u8]) {
     static PROGRAM: LazyLock<Arc<Program>> =
-        LazyLock::new(|| Arc::new(c::load(&options(fixture("coverage/program.c")), &budget()).unwrap()));
+        LazyLock::new(|| Arc::new(load_program(&options(fixture("coverage/program.c")), &budget()).unwrap()));
     let compilation =
         compiled(include_str!("../tests/fixtures/v1/coverage/spec.fql"), &PROGRAM, Purpose::AllGoals);
     match Coverage::new(&compilation, &[saved("one.run", bytes)], None, &budget()) {
         Ok(mut coverage) => {
             coverage.select().unwrap();
-            coverage::json::write(&coverage, &mut std::io::sink()).unwrap();
-            coverage::html::write(&coverage, &mut std::io::sink()).unwrap();
+            for form in [Form::Text, Form::Summary, Form::Json, Form::Html] {
+                form.write(&coverage, &mut std::io::sink()).unwrap();
+            }
         }
         Err(errors) => draw(&errors),
     }
