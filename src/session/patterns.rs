@@ -14,13 +14,13 @@ use crate::c::ending_of;
 /// It stands for itself if it exists or has no wildcard. So it does if it matches nothing, which is an
 /// error only once the program is needed: see [`check_is_expanded`].
 pub fn expand(source: &Path) -> Vec<PathBuf> {
-    let found = Pattern::of(source).and_then(Result::ok).map(|pattern| pattern.files());
+    let found = FilePattern::of(source).and_then(Result::ok).map(|pattern| pattern.files());
     found.filter(|files| !files.is_empty()).unwrap_or_else(|| vec![source.to_owned()])
 }
 
 /// Explains an input that is still a pattern.
 pub fn check_is_expanded(input: &Path) -> Fallible<()> {
-    let (problem, help) = match Pattern::of(input) {
+    let (problem, help) = match FilePattern::of(input) {
         None => return Ok(()),
         Some(Err(error)) => (
             format!("it is no file, and no valid pattern: {}", error.kind()),
@@ -38,7 +38,7 @@ pub fn check_is_expanded(input: &Path) -> Fallible<()> {
     Err(error.with_help(help).into())
 }
 
-struct Pattern {
+struct FilePattern {
     /// The longest start of the path that exists. It is taken literally, even if it has a `[` in its name.
     folder: PathBuf,
     /// The rest of the path.
@@ -46,7 +46,7 @@ struct Pattern {
     matcher: GlobMatcher,
 }
 
-impl Pattern {
+impl FilePattern {
     /// `None` for a plain path.
     fn of(source: &Path) -> Option<Result<Self, globset::Error>> {
         let folder = source.ancestors().find(|start| start.as_os_str().is_empty() || start.exists())?;

@@ -87,6 +87,7 @@ const SINGLE_WORDS: &[(Effect, &str)] = &[
         -fprofile-instr-use*",
     ),
     // These start like flags of the lists below, but are something else.
+    (Effect::Dialect, "-fsanitize-coverage=* -finline-functions"),
     (Effect::Inert, "-mllvm* -fsanitize-* -finline-* -fstack-protector-guard*"),
     (Effect::Unknown, "-module* -migrate* -mt-migrate* -mlink-* -multi* -ObjC*"),
     (
@@ -219,23 +220,23 @@ pub fn short_spelling(word: String, next_word: impl FnOnce() -> Option<String>) 
 }
 
 /// Where a flag's operand is.
-pub enum Operand<'a> {
+pub enum OperandPosition<'a> {
     Joined(&'a str),
     Next,
 }
 
 /// The flag that `word` starts with, if that has an operand.
-pub fn with_operand(word: &str, route: Route) -> Option<(&str, Operand<'_>, Effect)> {
+pub fn with_operand(word: &str, route: Route) -> Option<(&str, OperandPosition<'_>, Effect)> {
     let behind_driver = || look_up(SEPARATE_BEHIND_THE_DRIVER, word).filter(|_| route != Route::Driver);
     if let Some(effect) = look_up(SEPARATE, word).or_else(behind_driver) {
-        return Some((word, Operand::Next, effect));
+        return Some((word, OperandPosition::Next, effect));
     }
     JOINED_OR_SEPARATE.iter().find_map(|&(effect, list)| {
         let name = list.split_ascii_whitespace().find(|name| word.starts_with(name))?;
         let operand = match &word[name.len()..] {
             "" if name.ends_with('=') => return None,
-            "" => Operand::Next,
-            joined => Operand::Joined(joined),
+            "" => OperandPosition::Next,
+            joined => OperandPosition::Joined(joined),
         };
         Some((name, operand, effect))
     })

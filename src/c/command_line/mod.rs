@@ -21,7 +21,7 @@ mod route;
 use std::path::{Path, PathBuf};
 
 pub use effects::Effect;
-use effects::{Operand, short_spelling};
+use effects::{OperandPosition, short_spelling};
 pub use launcher::{Invocation, is_launcher};
 use response::ResponseFiles;
 pub use route::Route;
@@ -113,8 +113,8 @@ fn read_argument(word: String, rest: &mut impl Iterator<Item = String>, route: R
     let mut next_word = || rest.next().inspect(|next| written.push(next.clone()));
     let word = short_spelling(word, &mut next_word);
     let (name, operand, effect) = match effects::with_operand(&word, route) {
-        Some((name, Operand::Joined(operand), effect)) => (name.into(), Some(operand.into()), effect),
-        Some((name, Operand::Next, effect)) => match next_word() {
+        Some((name, OperandPosition::Joined(operand), effect)) => (name.into(), Some(operand.into()), effect),
+        Some((name, OperandPosition::Next, effect)) => match next_word() {
             Some(operand) => (name.into(), Some(operand), effect),
             None => (name.into(), None, Effect::Unknown),
         },

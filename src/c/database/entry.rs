@@ -16,7 +16,7 @@ const SEARCH_VARIABLES: [&str; 3] = ["CPATH=", "C_INCLUDE_PATH=", "SDKROOT="];
 
 /// An entry as the JSON has it.
 #[derive(Deserialize)]
-pub struct Record {
+pub struct RawEntry {
     #[serde(default)]
     directory: PathBuf,
     pub file: PathBuf,
@@ -51,17 +51,17 @@ pub struct Entry {
 }
 
 impl Entry {
-    /// `None` if the record is about C and has no readable command. `base` is the database's folder.
-    pub fn new(record: &Record, base: &Path) -> Option<Self> {
-        let folder = resolve(base, &record.directory);
-        let words = record.arguments.clone().or_else(|| shlex::split(record.command.as_deref()?));
+    /// `None` if the entry is about C and has no readable command. `base` is the database's folder.
+    pub fn new(raw: &RawEntry, base: &Path) -> Option<Self> {
+        let folder = resolve(base, &raw.directory);
+        let words = raw.arguments.clone().or_else(|| shlex::split(raw.command.as_deref()?));
         let invocation = Invocation::of(words.as_deref().unwrap_or_default());
         let line = CommandLine::read(invocation.arguments, &folder);
-        let content = content_of(&record.file, &line);
+        let content = content_of(&raw.file, &line);
         let steers = |setting: &&str| SEARCH_VARIABLES.iter().any(|name| setting.starts_with(name));
         (words.is_some() || content != Content::C).then(|| Self {
-            file: resolve(&folder, &record.file),
-            output: line.output().map(PathBuf::from).or_else(|| record.output.clone()),
+            file: resolve(&folder, &raw.file),
+            output: line.output().map(PathBuf::from).or_else(|| raw.output.clone()),
             content,
             compiler: invocation.compiler.into(),
             environment: invocation.environment.into_iter().filter(steers).map(String::from).collect(),

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use encoding_rs::WINDOWS_1252;
+use rayon::prelude::*;
 
-use super::entry::{Content, Entry, Record};
+use super::entry::{Content, Entry, RawEntry};
 use crate::base::diagnostic::{Code, Diagnostic, Fallible, Source, Span};
 use crate::base::json::json_problem;
 use crate::base::text;
@@ -58,16 +59,17 @@ fn entries(path: &Path, source: &Arc<Source>) -> Fallible<Vec<Entry>> {
                 "it needs an entry with `directory`, `file` and `command` or `arguments` for each C file",
             )
     };
-    let records: Vec<Record> = serde_json::from_str(source.text()).map_err(|error| {
+    let raw_entries: Vec<RawEntry> = serde_json::from_str(source.text()).map_err(|error| {
         let (place, message) = json_problem(source.text(), &error);
         invalid(place, message)
     })?;
-    let entry = |record: &Record| {
-        Entry::new(record, path.parent().unwrap_or(Path::new(""))).ok_or_else(|| {
-            invalid(None, format!("`{}` has no readable command", record.file.display())).into()
-        })
-    };
-    let entries = records.iter().map(entry).collect::<Fallible<Vec<_>>>()?;
+    let base = path.parent().unwrap_or(Path::new(""));
+    let entries: Vec<Option<Entry>> = raw_entries.par_iter().map(|raw| Entry::new(raw, base)).collect();
+    if let Some(position) = entries.iter().position(Option::is_none) {
+        let file = raw_entries[position].file.display();
+        return Err(invalid(None, format!("`{file}` has no readable command")).into());
+    }
+    let entries: Vec<Entry> = entries.into_iter().flatten().collect();
     if !entries.iter().any(|entry| entry.content == Content::C) {
         return Err(invalid(None, "it lists no C file".into()).into());
     }

@@ -18,19 +18,19 @@ use crate::c::files::{resolve, tidy};
 /// A message names this many targets, and counts the others.
 const MOST_NAMED: usize = 100;
 
-struct Target {
+struct BuildTarget {
     name: String,
     /// Tells targets of one name apart.
     path: PathBuf,
 }
 
-fn target_of(entry: &Entry) -> Target {
+fn target_of(entry: &Entry) -> BuildTarget {
     let output = entry.output.as_deref().unwrap_or(Path::new(""));
     let is_targets_own =
         |folder: &&Path| folder.extension().is_some_and(|ending| ending == "dir" || ending == "p");
     if let Some(folder) = output.ancestors().skip(1).find(is_targets_own) {
         let name = folder.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        return Target { name, path: resolve(&entry.folder, folder) };
+        return BuildTarget { name, path: resolve(&entry.folder, folder) };
     }
     let is_object = entry.line.has("-c") || output.extension().is_some_and(|ending| ending == "o");
     let written = if is_object { output.parent().unwrap_or(output) } else { output };
@@ -43,10 +43,10 @@ fn target_of(entry: &Entry) -> Target {
             .unwrap_or(".".as_ref())
             .into(),
     };
-    Target { name: name.to_string_lossy().into_owned(), path }
+    BuildTarget { name: name.to_string_lossy().into_owned(), path }
 }
 
-impl Target {
+impl BuildTarget {
     /// Whether `name` is a short way to say this target: `core` for `libcore.so.1` or `build/core`.
     fn is_shortened_to(&self, name: &str) -> bool {
         let last = self.name.rsplit('/').next().unwrap_or_default();
@@ -69,12 +69,12 @@ pub fn listed(names: &BTreeSet<String>) -> String {
 
 /// For each entry, whether it belongs to one of the `wanted` targets. If none is wanted, all do.
 pub fn choose(entries: &[&Entry], wanted: &[String], names: &BTreeSet<String>) -> Fallible<Vec<bool>> {
-    let targets: Vec<Target> = entries.iter().map(|entry| target_of(entry)).collect();
+    let targets: Vec<BuildTarget> = entries.iter().map(|entry| target_of(entry)).collect();
     let mut is_chosen = vec![wanted.is_empty(); entries.len()];
     for name in wanted {
         let is_exact = targets.iter().any(|target| target.name == *name);
         let is_meant =
-            |target: &Target| if is_exact { target.name == *name } else { target.is_shortened_to(name) };
+            |target: &BuildTarget| if is_exact { target.name == *name } else { target.is_shortened_to(name) };
         if !targets.iter().any(is_meant) {
             let meant = closest(name, names.iter().map(String::as_str));
             let error =
@@ -87,6 +87,12 @@ pub fn choose(entries: &[&Entry], wanted: &[String], names: &BTreeSet<String>) -
             return Err(error.into());
         }
         is_chosen.iter_mut().zip(&targets).for_each(|(is_chosen, target)| *is_chosen |= is_meant(target));
+    }
+    if !wanted.is_empty()
+        && !entries.iter().zip(&is_chosen).any(|(entry, &is_chosen)| is_chosen && entry.content == Content::C)
+    {
+        let error = Diagnostic::new(&UNKNOWN_TARGET, "the chosen targets have no C file");
+        return Err(error.with_help(format!("choose from {}", listed(names))).into());
     }
     Ok(is_chosen)
 }

@@ -40,7 +40,7 @@ pub fn keep_accepted(
     let mut distinct = IndexSet::<Vec<Flag>>::new();
     let positions: Vec<usize> =
         commands.iter().map(|flags| distinct.insert_full(doubtful(flags)).0).collect();
-    let trial = Trial { suspicion, budget };
+    let trial = FlagTrial { suspicion, budget };
     let rejected = distinct.as_slice().iter().collect::<Vec<_>>().into_par_iter();
     let rejected: Vec<Vec<Flag>> = rejected.map(|flags| trial.rejected(flags)).collect::<Fallible<_>>()?;
     for (flags, position) in commands.iter_mut().zip(positions) {
@@ -62,12 +62,12 @@ fn words_of(flag: &Flag) -> Vec<String> {
     flag.arguments(Path::to_path_buf).iter().map(|word| word.to_string_lossy().into_owned()).collect()
 }
 
-struct Trial<'a> {
+struct FlagTrial<'a> {
     suspicion: Suspicion,
     budget: &'a Budget,
 }
 
-impl Trial<'_> {
+impl FlagTrial<'_> {
     /// Flags without which the compiler takes the rest.
     fn rejected(&self, flags: &[Flag]) -> Fallible<Vec<Flag>> {
         let (mut kept, mut rejected) = (flags.to_vec(), Vec::new());

@@ -17,6 +17,10 @@ use crate::c::files::resolve;
 /// How the processor features start that commands turn off. No flag of Clang's front end starts alike.
 const NEGATED_FEATURES: [&str; 7] = ["-sse", "-ssse", "-avx", "-bmi", "-neon", "-sve", "-vfp"];
 
+/// GCC for AVR loads the spec file of a `-mmcu` from a folder of this name, and a spec file can run anything.
+/// For a device that it does not know, it also looks in the sysroot and in the current folder.
+const DEVICE_SPECS: &str = "device-specs";
+
 /// The flags of a command that would run in `folder`, as far as they are safe and matter.
 pub fn untrusted_flags(
     line: &CommandLine,
@@ -70,7 +74,11 @@ fn safe_flags(argument: &Argument, folder: &Path, forced: &mut ForcedHeaders) ->
         Effect::HeaderFolder => header_folder(name, operand, folder),
         Effect::Root => {
             let root = Some(resolve(folder, operand)).filter(|root| root.join(".").is_dir());
-            Flag::Root(name, root.ok_or(Reason::Unreadable)?)
+            let root = root.ok_or(Reason::Unreadable)?;
+            if ["lib", "usr/lib"].iter().any(|libraries| root.join(libraries).join(DEVICE_SPECS).exists()) {
+                return Err(Reason::Unsafe);
+            }
+            Flag::Root(name, root)
         }
         Effect::Search => {
             let starts_plainly =
@@ -79,6 +87,9 @@ fn safe_flags(argument: &Argument, folder: &Path, forced: &mut ForcedHeaders) ->
                 return Err(Reason::Unknown);
             }
             Flag::Other([name].into_iter().chain(argument.operand.clone()).collect())
+        }
+        Effect::Dialect if name.starts_with("-mmcu=") && Path::new(DEVICE_SPECS).exists() => {
+            return Err(Reason::Unsafe);
         }
         Effect::Dialect => Flag::Dialect(dialect_words(argument).ok_or(Reason::Unknown)?),
     };
