@@ -9,7 +9,7 @@ use super::Outcome;
 use super::arguments::Specification;
 use super::progress::{Dropping, Progress};
 use super::terminal::write_result;
-use crate::emit::goal_json::GoalJson;
+use crate::emit::goal_json::{Framing, GoalJson};
 use crate::emit::goal_text::GoalText;
 use crate::emit::goals::{self, write_goals};
 use crate::prune::{Sieve, Sifting};
@@ -75,7 +75,8 @@ impl Compile {
         write_result(self.output.as_deref(), Some(&compilation.source), |out| {
             let mut format: Box<dyn goals::Format> = match self.format {
                 Format::Text => Box::new(GoalText::new(out, &compilation)),
-                json => Box::new(GoalJson::new(out, &compilation, json == Format::Jsonl, &budget)?),
+                Format::Json => Box::new(GoalJson::begin(out, &compilation, Framing::Document, &budget)?),
+                Format::Jsonl => Box::new(GoalJson::begin(out, &compilation, Framing::Lines, &budget)?),
             };
             let written = write_goals(&compilation.lowered.queries, &sieve, &window, &mut *format);
             progress.clear_bar();

@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::Outcome;
 use super::terminal::{self, write_result};
-use crate::base::diagnostic::{Code, LIMIT, closest, did_you_mean, excerpt};
+use crate::base::diagnostic::{Code, closest, did_you_mean, excerpt};
 
 /// Explain a diagnostic's code, or list all codes
 #[derive(Args)]
@@ -18,20 +18,9 @@ pub struct Explain {
 
 /// Every layer's codes, by name.
 fn catalogue() -> Vec<&'static Code> {
-    let layers = [
-        crate::prune::CODES,
-        crate::lower::CODES,
-        crate::base::output::CODES,
-        crate::instrument::CODES,
-        crate::coverage::CODES,
-        crate::program::CODES,
-        crate::c::CODES,
-        crate::base::text::CODES,
-        crate::session::settings::CODES,
-        crate::syntax::CODES,
-    ];
+    let later_layers = [crate::instrument::CODES, crate::coverage::CODES, crate::session::settings::CODES];
     let mut codes: Vec<_> =
-        layers.into_iter().flatten().copied().chain(crate::lint::codes()).chain([&LIMIT]).collect();
+        crate::lint::codes_up_to_lint().chain(later_layers.into_iter().flatten().copied()).collect();
     codes.sort_by_key(|code| code.name);
     codes
 }

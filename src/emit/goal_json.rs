@@ -76,10 +76,6 @@ struct QueryLine {
 }
 
 impl<'a, W: Write> GoalJson<'a, W> {
-    pub fn new(out: W, compilation: &'a Compilation, is_lines: bool, budget: &'a Budget) -> io::Result<Self> {
-        Self::begin(out, compilation, if is_lines { Framing::Lines } else { Framing::Document }, budget)
-    }
-
     /// Writes what comes before the queries: the version and the edges.
     pub fn begin(
         mut out: W,

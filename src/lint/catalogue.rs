@@ -4,11 +4,6 @@ use super::level::LINT_COMMENT;
 use super::rules::RULES;
 use crate::base::diagnostic::{Code, LIMIT, Severity};
 
-/// The linter's own codes.
-pub fn codes() -> impl Iterator<Item = &'static Code> + Clone {
-    RULES.iter().map(|rule| rule.code).chain([&LINT_COMMENT])
-}
-
 /// The linter's codes, and those of all layers that come before it.
 pub fn codes_up_to_lint() -> impl Iterator<Item = &'static Code> + Clone {
     let earlier_layers = [
@@ -20,7 +15,8 @@ pub fn codes_up_to_lint() -> impl Iterator<Item = &'static Code> + Clone {
         crate::base::text::CODES,
         crate::base::output::CODES,
     ];
-    earlier_layers.into_iter().flatten().copied().chain(codes()).chain([&LIMIT])
+    let rules = RULES.iter().map(|rule| rule.code);
+    earlier_layers.into_iter().flatten().copied().chain(rules).chain([&LINT_COMMENT, &LIMIT])
 }
 
 /// The names of the codes whose level users may set. An error has no level.

@@ -19,8 +19,7 @@ mod subject;
 #[cfg(test)]
 mod testing;
 
-#[allow(unused_imports)]
-pub use catalogue::{codes, codes_up_to_lint, names};
+pub use catalogue::{codes_up_to_lint, names};
 use context::Context;
 pub use goal_count::goal_count;
 pub use level::Level;
