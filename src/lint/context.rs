@@ -2,10 +2,11 @@
 
 use std::cell::OnceCell;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::level::Levels;
 use super::subject::Subject;
-use crate::automata::{Pattern, difference};
+use crate::automata::{Pattern, RangeSet, Recognizer, difference};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits::Budget;
 use crate::lower::{self, Trace};
@@ -15,9 +16,16 @@ use crate::rsrl::Substitution;
 use crate::syntax::ast::{self, Expr, ExprKind, Statement, StatementKind};
 use crate::syntax::names::{Declaration, declarations};
 
-/// What one rule may spend, and the findings that are worth reading.
+/// The largest automaton that a rule may build.
 const STATES: usize = 20_000;
-const SECONDS: f64 = 1.0;
+/// Making a finding, whether or not it is allowed. Its help may compare a name with all the program's.
+const STEPS_PER_FINDING: u64 = 100;
+/// How much of some cheaper kinds of work makes one step.
+const PRUNER_WORK_PER_STEP: u64 = 8;
+const TOKENS_PER_STEP: usize = 256;
+const RANGES_PER_STEP: usize = 64;
+
+/// Nobody reads more findings of one rule.
 const MOST_FINDINGS: usize = 50;
 /// Searching the control flow of a larger program takes too long for each keystroke.
 const MOST_EDGES_SEARCHED: u32 = 20_000;
@@ -45,8 +53,8 @@ impl<'a> Context<'a> {
         }
     }
 
-    pub fn start_rule(&mut self, budget: &Budget) {
-        self.budget = budget.with_states(STATES).with_seconds(SECONDS).timed();
+    pub fn start_rule(&mut self, budget: &Budget, steps: u64) {
+        self.budget = budget.with_states(STATES).with_steps(steps);
         self.earlier = self.findings.len();
     }
 
@@ -54,9 +62,22 @@ impl<'a> Context<'a> {
         self.findings
     }
 
-    /// Whether the rule has said enough, has used up its time, or is no longer wanted.
+    /// Whether the rule has said enough, has used up its steps, or is no longer wanted.
     pub fn is_done(&self) -> bool {
         self.is_full() || self.budget.tick().is_err()
+    }
+
+    /// Charges the rule for work that is done either way. If that was too much, it is done from now on.
+    pub fn charge(&self, steps: u64) {
+        _ = self.budget.spend(steps);
+    }
+
+    /// The answer to a question, unless that reached a limit.
+    ///
+    /// An automaton with few states can fill the memory that is allowed, so a question that has failed
+    /// is charged like the largest that can succeed.
+    pub fn unless_limited<T, E>(&self, answer: Result<T, E>) -> Option<T> {
+        answer.inspect_err(|_| self.charge(STATES as u64)).ok()
     }
 
     /// Whether the rule has said enough.
@@ -66,6 +87,7 @@ impl<'a> Context<'a> {
 
     /// Reports a finding, unless the rule has one at the same place already, as it may through a macro.
     pub fn report(&mut self, finding: Diagnostic) {
+        self.charge(STEPS_PER_FINDING);
         let is_repeated = self.findings[self.earlier..].iter().any(|known| known.span() == finding.span());
         if !self.is_full() && !is_repeated {
             self.findings.extend(self.levels.apply(finding));
@@ -74,6 +96,7 @@ impl<'a> Context<'a> {
 
     /// Reports a finding, unless an earlier rule has shown its likely cause within `region`.
     pub fn report_unless_explained(&mut self, finding: Diagnostic, region: Span) {
+        self.charge(STEPS_PER_FINDING);
         let Some(finding) = self.levels.apply(finding) else { return };
         let explains = |cause: &Diagnostic| {
             cause.severity >= finding.severity
@@ -132,6 +155,9 @@ impl<'a> Context<'a> {
                 .is_some_and(|used| used.start < span.end)
         };
         let macros = &self.subject.parsed.macros;
+        if !macros.is_empty() {
+            self.charge((self.subject.parsed.tokens.len() / TOKENS_PER_STEP + macros.len()) as u64);
+        }
         span.definition.is_none()
             && !macros.iter().any(|found| touches(&found.uses) || touches(&[found.span]))
             && !self.is_in_macro_use(span)
@@ -145,14 +171,16 @@ impl<'a> Context<'a> {
         !parsed.macros.is_empty() && parsed.tokens.iter().any(|token| encloses(token.span))
     }
 
-    /// Whether the two are known to be the same language.
-    fn is_same(&self, left: &Pattern, right: &Pattern) -> bool {
-        matches!(difference(left, right, &self.budget), Ok(None))
+    /// The automaton of `pattern`. Lowering may have built it already, but working on it costs its size.
+    fn automaton(&self, pattern: &Pattern) -> Option<Arc<Recognizer>> {
+        let automaton = self.unless_limited(pattern.recognizer(&self.budget))?;
+        self.budget.spend(automaton.size() as u64).ok().map(|()| automaton)
     }
 
     /// Whether `pattern` is known to be the empty language.
     pub fn is_empty(&self, pattern: &Pattern) -> bool {
-        matches!(pattern.recognizer(&self.budget).and_then(|it| it.least_word(&self.budget)), Ok(None))
+        let least_word = |automaton: Arc<Recognizer>| self.unless_limited(automaton.least_word(&self.budget));
+        self.automaton(pattern).and_then(least_word).is_some_and(|word| word.is_none())
     }
 
     /// Whether the control flow is known to have no run that matches `pattern`.
@@ -164,14 +192,27 @@ impl<'a> Context<'a> {
         // A φ of its own keeps the question out of the specification's symbols.
         let phi = Substitution::new(program.edge_count(), self.subject.lowered.phi.nodes().clone());
         let symbol = phi.add(pattern.clone());
-        let pruner = Pruner::of(program, &phi, None, &self.budget);
-        pruner.and_then(|mut pruner| pruner.is_possible(&[symbol])) == Ok(false)
+        let is_possible = Pruner::of(program, &phi, None, &self.budget).and_then(|mut pruner| {
+            let answer = pruner.is_possible(&[symbol]);
+            self.charge(pruner.work() / PRUNER_WORK_PER_STEP);
+            answer
+        });
+        self.unless_limited(is_possible) == Some(false)
     }
 
     /// Whether every sequence of edges is known to match `pattern`.
     pub fn is_every_run(&self, pattern: &Pattern) -> bool {
-        self.is_same(pattern, &Pattern::letters(self.subject.program.all_edges()).star())
+        let every_run = Pattern::letters(self.subject.program.all_edges()).star();
+        self.automaton(pattern).is_some()
+            && self
+                .unless_limited(difference(pattern, &every_run, &self.budget))
+                .is_some_and(|run| run.is_none())
     }
+}
+
+/// What it costs to copy `edges`, or to unite or compare them with another set.
+pub fn steps_to_combine(edges: &RangeSet) -> u64 {
+    1 + (edges.runs().len() / RANGES_PER_STEP) as u64
 }
 
 /// Whether `expr` matches the empty run, whatever the program is.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-use super::run::{Rules, run};
+use super::run::{Rules, STEPS, run_within};
 use super::subject::Subject;
 use crate::base::diagnostic::{Code, Diagnostic, Fix, Severity, Source, apply_edits};
 use crate::base::limits::Budget;
@@ -20,11 +20,16 @@ static PROGRAM: LazyLock<Program> = LazyLock::new(|| {
 
 /// The diagnostics of `text`, in file order. Any `add sourcecode` in it means the test program.
 pub fn check(text: &str) -> Vec<Diagnostic> {
-    check_with(text, text.contains("add sourcecode").then(|| &*PROGRAM), &Budget::default())
+    check_within(STEPS, text, text.contains("add sourcecode").then(|| &*PROGRAM), &Budget::default())
 }
 
-/// The same over `program`, or else over the text's alphabet if it has one. The rules get `budget`.
-pub fn check_with(text: &str, program: Option<&Program>, budget: &Budget) -> Vec<Diagnostic> {
+/// The same over `program`.
+pub fn check_over(program: &Program, text: &str) -> Vec<Diagnostic> {
+    check_within(STEPS, text, Some(program), &Budget::default())
+}
+
+/// Without a `program` this uses the text's alphabet, if it has one. Each rule gets `steps` of `budget`.
+pub fn check_within(steps: u64, text: &str, program: Option<&Program>, budget: &Budget) -> Vec<Diagnostic> {
     let parsed = parse(text, budget.limits());
     let letters = parsed.statements().find_map(|statement| match &statement.kind {
         StatementKind::Alphabet(names) => {
@@ -42,7 +47,7 @@ pub fn check_with(text: &str, program: Option<&Program>, budget: &Budget) -> Vec
     let subject =
         Subject { source: &source, parsed: &parsed, lowered: &lowered, program, has_program, is_from_files };
     let so_far = [&parsed.diagnostics[..], &lowered.diagnostics].concat();
-    let mut diagnostics = run(&subject, so_far, &BTreeMap::new(), Rules::All, budget);
+    let mut diagnostics = run_within(steps, &subject, so_far, &BTreeMap::new(), Rules::All, budget);
     diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(|span| span.start));
     diagnostics
 }

@@ -32,7 +32,8 @@ fn run(context: &mut Context) {
         if !is_impossible(context, &under_passing(phi.language(&first))) {
             continue;
         }
-        let Ok(any_goal) = words.to_pattern(|symbols| phi.union_of(symbols), &context.budget) else {
+        let any_goal = words.to_pattern(|symbols| phi.union_of(symbols), &context.budget);
+        let Some(any_goal) = context.unless_limited(any_goal) else {
             continue;
         };
         // If either is impossible by itself, the clause is not what excludes the goals.

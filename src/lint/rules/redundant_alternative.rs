@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::automata::{RangeSet, StateId};
 use crate::base::diagnostic::{Code, Diagnostic, Severity, Span};
+use crate::lint::context::steps_to_combine;
 use crate::lint::{Context, Rule};
 use crate::rsrl::GoalSet;
 use crate::syntax::ast::{Expr, ExprKind};
@@ -65,12 +66,17 @@ fn is_among<'a>(context: &Context, goals: &GoalSet, others: impl Iterator<Item =
     if let Some((own, edges)) =
         single_edges(goals).zip(others.iter().map(single_edges).collect::<Option<Vec<_>>>())
     {
+        context.charge(edges.iter().copied().chain([own]).map(steps_to_combine).sum());
         return own.is_subset(&RangeSet::union_of(edges));
     }
-    let Ok(union) = GoalSet::union(&others, goals.phi(), &context.budget) else { return false };
+    let Some(union) = context.unless_limited(GoalSet::union(&others, goals.phi(), &context.budget)) else {
+        return false;
+    };
     goals.is_star_free()
         && union.is_star_free()
-        && goals.minus(&union, &context.budget).is_ok_and(|rest| rest.words().is_empty())
+        && context
+            .unless_limited(goals.minus(&union, &context.budget))
+            .is_some_and(|rest| rest.words().is_empty())
 }
 
 /// The edges of a set whose goals are single edges, which need no comparison as languages.

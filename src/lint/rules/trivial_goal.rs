@@ -27,7 +27,9 @@ fn run(context: &mut Context) {
         let is_trivial = |word: &Word| context.is_every_run(&query.goals.phi().language(word));
         let has_trivial_goal = match context.program() {
             _ if context.is_done() => return,
-            Some(_) => candidates(context, &query.goals).is_ok_and(|words| words.iter().any(is_trivial)),
+            Some(_) => context
+                .unless_limited(candidates(context, &query.goals))
+                .is_some_and(|words| words.iter().any(is_trivial)),
             // Without a program, only the form of the expression can tell.
             None => !(cover.at_start && cover.at_end) && may_be_skipped(&cover.expr),
         };
