@@ -3,6 +3,7 @@
 use super::{EdgeId, EdgeKind, Function, Program, Tags};
 use crate::automata::RangeSet;
 
+#[allow(dead_code)]
 impl Program {
     /// Whether some edge of `second` can come directly after one of `first`. It errs towards yes.
     pub fn may_follow(&self, first: &RangeSet, second: &RangeSet) -> bool {

@@ -62,6 +62,7 @@
 //!
 //! [`Budget::cells`]: crate::base::limits::Budget::cells
 
+mod adjacency;
 mod block;
 mod configuration;
 mod implications;
@@ -81,6 +82,7 @@ pub mod tests;
 mod walk;
 mod witness;
 
+pub use adjacency::may_follow;
 pub use legacy::Executions;
 pub use pruner::{Obstacle, Pruner};
 #[allow(unused_imports)]

@@ -1,13 +1,17 @@
 //! A `.` joins edges that never directly follow each other.
+//!
+//! For each dot this finds the edges that can come last before it and first behind it, looking through parts
+//! that can be skipped: in `a . "b*" . c`, the first dot joins `a` to `b` or `c`. Pruning's model of the
+//! program then says whether any two of those can be neighbours.
 
 use rustc_hash::FxHashMap;
 
 use crate::automata::RangeSet;
 use crate::base::diagnostic::{Code, Diagnostic, Severity};
-use crate::base::limits::with_stack;
-use crate::lint::Subject;
-use crate::lint::{Context, Rule};
-use crate::program::{EdgeId, Program};
+use crate::base::limits::{Budget, with_stack};
+use crate::lint::context::steps_to_combine;
+use crate::lint::{Context, Rule, Subject};
+use crate::prune::may_follow;
 use crate::syntax::ast::{Expr, ExprKind, Joint, Operator, Repetition};
 
 pub(super) static RULE: Rule = Rule { code: &CODE, is_always_run: false, run };
@@ -21,51 +25,36 @@ static CODE: Code = Code {
         cover @CALL(open) -> @CALL(close) // one call, and later the other\n```",
 };
 
-/// Parts that are looked through on each side of a joint, since they can be skipped.
+/// The most parts that are looked through on each side of a dot. Without a bound, a long sequence of parts
+/// that can be skipped would take quadratic time.
 const FARTHEST: usize = 8;
-/// The last node of a function has an edge for each call of it.
-const MOST_NEIGHBOURS: usize = 16;
 
 fn run(context: &mut Context) {
+    // An alphabet has one node, and allows every sequence.
     let Some(program) = context.program().filter(|program| program.node_count() > 1) else { return };
-    let mut finder = Finder { subject: context.subject, known: FxHashMap::default() };
+    let mut finder =
+        Finder { subject: context.subject, budget: context.budget.clone(), known: FxHashMap::default() };
     for (_, expr) in context.goal_expressions() {
         let ExprKind::Sequence { parts, joints } = &expr.kind else { continue };
         for (at, joint) in joints.iter().enumerate().filter(|(_, joint)| !joint.is_arrow) {
             if context.is_done() {
                 return;
             }
-            // After a predicate comes another joint with the same edges on its sides.
+            // In `a . {x > 0} . b` both dots join `a` and `b`. Only the second is reported.
             if finder.ends(&parts[at + 1]).is_none_or(|ends| ends.first.is_empty()) {
                 continue;
             }
-            let before =
-                finder.nearest(glued(parts[..=at].iter().rev(), joints[..at].iter().rev()), |ends| ends.last);
-            let after =
-                finder.nearest(glued(parts[at + 1..].iter(), joints[at + 1..].iter()), |ends| ends.first);
+            let before = finder.last_edges(&parts[..=at], &joints[..at]);
+            let after = finder.first_edges(&parts[at + 1..], &joints[at + 1..]);
+            // A side without edges has a warning of its own.
             if let Some((before, after)) = before.zip(after)
-                && !(before.is_empty() || after.is_empty() || may_follow(program, &before, &after))
+                && !(before.is_empty() || after.is_empty())
+                && may_follow(program, &before, &after, &context.budget) == Ok(false)
             {
                 context.report(finding(context, &parts[at], joint, &parts[at + 1]));
             }
         }
     }
-}
-
-/// Most dots are right, and then the first few edges show it.
-fn may_follow(program: &Program, before: &RangeSet, after: &RangeSet) -> bool {
-    let touches = |one: &RangeSet, other: &RangeSet, is_before: bool| {
-        one.iter().map(|edge| program.edge(EdgeId(edge))).any(|edge| {
-            let neighbours = if is_before { program.out_edges(edge.to) } else { program.in_edges(edge.from) };
-            neighbours.iter().take(MOST_NEIGHBOURS).any(|neighbour| other.contains(neighbour.0))
-        })
-    };
-    let is_plain = if before.len() <= after.len() {
-        touches(before, after, true)
-    } else {
-        touches(after, before, false)
-    };
-    is_plain || program.may_follow(before, after)
 }
 
 fn finding(context: &Context, left: &Expr, joint: &Joint, right: &Expr) -> Diagnostic {
@@ -80,31 +69,46 @@ fn finding(context: &Context, left: &Expr, joint: &Joint, right: &Expr) -> Diagn
     }
 }
 
-/// The parts up to the first `->`.
-fn glued<'a>(
+/// The parts before the first `->`, but no more than [`FARTHEST`] behind the first. The parts and the joints
+/// between them may both come backwards.
+fn up_to_an_arrow<'a>(
     parts: impl Iterator<Item = &'a Expr>,
     joints: impl Iterator<Item = &'a Joint>,
 ) -> impl Iterator<Item = &'a Expr> {
     parts.take(1 + joints.take(FARTHEST).take_while(|joint| !joint.is_arrow).count())
 }
 
-/// At least the edges with which the runs of an expression start and end.
+/// The edges with which the runs of an expression start and end, and perhaps more.
 #[derive(Clone, Default)]
 struct Ends {
     first: RangeSet,
     last: RangeSet,
+    /// Whether it may match without any edge.
     may_be_skipped: bool,
 }
 
+/// Works out the [`Ends`] of expressions. `None` always means that they are not known.
 struct Finder<'a> {
     subject: &'a Subject<'a>,
-    /// By the expression's address, since `let` names may double.
+    budget: Budget,
+    /// By the expression's address. Each `let` name may use the previous one twice, so without this the
+    /// work could double with each.
     known: FxHashMap<*const Expr, Option<Ends>>,
 }
 
 impl Finder<'_> {
-    /// The edges that can come first along `parts`, unless all the parts can be skipped.
-    fn nearest<'e>(
+    /// The edges that a sequence can start with.
+    fn first_edges(&mut self, parts: &[Expr], joints: &[Joint]) -> Option<RangeSet> {
+        self.outermost_edges(up_to_an_arrow(parts.iter(), joints.iter()), |ends| ends.first)
+    }
+
+    /// The edges that a sequence can end with.
+    fn last_edges(&mut self, parts: &[Expr], joints: &[Joint]) -> Option<RangeSet> {
+        self.outermost_edges(up_to_an_arrow(parts.iter().rev(), joints.iter().rev()), |ends| ends.last)
+    }
+
+    /// The edges on one `side` of each of `parts`, up to the first part that cannot be skipped.
+    fn outermost_edges<'e>(
         &mut self,
         parts: impl Iterator<Item = &'e Expr>,
         side: fn(Ends) -> RangeSet,
@@ -122,6 +126,12 @@ impl Finder<'_> {
     }
 
     fn ends(&mut self, expr: &Expr) -> Option<Ends> {
+        let ends = self.unpaid_ends(expr)?;
+        self.budget.spend(steps_to_combine(&ends.first) + steps_to_combine(&ends.last)).ok()?;
+        Some(ends)
+    }
+
+    fn unpaid_ends(&mut self, expr: &Expr) -> Option<Ends> {
         if let Some(edges) = self.subject.lowered.trace.filter(expr) {
             return Some(Ends { first: edges.clone(), last: edges.clone(), may_be_skipped: false });
         }
@@ -155,10 +165,11 @@ impl Finder<'_> {
                 })
             }
             ExprKind::Sequence { parts, joints } => Some(Ends {
-                first: self.nearest(glued(parts.iter(), joints.iter()), |ends| ends.first)?,
-                last: self.nearest(glued(parts.iter().rev(), joints.iter().rev()), |ends| ends.last)?,
+                first: self.first_edges(parts, joints)?,
+                last: self.last_edges(parts, joints)?,
                 may_be_skipped: false,
             }),
+            // A `let` name has the ends of its definition. For any other expression there is none.
             _ => {
                 let (lowered, statements) = (&self.subject.lowered, &self.subject.parsed.spec.statements);
                 let definition = &lowered.definitions[lowered.trace.definition(expr)?];
@@ -171,7 +182,11 @@ impl Finder<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lint::testing::{fires_as_marked, suggests};
+    use crate::c::{self, ProgramOptions};
+    use crate::lint::testing::{check_over, fires_as_marked, suggests};
+    use crate::program::EdgeId;
+    use crate::prune::Pruner;
+    use crate::prune::tests::cases::{Case, Dice, Features};
 
     #[test]
     fn a_dot_between_distant_edges_is_reported() {
@@ -181,11 +196,72 @@ mod tests {
                 "[C] cover @ENTRY(main) «.» @EXIT(main)",
                 "[C] let E = \"@ENTRY(main) + @ENTRY(twice)\"; cover E . {total > 0} «.» @CALL(report)",
                 "[C] cover @CALL(twice) . @ENTRY(twice) . @EXIT(twice)",
-                "[C] cover @ENTRY(main) . \"NOT(@CALLS)*\" . @EXIT(main) passing @ENTRY(main) -> @EXIT(main)",
+                "[C] cover @ENTRY(main) . \"NOT(@CALLS)*\" «.» @EXIT(main)",
+                "[C] cover @ENTRY(main) . \"NOT(@CALL(twice))*\" . @EXIT(main) passing @ENTRY(main) -> @EXIT(main)",
                 "[C] cover @ENTRY(main) -> {total > 0} . @EXIT(main)",
                 "[abc] cover a . b",
             ],
         );
         suggests(&CODE, "[C] cover @ENTRY(main) @EXIT(main)", "[C] cover @ENTRY(main) -> @EXIT(main)");
+    }
+
+    #[test]
+    fn no_pair_is_reported_that_pruning_keeps() {
+        /// One specification has a line for each pair, and a rule reports only so many.
+        const PAIRS_AT_ONCE: usize = 40;
+        let (budget, mut reported, mut dropped, mut kept_without_a_node) = (Budget::default(), 0, 0, 0);
+        for seed in 0..20 {
+            let case = Case::asking(&mut Dice::new(seed), Features::Jumps, "cover ID . ID");
+            let (program, phi) = (&case.program, case.query.goals.phi());
+            let mut pruner = Pruner::of(program, phi, None, &budget).unwrap();
+            for goals in case.goals().chunks(PAIRS_AT_ONCE) {
+                let pairs: Vec<Vec<u32>> = goals.iter().map(|word| phi.edges_in(word).collect()).collect();
+                let lines: Vec<_> =
+                    pairs.iter().map(|pair| format!("cover e{} . e{}\n", pair[0], pair[1])).collect();
+                let text = lines.concat();
+                let findings = check_over(program, &text);
+                let spans = findings.iter().filter(|found| found.code == &CODE).filter_map(Diagnostic::span);
+                let reported_lines: Vec<_> =
+                    spans.map(|span| text[..span.range().start].matches('\n').count()).collect();
+                for (line, (word, pair)) in goals.iter().zip(&pairs).enumerate() {
+                    let (is_kept, is_reported) =
+                        (pruner.is_possible(word).unwrap(), reported_lines.contains(&line));
+                    assert!(!(is_kept && is_reported), "{}{case}", lines[line]);
+                    let meet = program.edge(EdgeId(pair[0])).to == program.edge(EdgeId(pair[1])).from;
+                    reported += usize::from(is_reported);
+                    dropped += usize::from(!is_kept);
+                    kept_without_a_node += usize::from(is_kept && !meet);
+                }
+            }
+        }
+        // The lint says something, and the cases have pairs that only a step without an edge can join.
+        assert!(
+            reported * 2 > dropped && kept_without_a_node > 300,
+            "{reported} {dropped} {kept_without_a_node}"
+        );
+    }
+
+    #[test]
+    fn steps_without_an_edge_join_edges() {
+        let folder = tempfile::tempdir().unwrap();
+        let is_reported = |code: &str, pair: &str| {
+            let file = folder.path().join("program.i");
+            std::fs::write(&file, code).unwrap();
+            let options = ProgramOptions { inputs: vec![file], ..Default::default() };
+            let program = c::load(&options, &Budget::default()).unwrap();
+            let findings = check_over(&program, &format!("cover {pair}"));
+            assert!(findings.iter().all(|found| found.code == &CODE), "{findings:#?}");
+            !findings.is_empty()
+        };
+        let callback = "void cb(void) {} int main(void) { int a = 1; a++; run(cb); return a; }";
+        assert!(!is_reported(callback, "@CALL(run) . @ENTRY(cb)"));
+        assert!(!is_reported(callback, "@EXIT(cb) . @EXIT(main)"));
+        assert!(is_reported(callback, "@EXPR('a++') . @ENTRY(cb)"));
+        let jump = "int main(void) { if (setjmp(0)) caught(); first(); second(); third(); }";
+        assert!(!is_reported(jump, "@CALL(second) . @CONDITIONEDGE"));
+        assert!(is_reported(jump, "@CALL(first) . @CALL(third)"));
+        let thread = "void t(void) {} int main(void) { pthread_create(t); first(); second(); third(); }";
+        assert!(!is_reported(thread, "@ENTRY(t) . @CALL(third)"));
+        assert!(is_reported(thread, "@CALL(first) . @CALL(third)"));
     }
 }

@@ -115,6 +115,10 @@ impl Machine {
         self.exits.contains(point.index())
     }
 
+    pub fn site_ids(&self) -> impl Iterator<Item = SiteId> {
+        (0..self.sites.len() as u32).map(SiteId)
+    }
+
     pub(super) fn site(&self, id: SiteId) -> &Site {
         &self.sites[id.0 as usize]
     }
