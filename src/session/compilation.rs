@@ -84,7 +84,7 @@ impl Compilation {
     /// The warnings from loading it are not given again.
     pub fn about(program: &Arc<Program>, input: &Input, purpose: Purpose, budget: &Budget) -> Self {
         let mut compilation = Self::compile(input, purpose, budget, |_| Ok(Arc::clone(program)));
-        let from_loading = || input.settings.warning.iter().chain(program.warnings());
+        let from_loading = || input.settings.encoding_warning.iter().chain(program.warnings());
         compilation.diagnostics.retain(|found| from_loading().all(|known| known.code != found.code));
         compilation
     }
@@ -112,7 +112,8 @@ impl Compilation {
         let subject = if has_program { Subject::Program(&program) } else { Subject::StandIn(&program) };
         let mut lowered = lower::lower(statements, subject, budget);
         diagnostics.append(&mut lowered.diagnostics);
-        diagnostics.extend(input.settings.warning.iter().chain(program.warnings()).cloned());
+        let of_encodings = input.encoding_warning.iter().chain(&input.settings.encoding_warning);
+        diagnostics.extend(of_encodings.chain(program.warnings()).cloned());
         // Only what the lints see gets the level that the user chose.
         diagnostics.extend(load_errors.extract_if(.., |diagnostic| diagnostic.severity <= Severity::Warning));
 

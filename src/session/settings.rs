@@ -50,7 +50,7 @@ pub struct Settings {
     pub limits: Limits,
     pub lints: BTreeMap<String, Level>,
     /// About the file's encoding.
-    pub warning: Option<Diagnostic>,
+    pub encoding_warning: Option<Diagnostic>,
 }
 
 type Value<'a> = Spanned<DeValue<'a>>;
@@ -76,14 +76,14 @@ impl Settings {
         })?;
         let source = Arc::new(Source::new(path.display().to_string(), text::decode(&bytes)));
         let settings = Self::parse(source.text(), path).map_err(|error| error.in_source(&source))?;
-        Ok(Self { warning: text::stray_byte_warning(source.name(), &bytes), ..settings })
+        Ok(Self { encoding_warning: text::stray_byte_warning(source.name(), &bytes), ..settings })
     }
 
     /// For a command without a specification: the warning about this file and `diagnostics`, less the
     /// lints that it allows.
     pub fn to_show(&self, diagnostics: &[Diagnostic]) -> Vec<Diagnostic> {
         let is_shown = |found: &&Diagnostic| self.lints.get(found.code.name) != Some(&Level::Allow);
-        self.warning.iter().chain(diagnostics).filter(is_shown).cloned().collect()
+        self.encoding_warning.iter().chain(diagnostics).filter(is_shown).cloned().collect()
     }
 
     fn parse(text: &str, path: &Path) -> Fallible<Self> {
