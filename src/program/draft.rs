@@ -9,6 +9,7 @@ use std::path::PathBuf;
 
 use super::derived::Derived;
 use super::index::Index;
+use super::visibility::Visibility;
 use super::{Concurrency, Edge, EdgeId, EdgeKind, Function, NodeId, Program, Tags, Unordered};
 
 /// A range of [`Draft::strings`].
@@ -60,6 +61,7 @@ pub struct Draft {
     pub unordered: Vec<Unordered>,
     pub concurrency: Concurrency,
     pub variables: BTreeSet<String>,
+    pub visibility: Visibility,
     /// The user's other names: functions, types, enumerators and macros.
     pub identifiers: BTreeSet<String>,
     /// Those of system headers, which are too many for a graph file.

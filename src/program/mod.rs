@@ -22,6 +22,7 @@ mod index;
 mod model;
 mod paths;
 mod tags;
+mod visibility;
 
 use std::path::PathBuf;
 
@@ -198,8 +199,12 @@ impl Program {
 
     /// Whether a predicate can mean something by `name`: a variable, function, enumerator, type or macro.
     pub fn has_identifier(&self, name: &str) -> bool {
-        self.graph.variables.contains(name)
-            || self.graph.identifiers.contains(name)
+        self.graph.variables.contains(name) || self.has_other_meaning(name)
+    }
+
+    /// Whether `name` is that of something else than a variable of the user's.
+    fn has_other_meaning(&self, name: &str) -> bool {
+        self.graph.identifiers.contains(name)
             || self.graph.library_names.contains(name)
             || !self.functions_named(name).is_empty()
     }

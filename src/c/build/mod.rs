@@ -8,6 +8,7 @@ mod declarations;
 mod expressions;
 mod nodes;
 mod statements;
+mod visibility;
 
 use std::ops::Range;
 
@@ -23,6 +24,7 @@ use crate::program::draft::{Draft, Role, Text};
 use crate::program::{Edge, EdgeId, FunctionId, NodeId, Tags};
 use nodes::Nodes;
 use statements::Switch;
+use visibility::Positions;
 
 /// The hooks of one function's text.
 pub struct FunctionHooks {
@@ -46,9 +48,12 @@ pub fn build(units: &[Unit], mut linked: Linked, wanted: Hooks) -> (Draft, Vec<V
     let mut files = FxHashMap::default();
     let mut hooks: Vec<Vec<FunctionHooks>> = units.iter().map(|_| Vec::new()).collect();
     let mut copies = Vec::new();
+    let mut positions = Positions::default();
     for (number, unit) in units.iter().enumerate() {
         let mut builder =
             Builder::new(unit, &linked.targets[number], &mut graph, &mut nodes, &mut files, wanted);
+        builder.list_scopes(positions);
+        positions = positions.behind(unit);
         for (definition, &fate) in unit.ast.functions.iter().zip(&linked.fates[number]) {
             match fate {
                 Fate::Kept(id) => {
@@ -110,6 +115,8 @@ struct FunctionState {
     continues: Vec<NodeId>,
     switches: Vec<Switch>,
     returns_void: bool,
+    /// Other units may run their own copy of it, which sees their variables.
+    may_have_copies: bool,
     hooks: Vec<Hook>,
 }
 
@@ -123,6 +130,7 @@ struct Builder<'a> {
     files: Vec<Option<u32>>,
     /// Where the unit's text starts among the graph's strings.
     text_offset: u32,
+    positions: Positions,
     names: Vec<Option<Text>>,
     outcomes: Outcomes,
     hooks: Hooks,
@@ -162,6 +170,7 @@ impl<'a> Builder<'a> {
             nodes,
             all_files,
             files: vec![None; unit.origins.files.len()],
+            positions: Positions::default(),
             names: vec![None; unit.tokens.names.len()],
             outcomes: Outcomes { yes, no, entry, back, default, passes },
             hooks,
@@ -175,9 +184,14 @@ impl<'a> Builder<'a> {
 
     fn function(&mut self, id: FunctionId, definition: &FunctionDefinition) -> Vec<Hook> {
         self.function = id;
+        let may_have_copies = definition.is_inline && !self.graph.functions[id.index()].is_static;
         let dispatcher = definition.has_computed_goto.then(|| self.nodes.fresh());
-        self.state =
-            FunctionState { dispatcher, returns_void: definition.returns_void, ..FunctionState::default() };
+        self.state = FunctionState {
+            dispatcher,
+            returns_void: definition.returns_void,
+            may_have_copies,
+            ..FunctionState::default()
+        };
         self.here = self.graph.functions[id.index()].entry;
         let start = self.mark();
         let entry = self.enter(definition);
@@ -280,6 +294,7 @@ impl<'a> Builder<'a> {
             text,
             ..Edge::between(self.here, to)
         });
+        self.list_position(extent);
         self.note_effects(id, mark);
         if let Some(&label) = self.state.labelled.get(&self.here) {
             self.state.open_label = None;
