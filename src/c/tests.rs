@@ -99,6 +99,60 @@ fn tells_reads_from_writes() {
 }
 
 #[test]
+fn an_element_is_written_however_that_is_spelled() {
+    let types = "struct in { int n, v[2]; union { int w[2]; }; }; struct out { int *v, *w; struct in list[2], *next; };";
+    let accesses = |declaration: &str, statement: &str| {
+        let program = function(&format!("{types} {declaration}; {statement};"));
+        [Selector::Def, Selector::Use].map(|filter| selected(&program, filter("x".into())).len())
+    };
+    let elements = [
+        (
+            "int x[2]",
+            "*x; *(x + 1); *(1 + x); *(x + a - 1); 1[x]; (x + 1)[0]; *&x[1]; (*&x)[1]; *(char *)x; *(g(), x)",
+        ),
+        ("int x[2]", "((char *)&x)[1]; (&x[0] + 1)[0]; (a ? x : p)[0]; _Generic(a, int: x)[0]; __real__ *x"),
+        ("int x[2][a]", "**x; *x[1]; (*x)[1]; *(*(x + 1) + 1); 0[1[x]]"),
+        ("struct in x[2]", "x->n; (*x).n; (x + 1)->n; (&x[1])->n; x->v[1]; *(x->w + 1)"),
+        ("struct in x", "x.v[0]; *x.v; *(x.w + 1); (&x)->v[0]"),
+        ("struct out x", "x.list->n; *(x.list + 1)->v"),
+        ("typedef int Pair[2]; Pair y; __typeof__(y) x", "*(x + 1)"),
+        ("{ struct in { int *v; } y; } struct in x", "x.v[0]"),
+        ("int __attribute__((vector_size(8))) x", "x[1]"),
+    ];
+    for (declaration, targets) in elements {
+        for target in targets.split("; ") {
+            assert_eq!(accesses(declaration, &format!("{target} = 1")), [1, 0], "{declaration}; {target}");
+            assert_eq!(accesses(declaration, &format!("({target})++")), [1, 1], "{declaration}; {target}");
+        }
+    }
+    let through_pointers = [
+        ("int *x", "*(x + 1); 1[x]; *(char *)x; *&x[1]"),
+        ("int *x[2]", "**x; *x[1]; (*(x + 1))[0]"),
+        ("int (*x)[2]", "**x; x[0][1]"),
+        ("int x, y[2]", "y[x]; x[y]; *(y + x)"),
+        ("struct out x", "x.v[0]; *x.w; x.next->v[0]"),
+        ("struct out x[2]", "*x->v; x->next->n"),
+    ];
+    for (declaration, targets) in through_pointers {
+        for target in targets.split("; ") {
+            assert_eq!(accesses(declaration, &format!("{target} = 1")), [0, 1], "{declaration}; {target}");
+        }
+    }
+}
+
+#[test]
+fn a_size_reads_its_variables_on_some_edge() {
+    let reads = |body| selected(&function(body), Selector::Use("a".into()));
+    assert_eq!(reads("return sizeof(int[a]);"), ["return sizeof(int[a]);"]);
+    assert_eq!(
+        reads("static int (*x)[a]; struct t { int m[a]; };"),
+        ["static int (*x)[a];", "struct t { int m[a]; };"]
+    );
+    assert_eq!(reads("void inner(int x[a]) {}"), ["inner(int x[a])"]);
+    assert_eq!(reads("b = sizeof(int (*)[a]) + _Alignof(int[a]); void other(int x[a]);"), [""; 0]);
+}
+
+#[test]
 fn a_function_falls_off_its_end_only_where_it_can() {
     let exits = |body| selected(&function(body), Selector::Exit("f".into()));
     assert_eq!(exits("if (a) return 1;"), ["return 1;", "}"]);
@@ -157,6 +211,7 @@ fn reports_each_mistake_at_its_place() {
         ("§size f(void);", "`size` is not the name of a type"),
         ("int f(void) { goto §out; }", "this function has no label `out`"),
         ("int f(void) { l: §l: ; }", "the label `l` is defined twice"),
+        ("int f(void) { l: ; void g(void) { goto §l; } }", "this function has no label `l`"),
         ("int f(void) { §break; }", "this `break` is not inside a loop or a `switch`"),
         ("int f(void) { §else ; }", "expected an expression before `else`"),
         ("int f(void) { f(§\"text); }", "this quote is never closed"),
