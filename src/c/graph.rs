@@ -16,7 +16,7 @@ use super::{build, files, foreign, link};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::Budget;
 use crate::base::text;
-use crate::program::draft::{Draft, Role};
+use crate::program::draft::Draft;
 
 /// The graph of the C files and compilation databases of `options`.
 ///
@@ -30,7 +30,7 @@ pub fn graph_of(options: &ProgramOptions, budget: &Budget) -> Result<Draft, Vec<
     let (mut graph, _) = build::build(&units, linked, build::Hooks::Unwanted);
     list_files(&units, &mut graph);
     units.iter().for_each(|unit| list_names(unit, &mut graph));
-    list_accessed_variables(&mut graph);
+    graph.list_accessed_variables();
     graph.tag_block_entries();
     let mains = graph.functions.iter().filter(|function| function.name == "main").count();
     if mains == 1 {
@@ -55,14 +55,6 @@ fn list_files(units: &[Unit], graph: &mut Draft) {
         all.filter(|(_, is_system)| *is_system == of_system).map(|(path, _)| path).collect()
     };
     graph.system_headers = headers(true).difference(&headers(false)).map(|&path| path.clone()).collect();
-}
-
-/// A variable that the program reads or writes counts as its own, even if a system header declares it.
-fn list_accessed_variables(graph: &mut Draft) {
-    let accessed = graph.mentions.iter().filter(|mention| matches!(mention.role, Role::Def | Role::Use));
-    let accessed: FxHashSet<_> = accessed.map(|mention| mention.name).collect();
-    let accessed: Vec<String> = accessed.into_iter().map(|name| graph.text(name).to_owned()).collect();
-    graph.variables.extend(accessed);
 }
 
 /// A warning for each of the user's files that was meant as UTF-8 and is not.

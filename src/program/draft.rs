@@ -1,31 +1,38 @@
-//! The data of a program while a front end fills it in.
+//! A program while a front end fills it in. This is all that a front end needs to know of this layer.
 //!
-//! Texts overlap a great deal (a statement, its calls, their conditions), so each is a range of one
-//! shared string.
+//! The public fields are plain data that the front end sets as it likes. The private ones are tables
+//! that hand out ids, and have methods: [`Draft::store`] for texts and [`Draft::file`] for files.
+//! A front end
+//!
+//! 1. adds each edge with [`Draft::push`], in source order, and its names with [`Draft::note`];
+//! 2. sets `node_count`, `functions` and whatever else it knows;
+//! 3. calls [`Draft::tag_block_entries`] and [`Draft::list_accessed_variables`], which derive the rest.
+//!
+//! [`Draft::finish`] then makes it a [`Program`](super::Program).
 
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::PathBuf;
 
-use super::derived::Derived;
-use super::index::Index;
-use super::visibility::Visibility;
-use super::{Concurrency, Edge, EdgeId, EdgeKind, Function, NodeId, Program, Tags, Unordered};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
-/// A range of [`Draft::strings`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Text {
-    pub start: u32,
-    pub end: u32,
-}
+use super::text::{Text, Texts};
+use super::visibility::Visibility;
+use super::{Concurrency, Edge, EdgeId, EdgeKind, FileId, Function, NodeId, Tags, Unordered};
 
 /// What a name is to an edge.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Hash, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
+    /// A variable that it writes.
     Def,
+    /// A variable that it reads.
     Use,
+    /// A label of the point that it leaves.
     Label,
+    /// The function that it calls.
     Callee,
+    /// What a specification may call it.
     Letter,
     /// The name for `@EDGE`, where a graph file chooses it.
     Reference,
@@ -34,9 +41,10 @@ pub enum Role {
 }
 
 impl Role {
-    pub const COUNT: usize = Self::Tag as usize + 1;
+    pub(super) const COUNT: usize = Self::Tag as usize + 1;
 }
 
+/// One name on one edge.
 #[derive(Clone, Copy, Debug)]
 pub struct Mention {
     pub edge: EdgeId,
@@ -50,37 +58,53 @@ pub struct Draft {
     pub node_count: u32,
     /// Empty where nodes go by their numbers.
     pub node_names: Vec<String>,
+    /// Where runs start. A library has no such node.
     pub start: Option<NodeId>,
     pub functions: Vec<Function>,
-    pub files: Vec<String>,
-    pub strings: String,
-    /// Sorted by edge once finished.
-    pub mentions: Vec<Mention>,
-    /// The edges within each pair of braces.
+
+    /// The edges of each block of statements. Blocks nest, and may come in any order.
     pub blocks: Vec<Range<u32>>,
+    /// What [`Self::note`] has added. Sorted by edge once finished.
+    pub mentions: Vec<Mention>,
     pub unordered: Vec<Unordered>,
     pub concurrency: Concurrency,
+    /// The names of the user's variables.
     pub variables: BTreeSet<String>,
     pub visibility: Visibility,
     /// The user's other names: functions, types, enumerators and macros.
     pub identifiers: BTreeSet<String>,
-    /// Those of system headers, which are too many for a graph file.
+    /// The names that libraries declare, which are too many for a graph file.
     pub library_names: BTreeSet<String>,
+    /// Every file that was read.
     pub input_files: Vec<PathBuf>,
-    /// Those of them that the preprocessor marks as system headers.
+    /// The input files that belong to the system and not to the user.
     pub system_headers: BTreeSet<PathBuf>,
+    /// Doubts about the inputs that did not stop them from being read.
     pub warnings: Vec<crate::base::diagnostic::Diagnostic>,
+    files: IndexSet<String, FxBuildHasher>,
+    texts: Texts,
 }
 
 impl Draft {
     pub fn store(&mut self, text: &str) -> Text {
-        let start = self.strings.len() as u32;
-        self.strings.push_str(text);
-        Text { start, end: self.strings.len() as u32 }
+        self.texts.store(text)
     }
 
     pub fn text(&self, text: Text) -> &str {
-        &self.strings[text.start as usize..text.end as usize]
+        self.texts.get(text)
+    }
+
+    /// The id of the file that places call `name`.
+    pub fn file(&mut self, name: &str) -> FileId {
+        FileId(self.files.get_index_of(name).unwrap_or_else(|| self.files.insert_full(name.into()).0) as u32)
+    }
+
+    pub(super) fn file_name(&self, file: FileId) -> &str {
+        &self.files[file.index()]
+    }
+
+    pub(super) fn file_names(&self) -> impl Iterator<Item = &str> {
+        self.files.iter().map(String::as_str)
     }
 
     pub fn push(&mut self, edge: Edge) -> EdgeId {
@@ -92,7 +116,19 @@ impl Draft {
         self.mentions.push(Mention { edge, role, name });
     }
 
-    pub fn names_of(&self, edge: EdgeId, role: Role) -> impl Iterator<Item = &str> {
+    /// Adds to `variables` whatever an edge reads or writes, even if a library declares it.
+    pub fn list_accessed_variables(&mut self) {
+        let mut seen = FxHashSet::default();
+        for mention in self.mentions.iter().filter(|mention| matches!(mention.role, Role::Def | Role::Use)) {
+            let name = self.texts.get(mention.name);
+            if seen.insert(name) {
+                self.variables.insert(name.into());
+            }
+        }
+    }
+
+    /// Only right once the draft is finished.
+    pub(super) fn names_of(&self, edge: EdgeId, role: Role) -> impl Iterator<Item = &str> {
         let from_edge = &self.mentions[self.mentions.partition_point(|mention| mention.edge < edge)..];
         let of_edge = from_edge.iter().take_while(move |mention| mention.edge == edge);
         of_edge.filter(move |mention| mention.role == role).map(|mention| self.text(mention.name))
@@ -101,27 +137,34 @@ impl Draft {
     /// Tags the edges that leave a start, a branch or a join. A call and its return count as one
     /// step of the caller.
     pub fn tag_block_entries(&mut self) {
-        let mut degrees = vec![(0u32, 0u32); self.node_count as usize];
+        #[derive(Clone, Copy, Default)]
+        struct Junction {
+            entering: u32,
+            leaving: u32,
+            is_start: bool,
+        }
+        let mut junctions = vec![Junction::default(); self.node_count as usize];
         for edge in &self.edges {
             if !matches!(edge.kind, EdgeKind::Return { .. }) {
-                degrees[edge.from.index()].1 += 1;
+                junctions[edge.from.index()].leaving += 1;
             }
             if !matches!(edge.kind, EdgeKind::Call { .. }) {
-                degrees[edge.to.index()].0 += 1;
+                junctions[edge.to.index()].entering += 1;
             }
         }
         for start in self.functions.iter().map(|function| function.entry).chain(self.start) {
-            degrees[start.index()].0 = 2;
+            junctions[start.index()].is_start = true;
         }
         for edge in &mut self.edges {
-            let (entering, leaving) = degrees[edge.from.index()];
-            if (entering > 1 || leaving > 1) && !matches!(edge.kind, EdgeKind::Return { .. }) {
+            let Junction { entering, leaving, is_start } = junctions[edge.from.index()];
+            if (is_start || entering > 1 || leaving > 1) && !matches!(edge.kind, EdgeKind::Return { .. }) {
                 edge.tags |= Tags::BLOCK_ENTRY;
             }
         }
     }
 
-    /// Starts runs at the function `name`. False if there is none.
+    /// Starts runs at the function `name`, and at one that is not static if there is a choice. False if
+    /// there is none.
     pub fn set_entry(&mut self, name: &str) -> bool {
         let named =
             self.functions.iter().filter(|function| function.name == name || function.unique_name() == name);
@@ -130,11 +173,11 @@ impl Draft {
         true
     }
 
-    pub fn finish(mut self) -> Program {
+    /// Puts names in the order of their edges, and each block before the blocks within it.
+    pub(super) fn sort(&mut self) {
         self.mentions.sort_by_key(|mention| mention.edge);
         self.blocks.retain(|block| !block.is_empty());
         self.blocks.sort_unstable_by_key(|block| (block.start, std::cmp::Reverse(block.end)));
         self.blocks.dedup();
-        Program { graph: self, index: Index::default(), derived: Derived::default() }
     }
 }

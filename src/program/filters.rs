@@ -13,10 +13,10 @@ use crate::syntax::ast::{Selector, StatementType};
 /// Why a filter has no meaning for a program.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum SelectError {
-    /// `is_external` if the program calls it but does not define it.
     UnknownFunction {
         name: String,
         suggestion: Option<String>,
+        /// The program calls it but does not define it.
         is_external: bool,
     },
     BadRegex {
@@ -38,13 +38,13 @@ impl fmt::Display for SelectError {
 }
 
 impl Program {
+    /// The edges of one `@` filter.
     pub fn select(&self, selector: &Selector) -> Result<RangeSet, SelectError> {
         let named = |role, name| self.named(role, name).cloned().unwrap_or_default();
         Ok(match selector {
             Selector::File(path) => {
                 let files = self.index.files(&self.graph).iter();
-                let matching =
-                    files.filter(|(file, _)| ends_with_path(&self.graph.files[**file as usize], path));
+                let matching = files.filter(|(file, _)| ends_with_path(self.graph.file_name(**file), path));
                 RangeSet::union_of(matching.map(|(_, edges)| edges))
             }
             Selector::Func(name) => RangeSet::union_of(self.defined(name)?.map(|function| &function.edges)),
@@ -117,14 +117,14 @@ impl Program {
     pub fn enclosing_scopes(&self, edges: &RangeSet) -> RangeSet {
         let blocks = self.index.innermost_blocks(&self.graph);
         let mut runs = Vec::new();
-        let mut seen = vec![false; self.graph.functions.len()];
+        let mut is_added = vec![false; self.graph.functions.len()];
         for edge in edges.iter() {
             match (blocks[edge as usize], self.edge(EdgeId(edge)).function) {
                 (Some(block), _) => {
                     let block = &self.graph.blocks[block as usize];
                     runs.push((block.start, block.end));
                 }
-                (None, Some(function)) if std::mem::replace(&mut seen[function.index()], true) => {}
+                (None, Some(function)) if std::mem::replace(&mut is_added[function.index()], true) => {}
                 (None, Some(function)) => runs.extend(self.function(function).edges.runs()),
                 (None, None) => return self.all_edges(),
             }
@@ -137,6 +137,7 @@ impl Program {
         edges.iter().map(|edge| self.edge(EdgeId(edge))).flat_map(|edge| [edge.from.0, edge.to.0]).collect()
     }
 
+    /// The functions called `name`, of which there must be one.
     fn defined(&self, name: &str) -> Result<impl Iterator<Item = &Function>, SelectError> {
         match self.functions_named(name) {
             [] => Err(SelectError::UnknownFunction {
@@ -192,12 +193,13 @@ fn tag_of(statement: StatementType) -> Tags {
     }
 }
 
-/// From the last to the first.
+/// The names in a path, from the file's back to the first folder's.
 fn components(path: &str) -> impl Iterator<Item = &str> {
     path.rsplit(['/', '\\']).filter(|part| !matches!(*part, "" | "."))
 }
 
-/// A file that was named by a relative path also matches by the folders above it.
+/// Whether `wanted` is the end of the path `file`. If `file` is relative, the folders above it count
+/// too, so `@FILE('src/a.c')` also finds `a.c` from within `src`.
 fn ends_with_path(file: &str, wanted: &str) -> bool {
     let ends = |file: &str| {
         let mut parts = components(file);

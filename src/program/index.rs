@@ -7,57 +7,28 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 
 use super::draft::{Draft, Role};
-use super::{Edge, EdgeId, FunctionId, NodeId};
+use super::{Edge, EdgeId, FileId, FunctionId, NodeId};
 use crate::automata::RangeSet;
-
-/// The edges at each node.
-#[derive(Debug)]
-pub struct Adjacency {
-    starts: Vec<u32>,
-    edges: Vec<EdgeId>,
-}
-
-impl Adjacency {
-    fn new(graph: &Draft, end: fn(&Edge) -> NodeId) -> Self {
-        let mut starts = vec![0; graph.node_count as usize + 1];
-        for edge in &graph.edges {
-            starts[end(edge).index()] += 1;
-        }
-        for node in 1..starts.len() {
-            starts[node] += starts[node - 1];
-        }
-        let mut edges = vec![EdgeId(0); graph.edges.len()];
-        for (id, edge) in graph.edges.iter().enumerate().rev() {
-            let slot = &mut starts[end(edge).index()];
-            *slot -= 1;
-            edges[*slot as usize] = EdgeId(id as u32);
-        }
-        Self { starts, edges }
-    }
-
-    pub fn of(&self, node: NodeId) -> &[EdgeId] {
-        &self.edges[self.starts[node.index()] as usize..self.starts[node.index() + 1] as usize]
-    }
-}
+use crate::base::table::Table;
 
 #[derive(Debug, Default)]
 pub struct Index {
-    leaving: OnceLock<Adjacency>,
-    entering: OnceLock<Adjacency>,
+    leaving: OnceLock<Table<EdgeId>>,
+    entering: OnceLock<Table<EdgeId>>,
     functions: OnceLock<FxHashMap<String, Vec<FunctionId>>>,
     named: [OnceLock<BTreeMap<String, RangeSet>>; Role::COUNT],
     lines: OnceLock<FxHashMap<u32, RangeSet>>,
-    files: OnceLock<FxHashMap<u32, RangeSet>>,
+    files: OnceLock<FxHashMap<FileId, RangeSet>>,
     innermost_blocks: OnceLock<Vec<Option<u32>>>,
 }
 
 impl Index {
-    pub fn leaving(&self, graph: &Draft) -> &Adjacency {
-        self.leaving.get_or_init(|| Adjacency::new(graph, |edge| edge.from))
+    pub fn leaving(&self, graph: &Draft) -> &Table<EdgeId> {
+        self.leaving.get_or_init(|| edges_by_node(graph, |edge| edge.from))
     }
 
-    pub fn entering(&self, graph: &Draft) -> &Adjacency {
-        self.entering.get_or_init(|| Adjacency::new(graph, |edge| edge.to))
+    pub fn entering(&self, graph: &Draft) -> &Table<EdgeId> {
+        self.entering.get_or_init(|| edges_by_node(graph, |edge| edge.to))
     }
 
     /// By plain and by qualified name.
@@ -74,6 +45,7 @@ impl Index {
         })
     }
 
+    /// The edges that have each name in `role`.
     pub fn named(&self, graph: &Draft, role: Role) -> &BTreeMap<String, RangeSet> {
         self.named[role as usize].get_or_init(|| {
             let mentions = graph.mentions.iter().filter(|mention| mention.role == role);
@@ -82,16 +54,20 @@ impl Index {
         })
     }
 
+    /// The edges on each line, of any file.
     pub fn lines(&self, graph: &Draft) -> &FxHashMap<u32, RangeSet> {
         self.lines.get_or_init(|| group(graph.edges.iter().map(|edge| edge.line).zip(0..)))
     }
 
-    pub fn files(&self, graph: &Draft) -> &FxHashMap<u32, RangeSet> {
+    /// The edges in each file.
+    pub fn files(&self, graph: &Draft) -> &FxHashMap<FileId, RangeSet> {
         let placed = graph.edges.iter().zip(0..).filter_map(|(edge, id)| Some((edge.file?, id)));
         self.files.get_or_init(|| group(placed))
     }
 
-    /// For each edge, the block that holds it directly.
+    /// For each edge, the position in [`Draft::blocks`] of the block that holds it directly.
+    ///
+    /// One sweep over the edges keeps a stack of the blocks that are open.
     pub fn innermost_blocks(&self, graph: &Draft) -> &[Option<u32>] {
         self.innermost_blocks.get_or_init(|| {
             let mut waiting = graph.blocks.iter().zip(0..).peekable();
@@ -106,6 +82,14 @@ impl Index {
     }
 }
 
+fn edges_by_node(graph: &Draft, end: fn(&Edge) -> NodeId) -> Table<EdgeId> {
+    Table::new(
+        graph.node_count as usize,
+        graph.edges.iter().zip(0..).map(|(edge, id)| (end(edge).0, EdgeId(id))),
+    )
+}
+
+/// Collects the edges of each key.
 fn group<K: Eq + std::hash::Hash>(pairs: impl Iterator<Item = (K, u32)>) -> FxHashMap<K, RangeSet> {
     let mut groups = FxHashMap::<K, Vec<u32>>::default();
     for (key, edge) in pairs {

@@ -1,14 +1,21 @@
 //! The control flow of a program, and the filters that pick edges from it.
 //!
-//! A [`Program`] is one graph for all functions. It comes from C, from a graph file or from an
-//! alphabet, and nothing after loading depends on which.
+//! A [`Program`] is one graph for all functions. A front end fills in a [`Draft`], from source code,
+//! a graph file or an alphabet, and nothing after that depends on which. Its edges are the letters of
+//! a specification. For `int f(int a) { if (a) g(); }` they are:
+//!
+//! ```text
+//! 0 ──f(int a)──▶ 1 ──a: true──▶ 2 ──g()──▶ 3 ──}──▶ 4
+//!                 └────────a: false─────────┘
+//! ```
 //!
 //! A run is a path of the graph in which returns match calls, apart from these jumps. They have no
 //! edges, since there would be one for each site and target:
 //!
 //! - after an [`EdgeKind::IndirectCall`] or an [`EdgeKind::ExternalCall`], functions whose address
 //!   is taken run from their first node to their last;
-//! - an external call may go on behind any [`Tags::SETJMP`] edge of an active function;
+//! - after an external call or a [`Tags::LONGJMP`] edge, the run may go on behind any [`Tags::SETJMP`]
+//!   edge of an active function;
 //! - [`Function`] and [`Concurrency`] say which functions start without a call;
 //! - [`Unordered`] operands may run in any order.
 
@@ -22,6 +29,7 @@ mod index;
 mod model;
 mod paths;
 mod tags;
+mod text;
 mod visibility;
 
 use std::path::PathBuf;
@@ -32,10 +40,11 @@ pub use filters::SelectError;
 pub use graph_file::EdgeRecord;
 pub use graph_file::Key;
 pub use model::{
-    Concurrency, Edge, EdgeId, EdgeKind, Function, FunctionId, NodeId, Operand, Place, Unordered,
+    Concurrency, Edge, EdgeId, EdgeKind, FileId, Function, FunctionId, NodeId, Operand, Place, Unordered,
 };
 pub use paths::PathStep;
 pub use tags::Tags;
+pub use text::Text;
 
 use crate::automata::RangeSet;
 use derived::Derived;
@@ -50,10 +59,19 @@ pub struct Program {
     derived: Derived,
 }
 
+impl Draft {
+    /// Ends the front end's work. From here on the graph does not change.
+    pub fn finish(mut self) -> Program {
+        self.sort();
+        Program { graph: self, index: Index::default(), derived: Derived::default() }
+    }
+}
+
 impl Program {
     /// One node with a loop for each letter.
     pub fn from_alphabet(names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        let mut graph = Draft { node_count: 1, start: Some(NodeId(0)), ..Draft::default() };
+        let mut graph = Draft::default();
+        (graph.node_count, graph.start) = (1, Some(NodeId(0)));
         for name in names {
             let text = graph.store(name.as_ref());
             let edge = graph.push(Edge { text, ..Edge::between(NodeId(0), NodeId(0)) });
@@ -90,12 +108,12 @@ impl Program {
 
     /// The edges that leave `node`, ascending. The last node of a function has every return edge.
     pub fn out_edges(&self, node: NodeId) -> &[EdgeId] {
-        self.index.leaving(&self.graph).of(node)
+        self.index.leaving(&self.graph).of(node.0)
     }
 
     /// The edges that enter `node`, ascending.
     pub fn in_edges(&self, node: NodeId) -> &[EdgeId] {
-        self.index.entering(&self.graph).of(node)
+        self.index.entering(&self.graph).of(node.0)
     }
 
     /// What a graph file calls the node, if not by its number.
@@ -109,7 +127,7 @@ impl Program {
     }
 
     pub fn edge_file(&self, id: EdgeId) -> Option<&str> {
-        self.edge(id).file.map(|file| self.graph.files[file as usize].as_str())
+        self.edge(id).file.map(|file| self.graph.file_name(file))
     }
 
     pub fn edge_function(&self, id: EdgeId) -> Option<&str> {
@@ -133,6 +151,7 @@ impl Program {
         }
         match self.edge(id).function.map(|function| self.function(function)) {
             Some(function) => {
+                // The number is that of the function's edges before this one.
                 let earlier =
                     function.edges.runs().iter().map(|&(start, end)| end.min(id.0).saturating_sub(start));
                 format!("{}#{}", function.unique_name(), earlier.sum::<u32>())
@@ -188,7 +207,7 @@ impl Program {
     /// Where the first function of that name is defined.
     pub fn function_place(&self, name: &str) -> Option<Place<'_>> {
         let function = self.function(*self.functions_named(name).first()?);
-        let file = &self.graph.files[function.file? as usize];
+        let file = self.graph.file_name(function.file?);
         Some(Place { file, line: function.line, column: function.column })
     }
 
@@ -209,9 +228,16 @@ impl Program {
             || !self.functions_named(name).is_empty()
     }
 
+    /// The edges just before or after which a variable called `name` may be in scope. `None` if that
+    /// is not known, or if `name` can also mean something else than a variable.
+    pub fn edges_in_scope_of(&self, name: &str) -> Option<RangeSet> {
+        let is_named = |declared| self.graph.text(declared) == name;
+        self.graph.visibility.edges_in_scope_of(is_named).filter(|_| !self.has_other_meaning(name))
+    }
+
     /// The files that hold edges.
     pub fn file_names(&self) -> impl Iterator<Item = &str> {
-        self.graph.files.iter().map(String::as_str)
+        self.graph.file_names()
     }
 
     /// Doubts about the inputs that did not stop them from being read.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Tags;
-use super::draft::Text;
+use super::text::Text;
 use crate::automata::RangeSet;
 
 macro_rules! id {
@@ -33,6 +33,11 @@ id! {
     FunctionId
 }
 
+id! {
+    /// A source file that holds edges.
+    FileId
+}
+
 /// One step of a run.
 #[derive(Clone, Copy, Debug)]
 pub struct Edge {
@@ -46,8 +51,10 @@ pub struct Edge {
     pub line: u32,
     /// In characters from 1, or 0 where a graph file gives none.
     pub column: u32,
-    pub file: Option<u32>,
+    pub file: Option<FileId>,
+    /// The source text, on one line.
     pub text: Text,
+    /// What tells it from other edges with that text, such as `true` and `false`. It may be empty.
     pub outcome: Text,
 }
 
@@ -98,12 +105,13 @@ pub struct Function {
     pub name: String,
     /// Tells functions of one name apart: the trailing path of the file that was compiled.
     pub qualifier: Option<String>,
-    /// Contiguous in C.
+    /// One range, unless a graph file mixes the edges of its functions.
     pub edges: RangeSet,
-    /// The first node. In C only the `@ENTRY` edge leaves it, and only calls enter it.
+    /// The first node. The `@ENTRY` edge leaves it. Only a graph file can let anything but calls enter it.
     pub entry: NodeId,
     /// The last node. The `@EXIT` edges enter it and only return edges leave it.
     pub exit: Option<NodeId>,
+    /// Code outside the program cannot call it by name.
     pub is_static: bool,
     /// Pointers and external code may call it. Having been passed to `atexit`, it may also run
     /// after the entry function returns.
@@ -112,11 +120,11 @@ pub struct Function {
     pub constructor: bool,
     /// Runs after the entry function returns, or within an external call such as `exit`.
     pub destructor: bool,
-    /// Named by a `cleanup` attribute. It may run, whole, between any two edges.
+    /// Runs when some variable goes out of scope, so it may run, whole, between any two edges.
     pub cleanup: bool,
     pub line: u32,
     pub column: u32,
-    pub file: Option<u32>,
+    pub file: Option<FileId>,
 }
 
 impl Function {
@@ -147,8 +155,8 @@ impl Function {
     }
 }
 
-/// Whether functions whose address is taken can start without a call. Both are true as soon as the
-/// program mentions a library function that can bring it about.
+/// Whether functions whose address is taken can start without a call. Each is true as soon as the
+/// program mentions something that can bring it about.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Concurrency {
     /// They may run as threads or coroutines, their edges interleaved with all others.

@@ -16,17 +16,24 @@ macro_rules! tags {
 }
 
 tags! {
+    /// The first edge of a function.
     ENTRY = 0 "entry",
+    /// Goes to the last node of its function, as a `return` statement does.
     EXIT = 1 "exit",
     CALL = 2 "call",
+    /// Goes from a callee back to its caller.
     RETURN = 3 "return",
+    /// An outcome of an atomic condition, such as `a` in `if (a && b)`.
     CONDITION = 4 "condition",
+    /// An outcome of the whole expression that controls a statement.
     DECISION = 5 "decision",
     /// Takes part in evaluating a decision.
     CONDITION_GRAPH = 6 "condition-graph",
     /// An outcome of a decision that is evaluated as a part of another.
     NESTED = 7 "nested",
+    /// Starts a basic block.
     BLOCK_ENTRY = 8 "block-entry",
+    /// This and the next four say which kind of statement a condition or decision controls.
     IF = 9 "if",
     FOR = 10 "for",
     WHILE = 11 "while",
@@ -34,10 +41,10 @@ tags! {
     CONDITIONAL = 13 "?:",
     /// The edge by which an assertion passes.
     ASSERT = 14 "assert",
-    /// A call that can return again, such as `setjmp` or `vfork`. The run then goes on at the
-    /// edge's target, without taking the edge.
+    /// A later jump can land at this edge's target, without taking the edge: a call that returns again,
+    /// such as `setjmp`, or the entry of a function with a label that nested functions go to.
     SETJMP = 15 "setjmp",
-    /// A call of `longjmp` or its kin. Other external functions may call those too.
+    /// Makes such a jump, as a call of `longjmp` does. Any external call may make one too.
     LONGJMP = 16 "longjmp",
     /// A call that never returns.
     NORETURN = 17 "noreturn",

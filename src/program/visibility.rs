@@ -6,8 +6,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::Program;
-use super::draft::Text;
+use super::text::Text;
 use crate::automata::RangeSet;
 
 #[derive(Debug, Default)]
@@ -27,23 +26,17 @@ impl Visibility {
     pub fn add_variable(&mut self, name: Text, scope: RangeInclusive<u32>) {
         self.scopes.push((name, scope));
     }
-}
 
-impl Program {
-    /// The edges just before or after which a variable called `name` may be in scope. `None` if that
-    /// is not known, or if `name` can also mean something else than a variable.
-    pub fn edges_in_scope_of(&self, name: &str) -> Option<RangeSet> {
-        let Visibility { edges, scopes } = &self.graph.visibility;
-        let own = scopes.iter().filter(|(declared, _)| self.graph.text(*declared) == name);
+    /// The edges at which one of the wanted variables is in scope. `None` if none is wanted.
+    pub(super) fn edges_in_scope_of(&self, is_wanted: impl Fn(Text) -> bool) -> Option<RangeSet> {
+        let own = self.scopes.iter().filter(|(name, _)| is_wanted(*name));
         let positions = RangeSet::from_runs(
             own.map(|(_, scope)| (*scope.start(), scope.end().saturating_add(1))).collect(),
         );
-        if positions.is_empty() || self.has_other_meaning(name) {
-            return None;
-        }
+        positions.first()?;
         let overlaps = |edge: &RangeInclusive<u32>| {
             positions.first_from(*edge.start()).is_some_and(|first| first <= *edge.end())
         };
-        Some((0..).zip(edges).filter(|(_, edge)| overlaps(edge)).map(|(id, _)| id).collect())
+        Some((0..).zip(&self.edges).filter(|(_, edge)| overlaps(edge)).map(|(id, _)| id).collect())
     }
 }

@@ -20,8 +20,8 @@ use super::hooks::{Hook, HookKind};
 use super::link::{CallTargets, Fate, Linked};
 use super::tokens::WordId;
 use crate::automata::RangeSet;
-use crate::program::draft::{Draft, Role, Text};
-use crate::program::{Edge, EdgeId, FunctionId, NodeId, Tags};
+use crate::program::draft::{Draft, Role};
+use crate::program::{Edge, EdgeId, FileId, FunctionId, NodeId, Tags, Text};
 use nodes::Nodes;
 use statements::Switch;
 use visibility::Positions;
@@ -44,14 +44,14 @@ pub enum Hooks {
 pub fn build(units: &[Unit], mut linked: Linked, wanted: Hooks) -> (Draft, Vec<Vec<FunctionHooks>>) {
     let functions = std::mem::take(&mut linked.functions);
     let mut nodes = Nodes::new(2 * functions.len() as u32);
-    let mut graph = Draft { functions, concurrency: linked.concurrency, ..Draft::default() };
-    let mut files = FxHashMap::default();
+    let mut graph = Draft::default();
+    (graph.functions, graph.concurrency) = (functions, linked.concurrency);
+
     let mut hooks: Vec<Vec<FunctionHooks>> = units.iter().map(|_| Vec::new()).collect();
     let mut copies = Vec::new();
     let mut positions = Positions::default();
     for (number, unit) in units.iter().enumerate() {
-        let mut builder =
-            Builder::new(unit, &linked.targets[number], &mut graph, &mut nodes, &mut files, wanted);
+        let mut builder = Builder::new(unit, &linked.targets[number], &mut graph, &mut nodes, wanted);
         builder.list_scopes(positions);
         positions = positions.behind(unit);
         for (definition, &fate) in unit.ast.functions.iter().zip(&linked.fates[number]) {
@@ -66,16 +66,11 @@ pub fn build(units: &[Unit], mut linked: Linked, wanted: Hooks) -> (Draft, Vec<V
     }
     for (number, definition, id) in copies {
         let original = &graph.functions[id.index()].edges;
-        let mut scratch = Draft { functions: graph.functions.clone(), ..Draft::default() };
-        let (mut nodes, mut files) = (Nodes::new(2 * graph.functions.len() as u32), FxHashMap::default());
-        let mut builder = Builder::new(
-            &units[number],
-            &linked.targets[number],
-            &mut scratch,
-            &mut nodes,
-            &mut files,
-            wanted,
-        );
+        let mut scratch = Draft::default();
+        scratch.functions.clone_from(&graph.functions);
+        let mut nodes = Nodes::new(2 * graph.functions.len() as u32);
+        let mut builder =
+            Builder::new(&units[number], &linked.targets[number], &mut scratch, &mut nodes, wanted);
         let copied = builder.function(id, definition);
         if scratch
             .edges
@@ -126,10 +121,10 @@ struct Builder<'a> {
     targets: &'a CallTargets,
     graph: &'a mut Draft,
     nodes: &'a mut Nodes,
-    all_files: &'a mut FxHashMap<String, u32>,
-    files: Vec<Option<u32>>,
-    /// Where the unit's text starts among the graph's strings.
-    text_offset: u32,
+    /// By the unit's own number for the file, once an edge lies in it.
+    files: Vec<Option<FileId>>,
+    /// The unit's code as the user wrote it. The text of each edge is a part of it.
+    source: Text,
     positions: Positions,
     names: Vec<Option<Text>>,
     outcomes: Outcomes,
@@ -156,7 +151,6 @@ impl<'a> Builder<'a> {
         targets: &'a CallTargets,
         graph: &'a mut Draft,
         nodes: &'a mut Nodes,
-        all_files: &'a mut FxHashMap<String, u32>,
         hooks: Hooks,
     ) -> Self {
         let [yes, no, entry, back, default, passes] =
@@ -165,10 +159,9 @@ impl<'a> Builder<'a> {
             unit,
             ast: &unit.ast,
             targets,
-            text_offset: graph.store(&unit.origins.text).start,
+            source: graph.store(&unit.origins.text),
             graph,
             nodes,
-            all_files,
             files: vec![None; unit.origins.files.len()],
             positions: Positions::default(),
             names: vec![None; unit.tokens.names.len()],
@@ -265,18 +258,13 @@ impl<'a> Builder<'a> {
     }
 
     fn text(&self, extent: Extent) -> Text {
-        let Text { start, end } = self.unit.origins.text_of(extent.first, extent.last);
-        Text { start: start + self.text_offset, end: end + self.text_offset }
+        let written = self.unit.origins.text_of(extent.first, extent.last);
+        self.source.part(written.start..written.end)
     }
 
-    fn file(&mut self, file: u32) -> u32 {
-        *self.files[file as usize].get_or_insert_with(|| {
-            let name = self.unit.path_of(file).to_string_lossy().into_owned();
-            *self.all_files.entry(name).or_insert_with_key(|name| {
-                self.graph.files.push(name.clone());
-                self.graph.files.len() as u32 - 1
-            })
-        })
+    fn file(&mut self, file: u32) -> FileId {
+        *self.files[file as usize]
+            .get_or_insert_with(|| self.graph.file(&self.unit.path_of(file).to_string_lossy()))
     }
 
     /// An edge from here, with the effects since `mark`. The builder stays where it is.
@@ -314,7 +302,7 @@ impl<'a> Builder<'a> {
             let earlier = &self.effects[mark.effects..position];
             let is_new = match self.effects.len() - mark.effects {
                 ..FEW => !earlier.contains(&(role, word)),
-                _ => seen.insert((role as u8, word)),
+                _ => seen.insert((role, word)),
             };
             if is_new {
                 let name = self.name(word);

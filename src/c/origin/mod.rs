@@ -19,9 +19,17 @@ use super::file_names::FileNames;
 use super::files::read_text;
 use super::tokens::{Directive, DirectiveKind, FileChange, TokenId, Tokens};
 use crate::base::c_tokens::Kind;
-use crate::program::draft::Text;
+
 use source::ColumnCounter;
 
+/// A range of [`Origins::text`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Written {
+    pub start: u32,
+    pub end: u32,
+}
+
+/// Where one token of the preprocessor's output comes from.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Origin {
     /// A position in [`Origins::files`].
@@ -29,9 +37,9 @@ pub struct Origin {
     pub line: u32,
     pub column: u32,
     /// The token, or the whole macro call that wrote it.
-    pub outer: Text,
+    pub outer: Written,
     /// The same, unless it comes from an argument of that call.
-    pub inner: Text,
+    pub inner: Written,
 }
 
 #[derive(Default)]
@@ -82,13 +90,13 @@ impl Origins {
     }
 
     /// What the user wrote for a run of tokens.
-    pub fn text_of(&self, first: TokenId, last: TokenId) -> Text {
+    pub fn text_of(&self, first: TokenId, last: TokenId) -> Written {
         let origins = &self.list[first.index()..=last.index()];
         let (first, last) = (origins[0], origins[origins.len() - 1]);
         if first.outer != last.outer || first.inner == first.outer || last.inner == last.outer {
-            return Text { start: first.outer.start, end: last.outer.end.max(first.outer.start) };
+            return Written { start: first.outer.start, end: last.outer.end.max(first.outer.start) };
         }
-        let widen = |text: Text, next: &Origin| Text {
+        let widen = |text: Written, next: &Origin| Written {
             start: text.start.min(next.inner.start),
             end: text.end.max(next.inner.end),
         };
@@ -262,9 +270,11 @@ impl<'a> Walker<'a> {
             self.origins.assertions.extend(run[0].assertion.map(|_| run_tokens));
         }
         let origins: Vec<Range<u32>> = pieces.into_iter().map(|piece| piece.origin).collect();
-        let texts: Vec<Text> = (at..end).map(|token| self.copy(source, token)).collect();
-        let between =
-            |first: usize, end: usize| Text { start: texts[first - at].start, end: texts[end - 1 - at].end };
+        let texts: Vec<Written> = (at..end).map(|token| self.copy(source, token)).collect();
+        let between = |first: usize, end: usize| Written {
+            start: texts[first - at].start,
+            end: texts[end - 1 - at].end,
+        };
         for origin in origins {
             self.place(source, at, between(at, end), between(origin.start as usize, origin.end as usize));
         }
@@ -288,8 +298,8 @@ impl<'a> Walker<'a> {
             depth += token.kind.nesting();
             next += 1;
         }
-        let texts: Vec<Text> = (at..end).map(|token| self.copy(source, token)).collect();
-        let text = Text { start: texts[0].start, end: texts[texts.len() - 1].end };
+        let texts: Vec<Written> = (at..end).map(|token| self.copy(source, token)).collect();
+        let text = Written { start: texts[0].start, end: texts[texts.len() - 1].end };
         (first..next).for_each(|_| self.place(source, at, text, text));
         if source.spelling(at) == "assert" {
             self.origins.assertions.push(TokenId::from_index(first)..TokenId::from_index(next));
@@ -297,7 +307,7 @@ impl<'a> Walker<'a> {
         self.frame.next_token = end;
     }
 
-    fn copy(&mut self, source: &SourceFile, token: usize) -> Text {
+    fn copy(&mut self, source: &SourceFile, token: usize) -> Written {
         let is_apart = token == 0 || source.tokens[token - 1].end < source.tokens[token].start;
         match source.spelling(token) {
             spliced if spliced.contains('\n') => {
@@ -307,17 +317,17 @@ impl<'a> Walker<'a> {
         }
     }
 
-    fn append(&mut self, is_apart: bool, spelling: &str) -> Text {
+    fn append(&mut self, is_apart: bool, spelling: &str) -> Written {
         let text = &mut self.origins.text;
         if is_apart {
             text.push(' ');
         }
         let start = text.len() as u32;
         text.push_str(spelling);
-        Text { start, end: text.len() as u32 }
+        Written { start, end: text.len() as u32 }
     }
 
-    fn place(&mut self, source: &SourceFile, written: usize, outer: Text, inner: Text) {
+    fn place(&mut self, source: &SourceFile, written: usize, outer: Written, inner: Written) {
         let line = source.tokens[written].line.wrapping_sub(self.frame.line_offset);
         self.origins.list.push(Origin {
             file: self.frame.file,

@@ -9,11 +9,37 @@ use toml::de::{DeTable, DeValue};
 
 use super::Syntax;
 
-/// A top-level key, and perhaps a position in its list.
+/// A part of a graph file.
 #[derive(Clone, Copy, Debug)]
-pub struct Location(pub &'static str, pub Option<usize>);
+pub struct Location {
+    /// A key of the top level.
+    key: &'static str,
+    /// A position in that key's list, or `None` for its whole value.
+    position: Option<usize>,
+}
 
-pub fn locate(text: &str, syntax: Syntax, Location(key, position): Location) -> Option<Range<usize>> {
+impl Location {
+    pub fn key(key: &'static str) -> Self {
+        Self { key, position: None }
+    }
+
+    pub fn item(key: &'static str, position: usize) -> Self {
+        Self { key, position: Some(position) }
+    }
+
+    pub fn has(self, message: impl Into<String>) -> Mistake {
+        Mistake { location: self, message: message.into() }
+    }
+}
+
+/// A way in which the parts of a graph file do not fit together.
+pub struct Mistake {
+    pub location: Location,
+    pub message: String,
+}
+
+/// The bytes of `text` that a location stands for.
+pub fn locate(text: &str, syntax: Syntax, Location { key, position }: Location) -> Option<Range<usize>> {
     match syntax {
         Syntax::Json => {
             let mut value = *serde_json::from_str::<HashMap<String, &RawValue>>(text).ok()?.get(key)?;

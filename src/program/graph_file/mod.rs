@@ -13,6 +13,7 @@ pub use read::read;
 pub use records::EdgeRecord;
 pub use records::Key;
 
+/// Of the format. New optional keys do not change it.
 const VERSION: u32 = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::locate::{Location, locate};
+use super::locate::{Location, Mistake, locate};
 use super::records::{EdgeRecord, GraphRecord, Key, KindRecord};
 use super::{Syntax, VERSION};
 use crate::base::diagnostic::{Diagnostic, Fallible, Source, Span};
@@ -13,10 +13,10 @@ use crate::base::json::json_problem;
 use crate::program::codes::GRAPH_FILE;
 use crate::program::draft::{Draft, Role};
 use crate::program::{
-    Concurrency, Edge, EdgeId, EdgeKind, Function, FunctionId, NodeId, Operand, Tags, Unordered,
+    Concurrency, Edge, EdgeId, EdgeKind, FileId, Function, FunctionId, NodeId, Operand, Tags, Unordered,
 };
 
-type Checked<T> = Result<T, (Location, String)>;
+type Checked<T> = Result<T, Mistake>;
 
 pub fn read(name: &str, text: String, syntax: Syntax) -> Fallible<Draft> {
     let parsed = match syntax {
@@ -24,7 +24,7 @@ pub fn read(name: &str, text: String, syntax: Syntax) -> Fallible<Draft> {
         Syntax::Toml => toml::from_str(&text).map_err(|error| (error.span(), error.message().to_owned())),
     };
     let built = parsed.and_then(|record: GraphRecord| {
-        build(&record).map_err(|(location, message)| (locate(&text, syntax, location), message))
+        build(&record).map_err(|Mistake { location, message }| (locate(&text, syntax, location), message))
     });
     built.map_err(|(place, message)| {
         Diagnostic::new(&GRAPH_FILE, format!("this is not a valid graph file: {message}"))
@@ -39,21 +39,22 @@ pub fn read(name: &str, text: String, syntax: Syntax) -> Fallible<Draft> {
 
 fn build(record: &GraphRecord) -> Checked<Draft> {
     if let Some(version) = record.version.filter(|&version| version != VERSION) {
-        return Err((
-            Location("version", None),
-            format!("it has version {version}, and this fqlc reads {VERSION}"),
-        ));
+        return Err(
+            Location::key("version").has(format!("it has version {version}, and this fqlc reads {VERSION}"))
+        );
     }
     let mut reader = Reader::default();
     reader.number_nodes(record);
     reader.read_functions(record)?;
     for (position, edge) in record.edges.iter().enumerate() {
-        reader.read_edge(edge).map_err(|message| (Location("edges", Some(position)), message))?;
+        reader.read_edge(edge).map_err(|message| Location::item("edges", position).has(message))?;
     }
     reader.complete_functions(record.functions.len())?;
     reader.match_calls(&record.edges)?;
     reader.name_edges(&record.edges)?;
     reader.read_structure(record)?;
+    reader.graph.list_accessed_variables();
+    reader.derive_missing_tags();
     Ok(reader.graph)
 }
 
@@ -62,7 +63,8 @@ struct Reader<'a> {
     graph: Draft,
     nodes: FxHashMap<&'a Key, NodeId>,
     edges: FxHashMap<Key, EdgeId>,
-    files: FxHashMap<&'a str, u32>,
+
+    /// By name and qualifier.
     functions: FxHashMap<(&'a str, Option<&'a str>), FunctionId>,
 }
 
@@ -85,12 +87,8 @@ impl<'a> Reader<'a> {
         self.nodes = keys.into_iter().zip((0..).map(NodeId)).collect();
     }
 
-    fn file(&mut self, name: &'a Option<String>) -> Option<u32> {
-        let name = name.as_deref()?;
-        Some(*self.files.entry(name).or_insert_with(|| {
-            self.graph.files.push(name.into());
-            self.graph.files.len() as u32 - 1
-        }))
+    fn file(&mut self, name: &Option<String>) -> Option<FileId> {
+        name.as_deref().map(|name| self.graph.file(name))
     }
 
     fn read_functions(&mut self, record: &'a GraphRecord) -> Checked<()> {
@@ -98,7 +96,7 @@ impl<'a> Reader<'a> {
             let key = (function.name.as_str(), function.qualifier.as_deref());
             if self.functions.insert(key, FunctionId(position as u32)).is_some() {
                 let message = format!("the function `{}` is listed twice", function.name);
-                return Err((Location("functions", Some(position)), message));
+                return Err(Location::item("functions", position).has(message));
             }
             let file = self.file(&function.file);
             self.graph.functions.push(Function {
@@ -127,6 +125,7 @@ impl<'a> Reader<'a> {
         edge.outcome = self.graph.store(record.outcome.as_deref().unwrap_or_default());
         edge.tags =
             record.tags.iter().filter_map(|tag| Tags::from_name(tag)).fold(Tags::NONE, |all, tag| all | tag);
+        // A function that is not listed is made from its first edge.
         edge.function = record.function.as_deref().map(|name| {
             *self.functions.entry((name, record.qualifier.as_deref())).or_insert_with(|| {
                 let Edge { line, column, file, .. } = edge;
@@ -157,9 +156,6 @@ impl<'a> Reader<'a> {
             for name in names.iter().filter(|name| role != Role::Tag || Tags::from_name(name).is_none()) {
                 let text = self.graph.store(name);
                 self.graph.note(id, role, text);
-                if matches!(role, Role::Def | Role::Use) && !self.graph.variables.contains(name) {
-                    self.graph.variables.insert(name.clone());
-                }
             }
         }
         Ok(())
@@ -179,8 +175,8 @@ impl<'a> Reader<'a> {
             let tagged = |tag| members.iter().map(|&id| edges[id]).find(|edge| edge.tags.contains(tag));
             let (entry, exit) = (tagged(Tags::ENTRY), tagged(Tags::EXIT));
             if position < listed && entry.is_some_and(|edge| edge.from != function.entry) {
-                let message = "the edge tagged `entry` must leave the function's `entry`".into();
-                return Err((Location("functions", Some(position)), message));
+                let message = "the edge tagged `entry` must leave the function's `entry`";
+                return Err(Location::item("functions", position).has(message));
             }
             function.entry = entry.map_or(function.entry, |edge| edge.from);
             function.exit = function.exit.or(exit.map(|edge| edge.to));
@@ -198,24 +194,26 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    /// Gives each call and return edge its [`EdgeKind`], and checks that the two fit together.
     fn match_calls(&mut self, records: &[EdgeRecord]) -> Checked<()> {
         let starts: FxHashMap<NodeId, FunctionId> =
             self.graph.functions.iter().map(|function| function.entry).zip((0..).map(FunctionId)).collect();
         for (position, record) in records.iter().enumerate() {
             self.match_call(EdgeId(position as u32), record, &starts)
-                .map_err(|message| (Location("edges", Some(position)), message))?;
+                .map_err(|message| Location::item("edges", position).has(message))?;
         }
         let is_unmatched = |(record, edge): (&EdgeRecord, &Edge)| {
             record.kind == KindRecord::Return && !matches!(edge.kind, EdgeKind::Return { .. })
         };
         match records.iter().zip(&self.graph.edges).position(is_unmatched) {
             None => Ok(()),
-            position => {
-                Err((Location("edges", position), "no call has this edge as its `return_edge`".into()))
+            Some(position) => {
+                Err(Location::item("edges", position).has("no call has this edge as its `return_edge`"))
             }
         }
     }
 
+    /// `starts` has the function that starts at each node.
     fn match_call(
         &mut self,
         call: EdgeId,
@@ -245,6 +243,7 @@ impl<'a> Reader<'a> {
             }
             (_, Some(_)) => return Err("an edge of this kind has no `return_edge`".into()),
         };
+        // Gives an edge its kind and returns the node that it leaves. Each edge gets one kind only.
         let mut claim = |edge: EdgeId, kind, tag| {
             let edge = &mut self.graph.edges[edge.index()];
             edge.tags |= tag;
@@ -285,22 +284,23 @@ impl<'a> Reader<'a> {
                 self.graph.note(EdgeId(position as u32), Role::Reference, text);
             }
             if let Some(name) = seen.replace(name) {
-                return Err((
-                    Location("edges", Some(position)),
-                    format!("two edges go by the name `{name}`"),
-                ));
+                return Err(
+                    Location::item("edges", position).has(format!("two edges go by the name `{name}`"))
+                );
             }
         }
         Ok(())
     }
 
+    /// Reads the keys of the top level that refer to nodes and edges, and the lists of names.
     fn read_structure(&mut self, record: &GraphRecord) -> Checked<()> {
         self.graph.start = match &record.start {
-            Some(key) => Some(self.node(key).map_err(|message| (Location("start", None), message))?),
+            Some(key) => Some(self.node(key).map_err(|message| Location::key("start").has(message))?),
             None => self.graph.edges.first().map(|edge| edge.from).filter(|_| !record.library),
         };
         for (position, block) in record.blocks.iter().enumerate() {
-            let block = self.range(block).map_err(|message| (Location("blocks", Some(position)), message))?;
+            let block =
+                self.range(block).map_err(|message| Location::item("blocks", position).has(message))?;
             self.graph.blocks.push(block);
         }
         for (position, group) in record.unordered.iter().enumerate() {
@@ -317,24 +317,28 @@ impl<'a> Reader<'a> {
                     Err("a group needs two or more operands, in order".into())
                 }
             });
-            let operands = operands.map_err(|message| (Location("unordered", Some(position)), message))?;
+            let operands = operands.map_err(|message| Location::item("unordered", position).has(message))?;
             self.graph.unordered.push(Unordered { operands });
         }
         self.graph.concurrency = Concurrency { threads: record.threads, signals: record.signals };
         self.graph.variables.extend(record.variables.iter().cloned());
         self.graph.identifiers.extend(record.identifiers.iter().cloned());
 
+        Ok(())
+    }
+
+    /// A file that never uses the tags `block-entry` or `condition-graph` gets them from its structure.
+    fn derive_missing_tags(&mut self) {
         let is_used = |tag| self.graph.edges.iter().any(|edge| edge.tags.contains(tag));
         let (has_blocks, has_condition_graph) = (is_used(Tags::BLOCK_ENTRY), is_used(Tags::CONDITION_GRAPH));
         if !has_blocks {
             self.graph.tag_block_entries();
         }
-        // Where a file knows no decisions, its conditions are no part of one.
+        // Conditions are taken to be parts of decisions, unless the file marks no decision at all.
         if !has_condition_graph && self.graph.edges.iter().any(|edge| edge.tags.contains(Tags::DECISION)) {
             let deciding = |edge: &&mut Edge| edge.tags.intersects(Tags::CONDITION | Tags::DECISION);
             self.graph.edges.iter_mut().filter(deciding).for_each(|edge| edge.tags |= Tags::CONDITION_GRAPH);
         }
-        Ok(())
     }
 
     fn node(&self, key: &Key) -> Result<NodeId, String> {
@@ -345,6 +349,7 @@ impl<'a> Reader<'a> {
         self.edges.get(key).copied().ok_or_else(|| format!("no edge has the id `{key}`"))
     }
 
+    /// The edges from one to another, both included.
     fn range(&self, [first, last]: &[Key; 2]) -> Result<Range<u32>, String> {
         let range = self.edge(first)?.0..self.edge(last)?.0 + 1;
         if range.is_empty() { Err(format!("the edge `{first}` comes after `{last}`")) } else { Ok(range) }

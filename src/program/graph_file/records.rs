@@ -94,6 +94,7 @@ pub struct GraphRecord {
     /// A function that is not listed starts at its first edge.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub functions: Vec<FunctionRecord>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub edges: Vec<EdgeRecord>,
 }
 

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::VERSION;
 use super::records::{EdgeRecord, FunctionRecord, GraphRecord, Key, KindRecord, OperandRecord};
+use crate::base::json::write_unclosed;
 use crate::program::draft::Role;
 use crate::program::{EdgeId, EdgeKind, Function, NodeId, Operand, Program};
 
@@ -44,22 +45,20 @@ impl Program {
     }
 
     pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (head, functions) = self.head();
-        let head = serde_json::to_string(&head)?;
-        out.write_all(head.trim_end_matches(",\"edges\":[]}").as_bytes())?;
-        write_json_list(out, "functions", functions.into_iter())?;
+        write_unclosed(&mut *out, &self.head())?;
+        write_json_list(out, "functions", self.function_records())?;
         write_json_list(out, "edges", self.edge_records())?;
         out.write_all(b"}\n")
     }
 
     pub fn write_toml(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (head, functions) = self.head();
-        for (key, value) in toml::Table::try_from(head).map_err(io::Error::other)? {
-            if key != "edges" || self.edge_count() == 0 {
-                writeln!(out, "{key} = {value}")?;
-            }
+        let mut head = toml::Table::try_from(self.head()).map_err(io::Error::other)?;
+        // The key is required, and without edges no `[[edges]]` gives it.
+        head.extend((self.edge_count() == 0).then(|| ("edges".into(), toml::Value::Array(Vec::new()))));
+        for (key, value) in head {
+            writeln!(out, "{key} = {value}")?;
         }
-        write_toml_tables(out, "functions", functions.into_iter())?;
+        write_toml_tables(out, "functions", self.function_records())?;
         write_toml_tables(out, "edges", self.edge_records())
     }
 
@@ -67,15 +66,19 @@ impl Program {
         self.edges().map(|(id, _)| self.edge_record(id))
     }
 
-    /// All but the edges, which are written one at a time.
-    fn head(&self) -> (GraphRecord, Vec<FunctionRecord>) {
+    fn function_records(&self) -> impl Iterator<Item = FunctionRecord> {
+        self.functions().map(|(_, function)| self.function_record(function))
+    }
+
+    /// All but the functions and the edges, which are written one at a time.
+    fn head(&self) -> GraphRecord {
         let ends = |edges: &Range<u32>| [edges.start.into(), (edges.end - 1).into()];
         let operand = |operand: &Operand| OperandRecord {
             from: self.node_key(operand.from),
             to: self.node_key(operand.to),
             edges: ends(&operand.edges),
         };
-        let head = GraphRecord {
+        GraphRecord {
             version: Some(VERSION),
             start: self.start().map(|node| self.node_key(node)),
             library: self.start().is_none(),
@@ -90,15 +93,14 @@ impl Program {
                 .map(|group| group.operands.iter().map(operand).collect())
                 .collect(),
             ..GraphRecord::default()
-        };
-        (head, self.functions().map(|(_, function)| self.function_record(function)).collect())
+        }
     }
 
     fn function_record(&self, function: &Function) -> FunctionRecord {
         FunctionRecord {
             name: function.name.clone(),
             qualifier: function.qualifier.clone(),
-            file: function.file.map(|file| self.graph.files[file as usize].clone()),
+            file: function.file.map(|file| self.graph.file_name(file).into()),
             line: known(function.line),
             column: known(function.column),
             entry: self.node_key(function.entry),
@@ -111,11 +113,13 @@ impl Program {
         }
     }
 
+    /// What a graph file calls the node.
     pub fn node_key(&self, node: NodeId) -> Key {
         self.node_name(node).map_or(node.0.into(), |name| Key::Name(name.into()))
     }
 }
 
+/// A line or column, where 0 stands for an unknown one.
 fn known(position: u32) -> Option<u32> {
     (position > 0).then_some(position)
 }

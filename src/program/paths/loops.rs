@@ -3,20 +3,31 @@
 //! A node outside loops is visited at most once for each visit of its function's first node, and a
 //! node in a loop with one way in at most once for each visit of that loop's head. So only first
 //! nodes, loop heads and the nodes of loops with several ways in need counting.
+//!
+//! A *loop* here is a strongly connected component of the graph in which a whole call is one step. Its
+//! *head* is the one node at which it is entered. Taking the head away leaves the loops within it:
+//!
+//! ```c
+//! while (a) { x++; while (b) y++; }     // only the nodes before `a` and before `b` are counted
+//! ```
+//!
+//! A count stops mattering once its node cannot be reached again. To tell that, each node knows its
+//! outermost loop, and the functions that can still be called from it.
 
 use fixedbitset::FixedBitSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
-use super::scope::Scope;
+use super::region::Region;
 use crate::automata::RangeSet;
 use crate::base::limits::{Budget, LimitExceeded};
 use crate::program::{EdgeId, EdgeKind, FunctionId, NodeId};
 
-/// Whose calls lead to a node.
+/// The function whose first node bounds the visits of a node.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Owner {
+    /// No call that a path enters leads to it.
     Nobody,
     Function(FunctionId),
     /// Reached in more than one way, so no other count bounds its own.
@@ -24,36 +35,48 @@ enum Owner {
 }
 
 pub struct Loops {
+    /// The nodes whose visits are counted.
     counted: FixedBitSet,
+    /// The nodes within loops.
     cyclic: FixedBitSet,
+    /// By node. Those without successors share the number 0.
     components: Vec<u32>,
     owners: Vec<Owner>,
     /// For each node, the functions that a path can enter before it leaves the node's function.
     callable: Vec<RangeSet>,
 }
 
+/// For each node, the nodes that a path can be at next.
 type Successors = Vec<Vec<u32>>;
 
+/// Stands for the predecessor of a node at which paths start, which lies outside every loop.
+const OUTSIDE: u32 = u32::MAX;
+
+/// How many nodes the search for inner loops may look at: this many, and so many more for each node.
+/// Real programs stay far below it.
+const BASE_PATIENCE: usize = 1_000_000;
+const PATIENCE_PER_NODE: usize = 4;
+
 impl Loops {
-    pub fn new(scope: &Scope, budget: &Budget) -> Result<Self, LimitExceeded> {
-        let program = scope.program;
+    pub fn new(region: &Region, budget: &Budget) -> Result<Self, LimitExceeded> {
+        let program = region.program;
         let nodes = program.node_count() as usize;
         let mut successors: Successors = vec![Vec::new(); nodes];
         let mut callees = vec![Vec::new(); nodes];
         let mut pointer_sites = Vec::new();
-        for id in scope.filter.iter().map(EdgeId) {
+        for id in region.filter.iter().map(EdgeId) {
             let edge = program.edge(id);
-            successors[edge.from.index()].extend(scope.next_node(id).map(|node| node.0));
+            successors[edge.from.index()].extend(region.next_node(id).map(|node| node.0));
             match edge.kind {
-                EdgeKind::Call { callee, .. } if scope.holds(callee) => {
+                EdgeKind::Call { callee, .. } if region.enters(callee) => {
                     callees[edge.from.index()].push(callee)
                 }
                 EdgeKind::IndirectCall { .. } => pointer_sites.push(edge.from),
                 _ => {}
             }
         }
-        // One more node stands for all that pointers reach.
-        callees.push(if pointer_sites.is_empty() { Vec::new() } else { scope.pointer_targets.clone() });
+        // One more node calls every target of a pointer, so that each indirect call needs just one successor.
+        callees.push(if pointer_sites.is_empty() { Vec::new() } else { region.pointer_targets.clone() });
         let mut loops = Self {
             counted: FixedBitSet::with_capacity(nodes),
             cyclic: FixedBitSet::with_capacity(nodes),
@@ -61,18 +84,19 @@ impl Loops {
             owners: vec![Owner::Nobody; nodes],
             callable: vec![RangeSet::default(); nodes + 1],
         };
-        let resumed = scope.lone_returns.iter().map(|&edge| program.edge(edge).to);
-        let starts: Vec<NodeId> = scope.starts.iter().copied().chain(resumed).collect();
+        let resumed = region.lone_returns.iter().map(|&edge| program.edge(edge).to);
+        let starts: Vec<NodeId> = region.starts.iter().copied().chain(resumed).collect();
         let entered: RangeSet = callees.iter().flatten().map(|function| function.0).collect();
         let entries: Vec<_> =
             entered.iter().map(FunctionId).map(|id| (id, program.function(id).entry)).collect();
         loops.find_owners(&successors, &entries, &starts);
         loops.find_heads(
             &successors,
-            starts.into_iter().chain(entries.iter().map(|entry| entry.1)),
+            starts.into_iter().chain(entries.iter().map(|&(_, entry)| entry)),
             budget,
         )?;
 
+        // From here on, a call also leads into its callee.
         successors.push(Vec::new());
         for (next, callees) in successors.iter_mut().zip(&callees) {
             next.extend(callees.iter().map(|&callee| program.function(callee).entry.0));
@@ -86,6 +110,7 @@ impl Loops {
         Ok(loops)
     }
 
+    /// Gives each node its [`Owner`]. First nodes and shared nodes are counted.
     fn find_owners(&mut self, successors: &Successors, entries: &[(FunctionId, NodeId)], starts: &[NodeId]) {
         for &(function, entry) in entries {
             self.counted.insert(entry.index());
@@ -115,6 +140,7 @@ impl Loops {
         self.counted.extend((0..successors.len()).filter(|&node| self.owners[node] == Owner::Shared));
     }
 
+    /// Finds the loops, from the outermost inwards, and counts their heads.
     fn find_heads(
         &mut self,
         successors: &Successors,
@@ -125,7 +151,7 @@ impl Loops {
         for (node, next) in successors.iter().enumerate() {
             next.iter().for_each(|&next| predecessors[next as usize].push(node as u32));
         }
-        starts.for_each(|start| predecessors[start.index()].push(u32::MAX));
+        starts.for_each(|start| predecessors[start.index()].push(OUTSIDE));
         let is_loop = |nodes: &Vec<u32>| nodes.len() > 1 || successors[nodes[0] as usize].contains(&nodes[0]);
         let mut waiting = components(successors, &leading_on(successors));
         for (number, component) in waiting.iter().enumerate() {
@@ -133,8 +159,9 @@ impl Loops {
         }
         waiting.retain(is_loop);
         self.cyclic.extend(waiting.iter().flatten().map(|&node| node as usize));
-        // Peeling loops is quadratic if they nest without end. Counting every join is always right.
-        let mut patience = 1_000_000 + 4 * successors.len();
+        // Finding the loops within loops takes quadratic time if they nest very deeply. Once patience runs
+        // out, every join in a loop is counted, which is always right.
+        let mut patience = BASE_PATIENCE + PATIENCE_PER_NODE * successors.len();
         while let Some(mut nodes) = waiting.pop() {
             budget.tick()?;
             patience = patience.saturating_sub(nodes.len());
@@ -158,6 +185,7 @@ impl Loops {
         Ok(())
     }
 
+    /// Fills in `callable`, for later nodes first.
     fn find_callable(
         &mut self,
         successors: &Successors,

@@ -1,11 +1,24 @@
 //! `PATHS(f, k)` as an acyclic automaton.
 //!
-//! What a path can still do depends on its node, its call stack and how often it has visited each
-//! node. Paths that agree on those share a state. [`loops`] finds the few visit counts that can
-//! ever stop a path, which is what makes the 2¹⁰⁰ ways through 100 `if`s a few hundred states.
+//! A path follows the edges of `f`, with each return matching its call, and visits no node more than
+//! `k` times. It ends where it cannot go on, and may end where an edge leaves `f`. There are far too
+//! many paths to list, but what a path can still do depends only on its *configuration*: its node, its
+//! call stack, and how often it has visited each node. So each configuration is one state.
+//!
+//! Most of those counts can never stop a path, and are forgotten; [`loops`] says which to keep. In
+//!
+//! ```c
+//! if (a) x++;  if (b) x++;  if (c) x++;
+//! ```
+//!
+//! no count is kept, so the two ways through each `if` meet in one state. That makes the 2¹⁰⁰ ways
+//! through 100 `if`s a few hundred states.
+//!
+//! A call is *entered* if `f` has the callee's entry edge. Otherwise it is *stepped over*: the path has
+//! the call edge, then any edges, then the return edge. [`region`] answers such questions about `f`.
 
 mod loops;
-mod scope;
+mod region;
 #[cfg(test)]
 mod tests;
 
@@ -17,7 +30,11 @@ use super::{EdgeId, EdgeKind, NodeId, Program};
 use crate::automata::RangeSet;
 use crate::base::limits::{Budget, LimitExceeded};
 use loops::Loops;
-use scope::Scope;
+use region::Region;
+
+/// What a step and a call frame take of the budget, in its cells of memory.
+const CELLS_PER_STEP: usize = 8;
+const CELLS_PER_FRAME: usize = 16;
 
 /// A finite set of paths. State 0 is the start, and each path is spelled once.
 #[derive(Clone, Debug)]
@@ -28,6 +45,7 @@ pub struct PathDag {
 #[derive(Clone, Debug, Default)]
 pub struct PathState {
     pub accepting: bool,
+    /// Each with the position of the state that it leads to.
     pub steps: Vec<(PathStep, u32)>,
 }
 
@@ -41,10 +59,10 @@ pub enum PathStep {
 impl Program {
     /// The paths within `filter` that visit no node more than `bound` times.
     pub fn paths(&self, filter: &RangeSet, bound: u64, budget: &Budget) -> Result<PathDag, LimitExceeded> {
-        let scope = Scope::new(self, filter);
-        let loops = Loops::new(&scope, budget)?;
-        let mut search = Search {
-            scope: &scope,
+        let region = Region::new(self, filter);
+        let loops = Loops::new(&region, budget)?;
+        let mut explorer = Explorer {
+            region: &region,
             loops: &loops,
             bound,
             frames: Vec::new(),
@@ -53,68 +71,84 @@ impl Program {
             configurations: Vec::new(),
             cells: 0,
         };
-        let mut states = vec![search.start()];
-        while let Some(configuration) = search.configurations.get(states.len() - 1).cloned() {
-            states.push(search.expand(&configuration));
-            budget.states(search.configurations.len())?;
-            budget.cells(search.cells)?;
+        let mut states = vec![explorer.start()];
+        while let Some(configuration) = explorer.configurations.get(states.len() - 1).cloned() {
+            states.push(explorer.expand(&configuration));
+            budget.states(explorer.configurations.len())?;
+            budget.cells(explorer.cells)?;
             budget.states(states.len())?;
         }
         Ok(PathDag { states })
     }
 }
 
+/// Where a path is. Within a call that is not simply entered, that is no node.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Position {
     At(NodeId),
     /// Behind a call that is stepped over or goes through a pointer.
     Calling(EdgeId),
-    /// Behind the gap of a call, before this return edge.
+    /// Behind the edges of a callee that is stepped over, before this return edge.
     Returning(EdgeId),
+    /// Behind an edge that ends every path.
     Finished,
 }
 
-/// Sorted by node.
-type Visits = Vec<(NodeId, u32)>;
+/// How often a path has visited each node whose count is kept, sorted by node.
+type Visits = Vec<Visit>;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Visit {
+    node: NodeId,
+    count: u32,
+}
+
+/// A position in [`Explorer::frames`]. Equal call stacks have the same id.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct FrameId(u32);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Configuration {
     position: Position,
     /// The innermost call that was entered.
-    frame: Option<u32>,
+    frame: Option<FrameId>,
     visits: Visits,
 }
 
+/// A call that a path has entered, on top of those of its callers.
 struct Frame {
     call: EdgeId,
-    caller: Option<u32>,
-    /// The loops that this call and its callers return into.
+    caller: Option<FrameId>,
+    /// The [components](Loops::component) that this call and its callers return into.
     loops: RangeSet,
     /// The functions that can be entered after this call returns.
     callable: RangeSet,
 }
 
-struct Search<'a> {
-    scope: &'a Scope<'a>,
+/// Finds the configurations that paths reach, breadth first.
+struct Explorer<'a> {
+    region: &'a Region<'a>,
     loops: &'a Loops,
     bound: u64,
     frames: Vec<Frame>,
-    frame_numbers: FxHashMap<(Option<u32>, EdgeId), u32>,
+    frame_numbers: FxHashMap<(Option<FrameId>, EdgeId), FrameId>,
     numbers: FxHashMap<Rc<Configuration>, u32>,
     /// State `n + 1` is configuration `n`.
     configurations: Vec<Rc<Configuration>>,
+    /// The memory in use, as the budget counts it.
     cells: usize,
 }
 
-impl Search<'_> {
+impl Explorer<'_> {
+    /// The state from which every path begins.
     fn start(&mut self) -> PathState {
         let mut state = PathState::default();
-        for &node in &self.scope.starts {
+        for &node in &self.region.starts {
             if let Some(visits) = self.visit(&Visits::new(), node) {
                 state.steps.extend(self.leave(node, None, &visits).steps);
             }
         }
-        for &edge in &self.scope.lone_returns {
+        for &edge in &self.region.lone_returns {
             state.steps.extend(self.follow(edge, None, &Visits::new()));
         }
         state.steps.sort();
@@ -131,24 +165,25 @@ impl Search<'_> {
             Position::Finished => PathState::default(),
         };
         state.accepting |= state.steps.is_empty();
-        self.cells += 8 * state.steps.len();
+        self.cells += CELLS_PER_STEP * state.steps.len();
         state
     }
 
-    fn leave(&mut self, node: NodeId, frame: Option<u32>, visits: &Visits) -> PathState {
-        let program = self.scope.program;
+    /// The steps from `node`. A path may end there if an edge leads out of the filter.
+    fn leave(&mut self, node: NodeId, frame: Option<FrameId>, visits: &Visits) -> PathState {
+        let program = self.region.program;
         let mut state = PathState::default();
-        for &edge in self.scope.forward_edges(node) {
-            match self.scope.contains(edge) {
+        for &edge in self.region.forward_edges(node) {
+            match self.region.contains(edge) {
                 true => state.steps.extend(self.follow(edge, frame, visits)),
                 false => state.accepting = true,
             }
         }
-        if let Some(&Frame { call, caller, .. }) = frame.map(|frame| &self.frames[frame as usize])
+        if let Some(&Frame { call, caller, .. }) = frame.map(|frame| &self.frames[frame.0 as usize])
             && let Some(edge) = program.edge(call).kind.return_edge()
-            && self.scope.returns_at(call, node)
+            && self.region.returns_at(call, node)
         {
-            match self.scope.contains(edge) {
+            match self.region.contains(edge) {
                 true => state.steps.extend(self.follow(edge, caller, visits)),
                 false => state.accepting = true,
             }
@@ -157,18 +192,18 @@ impl Search<'_> {
     }
 
     /// Takes `edge`, unless its target has been visited enough.
-    fn follow(&mut self, id: EdgeId, frame: Option<u32>, visits: &Visits) -> Option<(PathStep, u32)> {
-        let edge = self.scope.program.edge(id);
+    fn follow(&mut self, id: EdgeId, frame: Option<FrameId>, visits: &Visits) -> Option<(PathStep, u32)> {
+        let edge = self.region.program.edge(id);
         let (position, frame, visits) = match edge.kind {
-            _ if self.scope.ends_path(id) => (Position::Finished, None, Visits::new()),
-            EdgeKind::Call { callee, .. } if self.scope.holds(callee) => {
+            _ if self.region.ends_path(id) => (Position::Finished, None, Visits::new()),
+            EdgeKind::Call { callee, .. } if self.region.enters(callee) => {
                 let visits = self.visit(visits, edge.to)?;
                 (Position::At(edge.to), Some(self.push(frame, id)), visits)
             }
             EdgeKind::Call { .. } | EdgeKind::IndirectCall { .. } => {
                 (Position::Calling(id), frame, visits.clone())
             }
-            EdgeKind::ExternalCall if self.scope.needs_gap(id) => {
+            EdgeKind::ExternalCall if self.region.may_call_back(id) => {
                 (Position::Calling(id), frame, self.visit(visits, edge.to)?)
             }
             _ => (Position::At(edge.to), frame, self.visit(visits, edge.to)?),
@@ -176,11 +211,13 @@ impl Search<'_> {
         Some((PathStep::Edge(id), self.state(position, frame, visits)))
     }
 
-    fn continue_call(&mut self, call: EdgeId, frame: Option<u32>, visits: &Visits) -> PathState {
-        let program = self.scope.program;
+    /// The steps behind a call edge: into each target of a pointer, and over code outside the filter.
+    fn continue_call(&mut self, call: EdgeId, frame: Option<FrameId>, visits: &Visits) -> PathState {
+        let program = self.region.program;
         let edge = program.edge(call);
         let mut state = PathState::default();
         if edge.kind == EdgeKind::ExternalCall {
+            // Callbacks may run until the caller goes on, or makes this call again.
             let avoided = program.out_edges(edge.to).iter().chain([&call]).map(|edge| edge.0).collect();
             state.steps.push((
                 PathStep::SteppedOver(avoided),
@@ -189,18 +226,18 @@ impl Search<'_> {
             return state;
         }
         if matches!(edge.kind, EdgeKind::IndirectCall { .. }) {
-            for &target in &self.scope.pointer_targets {
+            for &target in &self.region.pointer_targets {
                 let entry = program.function(target).entry;
                 if let Some(visits) = self.visit(visits, entry) {
                     let frame = self.push(frame, call);
                     state.steps.extend(self.leave(entry, Some(frame), &visits).steps);
                 }
             }
-            if !self.scope.pointers_leave {
+            if !self.region.pointers_leave {
                 return state;
             }
         }
-        match edge.kind.return_edge().filter(|&back| self.scope.contains(back)) {
+        match edge.kind.return_edge().filter(|&back| self.region.contains(back)) {
             Some(back) if self.visit(visits, program.edge(back).to).is_some() => {
                 let returning = self.state(Position::Returning(back), frame, visits.clone());
                 state.steps.push((PathStep::SteppedOver([call.0, back.0].into_iter().collect()), returning));
@@ -210,58 +247,62 @@ impl Search<'_> {
         state
     }
 
+    /// The counts after one more visit of `node`, or `None` if that is one too many.
     fn visit(&self, visits: &Visits, node: NodeId) -> Option<Visits> {
         let mut visits = visits.clone();
         let mut count = 1;
         if self.loops.is_counted(node) {
-            match visits.binary_search_by_key(&node, |&(node, _)| node) {
+            match visits.binary_search_by_key(&node, |visit| visit.node) {
                 Ok(position) => {
-                    visits[position].1 += 1;
-                    count = visits[position].1;
+                    visits[position].count += 1;
+                    count = visits[position].count;
                 }
-                Err(position) => visits.insert(position, (node, 1)),
+                Err(position) => visits.insert(position, Visit { node, count }),
             }
         }
         (u64::from(count) <= self.bound).then_some(visits)
     }
 
-    fn push(&mut self, caller: Option<u32>, call: EdgeId) -> u32 {
+    /// The call stack `caller` with `call` on top.
+    fn push(&mut self, caller: Option<FrameId>, call: EdgeId) -> FrameId {
         *self.frame_numbers.entry((caller, call)).or_insert_with(|| {
             let (mut loops, mut callable) = (RangeSet::default(), RangeSet::default());
-            let program = self.scope.program;
+            let program = self.region.program;
             if let Some(back) = program.edge(call).kind.return_edge() {
                 let resume = program.edge(back).to;
                 loops = RangeSet::single(self.loops.component(resume));
                 callable = self.loops.callable(resume).clone();
             }
-            if let Some(caller) = caller.map(|caller| &self.frames[caller as usize]) {
+            if let Some(caller) = caller.map(|caller| &self.frames[caller.0 as usize]) {
                 loops = loops.union(&caller.loops);
                 callable = loops::shared_union(&caller.callable, &callable);
             }
-            self.cells += 16 + loops.runs().len() + callable.runs().len();
+            self.cells += CELLS_PER_FRAME + loops.runs().len() + callable.runs().len();
             self.frames.push(Frame { call, caller, loops, callable });
-            self.frames.len() as u32 - 1
+            FrameId(self.frames.len() as u32 - 1)
         })
     }
 
     /// The state of a configuration, once the counts that no longer matter are forgotten.
-    fn state(&mut self, position: Position, frame: Option<u32>, mut visits: Visits) -> u32 {
-        let program = self.scope.program;
+    fn state(&mut self, position: Position, frame: Option<FrameId>, mut visits: Visits) -> u32 {
+        let program = self.region.program;
         let here = match position {
             Position::At(node) => Some(node),
             Position::Calling(call) => Some(program.edge(call).from),
             Position::Returning(edge) => Some(program.edge(edge).to),
             Position::Finished => None,
         };
-        let outer = frame.map(|frame| &self.frames[frame as usize]);
+        let outer = frame.map(|frame| &self.frames[frame.0 as usize]);
         let behind_external = match position {
             Position::Calling(call) if program.edge(call).kind == EdgeKind::ExternalCall => {
                 Some(program.edge(call).to)
             }
             _ => None,
         };
+        // A count matters while its node can be reached again: round a loop that the path is in or will
+        // return into, or by a call that is still to come.
         if let Some(here) = behind_external.or(here) {
-            visits.retain(|&(node, _)| {
+            visits.retain(|&Visit { node, .. }| {
                 let component = self.loops.component(node);
                 let is_callable = |callable| self.loops.is_entered_by(node, callable);
                 (self.loops.is_cyclic(node)

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use super::scope::Scope;
+use super::region::Region;
 use super::{PathDag, PathStep};
 use crate::automata::RangeSet;
 use crate::base::limits::{Budget, LimitExceeded};
@@ -27,7 +27,7 @@ fn list(dag: &PathDag, state: u32, path: &mut Path, found: &mut Vec<Path>) {
 
 /// Walks every path, with the whole call stack and a count for every node.
 struct Naive<'a> {
-    scope: Scope<'a>,
+    region: Region<'a>,
     bound: usize,
     found: BTreeSet<Path>,
 }
@@ -45,14 +45,14 @@ impl Naive<'_> {
         if walk.visited.iter().filter(|&&visited| visited == node).count() > self.bound {
             return false;
         }
-        let program = self.scope.program;
-        let mut options: Vec<_> = self.scope.forward_edges(node).map(|&edge| (edge, walk.clone())).collect();
+        let program = self.region.program;
+        let mut options: Vec<_> = self.region.forward_edges(node).map(|&edge| (edge, walk.clone())).collect();
         let mut returned = walk.clone();
-        if let Some(call) = returned.calls.pop().filter(|&call| self.scope.returns_at(call, node)) {
+        if let Some(call) = returned.calls.pop().filter(|&call| self.region.returns_at(call, node)) {
             options.extend(program.edge(call).kind.return_edge().map(|edge| (edge, returned)));
         }
-        let could_leave = options.iter().any(|(edge, _)| !self.scope.contains(*edge));
-        options.retain(|(edge, _)| self.scope.contains(*edge));
+        let could_leave = options.iter().any(|(edge, _)| !self.region.contains(*edge));
+        options.retain(|(edge, _)| self.region.contains(*edge));
         let taken =
             options.into_iter().map(|(edge, walk)| self.take(walk, edge)).filter(|&taken| taken).count();
         if (could_leave || taken == 0) && !walk.path.is_empty() {
@@ -62,16 +62,16 @@ impl Naive<'_> {
     }
 
     fn take(&mut self, mut walk: Walk, id: EdgeId) -> bool {
-        let edge = *self.scope.program.edge(id);
+        let edge = *self.region.program.edge(id);
         walk.path.push(PathStep::Edge(id));
         match edge.kind {
-            EdgeKind::Call { callee, .. } if self.scope.holds(callee) => {
+            EdgeKind::Call { callee, .. } if self.region.enters(callee) => {
                 walk.calls.push(id);
                 self.arrive(walk, edge.to)
             }
             EdgeKind::Call { return_edge, .. } => {
                 let before = walk.path.clone();
-                let went_on = return_edge.filter(|&back| self.scope.contains(back)).is_some_and(|back| {
+                let went_on = return_edge.filter(|&back| self.region.contains(back)).is_some_and(|back| {
                     walk.path.push(PathStep::SteppedOver([id.0, back.0].into_iter().collect()));
                     self.take(walk, back)
                 });
@@ -118,11 +118,11 @@ proptest! {
     ) {
         let program = graph(&edges);
         let filter = program.all_edges().difference(&dropped.into_iter().collect());
-        let mut naive = Naive { scope: Scope::new(&program, &filter), bound, found: BTreeSet::new() };
-        for start in naive.scope.starts.clone() {
+        let mut naive = Naive { region: Region::new(&program, &filter), bound, found: BTreeSet::new() };
+        for start in naive.region.starts.clone() {
             naive.arrive(Walk::default(), start);
         }
-        for edge in naive.scope.lone_returns.clone() {
+        for edge in naive.region.lone_returns.clone() {
             naive.take(Walk::default(), edge);
         }
         let mut found = Vec::new();

@@ -1,13 +1,15 @@
-//! The part of the graph that `PATHS` may use: where paths start, and which calls they enter.
+//! The *region* of `PATHS(f, k)`: the part of the graph that `f` selects. It says where paths start, and
+//! which calls they enter.
 
 use fixedbitset::FixedBitSet;
 
 use crate::automata::RangeSet;
 use crate::program::{EdgeId, EdgeKind, FunctionId, NodeId, Program, Tags};
 
-pub struct Scope<'a> {
+pub struct Region<'a> {
     pub program: &'a Program,
     pub filter: &'a RangeSet,
+    /// The nodes where paths start, ascending.
     pub starts: Vec<NodeId>,
     /// Return edges of the filter whose calls are not in it. Each starts a path.
     pub lone_returns: Vec<EdgeId>,
@@ -15,14 +17,17 @@ pub struct Scope<'a> {
     pub pointer_targets: Vec<FunctionId>,
     /// Whether such a call may also run code outside the filter.
     pub pointers_leave: bool,
+    /// The program takes the address of some function.
     has_callbacks: bool,
     /// Within `@CONDITIONGRAPH` a path is one decision, even where the next follows at once.
     one_decision: bool,
+    /// The functions whose entry edge is in the filter.
     functions: FixedBitSet,
+    /// The last nodes of `pointer_targets`.
     pointer_exits: RangeSet,
 }
 
-impl<'a> Scope<'a> {
+impl<'a> Region<'a> {
     pub fn new(program: &'a Program, filter: &'a RangeSet) -> Self {
         let edges = || filter.iter().map(|id| (EdgeId(id), program.edge(EdgeId(id))));
         let mut functions = FixedBitSet::with_capacity(program.functions().len());
@@ -32,7 +37,7 @@ impl<'a> Scope<'a> {
         let (pointer_targets, outside): (Vec<_>, Vec<_>) =
             taken.partition(|id| functions.contains(id.index()));
         let is_everything = filter.len() == program.edge_count() as usize;
-        let mut scope = Self {
+        let mut region = Self {
             program,
             filter,
             starts: Vec::new(),
@@ -49,21 +54,23 @@ impl<'a> Scope<'a> {
             pointer_targets,
             functions,
         };
+        // The paths of the whole program start where its runs do.
         if is_everything {
             let exported = program.functions().filter(|(_, function)| !function.is_static);
-            scope.starts = match program.start() {
+            region.starts = match program.start() {
                 Some(start) => vec![start],
                 None => exported.map(|(_, function)| function.entry).collect(),
             };
         }
-        if scope.starts.is_empty() {
-            scope.find_starts();
+        if region.starts.is_empty() {
+            region.find_starts();
         }
-        scope.starts.sort_unstable();
-        scope.starts.dedup();
-        scope
+        region.starts.sort_unstable();
+        region.starts.dedup();
+        region
     }
 
+    /// Paths start at the first node of each function, and wherever no edge of the filter leads.
     fn find_starts(&mut self) {
         let program = self.program;
         self.starts.extend(self.functions.ones().map(|id| program.function(FunctionId(id as u32)).entry));
@@ -88,17 +95,18 @@ impl<'a> Scope<'a> {
     }
 
     /// Whether calls enter `function` rather than step over it.
-    pub fn holds(&self, function: FunctionId) -> bool {
+    pub fn enters(&self, function: FunctionId) -> bool {
         self.functions.contains(function.index())
     }
 
+    /// Whether no path goes on behind `edge`.
     pub fn ends_path(&self, edge: EdgeId) -> bool {
         let tags = self.program.edge(edge).tags;
         self.one_decision && tags.contains(Tags::DECISION) && !tags.contains(Tags::NESTED)
     }
 
     /// Whether callbacks can come between an external call and the next edge of a path.
-    pub fn needs_gap(&self, call: EdgeId) -> bool {
+    pub fn may_call_back(&self, call: EdgeId) -> bool {
         self.has_callbacks && self.forward_edges(self.program.edge(call).to).any(|&edge| self.contains(edge))
     }
 
