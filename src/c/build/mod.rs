@@ -3,11 +3,17 @@
 //! The builder stands at a node that no edge leaves yet. Where control goes on without a step, as at
 //! the end of a branch, that node is merged with the target. So the graph has no empty edges.
 
+mod assertions;
 mod calls;
+mod conditions;
 mod declarations;
 mod expressions;
+mod functions;
+mod labels;
+mod loops;
 mod nodes;
 mod statements;
+mod switches;
 mod visibility;
 
 use std::ops::Range;
@@ -15,15 +21,15 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Unit;
-use super::ast::{Ast, Extent, FunctionDefinition, LabelId, StmtKind};
+use super::ast::{Ast, Extent, LabelId};
 use super::hooks::{Hook, HookKind};
 use super::link::{CallTargets, Fate, Linked};
 use super::tokens::WordId;
-use crate::automata::RangeSet;
+
 use crate::program::draft::{Draft, Role};
 use crate::program::{Edge, EdgeId, FileId, FunctionId, NodeId, Tags, Text};
 use nodes::Nodes;
-use statements::Switch;
+use switches::Switch;
 use visibility::Positions;
 
 /// The hooks of one function's text.
@@ -175,66 +181,6 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn function(&mut self, id: FunctionId, definition: &FunctionDefinition) -> Vec<Hook> {
-        self.function = id;
-        let may_have_copies = definition.is_inline && !self.graph.functions[id.index()].is_static;
-        let dispatcher = definition.has_computed_goto.then(|| self.nodes.fresh());
-        self.state = FunctionState {
-            dispatcher,
-            returns_void: definition.returns_void,
-            may_have_copies,
-            ..FunctionState::default()
-        };
-        self.here = self.graph.functions[id.index()].entry;
-        let start = self.mark();
-        let entry = self.enter(definition);
-        let body = self.ast.stmt(definition.body);
-        if let StmtKind::Block(items) = &body.kind {
-            items.iter().for_each(|&item| self.statement(item));
-        }
-        self.close_label();
-        let end = self.nodes.reaches(self.graph, entry, self.here).then(|| {
-            let exit = self.exit();
-            self.edge(Extent::token(body.extent.last), exit, Tags::EXIT, self.mark())
-        });
-        let edges = self.since(start);
-        self.hook(body.extent, 0..0, || HookKind::Body {
-            entry,
-            end,
-            has_variable_arrays: definition.has_variable_arrays,
-        });
-        self.graph.blocks.push(edges.clone());
-        let Edge { file, line, column, .. } = *self.edge_mut(entry);
-        let function = &mut self.graph.functions[id.index()];
-        (function.edges, function.file, function.line, function.column) =
-            (RangeSet::range(edges), file, line, column);
-        std::mem::take(&mut self.state.hooks)
-    }
-
-    /// The entry edge, then the edges of the sizes in the parameters' types. The entry edge writes the
-    /// parameters, and has the reads of those sizes that no edge of theirs has.
-    fn enter(&mut self, definition: &FunctionDefinition) -> EdgeId {
-        let start = self.mark();
-        let entry = self.step(definition.head, Tags::ENTRY, start);
-        self.edge_mut(entry).outcome = self.outcomes.entry;
-        self.state.entry = Some(entry);
-        self.effects.extend(definition.parameters.iter().map(|&parameter| (Role::Def, parameter)));
-        let before_sizes = self.mark();
-        let sizes = definition.sized_parameters.iter().flat_map(|parameter| &parameter.sizes);
-        self.sizes(&sizes.copied().collect::<Vec<_>>());
-        let inner = self.since(before_sizes);
-        if !inner.is_empty() {
-            self.hook(definition.head, inner, || HookKind::Parameters);
-        }
-        self.note_effects(entry, start);
-        self.effects.truncate(start.effects);
-        entry
-    }
-
-    fn exit(&self) -> NodeId {
-        NodeId(2 * self.function.0 + 1)
-    }
-
     fn mark(&self) -> Mark {
         Mark { edges: self.graph.edges.len() as u32, effects: self.effects.len() }
     }
@@ -332,13 +278,5 @@ impl<'a> Builder<'a> {
         self.close_label();
         self.nodes.merge(self.here, target);
         self.here = target;
-    }
-
-    /// Gives a label an edge of its own, before its node would be shared with runs that never pass it.
-    fn close_label(&mut self) {
-        if let Some((extent, _)) = self.state.open_label.take_if(|(_, node)| *node == self.here) {
-            let edge = self.step(extent, Tags::NONE, self.mark());
-            self.hook(extent, 0..0, || HookKind::Behind { edge });
-        }
     }
 }

@@ -10,6 +10,7 @@ mod declarators;
 mod evaluation;
 mod expressions;
 mod functions;
+mod labels;
 mod linkage;
 mod operands;
 mod scopes;

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Parsed, Parser};
 use crate::base::c_tokens::Kind;
 use crate::base::c_tokens::keywords::is_builtin_type;
-use crate::c::ast::{Declaration, Extent, Label, LabelId, Meaning};
+use crate::c::ast::{Declaration, Extent, Meaning};
 use crate::c::constant::Value;
 use crate::c::tokens::{Token, TokenId, WordId};
 use crate::c::types::{Type, TypeId};
@@ -161,46 +161,11 @@ impl Parser<'_> {
         }
     }
 
-    /// The label that `name` refers to. With `is_local`, a new one for `__label__`.
-    pub(super) fn label(&mut self, name: TokenId, is_local: bool) -> Parsed<(LabelId, &mut Label)> {
-        let Some(body) = &mut self.body else {
-            return self.invalid(name, "a label must be inside a function");
-        };
-        let labels = body.labels.entry(self.tokens.get(name).word).or_default();
-        if is_local || labels.is_empty() {
-            labels.push(LabelId(self.ast.labels.len() as u32));
-            self.ast.labels.push(Label {
-                name,
-                is_defined: false,
-                is_used: false,
-                addresses: Vec::new(),
-                is_asm_target: false,
-                is_local,
-                nested_gotos: Vec::new(),
-            });
-        }
-        let id = labels[labels.len() - 1];
-        Ok((id, &mut self.ast.labels[id.0 as usize]))
-    }
-
-    /// Whether `label` belongs to a function around the one that is being read.
-    pub(super) fn is_outer_label(&self, label: LabelId) -> bool {
-        self.body.as_ref().is_some_and(|body| label.0 < body.first_label)
-    }
-
     /// The position of the first declaration of `name` in the innermost open scope.
     pub(super) fn first_declaration_here(&self, name: WordId) -> Option<usize> {
         let declared_here = self.scopes.hidden[*self.scopes.starts.last()?..].iter();
         declared_here
             .map(|&(number, _)| number as usize)
             .find(|&number| self.ast.declarations[number].word == name)
-    }
-
-    /// Reads the name of a label that control may go to.
-    pub(super) fn label_use(&mut self) -> Parsed<(LabelId, &mut Label)> {
-        let name = self.expect(Kind::Word)?;
-        let (id, label) = self.label(name, false)?;
-        label.is_used = true;
-        Ok((id, label))
     }
 }

@@ -1,0 +1,75 @@
+//! Functions, and what each declared name means.
+
+use super::expressions::Size;
+use super::ids::{Extent, StmtId};
+use crate::c::constant::Value;
+use crate::c::tokens::{TokenId, WordId};
+use crate::c::types::TypeId;
+
+#[derive(Clone, Debug, Default)]
+pub struct FunctionFacts {
+    pub is_static: bool,
+    pub noreturn: bool,
+    pub returns_twice: bool,
+    pub weak: bool,
+    pub constructor: bool,
+    pub destructor: bool,
+    pub cleanup: bool,
+    pub naked: bool,
+    /// The user's code evaluates its name.
+    pub is_mentioned: bool,
+    /// How often that is not to call it.
+    pub addresses_taken: u32,
+    /// The function that an `alias` attribute makes it a name for.
+    pub alias: Option<String>,
+    /// What the linker knows it as, where that is not its name.
+    pub assembler_name: Option<String>,
+}
+
+#[derive(Debug)]
+pub struct FunctionDefinition {
+    pub name: TokenId,
+    /// From the name to the end of the declarator.
+    pub head: Extent,
+    pub parameters: Vec<WordId>,
+    /// The parameters whose types have sizes to evaluate on entry, in the order of their declarations.
+    pub sized_parameters: Vec<SizedParameter>,
+    pub body: StmtId,
+    /// For a function within another, the position in [`Ast::declarations`] of its first declaration.
+    pub nested_as: Option<usize>,
+    pub is_inline: bool,
+    pub returns_void: bool,
+    pub has_computed_goto: bool,
+    pub has_variable_arrays: bool,
+}
+
+/// A parameter such as `char rows[n][width(n)]`.
+#[derive(Clone, Debug)]
+#[allow(dead_code, reason = "the rewriter does not move parameters yet")]
+pub struct SizedParameter {
+    pub name: TokenId,
+    pub specifiers: Extent,
+    pub declarator: Extent,
+    /// The pair of square brackets that turns into a pointer, `[n]` in the example.
+    pub outer_array: Option<Extent>,
+    pub sizes: Vec<Size>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Declaration {
+    pub word: WordId,
+    pub meaning: Meaning,
+    /// The tokens that can see it.
+    pub scope: Extent,
+    pub is_file_scope: bool,
+    /// No other unit can refer to it.
+    pub is_internal: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Meaning {
+    Type(TypeId),
+    Variable(TypeId),
+    Function(TypeId),
+    Enumerator(Option<Value>),
+}

@@ -1,0 +1,57 @@
+//! What the parser keeps of a translation unit: enough for control flow, reads and writes.
+//!
+//! Arithmetic is dropped, and constants are folded. Nodes live in flat lists, so no
+//! chain is too long to be freed. Each knows its tokens, which gives both its text and the place for
+//! its probe.
+
+mod declarations;
+mod expressions;
+mod ids;
+mod statements;
+
+pub use declarations::*;
+pub use expressions::*;
+pub use ids::*;
+pub use statements::*;
+
+use super::tokens::TokenId;
+use super::types::Types;
+
+#[derive(Debug, Default)]
+pub struct Ast {
+    pub expressions: Vec<Expr>,
+    pub statements: Vec<Stmt>,
+    pub labels: Vec<Label>,
+    pub types: Types,
+    /// The functions that the user's files define.
+    pub functions: Vec<FunctionDefinition>,
+    /// Every ordinary identifier that is declared, in order.
+    pub declarations: Vec<Declaration>,
+    /// By word: what is said about the function of that name.
+    pub function_facts: Vec<FunctionFacts>,
+    /// The declarations and definitions at file scope.
+    pub items: Vec<Extent>,
+    /// The tokens that name something of file scope.
+    pub file_scope_names: Vec<TokenId>,
+    /// The tag in each `struct`, `union` or `enum` specifier, and whether a body follows at file scope.
+    pub tags: Vec<(TokenId, bool)>,
+    pub statement_attributes: Vec<Extent>,
+    /// Each `pure` and `const` in an attribute.
+    pub purity_attributes: Vec<TokenId>,
+    /// The token at each OpenMP or OpenACC directive, ascending.
+    pub parallel_directives: Vec<TokenId>,
+}
+
+impl Ast {
+    pub fn expr(&self, id: ExprId) -> &Expr {
+        &self.expressions[id.0 as usize]
+    }
+
+    pub fn stmt(&self, id: StmtId) -> &Stmt {
+        &self.statements[id.0 as usize]
+    }
+
+    pub fn label(&self, id: LabelId) -> &Label {
+        &self.labels[id.0 as usize]
+    }
+}

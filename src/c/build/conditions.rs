@@ -1,0 +1,114 @@
+//! The edges of conditions and decisions.
+//!
+//! A *decision* is the whole expression that controls an `if`, a loop or a `?:`. Its *conditions* are
+//! the leaves under its `&&`, `||` and `!`. Each of them has a true and a false edge, and the operators
+//! only say where those lead. For `if (a && b)`:
+//!
+//! ```text
+//! ○ ──a: true──▶ ○ ──b: true──▶ ○ ──a && b: true──▶ yes
+//! │              └──b: false──▶ ○ ──a && b: false─▶ no
+//! └──────────a: false───────────┘
+//! ```
+
+use super::{Builder, Mark};
+use crate::base::limits::with_stack;
+use crate::c::ast::{ExprId, ExprKind, Extent};
+use crate::c::constant::Value;
+use crate::c::hooks::HookKind;
+use crate::program::{NodeId, Tags};
+
+/// Where control goes when a condition holds, and when it does not.
+#[derive(Clone, Copy)]
+pub struct Targets {
+    pub yes: NodeId,
+    pub no: NodeId,
+}
+
+impl Builder<'_> {
+    pub(super) fn fresh_targets(&mut self) -> Targets {
+        Targets { yes: self.nodes.fresh(), no: self.nodes.fresh() }
+    }
+
+    /// The tags of an outcome of the decision that is being evaluated.
+    pub(super) fn decision_tags(&self) -> Tags {
+        if self.decisions > 1 { Tags::DECISION | Tags::NESTED } else { Tags::DECISION }
+    }
+
+    /// Evaluates a decision. The outcomes of a single condition are also those of its decision.
+    pub(super) fn decide(&mut self, id: ExprId, targets: Targets, statement: Tags, keeps_value: bool) {
+        let expression = self.ast.expr(id);
+        // What `assert` is made of differs between libraries, and is none of the user's statements.
+        let is_assertions =
+            self.assertion_at(expression.extent.first).is_some() && self.is_written_by_macro(expression);
+        let statement = if is_assertions { Tags::NONE } else { statement };
+        self.decisions += 1;
+        let tags = statement | self.decision_tags();
+        match expression.kind {
+            ExprKind::Constant(Value::Integer { .. }) => self.branch(id, targets, statement),
+            ExprKind::Not(_) | ExprKind::And(..) | ExprKind::Or(..) => {
+                let (mark, inner) = (self.mark(), self.fresh_targets());
+                self.branch(id, inner, statement);
+                self.outcomes(expression.extent, inner, targets, tags, keeps_value, mark);
+            }
+            _ => self.condition(id, targets, tags, keeps_value),
+        }
+        self.decisions -= 1;
+    }
+
+    pub(super) fn branch(&mut self, id: ExprId, targets: Targets, statement: Tags) {
+        with_stack(|| match self.ast.expr(id).kind {
+            // As for Clang's coverage, a bare string or float stays a condition.
+            ExprKind::Constant(Value::Integer { value, .. }) => {
+                self.flow_into(if value != 0 { targets.yes } else { targets.no })
+            }
+            ExprKind::Not(operand) => {
+                self.branch(operand, Targets { yes: targets.no, no: targets.yes }, statement)
+            }
+            ref kind @ (ExprKind::And(left, right) | ExprKind::Or(left, right)) => {
+                let middle = self.nodes.fresh();
+                let is_and = matches!(kind, ExprKind::And(..));
+                self.branch(
+                    left,
+                    if is_and {
+                        Targets { yes: middle, ..targets }
+                    } else {
+                        Targets { no: middle, ..targets }
+                    },
+                    statement,
+                );
+                self.here = middle;
+                self.branch(right, targets, statement);
+            }
+            _ => self.condition(id, targets, statement, false),
+        });
+    }
+
+    fn condition(&mut self, id: ExprId, targets: Targets, tags: Tags, keeps_value: bool) {
+        let mark = self.mark();
+        self.evaluate(id, true);
+        let here = Targets { yes: self.here, no: self.here };
+        self.outcomes(self.ast.expr(id).extent, here, targets, tags | Tags::CONDITION, keeps_value, mark);
+    }
+
+    fn outcomes(
+        &mut self,
+        extent: Extent,
+        from: Targets,
+        to: Targets,
+        tags: Tags,
+        keeps_value: bool,
+        mark: Mark,
+    ) {
+        let inner = self.since(mark);
+        let [yes, no] = [(from.yes, to.yes, self.outcomes.yes), (from.no, to.no, self.outcomes.no)].map(
+            |(from, to, outcome)| {
+                self.here = from;
+                let edge = self.edge(extent, to, tags, mark);
+                self.edge_mut(edge).outcome = outcome;
+                edge
+            },
+        );
+        self.effects.truncate(mark.effects);
+        self.hook(extent, inner, || HookKind::Branch { yes, no, keeps_value });
+    }
+}

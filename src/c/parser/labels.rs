@@ -1,0 +1,43 @@
+//! Labels. Their scope is the whole function, or with `__label__` a block and the functions nested in it.
+
+use super::{Parsed, Parser};
+use crate::base::c_tokens::Kind;
+use crate::c::ast::{Label, LabelId};
+use crate::c::tokens::TokenId;
+
+impl Parser<'_> {
+    /// The label that `name` refers to. With `is_local`, a new one for `__label__`.
+    pub(super) fn label(&mut self, name: TokenId, is_local: bool) -> Parsed<(LabelId, &mut Label)> {
+        let Some(body) = &mut self.body else {
+            return self.invalid(name, "a label must be inside a function");
+        };
+        let labels = body.labels.entry(self.tokens.get(name).word).or_default();
+        if is_local || labels.is_empty() {
+            labels.push(LabelId(self.ast.labels.len() as u32));
+            self.ast.labels.push(Label {
+                name,
+                is_defined: false,
+                is_used: false,
+                addresses: Vec::new(),
+                is_asm_target: false,
+                is_local,
+                nested_gotos: Vec::new(),
+            });
+        }
+        let id = labels[labels.len() - 1];
+        Ok((id, &mut self.ast.labels[id.0 as usize]))
+    }
+
+    /// Whether `label` belongs to a function around the one that is being read.
+    pub(super) fn is_outer_label(&self, label: LabelId) -> bool {
+        self.body.as_ref().is_some_and(|body| label.0 < body.first_label)
+    }
+
+    /// Reads the name of a label that control may go to.
+    pub(super) fn label_use(&mut self) -> Parsed<(LabelId, &mut Label)> {
+        let name = self.expect(Kind::Word)?;
+        let (id, label) = self.label(name, false)?;
+        label.is_used = true;
+        Ok((id, label))
+    }
+}
