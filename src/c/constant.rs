@@ -17,17 +17,32 @@ pub enum Value {
     String,
 }
 
+/// An integer type. Of two, C converts to the one that is greater in this order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct IntegerType {
+    bits: u8,
+    is_unsigned: bool,
+}
+
+impl IntegerType {
+    const INT: Self = Self { bits: 32, is_unsigned: false };
+    const UNSIGNED: Self = Self { bits: 32, is_unsigned: true };
+    const LONG_LONG: Self = Self { bits: 64, is_unsigned: false };
+    const UNSIGNED_LONG_LONG: Self = Self { bits: 64, is_unsigned: true };
+}
+
 impl Value {
     pub fn int(value: impl Into<i128>) -> Self {
-        Self::wrapped(value.into(), 32, false)
+        Self::wrapped(value.into(), IntegerType::INT)
     }
 
-    fn wrapped(value: i128, bits: u8, is_unsigned: bool) -> Self {
-        let spare = 128 - u32::from(bits);
+    /// `value` converted to a type, and then promoted to `int` if that type is narrower.
+    fn wrapped(value: i128, IntegerType { bits, is_unsigned }: IntegerType) -> Self {
+        let spare = i128::BITS - u32::from(bits);
         let value =
             if is_unsigned { ((value as u128) << spare >> spare) as i128 } else { value << spare >> spare };
-        if bits < 32 {
-            Self::Integer { value, bits: 32, is_unsigned: false }
+        if bits < IntegerType::INT.bits {
+            Self::Integer { value, bits: IntegerType::INT.bits, is_unsigned: false }
         } else {
             Self::Integer { value, bits, is_unsigned }
         }
@@ -50,7 +65,9 @@ impl Value {
         i32::try_from(value).ok().map(Self::int)
     }
 
+    /// A numeric literal.
     pub fn number(text: &[u8], long_bits: u8) -> Option<Self> {
+        // Most literals are one digit.
         if let [digit @ b'0'..=b'9'] = text {
             return Some(Self::int(digit - b'0'));
         }
@@ -65,15 +82,27 @@ impl Value {
             let is_float = text.contains(['.', 'e']);
             return text.trim_end_matches(['f', 'l']).parse().ok().filter(|_| is_float).map(Self::Float);
         };
-        let least = [32, long_bits, 64][suffix.matches('l').count().min(2)];
-        let types =
-            [(32, false), (32, true), (64, false), (64, true)].into_iter().filter(|&(bits, is_unsigned)| {
-                bits >= least && if suffix.contains('u') { is_unsigned } else { !is_unsigned || radix != 10 }
-            });
-        let mut candidates = types.map(|(bits, is_unsigned)| Self::wrapped(value.into(), bits, is_unsigned));
+        // A literal has the first type that its suffix allows and that can hold it.
+        let least_bits = match suffix.matches('l').count() {
+            0 => IntegerType::INT.bits,
+            1 => long_bits,
+            _ => IntegerType::LONG_LONG.bits,
+        };
+        let is_allowed = |ty: &IntegerType| {
+            ty.bits >= least_bits
+                && if suffix.contains('u') { ty.is_unsigned } else { !ty.is_unsigned || radix != 10 }
+        };
+        let types = [
+            IntegerType::INT,
+            IntegerType::UNSIGNED,
+            IntegerType::LONG_LONG,
+            IntegerType::UNSIGNED_LONG_LONG,
+        ];
+        let mut candidates = types.into_iter().filter(is_allowed).map(|ty| Self::wrapped(value.into(), ty));
         candidates.find(|candidate| candidate.as_integer() == Some(value.into()))
     }
 
+    /// A character literal. Beyond ASCII, its value depends on whether `char` is signed.
     pub fn character(text: &[u8]) -> Option<Self> {
         let inside = text.strip_prefix(b"L").unwrap_or(text).strip_prefix(b"'")?.strip_suffix(b"'")?;
         match unescape(inside)[..] {
@@ -97,7 +126,9 @@ impl Value {
         match to {
             Type::Bool => Some(Self::int(self.is_true())),
             Type::Char => self.as_integer().filter(|value| (0..128).contains(value)).map(Self::int),
-            Type::Integer { bits, is_unsigned } => Some(Self::wrapped(self.as_integer()?, bits, is_unsigned)),
+            Type::Integer { bits, is_unsigned } => {
+                Some(Self::wrapped(self.as_integer()?, IntegerType { bits, is_unsigned }))
+            }
             _ => None,
         }
     }
@@ -109,8 +140,8 @@ impl Value {
                 Self::Integer { value, bits, is_unsigned },
                 Self::Integer { bits: others, is_unsigned: sign, .. },
             ) => {
-                let (bits, is_unsigned) = (bits, is_unsigned).max((others, sign));
-                Some(Self::wrapped(value, bits, is_unsigned))
+                let other = IntegerType { bits: others, is_unsigned: sign };
+                Some(Self::wrapped(value, other.max(IntegerType { bits, is_unsigned })))
             }
             (Self::Integer { value, .. }, Self::Float(_)) => Some(Self::Float(value as f64)),
             (Self::Float(_), Self::Integer { .. } | Self::Float(_)) | (Self::String, Self::String) => {
@@ -120,6 +151,7 @@ impl Value {
         }
     }
 
+    /// `self operator right`
     pub fn combine(self, operator: Operator, right: Self) -> Option<Self> {
         use Operator::*;
         match (operator, self) {
@@ -129,7 +161,7 @@ impl Value {
             (ShiftLeft | ShiftRight, Self::Integer { value, bits, is_unsigned }) => {
                 let count = right.as_integer().filter(|count| (0..bits.into()).contains(count))?;
                 let shifted = if operator == ShiftLeft { value << count } else { value >> count };
-                return Some(Self::wrapped(shifted, bits, is_unsigned));
+                return Some(Self::wrapped(shifted, IntegerType { bits, is_unsigned }));
             }
             _ => {}
         }
@@ -146,7 +178,7 @@ impl Value {
                     Remainder => a.checked_rem(b)?,
                     _ => return Self::compared(operator, a.cmp(&b)),
                 };
-                return Some(Self::wrapped(value, bits, is_unsigned));
+                return Some(Self::wrapped(value, IntegerType { bits, is_unsigned }));
             }
             // Rounding differs between float types, so only clearly different values compare.
             (Self::Float(a), Self::Float(b)) if a as f32 != b as f32 => a.partial_cmp(&b)?,

@@ -1,5 +1,8 @@
 //! Where in the text each edge is taken. The builder records this as it makes the edges, so probes
 //! cannot drift from the graph.
+//!
+//! A *hook* is a run of tokens with the edges that belong to it. `if (f(x))` has two on the same tokens:
+//! a [`HookKind::Call`] with the call and return edges, then a [`HookKind::Branch`] with true and false.
 
 use std::ops::Range;
 
@@ -97,6 +100,7 @@ pub enum HookKind {
     CompoundLiteral,
 }
 
+/// One `case`, with its true and false edges.
 #[derive(Debug)]
 pub struct CaseHook {
     pub low: ExprId,

@@ -1,5 +1,6 @@
 //! What is known by name about library functions and compiler built-ins.
 
+/// Whether `name`, with or without `__builtin_`, is one of the words of `names`.
 fn is_among(name: &str, names: &str) -> bool {
     let name = name.strip_prefix("__builtin_").unwrap_or(name);
     names.split_ascii_whitespace().any(|known| known == name)
@@ -16,10 +17,13 @@ pub fn is_longjmp(name: &str) -> bool {
     is_among(name, "longjmp _longjmp siglongjmp __longjmp_chk")
 }
 
+/// A later jump can make it return again.
 pub fn returns_twice(name: &str) -> bool {
     is_among(name, "setjmp _setjmp sigsetjmp __sigsetjmp vfork getcontext swapcontext")
 }
 
+/// Standard functions that run a callback apart from their caller, and any with a name like
+/// `xyz_thread_create`. `pthread_key_create` is none.
 pub fn starts_threads(name: &str) -> bool {
     let lower = name.to_ascii_lowercase();
     let starts =
@@ -68,6 +72,7 @@ pub enum Builtin {
     Query,
     /// Evaluates the array indexes on the way to its member.
     OffsetOf,
+    /// `__builtin_choose_expr`
     Choose,
 }
 

@@ -1,5 +1,6 @@
 //! The reserved words of C and of its GNU dialect, grouped by what the parser does with them.
 
+/// The order matters: those that start a statement come first, and the specifiers last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Keyword {
     If,
@@ -15,6 +16,7 @@ pub enum Keyword {
     Continue,
     Return,
     Asm,
+    /// `__label__`
     LocalLabel,
     StaticAssert,
     Extension,
@@ -44,7 +46,9 @@ pub enum Keyword {
     Long,
     Signed,
     Unsigned,
+    /// An arithmetic type whose constants are not folded, such as `double`.
     OtherType,
+    /// `__auto_type`
     AutoType,
     BitInt,
     /// `struct` and `union`.
@@ -54,6 +58,11 @@ pub enum Keyword {
 }
 
 impl Keyword {
+    pub fn starts_statement(self) -> bool {
+        self as u8 <= Self::Asm as u8 && self != Self::Else
+    }
+
+    /// Whether it can stand before the declarators of a declaration.
     pub fn is_specifier(self) -> bool {
         self as u8 >= Self::Typedef as u8
     }
@@ -66,6 +75,7 @@ pub struct Dialect {
     pub version: u32,
     /// `__STRICT_ANSI__`
     pub is_strict: bool,
+    /// The width of `long`.
     pub long_bits: u8,
     /// Otherwise the compiler is taken to be GCC.
     pub is_clang: bool,
@@ -78,9 +88,19 @@ impl Default for Dialect {
 }
 
 impl Dialect {
+    /// Values of `version`.
+    pub const C99: u32 = 199901;
+    pub const C17: u32 = 201710;
+
+    /// Compilers gave drafts of C23 several numbers, so any later than C17 counts.
+    pub fn is_c23(self) -> bool {
+        self.version > Self::C17
+    }
+
+    /// The keyword that `word` is in this dialect.
     pub fn keyword(self, word: &[u8]) -> Option<Keyword> {
         use Keyword::*;
-        let (is_c23, is_gnu) = (self.version > 201710, !self.is_strict);
+        let (is_c23, is_gnu) = (self.is_c23(), !self.is_strict);
         Some(match word {
             b"if" => If,
             b"else" => Else,
@@ -110,14 +130,14 @@ impl Dialect {
             b"extern" => Extern,
             b"constexpr" if is_c23 => Constexpr,
             b"__inline" | b"__inline__" => Inline,
-            b"inline" if is_gnu || self.version >= 199901 => Inline,
+            b"inline" if is_gnu || self.version >= Self::C99 => Inline,
             b"_Noreturn" => Noreturn,
             b"auto" | b"register" | b"const" | b"__const" | b"__const__" | b"volatile" | b"__volatile"
             | b"__volatile__" | b"__restrict" | b"__restrict__" | b"__thread" | b"_Thread_local"
             | b"_Complex" | b"__complex" | b"__complex__" | b"_Imaginary" | b"_Nullable" | b"_Nonnull"
             | b"_Null_unspecified" | b"__seg_fs" | b"__seg_gs" | b"__cdecl" | b"__stdcall"
             | b"__fastcall" => Qualifier,
-            b"restrict" if self.version >= 199901 => Qualifier,
+            b"restrict" if self.version >= Self::C99 => Qualifier,
             b"thread_local" if is_c23 => Qualifier,
             b"_Atomic" => Atomic,
             b"__attribute" | b"__attribute__" | b"__declspec" => Attribute,

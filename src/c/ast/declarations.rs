@@ -6,6 +6,7 @@ use crate::c::constant::Value;
 use crate::c::tokens::{TokenId, WordId};
 use crate::c::types::TypeId;
 
+/// What all declarations and uses of one name in a unit say, if it is that of a function.
 #[derive(Clone, Debug, Default)]
 pub struct FunctionFacts {
     pub is_static: bool,
@@ -14,11 +15,12 @@ pub struct FunctionFacts {
     pub weak: bool,
     pub constructor: bool,
     pub destructor: bool,
+    /// A variable's `cleanup` attribute names it.
     pub cleanup: bool,
     pub naked: bool,
-    /// The user's code evaluates its name.
+    /// An expression that is evaluated names it.
     pub is_mentioned: bool,
-    /// How often that is not to call it.
+    /// How many of those expressions are not calls of it.
     pub addresses_taken: u32,
     /// The function that an `alias` attribute makes it a name for.
     pub alias: Option<String>,
@@ -55,6 +57,7 @@ pub struct SizedParameter {
     pub sizes: Vec<Size>,
 }
 
+/// One declaration of a variable, a function, a type name or an enumerator.
 #[derive(Clone, Copy, Debug)]
 pub struct Declaration {
     pub word: WordId,
@@ -71,5 +74,6 @@ pub enum Meaning {
     Type(TypeId),
     Variable(TypeId),
     Function(TypeId),
+    /// With its value, if that is known. Names such as `__func__` that are no variables count too.
     Enumerator(Option<Value>),
 }

@@ -12,6 +12,7 @@ pub struct Expr {
     pub ty: TypeId,
     /// Without the parentheses around it.
     pub extent: Extent,
+    /// How many pairs are around it.
     pub parentheses: u32,
     /// It reads a variable or calls a function, so no compiler takes it for a constant.
     pub is_dynamic: bool,
@@ -29,6 +30,7 @@ pub enum ExprKind {
     And(ExprId, ExprId),
     Or(ExprId, ExprId),
     Comma(ExprId, ExprId),
+    /// `then` is missing in `a ?: b`.
     Conditional {
         condition: ExprId,
         then: Option<ExprId>,

@@ -1,8 +1,9 @@
 //! What the parser keeps of a translation unit: enough for control flow, reads and writes.
 //!
-//! Arithmetic is dropped, and constants are folded. Nodes live in flat lists, so no
-//! chain is too long to be freed. Each knows its tokens, which gives both its text and the place for
-//! its probe.
+//! Arithmetic is dropped, and constants are folded. Nodes live in flat lists and refer to each other by
+//! number, so freeing a deep tree needs no recursion.
+//!
+//! Each node knows its tokens, which give both its text and the place for its probe.
 
 mod declarations;
 mod expressions;

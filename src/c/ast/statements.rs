@@ -24,7 +24,8 @@ pub enum StmtKind {
         declarators: Vec<Declarator>,
     },
     Block(Vec<StmtId>),
-    /// Labels and their statement, where the grammar has room for one statement.
+    /// Labels and their statement, as the body of an `if`, a loop or a `switch` without braces. In a
+    /// block, each label is an item of its own.
     Labelled(Vec<StmtId>),
     /// `if`, each `else if`, and the last `else`.
     If {
@@ -46,10 +47,12 @@ pub enum StmtKind {
         body: StmtId,
     },
     Switch {
+        /// `switch (value)`
         head: Extent,
         value: ExprId,
         body: StmtId,
     },
+    /// `high` is for `case low ... high:`.
     Case {
         low: ExprId,
         high: Option<ExprId>,
@@ -90,6 +93,7 @@ pub struct Label {
     pub is_used: bool,
     /// Its name in each `&&label`.
     pub addresses: Vec<TokenId>,
+    /// An `asm goto` lists it.
     pub is_asm_target: bool,
     /// It is declared by `__label__`, and `name` is in that list.
     pub is_local: bool,

@@ -19,6 +19,7 @@ impl Builder<'_> {
     /// Whether this is the whole of an `assert` that checks something.
     pub(super) fn is_assertion(&self, expression: &Expr) -> bool {
         let is_whole = |whole: Extent| {
+            // The expansion may have parentheses around the expression, as many behind it as before.
             let before = expression.extent.first.0 - whole.first.0;
             before <= expression.parentheses && whole.last == expression.extent.last + before
         };

@@ -1,20 +1,21 @@
 //! Calls, and the operands whose order C leaves open.
 
-use super::Builder;
+use super::{Builder, Usage};
 use crate::c::ast::{Callee, ExprId, Extent};
 use crate::c::hooks::HookKind;
 use crate::c::known;
-use crate::c::link::Target;
+use crate::c::link::{Target, ends_of};
 use crate::program::draft::Role;
 use crate::program::{EdgeId, EdgeKind, NodeId, Operand, Tags, Unordered};
 
 impl Builder<'_> {
-    /// Evaluates operands from left to right, and returns those that have edges.
+    /// Evaluates operands from left to right, and returns those that have edges. If there are several,
+    /// the graph is told that a compiler may take them in another order.
     pub(super) fn operands(&mut self, operands: impl IntoIterator<Item = ExprId>) -> Vec<Extent> {
         let (mut parts, mut extents) = (Vec::new(), Vec::new());
         for operand in operands {
             let (from, mark) = (self.here, self.mark());
-            self.evaluate(operand, true);
+            self.evaluate(operand, Usage::Used);
             if !self.since(mark).is_empty() {
                 parts.push(Operand { from, to: self.here, edges: self.since(mark) });
                 extents.push(self.ast.expr(operand).extent);
@@ -26,7 +27,7 @@ impl Builder<'_> {
         extents
     }
 
-    pub(super) fn call(&mut self, extent: Extent, callee: Callee, arguments: &[ExprId], is_used: bool) {
+    pub(super) fn call(&mut self, extent: Extent, callee: Callee, arguments: &[ExprId], usage: Usage) {
         let mark = self.mark();
         let (word, pointer) = match callee {
             Callee::Named(word) => (Some(word), None),
@@ -52,16 +53,17 @@ impl Builder<'_> {
             tags |= if applies { tag } else { Tags::NONE };
         }
         let call = match target.function {
-            Some(function) => self.jump(extent, NodeId(2 * function.0), tags, mark),
+            Some(function) => self.jump(extent, ends_of(function).entry, tags, mark),
             None => self.step(extent, tags, mark),
         };
         if let Some(word) = word {
             let name = self.name(word);
             self.graph.note(call, Role::Callee, name);
         }
+        // The edge by which the call returns. An external call has none, as its one edge ends behind it.
         let back = match target.function {
             _ if target.noreturn => None,
-            Some(function) => Some(self.return_edge(extent, call, NodeId(2 * function.0 + 1))),
+            Some(function) => Some(self.return_edge(extent, call, ends_of(function).exit)),
             None => pointer.map(|_| self.return_edge(extent, call, self.here)),
         };
         self.edge_mut(call).kind = match (target.function, back) {
@@ -79,7 +81,7 @@ impl Builder<'_> {
             call,
             back,
             operands,
-            is_used,
+            is_used: usage == Usage::Used,
             is_external: word.is_some() && target.function.is_none(),
         });
     }

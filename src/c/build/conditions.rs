@@ -10,7 +10,7 @@
 //! └──────────a: false───────────┘
 //! ```
 
-use super::{Builder, Mark};
+use super::{Builder, Mark, Usage};
 use crate::base::limits::with_stack;
 use crate::c::ast::{ExprId, ExprKind, Extent};
 use crate::c::constant::Value;
@@ -35,9 +35,11 @@ impl Builder<'_> {
     }
 
     /// Evaluates a decision. The outcomes of a single condition are also those of its decision.
-    pub(super) fn decide(&mut self, id: ExprId, targets: Targets, statement: Tags, keeps_value: bool) {
+    ///
+    /// `statement` is the tag of what it controls. `value` says whether more than its truth is needed.
+    pub(super) fn decide(&mut self, id: ExprId, targets: Targets, statement: Tags, value: Usage) {
         let expression = self.ast.expr(id);
-        // What `assert` is made of differs between libraries, and is none of the user's statements.
+        // The `if` or `?:` that `assert` expands to is none of the user's statements, so it gets no tag.
         let is_assertions =
             self.assertion_at(expression.extent.first).is_some() && self.is_written_by_macro(expression);
         let statement = if is_assertions { Tags::NONE } else { statement };
@@ -48,16 +50,18 @@ impl Builder<'_> {
             ExprKind::Not(_) | ExprKind::And(..) | ExprKind::Or(..) => {
                 let (mark, inner) = (self.mark(), self.fresh_targets());
                 self.branch(id, inner, statement);
-                self.outcomes(expression.extent, inner, targets, tags, keeps_value, mark);
+                self.outcomes(expression.extent, inner, targets, tags, value, mark);
             }
-            _ => self.condition(id, targets, tags, keeps_value),
+            _ => self.condition(id, targets, tags, value),
         }
         self.decisions -= 1;
     }
 
+    /// Evaluates a tree of `&&`, `||` and `!`, so that control arrives at one of `targets`.
     pub(super) fn branch(&mut self, id: ExprId, targets: Targets, statement: Tags) {
         with_stack(|| match self.ast.expr(id).kind {
-            // As for Clang's coverage, a bare string or float stays a condition.
+            // Only an integer constant has no edges. A string or a float stays a condition, as it does
+            // for Clang's branch coverage.
             ExprKind::Constant(Value::Integer { value, .. }) => {
                 self.flow_into(if value != 0 { targets.yes } else { targets.no })
             }
@@ -79,26 +83,20 @@ impl Builder<'_> {
                 self.here = middle;
                 self.branch(right, targets, statement);
             }
-            _ => self.condition(id, targets, statement, false),
+            _ => self.condition(id, targets, statement, Usage::Dropped),
         });
     }
 
-    fn condition(&mut self, id: ExprId, targets: Targets, tags: Tags, keeps_value: bool) {
+    /// Evaluates an atomic condition.
+    fn condition(&mut self, id: ExprId, targets: Targets, tags: Tags, value: Usage) {
         let mark = self.mark();
-        self.evaluate(id, true);
+        self.evaluate(id, Usage::Used);
         let here = Targets { yes: self.here, no: self.here };
-        self.outcomes(self.ast.expr(id).extent, here, targets, tags | Tags::CONDITION, keeps_value, mark);
+        self.outcomes(self.ast.expr(id).extent, here, targets, tags | Tags::CONDITION, value, mark);
     }
 
-    fn outcomes(
-        &mut self,
-        extent: Extent,
-        from: Targets,
-        to: Targets,
-        tags: Tags,
-        keeps_value: bool,
-        mark: Mark,
-    ) {
+    /// Adds a true and a false edge. Both have the effects since `mark`.
+    fn outcomes(&mut self, extent: Extent, from: Targets, to: Targets, tags: Tags, value: Usage, mark: Mark) {
         let inner = self.since(mark);
         let [yes, no] = [(from.yes, to.yes, self.outcomes.yes), (from.no, to.no, self.outcomes.no)].map(
             |(from, to, outcome)| {
@@ -109,6 +107,6 @@ impl Builder<'_> {
             },
         );
         self.effects.truncate(mark.effects);
-        self.hook(extent, inner, || HookKind::Branch { yes, no, keeps_value });
+        self.hook(extent, inner, || HookKind::Branch { yes, no, keeps_value: value == Usage::Used });
     }
 }

@@ -1,6 +1,6 @@
 //! The edges of declarations, and of the sizes within types.
 
-use super::Builder;
+use super::{Builder, Usage};
 use crate::c::ast::{Declarator, Extent, Size};
 use crate::c::hooks::HookKind;
 use crate::program::Tags;
@@ -29,7 +29,7 @@ impl Builder<'_> {
         let hub = self.nodes.fresh();
         self.flow_into(hub);
         for size in sizes {
-            self.evaluate(size.expression, true);
+            self.evaluate(size.expression, Usage::Used);
             self.flow_into(hub);
         }
     }
@@ -57,7 +57,7 @@ impl Builder<'_> {
         // The variables that sizes read need an edge, also where no declarator has one.
         if self.effects.len() > mark.effects {
             let edge = self.step(parts.whole, Tags::NONE, mark);
-            self.hook(parts.whole, 0..0, || HookKind::Behind { edge });
+            self.plain_hook(parts.whole, || HookKind::Behind { edge });
         }
     }
 
@@ -65,7 +65,7 @@ impl Builder<'_> {
         let (DeclarationParts { whole, specifiers, .. }, mark) = (*parts, self.mark());
         self.sizes(sizes);
         if let Some(initializer) = declarator.initializer {
-            self.evaluate(initializer, true);
+            self.evaluate(initializer, Usage::Used);
             self.effects.push((Role::Def, declarator.word));
         }
         let is_first = declarator.extent.first == specifiers.last + 1;

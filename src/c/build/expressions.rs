@@ -1,7 +1,7 @@
 //! The edges of expressions, and the reads and writes on the way.
 
 use super::conditions::Targets;
-use super::{Builder, Mark};
+use super::{Builder, Mark, Usage};
 use crate::base::limits::with_stack;
 use crate::c::ast::{Access, Expr, ExprId, ExprKind, Extent, StmtId, StmtKind};
 
@@ -11,10 +11,11 @@ use crate::program::Tags;
 use crate::program::draft::Role;
 
 impl Builder<'_> {
-    /// Evaluates an expression as one step with the text of `extent`. A bare call is that step.
-    pub(super) fn evaluate_as_step(&mut self, id: ExprId, extent: Extent, is_used: bool) {
+    /// Evaluates an expression as one step with the text of `extent`. For a call or an
+    /// `assert` that stands alone, its own edge is that step.
+    pub(super) fn evaluate_as_step(&mut self, id: ExprId, extent: Extent, usage: Usage) {
         let mark = self.mark();
-        self.evaluate(id, is_used);
+        self.evaluate(id, usage);
         let mut core = self.ast.expr(id);
         while let ExprKind::Discard(inner) = core.kind
             && !self.is_assertion(core)
@@ -22,24 +23,25 @@ impl Builder<'_> {
             core = self.ast.expr(inner);
         }
         if !matches!(core.kind, ExprKind::Call { .. }) && !self.is_assertion(core) {
-            self.conclude(id, extent, is_used, mark);
+            self.conclude(id, extent, usage, mark);
         }
     }
 
     /// Evaluates an operand that not all runs evaluate, or that has a place in a sequence. It gets an
     /// edge if it reads or writes.
-    fn evaluate_apart(&mut self, id: ExprId, is_used: bool) {
+    fn evaluate_apart(&mut self, id: ExprId, usage: Usage) {
         let mark = self.mark();
-        self.evaluate(id, is_used);
+        self.evaluate(id, usage);
         if self.effects.len() > mark.effects {
-            self.conclude(id, self.ast.expr(id).extent, is_used, mark);
+            self.conclude(id, self.ast.expr(id).extent, usage, mark);
         }
     }
 
-    fn conclude(&mut self, id: ExprId, extent: Extent, is_used: bool, mark: Mark) {
+    /// Ends an expression with an edge that has its waiting effects, and the text of `extent`.
+    fn conclude(&mut self, id: ExprId, extent: Extent, usage: Usage, mark: Mark) {
         let inner = self.since(mark);
         let edge = self.step(extent, Tags::NONE, mark);
-        let is_used = is_used && self.has_value(id);
+        let is_used = usage == Usage::Used && self.has_value(id);
         self.hook(self.ast.expr(id).extent, inner, || HookKind::Value { edge, is_used });
     }
 
@@ -48,23 +50,27 @@ impl Builder<'_> {
         !matches!(self.ast.expr(id).kind, ExprKind::Discard(_))
     }
 
-    pub(super) fn evaluate(&mut self, id: ExprId, is_used: bool) {
+    /// Makes the edges within an expression. Effects that none of those takes are left waiting.
+    pub(super) fn evaluate(&mut self, id: ExprId, usage: Usage) {
         let expression = self.ast.expr(id);
         match expression.kind {
             ExprKind::Constant(_) | ExprKind::Opaque | ExprKind::Function(_) => {}
             ExprKind::Variable(word, access) => self.access(word, access),
             _ if self.is_assertion(expression) => {
                 let mark = self.mark();
-                with_stack(|| self.evaluate_operator(id, is_used));
+                with_stack(|| self.evaluate_operator(id, usage));
                 let inner = self.since(mark);
                 let edge = self.assertion_passes(expression.extent, mark);
-                self.hook(expression.extent, inner, || HookKind::Value { edge, is_used });
+                self.hook(expression.extent, inner, || HookKind::Value {
+                    edge,
+                    is_used: usage == Usage::Used,
+                });
             }
-            _ => with_stack(|| self.evaluate_operator(id, is_used)),
+            _ => with_stack(|| self.evaluate_operator(id, usage)),
         }
     }
 
-    fn evaluate_operator(&mut self, id: ExprId, is_used: bool) {
+    fn evaluate_operator(&mut self, id: ExprId, usage: Usage) {
         let Expr { kind, extent, .. } = self.ast.expr(id);
         match *kind {
             ExprKind::Constant(_) | ExprKind::Opaque | ExprKind::Function(_) => {}
@@ -76,9 +82,9 @@ impl Builder<'_> {
             | ExprKind::Member(operand, _)
             | ExprKind::Arrow(operand, _)
             | ExprKind::Cast { sizes: None, operand } => {
-                self.evaluate(operand, true);
+                self.evaluate(operand, Usage::Used);
             }
-            ExprKind::Discard(operand) => self.evaluate(operand, false),
+            ExprKind::Discard(operand) => self.evaluate(operand, Usage::Dropped),
             ExprKind::Cast { sizes: Some(sizes), operand } => _ = self.operands([sizes, operand]),
             ExprKind::Sizes(ref sizes) => self.sizes(sizes),
             ExprKind::And(..) | ExprKind::Or(..) => {
@@ -87,16 +93,19 @@ impl Builder<'_> {
                 self.here = next;
             }
             ExprKind::Comma(left, right) => {
-                self.evaluate_apart(left, false);
-                self.evaluate(right, is_used);
+                self.evaluate_apart(left, Usage::Dropped);
+                self.evaluate(right, usage);
             }
             ExprKind::Conditional { condition, then, otherwise } => {
                 let (targets, next) = (self.fresh_targets(), self.nodes.fresh());
-                self.decide(condition, targets, Tags::CONDITIONAL, then.is_none());
-                let is_used = is_used && then.iter().chain([&otherwise]).all(|&arm| self.has_value(arm));
+                // In `a ?: b`, the value of the condition is also the result.
+                let condition_value = if then.is_none() { Usage::Used } else { Usage::Dropped };
+                self.decide(condition, targets, Tags::CONDITIONAL, condition_value);
+                let is_void = then.iter().chain([&otherwise]).any(|&arm| !self.has_value(arm));
+                let usage = if is_void { Usage::Dropped } else { usage };
                 for (start, arm) in [(targets.yes, then), (targets.no, Some(otherwise))] {
                     self.here = start;
-                    arm.into_iter().for_each(|arm| self.evaluate_apart(arm, is_used));
+                    arm.into_iter().for_each(|arm| self.evaluate_apart(arm, usage));
                     self.flow_into(next);
                 }
             }
@@ -105,12 +114,12 @@ impl Builder<'_> {
             ExprKind::Binary(..) => _ = self.operands(self.leaves(id)),
             ExprKind::List(ref elements) => _ = self.operands(elements.iter().copied()),
             ExprKind::CompoundLiteral(elements) => {
-                self.evaluate(elements, true);
-                self.hook(*extent, 0..0, || HookKind::CompoundLiteral);
+                self.evaluate(elements, Usage::Used);
+                self.plain_hook(*extent, || HookKind::CompoundLiteral);
             }
-            ExprKind::Call { callee, ref arguments } => self.call(*extent, callee, arguments, is_used),
-            ExprKind::Block(block) => self.statement_expression(block, is_used),
-            ExprKind::Choice(ref choices) => self.choice(choices, is_used),
+            ExprKind::Call { callee, ref arguments } => self.call(*extent, callee, arguments, usage),
+            ExprKind::Block(block) => self.statement_expression(block, usage),
+            ExprKind::Choice(ref choices) => self.choice(choices, usage),
         }
     }
 
@@ -135,14 +144,15 @@ impl Builder<'_> {
         }
     }
 
-    fn statement_expression(&mut self, block: StmtId, is_used: bool) {
+    /// `({ … })`, whose value is that of its last statement.
+    fn statement_expression(&mut self, block: StmtId, usage: Usage) {
         let StmtKind::Block(items) = &self.ast.stmt(block).kind else { return };
         let mark = self.mark();
         let last = items.iter().rposition(|&item| !matches!(self.ast.stmt(item).kind, StmtKind::Empty));
         for (position, &item) in items.iter().enumerate() {
             match self.ast.stmt(item).kind {
                 StmtKind::Expression(value) if Some(position) == last => {
-                    self.evaluate_as_step(value, self.ast.stmt(item).extent, is_used)
+                    self.evaluate_as_step(value, self.ast.stmt(item).extent, usage)
                 }
                 _ => self.statement(item),
             }
@@ -152,21 +162,22 @@ impl Builder<'_> {
     }
 
     /// Types are not compared, so each alternative is a way through, unless none has edges.
-    fn choice(&mut self, choices: &[ExprId], is_used: bool) {
+    fn choice(&mut self, choices: &[ExprId], usage: Usage) {
         if choices.len() == 1 || !choices.iter().any(|&choice| self.may_have_edges(choice)) {
-            return choices.iter().for_each(|&choice| self.evaluate(choice, is_used));
+            return choices.iter().for_each(|&choice| self.evaluate(choice, usage));
         }
         let (start, next) = (self.here, self.nodes.fresh());
         for &choice in choices {
             self.here = start;
             let extent = self.ast.expr(choice).extent;
             let edge = self.step(extent, Tags::NONE, self.mark());
-            self.evaluate_apart(choice, is_used);
-            self.hook(extent, 0..0, || HookKind::Chosen { edge });
+            self.evaluate_apart(choice, usage);
+            self.plain_hook(extent, || HookKind::Chosen { edge });
             self.flow_into(next);
         }
     }
 
+    /// False if evaluating the expression surely makes no edge.
     pub(super) fn may_have_edges(&self, id: ExprId) -> bool {
         use ExprKind::*;
         match &self.ast.expr(id).kind {

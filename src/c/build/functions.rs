@@ -4,10 +4,12 @@ use super::{Builder, FunctionState};
 use crate::automata::RangeSet;
 use crate::c::ast::{Extent, FunctionDefinition, StmtKind};
 use crate::c::hooks::{Hook, HookKind};
+use crate::c::link::ends_of;
 use crate::program::draft::Role;
 use crate::program::{Edge, EdgeId, FunctionId, NodeId, Tags};
 
 impl Builder<'_> {
+    /// Makes all edges of a function, and returns its hooks.
     pub(super) fn function(&mut self, id: FunctionId, definition: &FunctionDefinition) -> Vec<Hook> {
         self.function = id;
         let may_have_copies = definition.is_inline && !self.graph.functions[id.index()].is_static;
@@ -26,12 +28,13 @@ impl Builder<'_> {
             items.iter().for_each(|&item| self.statement(item));
         }
         self.close_label();
+        // The closing brace has an edge only if control can get there.
         let end = self.nodes.reaches(self.graph, entry, self.here).then(|| {
             let exit = self.exit();
             self.edge(Extent::token(body.extent.last), exit, Tags::EXIT, self.mark())
         });
         let edges = self.since(start);
-        self.hook(body.extent, 0..0, || HookKind::Body {
+        self.plain_hook(body.extent, || HookKind::Body {
             entry,
             end,
             has_variable_arrays: definition.has_variable_arrays,
@@ -65,6 +68,6 @@ impl Builder<'_> {
     }
 
     pub(super) fn exit(&self) -> NodeId {
-        NodeId(2 * self.function.0 + 1)
+        ends_of(self.function).exit
     }
 }

@@ -10,6 +10,7 @@ impl Builder<'_> {
         *self.state.labels.entry(label).or_insert_with(|| self.nodes.fresh())
     }
 
+    /// A label is a node. If its address is taken, an edge leads to it from where computed gotos go.
     pub(super) fn label(&mut self, extent: Extent, label: LabelId) {
         let node = self.label_node(label);
         self.flow_into(node);
@@ -19,7 +20,7 @@ impl Builder<'_> {
             self.edge(extent, node, Tags::NONE, self.mark())
         });
         let landing = self.landing(extent, label, node);
-        self.hook(extent, 0..0, || HookKind::Label { label, dispatch, landing });
+        self.plain_hook(extent, || HookKind::Label { label, dispatch, landing });
         self.here = node;
         self.state.labelled.insert(node, self.unit.tokens.get(extent.first).word);
         self.state.open_label = Some((extent, node));
@@ -36,11 +37,14 @@ impl Builder<'_> {
         Some(self.edge(extent, node, Tags::NONE, self.mark()))
     }
 
-    /// Gives a label an edge of its own, before its node would be shared with runs that never pass it.
+    /// Gives the label at this node an edge of its own, if no edge leaves the node yet.
+    ///
+    /// `@LABEL` selects the edges that leave a label's node. If that node were merged with another, as in
+    /// `if (a) { done: ; } f();`, runs that never pass the label would take those edges too.
     pub(super) fn close_label(&mut self) {
         if let Some((extent, _)) = self.state.open_label.take_if(|(_, node)| *node == self.here) {
             let edge = self.step(extent, Tags::NONE, self.mark());
-            self.hook(extent, 0..0, || HookKind::Behind { edge });
+            self.plain_hook(extent, || HookKind::Behind { edge });
         }
     }
 }

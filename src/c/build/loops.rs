@@ -1,6 +1,6 @@
 //! The edges of loops, and where their `break` and `continue` lead.
 
-use super::Builder;
+use super::{Builder, Usage};
 use crate::c::ast::{ExprId, ExprKind, StmtId};
 use crate::program::{NodeId, Tags};
 
@@ -12,6 +12,7 @@ struct LoopJumps {
 }
 
 impl Builder<'_> {
+    /// `while` and `for`. The step is built before the body, to keep the edges in source order.
     pub(super) fn test_first_loop(
         &mut self,
         condition: Option<ExprId>,
@@ -24,12 +25,13 @@ impl Builder<'_> {
         self.flow_into(head);
         self.loop_header(jumps, |builder| {
             match condition {
-                Some(condition) => builder.decide(condition, targets, tags, false),
+                Some(condition) => builder.decide(condition, targets, tags, Usage::Dropped),
                 None => builder.flow_into(targets.yes),
             }
             builder.here = jumps.continues_at;
-            step.into_iter()
-                .for_each(|step| builder.evaluate_as_step(step, builder.ast.expr(step).extent, false));
+            step.into_iter().for_each(|step| {
+                builder.evaluate_as_step(step, builder.ast.expr(step).extent, Usage::Dropped)
+            });
         });
         self.flow_into(head);
         self.here = targets.yes;
@@ -40,12 +42,13 @@ impl Builder<'_> {
     pub(super) fn do_while(&mut self, body: StmtId, condition: ExprId) {
         let targets = self.fresh_targets();
         let jumps = LoopJumps { breaks_to: targets.no, continues_at: self.nodes.fresh() };
+        // `do … while (0)` never loops, so a label before it can share the node of its body.
         if !matches!(self.ast.expr(condition).kind, ExprKind::Constant(value) if value.as_integer() == Some(0))
         {
             self.flow_into(targets.yes);
         }
         self.loop_body(body, jumps);
-        self.loop_header(jumps, |builder| builder.decide(condition, targets, Tags::WHILE, false));
+        self.loop_header(jumps, |builder| builder.decide(condition, targets, Tags::WHILE, Usage::Dropped));
         self.here = targets.no;
     }
 

@@ -1,7 +1,16 @@
 //! Turns the tree of each function into edges.
 //!
-//! The builder stands at a node that no edge leaves yet. Where control goes on without a step, as at
-//! the end of a branch, that node is merged with the target. So the graph has no empty edges.
+//! The builder walks the tree in source order, and stands at a node, `here`. It has three moves:
+//!
+//! - a *step* adds an edge from here to a fresh node, and goes there;
+//! - a *jump* adds an edge to a given node. What follows starts at a fresh node that nothing enters yet;
+//! - to *flow into* a node is to go on there without an edge, as at the end of a branch. The two nodes
+//!   are merged, so the graph has no empty edges.
+//!
+//! Reads and writes of variables, the *effects*, have no edges of their own. They wait on a stack for
+//! the next edge of the expression that they are in. In `x = y + f(z);` the call edge takes the read of
+//! `z`, and the edge of the statement takes the write of `x` and the read of `y`. A [`Mark`] says where
+//! an expression's effects and edges begin.
 
 mod assertions;
 mod calls;
@@ -20,11 +29,11 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Unit;
-use super::ast::{Ast, Extent, LabelId};
+use super::ast::{Ast, Extent, FunctionDefinition, LabelId};
 use super::hooks::{Hook, HookKind};
 use super::link::{CallTargets, Fate, Linked};
 use super::tokens::WordId;
+use super::unit::Unit;
 
 use crate::program::draft::{Draft, Role};
 use crate::program::{Edge, EdgeId, FileId, FunctionId, NodeId, Tags, Text};
@@ -47,12 +56,8 @@ pub enum Hooks {
 }
 
 /// The graph, and the hooks of each unit if they are wanted.
-pub fn build(units: &[Unit], mut linked: Linked, wanted: Hooks) -> (Draft, Vec<Vec<FunctionHooks>>) {
-    let functions = std::mem::take(&mut linked.functions);
-    let mut nodes = Nodes::new(2 * functions.len() as u32);
-    let mut graph = Draft::default();
-    (graph.functions, graph.concurrency) = (functions, linked.concurrency);
-
+pub fn build(units: &[Unit], linked: Linked, wanted: Hooks) -> (Draft, Vec<Vec<FunctionHooks>>) {
+    let (mut graph, mut nodes) = without_edges(&linked);
     let mut hooks: Vec<Vec<FunctionHooks>> = units.iter().map(|_| Vec::new()).collect();
     let mut copies = Vec::new();
     let mut positions = Positions::default();
@@ -65,30 +70,58 @@ pub fn build(units: &[Unit], mut linked: Linked, wanted: Hooks) -> (Draft, Vec<V
                 Fate::Kept(id) => {
                     hooks[number].push(FunctionHooks { shift: 0, hooks: builder.function(id, definition) })
                 }
-                Fate::CopyOf(id) if wanted == Hooks::Wanted => copies.push((number, definition, id)),
+                Fate::CopyOf(id) if wanted == Hooks::Wanted => {
+                    copies.push(InlineCopy { unit: number, definition, original: id })
+                }
                 Fate::CopyOf(_) | Fate::Dropped => {}
             }
         }
     }
-    for (number, definition, id) in copies {
-        let original = &graph.functions[id.index()].edges;
-        let mut scratch = Draft::default();
-        scratch.functions.clone_from(&graph.functions);
-        let mut nodes = Nodes::new(2 * graph.functions.len() as u32);
-        let mut builder =
-            Builder::new(&units[number], &linked.targets[number], &mut scratch, &mut nodes, wanted);
-        let copied = builder.function(id, definition);
-        if scratch
-            .edges
-            .iter()
-            .map(|edge| edge.line)
-            .eq(original.iter().map(|edge| graph.edges[edge as usize].line))
-        {
-            hooks[number].push(FunctionHooks { shift: original.first().unwrap_or(0), hooks: copied });
-        }
+    for copy in copies {
+        hooks[copy.unit].extend(copy.hooks(units, &linked, &graph));
     }
     nodes.renumber(&mut graph);
     (graph, hooks)
+}
+
+fn without_edges(linked: &Linked) -> (Draft, Nodes) {
+    let mut graph = Draft::default();
+    (graph.functions, graph.concurrency) = (linked.functions.clone(), linked.concurrency);
+    (graph, Nodes::new(linked.node_count()))
+}
+
+/// A definition of an `inline` function whose edges come from another unit.
+struct InlineCopy<'a> {
+    unit: usize,
+    definition: &'a FunctionDefinition,
+    original: FunctionId,
+}
+
+impl InlineCopy<'_> {
+    /// Hooks that make the copy report the original's edges. It is built into a graph of its own for
+    /// them. If its edges are on other lines, it is other code, and gets none.
+    fn hooks(&self, units: &[Unit], linked: &Linked, graph: &Draft) -> Option<FunctionHooks> {
+        let (mut scratch, mut nodes) = without_edges(linked);
+        let mut builder = Builder::new(
+            &units[self.unit],
+            &linked.targets[self.unit],
+            &mut scratch,
+            &mut nodes,
+            Hooks::Wanted,
+        );
+        let hooks = builder.function(self.original, self.definition);
+        let original = &graph.functions[self.original.index()].edges;
+        let original_lines = original.iter().map(|edge| graph.edges[edge as usize].line);
+        let is_same_code = scratch.edges.iter().map(|edge| edge.line).eq(original_lines);
+        is_same_code.then(|| FunctionHooks { shift: original.first().unwrap_or(0), hooks })
+    }
+}
+
+/// Whether anything looks at the value of an expression. A probe behind it must then keep that value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Usage {
+    Used,
+    Dropped,
 }
 
 /// The fixed words that edges have as their outcome.
@@ -101,18 +134,21 @@ struct Outcomes {
     passes: Text,
 }
 
-/// What is new to each function.
+/// What the builder knows of the function that it is in.
 #[derive(Default)]
 struct FunctionState {
+    /// The node of each label, from its first mention on.
     labels: FxHashMap<LabelId, NodeId>,
     entry: Option<EdgeId>,
     /// The node that computed gotos go to.
     dispatcher: Option<NodeId>,
     /// A label that no edge leaves yet.
     open_label: Option<(Extent, NodeId)>,
-    /// The labels of each labelled node, for the edges that leave it.
+    /// The name of the label at each labelled node, for the edges that leave it.
     labelled: FxHashMap<NodeId, WordId>,
+    /// Where `break` leads, for each open loop and `switch`.
     breaks: Vec<NodeId>,
+    /// Where `continue` leads, for each open loop.
     continues: Vec<NodeId>,
     switches: Vec<Switch>,
     returns_void: bool,
@@ -132,6 +168,7 @@ struct Builder<'a> {
     /// The unit's code as the user wrote it. The text of each edge is a part of it.
     source: Text,
     positions: Positions,
+    /// By word, once it is stored in the graph.
     names: Vec<Option<Text>>,
     outcomes: Outcomes,
     hooks: Hooks,
@@ -140,11 +177,11 @@ struct Builder<'a> {
     here: NodeId,
     /// The reads and writes that wait for their edge.
     effects: Vec<(Role, WordId)>,
-    /// How many decisions are being evaluated.
+    /// How many decisions are being evaluated, one within the other.
     decisions: u32,
 }
 
-/// The state of the builder before an expression.
+/// How many edges and waiting effects there were before some expression or statement.
 #[derive(Clone, Copy)]
 struct Mark {
     edges: u32,
@@ -185,12 +222,18 @@ impl<'a> Builder<'a> {
         Mark { edges: self.graph.edges.len() as u32, effects: self.effects.len() }
     }
 
+    /// The edges that were made since `mark`.
     fn since(&self, mark: Mark) -> Range<u32> {
         mark.edges..self.graph.edges.len() as u32
     }
 
     fn edge_mut(&mut self, id: EdgeId) -> &mut Edge {
         &mut self.graph.edges[id.index()]
+    }
+
+    /// A hook for which no edges within `extent` matter.
+    fn plain_hook(&mut self, extent: Extent, kind: impl FnOnce() -> HookKind) {
+        self.hook(extent, 0..0, kind);
     }
 
     fn hook(&mut self, extent: Extent, inner: Range<u32>, kind: impl FnOnce() -> HookKind) {
@@ -265,6 +308,7 @@ impl<'a> Builder<'a> {
         id
     }
 
+    /// Takes an edge to a fresh node, with the effects since `mark`.
     fn step(&mut self, extent: Extent, tags: Tags, mark: Mark) -> EdgeId {
         let next = self.nodes.fresh();
         let id = self.edge(extent, next, tags, mark);

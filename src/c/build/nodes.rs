@@ -1,42 +1,37 @@
 //! Nodes that can be merged while a graph is built.
 
+use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::program::draft::Draft;
 use crate::program::{EdgeId, EdgeKind, NodeId};
 
-pub struct Nodes {
-    /// A union-find forest.
-    parents: Vec<u32>,
-}
+pub struct Nodes(UnionFind<u32>);
 
 impl Nodes {
     pub fn new(count: u32) -> Self {
-        Self { parents: (0..count).collect() }
+        Self(UnionFind::new(count as usize))
     }
 
     pub fn fresh(&mut self) -> NodeId {
-        self.parents.push(self.parents.len() as u32);
-        NodeId(self.parents.len() as u32 - 1)
+        NodeId(self.0.new_set())
     }
 
-    fn root(&mut self, NodeId(mut node): NodeId) -> NodeId {
-        while self.parents[node as usize] != node {
-            self.parents[node as usize] = self.parents[self.parents[node as usize] as usize];
-            node = self.parents[node as usize];
-        }
-        NodeId(node)
+    /// The node that stands for all that `node` is merged with.
+    fn root(&mut self, node: NodeId) -> NodeId {
+        NodeId(self.0.find_mut(node.0))
     }
 
-    pub fn merge(&mut self, node: NodeId, into: NodeId) {
-        let (node, into) = (self.root(node), self.root(into));
-        self.parents[node.index()] = into.0;
+    pub fn merge(&mut self, node: NodeId, other: NodeId) {
+        self.0.union(node.0, other.0);
     }
 
-    /// Whether the function that starts with `entry`, and is the last so far, can get to `goal`.
+    /// Whether a run can get from the `entry` edge of the newest function to `goal`. Every call with a
+    /// return edge is taken to return.
     pub fn reaches(&mut self, graph: &Draft, entry: EdgeId, goal: NodeId) -> bool {
         let goal = self.root(goal);
         let edges = &graph.edges[entry.index()..];
+        // Most functions end in a `return`, and then no edge leads to the goal at all.
         if !edges.iter().any(|edge| self.root(edge.to) == goal) {
             return false;
         }
@@ -60,9 +55,9 @@ impl Nodes {
         false
     }
 
-    /// Numbers the nodes that are left densely, in source order.
+    /// Gives the merged nodes their final numbers, without gaps and in source order.
     pub fn renumber(mut self, graph: &mut Draft) {
-        let mut numbers = vec![None; self.parents.len()];
+        let mut numbers = vec![None; self.0.len()];
         let mut count = 0;
         let mut renumber = |node: &mut NodeId| {
             *node = *numbers[self.root(*node).index()].get_or_insert_with(|| {
@@ -70,6 +65,7 @@ impl Nodes {
                 NodeId(count - 1)
             });
         };
+        // The far ends of call and return edges lie in other functions, and are numbered with those.
         for function in &mut graph.functions {
             renumber(&mut function.entry);
             for id in function.edges.iter() {

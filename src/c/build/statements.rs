@@ -1,7 +1,7 @@
 //! The edges of statements.
 
-use super::Builder;
 use super::declarations::DeclarationParts;
+use super::{Builder, Usage};
 
 use crate::base::limits::with_stack;
 use crate::c::ast::{ExprId, Extent, LabelId, Stmt, StmtId, StmtKind};
@@ -14,6 +14,7 @@ impl Builder<'_> {
         let statement = self.ast.stmt(id);
         let (extent, mark) = (statement.extent, self.mark());
         with_stack(|| self.statement_of_kind(statement));
+        // Some libraries expand `assert` into a statement. Its semicolon may lie outside the expansion.
         let is_whole = |whole: Extent| {
             whole.first == extent.first && (whole.last..=whole.last + 1).contains(&extent.last)
         };
@@ -21,14 +22,14 @@ impl Builder<'_> {
             self.assertion_at(extent.first).is_some_and(is_whole) && !self.since(mark).is_empty();
         if is_assertion && !matches!(statement.kind, StmtKind::Expression(_) | StmtKind::Declaration { .. }) {
             let edge = self.assertion_passes(extent, self.mark());
-            self.hook(extent, 0..0, || HookKind::Assertion { edge });
+            self.plain_hook(extent, || HookKind::Assertion { edge });
         }
     }
 
     fn statement_of_kind(&mut self, &Stmt { ref kind, extent }: &Stmt) {
         match *kind {
             StmtKind::Empty => {}
-            StmtKind::Expression(expression) => self.evaluate_as_step(expression, extent, false),
+            StmtKind::Expression(expression) => self.evaluate_as_step(expression, extent, Usage::Dropped),
             StmtKind::Declaration { specifiers, ref sizes, repeats_specifiers, ref declarators } => {
                 self.declaration(&DeclarationParts {
                     whole: extent,
@@ -46,7 +47,7 @@ impl Builder<'_> {
             StmtKind::Labelled(ref items) => {
                 items.iter().for_each(|&item| self.statement(item));
                 self.close_label();
-                self.hook(extent, 0..0, || HookKind::Braces);
+                self.plain_hook(extent, || HookKind::Braces);
             }
             StmtKind::If { ref arms, otherwise } => self.if_chain(arms, otherwise),
             StmtKind::While { condition, body } => {
@@ -57,7 +58,7 @@ impl Builder<'_> {
                 self.test_first_loop(condition, step, body, Tags::FOR);
                 if let Stmt { kind: StmtKind::Declaration { .. }, extent: declaration } = self.ast.stmt(start)
                 {
-                    self.hook(extent, 0..0, || HookKind::ForDeclaration { semicolon: declaration.last });
+                    self.plain_hook(extent, || HookKind::ForDeclaration { semicolon: declaration.last });
                 }
             }
             StmtKind::DoWhile { body, condition } => self.do_while(body, condition),
@@ -71,12 +72,13 @@ impl Builder<'_> {
             }
             StmtKind::GotoOut => self.leave(extent, None, None, Tags::LONGJMP),
             StmtKind::ComputedGoto(address) => {
-                self.leave(extent, Some((address, true)), self.state.dispatcher, Tags::NONE)
+                self.leave(extent, Some((address, Usage::Used)), self.state.dispatcher, Tags::NONE)
             }
             StmtKind::Break => self.leave(extent, None, self.state.breaks.last().copied(), Tags::NONE),
             StmtKind::Continue => self.leave(extent, None, self.state.continues.last().copied(), Tags::NONE),
             StmtKind::Return(value) => {
-                let value = value.map(|value| (value, !self.state.returns_void));
+                let usage = if self.state.returns_void { Usage::Dropped } else { Usage::Used };
+                let value = value.map(|value| (value, usage));
                 self.leave(extent, value, Some(self.exit()), Tags::EXIT);
             }
             StmtKind::Asm { ref outputs, ref inputs, ref targets } => {
@@ -85,15 +87,22 @@ impl Builder<'_> {
         }
     }
 
-    fn leave(&mut self, extent: Extent, operand: Option<(ExprId, bool)>, target: Option<NodeId>, tags: Tags) {
+    /// A statement that jumps, after evaluating any operand. Without a target, its edge is a dead end.
+    fn leave(
+        &mut self,
+        extent: Extent,
+        operand: Option<(ExprId, Usage)>,
+        target: Option<NodeId>,
+        tags: Tags,
+    ) {
         let mark = self.mark();
-        operand.into_iter().for_each(|(operand, is_used)| self.evaluate(operand, is_used));
+        operand.into_iter().for_each(|(operand, usage)| self.evaluate(operand, usage));
         let inner = self.since(mark);
         let target = target.unwrap_or_else(|| self.nodes.fresh());
         let edge = self.jump(extent, target, tags, mark);
-        let operand = operand.map(|(operand, is_used)| (self.ast.expr(operand), is_used));
+        let operand = operand.map(|(operand, usage)| (self.ast.expr(operand), usage));
         let operand = operand.filter(|(operand, _)| operand.is_dynamic || !inner.is_empty());
-        let operand = operand.map(|(operand, is_used)| (operand.extent, is_used));
+        let operand = operand.map(|(operand, usage)| (operand.extent, usage == Usage::Used));
         self.hook(extent, inner, || HookKind::Jump { edge, operand });
     }
 
@@ -101,7 +110,7 @@ impl Builder<'_> {
         let next = self.nodes.fresh();
         for &(condition, body) in arms {
             let targets = self.fresh_targets();
-            self.decide(condition, targets, Tags::IF, false);
+            self.decide(condition, targets, Tags::IF, Usage::Dropped);
             self.here = targets.yes;
             self.statement(body);
             self.flow_into(next);
@@ -111,6 +120,7 @@ impl Builder<'_> {
         self.flow_into(next);
     }
 
+    /// `asm` has one edge that falls through, and `asm goto` one more to each of its labels.
     fn assembly(&mut self, extent: Extent, outputs: &[ExprId], inputs: &[ExprId], labels: &[LabelId]) {
         let mark = self.mark();
         self.operands(outputs.iter().chain(inputs).copied());

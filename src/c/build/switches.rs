@@ -4,18 +4,18 @@
 //! edge of each leads to its label, and the false edge to the next case. The default comes last in the
 //! chain, wherever it is written.
 
-use super::Builder;
 use super::conditions::Targets;
+use super::{Builder, Usage};
 use crate::c::ast::{ExprId, Extent, StmtId};
 use crate::c::hooks::{CaseHook, HookKind};
 use crate::program::{EdgeId, NodeId, Tags};
 
 /// A `switch` whose body is being built. Each label adds to its chain of conditions.
 pub struct Switch {
-    /// Where no case so far has matched.
+    /// The node that a run is at when none of the cases so far has matched.
     unmatched: NodeId,
-    /// Where no case at all has.
-    last: NodeId,
+    /// The node that the default edge leaves. It is merged with `unmatched` after the last case.
+    before_default: NodeId,
     cases: Vec<CaseHook>,
     default: Option<EdgeId>,
     /// The tags of its decision edges.
@@ -26,15 +26,15 @@ impl Builder<'_> {
     pub(super) fn switch(&mut self, head: Extent, value: ExprId, body: StmtId) {
         let mark = self.mark();
         self.decisions += 1;
-        self.evaluate(value, true);
+        self.evaluate(value, Usage::Used);
         let inner = self.since(mark);
         let head_edge = self.step(head, Tags::NONE, mark);
         let tags = self.decision_tags() | Tags::SWITCH | Tags::CONDITION_GRAPH;
         self.decisions -= 1;
-        let Targets { yes: last, no: done } = self.fresh_targets();
+        let Targets { yes: before_default, no: done } = self.fresh_targets();
         self.state.switches.push(Switch {
             unmatched: self.here,
-            last,
+            before_default,
             cases: Vec::new(),
             default: None,
             tags,
@@ -46,7 +46,7 @@ impl Builder<'_> {
         self.flow_into(done);
         self.default_edge(head, done);
         if let Some(Switch { unmatched, cases, default: Some(default), .. }) = self.state.switches.pop() {
-            self.nodes.merge(unmatched, last);
+            self.nodes.merge(unmatched, before_default);
             let is_dynamic = self.ast.expr(value).is_dynamic;
             self.hook(self.ast.expr(value).extent, inner, || HookKind::Switch {
                 is_dynamic,
@@ -65,6 +65,7 @@ impl Builder<'_> {
         self.here = std::mem::replace(&mut switch.unmatched, unmatched);
         let extent = without_colon(extent);
         let yes = self.edge(extent, target, tags, self.mark());
+        // Only the true edge is an outcome of the decision.
         let no =
             self.edge(extent, unmatched, Tags::CONDITION | Tags::SWITCH | Tags::CONDITION_GRAPH, self.mark());
         (self.edge_mut(yes).outcome, self.edge_mut(no).outcome) = (self.outcomes.yes, self.outcomes.no);
@@ -78,8 +79,10 @@ impl Builder<'_> {
 
     /// Adds the default of the innermost `switch`, unless it has one.
     fn default_edge(&mut self, extent: Extent, target: NodeId) {
-        let Some(&Switch { last, tags, default: None, .. }) = self.state.switches.last() else { return };
-        self.here = last;
+        let Some(&Switch { before_default, tags, default: None, .. }) = self.state.switches.last() else {
+            return;
+        };
+        self.here = before_default;
         let edge = self.edge(extent, target, tags, self.mark());
         self.edge_mut(edge).outcome = self.outcomes.default;
         self.state.switches.last_mut().into_iter().for_each(|switch| switch.default = Some(edge));

@@ -1,21 +1,28 @@
 //! Decides which function each name means across translation units, as a linker would.
+//!
+//! 1. [`definitions`] chooses among the definitions of one name: strong before `inline` before weak.
+//! 2. Each chosen one becomes a function of the graph, and [`qualifiers`] tells namesakes apart.
+//! 3. [`names`] finds the function behind each name that a unit uses, also through aliases.
 
-use std::collections::hash_map::Entry;
-use std::path::Component;
+mod definitions;
+mod names;
+mod qualifiers;
 
 use rustc_hash::FxHashMap;
 
-use super::Unit;
 use super::ast::{Extent, FunctionDefinition, FunctionFacts};
-use super::codes::DUPLICATE_FUNCTION;
 use super::known;
 use super::tokens::{TokenId, WordId};
-use crate::base::diagnostic::{Diagnostic, Fallible};
+use super::unit::Unit;
+use crate::base::diagnostic::Fallible;
 use crate::program::{Concurrency, Function, FunctionId, NodeId};
+pub use definitions::Fate;
+use names::Names;
 
 /// What a call by name does.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Target {
+    /// `None` for an external function.
     pub function: Option<FunctionId>,
     pub noreturn: bool,
     pub returns_twice: bool,
@@ -40,18 +47,9 @@ impl CallTargets {
     }
 }
 
-/// What becomes of a definition.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Fate {
-    Kept(FunctionId),
-    /// Another copy of an `inline` function, which the compiler may use in its place.
-    CopyOf(FunctionId),
-    /// A weak definition that gives way.
-    Dropped,
-}
-
+#[derive(Default)]
 pub struct Linked {
-    /// Function `n` has the nodes `2n` and `2n + 1` as its first and last.
+    /// Their first and last nodes are the lowest [`Self::node_count`] nodes.
     pub functions: Vec<Function>,
     /// By unit and definition.
     pub fates: Vec<Vec<Fate>>,
@@ -60,139 +58,72 @@ pub struct Linked {
     pub concurrency: Concurrency,
 }
 
-/// A definition, by unit and position.
-type Site = (usize, usize);
-
-fn facts<'a>(unit: &'a Unit, definition: &FunctionDefinition) -> &'a FunctionFacts {
-    &unit.ast.function_facts[unit.tokens.get(definition.name).word.index()]
-}
-
-fn name<'a>(unit: &'a Unit, definition: &FunctionDefinition) -> &'a str {
-    unit.tokens.name(unit.tokens.get(definition.name).word)
-}
-
 pub fn link(units: &[Unit]) -> Fallible<Linked> {
-    let exported = exported(units)?;
-    let mut linked = Linked {
-        functions: Vec::new(),
-        fates: Vec::new(),
-        targets: Vec::new(),
-        concurrency: Concurrency::default(),
-    };
+    let mut linked = Linked { fates: definitions::choose(units)?, ..Linked::default() };
     let mut homes = Vec::new();
-    for (number, unit) in units.iter().enumerate() {
-        let fates = unit.ast.functions.iter().enumerate().map(|(position, definition)| {
-            let (name, is_static) =
-                (name(unit, definition), facts(unit, definition).is_static || definition.nested_as.is_some());
-            if !is_static && !exported[name].contains(&(number, position)) {
-                return Fate::Dropped;
-            }
-            let id = linked.functions.len() as u32;
-            let exit = Some(NodeId(2 * id + 1));
-            // The graph lets a function run as a thread if its address is taken.
-            let is_parallel = has_parallel_directive(unit, definition);
-            linked.concurrency.threads |= is_parallel;
-            let address_taken = is_parallel || (!is_static && known::replaces_allocator(name));
-            linked.functions.push(Function {
-                is_static,
-                exit,
-                address_taken,
-                ..Function::new(name.into(), NodeId(2 * id))
-            });
-            homes.push(unit);
-            Fate::Kept(FunctionId(id))
-        });
-        linked.fates.push(fates.collect());
+    for (unit, fates) in units.iter().zip(&linked.fates) {
+        for (definition, id) in definitions::kept(unit, fates) {
+            linked.functions.push(function_of(unit, definition, id));
+            linked.concurrency.threads |= has_parallel_directive(unit, definition);
+            homes.push(unit.options.path.as_path());
+        }
     }
-    qualify(&mut linked.functions, &homes);
+    qualifiers::qualify(&mut linked.functions, &homes);
 
-    let kept = |fates: &[Vec<Fate>], (unit, position): Site| match fates[unit][position] {
-        Fate::Kept(id) => Some(id),
-        _ => None,
-    };
-    let mut globals: FxHashMap<&str, Vec<FunctionId>> = FxHashMap::default();
-    for (name, sites) in &exported {
-        globals.insert(name, sites.iter().filter_map(|&site| kept(&linked.fates, site)).collect());
-    }
-    let mut locals = Vec::new();
-    for (unit, fates) in units.iter().zip(&mut linked.fates) {
-        let mut local = FxHashMap::default();
-        for (definition, fate) in unit.ast.functions.iter().zip(fates) {
-            match *fate {
-                Fate::Kept(_) if definition.nested_as.is_some() => {}
-                Fate::Kept(id) => _ = local.insert(name(unit, definition), id),
-                _ if definition.is_inline => *fate = Fate::CopyOf(globals[name(unit, definition)][0]),
-                _ => {}
-            }
-        }
-        for (name, facts) in unit.tokens.names.iter().zip(&unit.ast.function_facts) {
-            if let Some(&id) = facts.alias.as_deref().and_then(|target| local.get(target))
-                && (facts.is_static || !globals.contains_key(name.as_str()))
-            {
-                local.insert(name, id);
-                if !facts.is_static {
-                    globals.insert(name, vec![id]);
-                    linked.functions[id.index()].is_static = false;
-                }
-            }
-        }
-        for (name, facts) in unit.tokens.names.iter().zip(&unit.ast.function_facts) {
-            if let Some(renamed) = facts.assembler_name.as_deref()
-                && let Some(&id) = local.get(name.as_str())
-            {
-                local.entry(renamed).or_insert(id);
-                if !facts.is_static {
-                    globals.entry(renamed).or_insert_with(|| vec![id]);
-                }
-            }
-        }
-        locals.push(local);
-    }
-    for (number, (unit, local)) in units.iter().zip(&locals).enumerate() {
-        let targets = (0..unit.tokens.names.len() as u32)
-            .map(|word| linked.resolve(unit, WordId(word), local, &globals));
-        let by_word = targets.collect::<Fallible<_>>()?;
-        let mut nested = FxHashMap::<_, Vec<_>>::default();
-        for (definition, fate) in unit.ast.functions.iter().zip(&linked.fates[number]) {
-            if let (Some(declaration), &Fate::Kept(id)) = (definition.nested_as, fate) {
-                let declaration = unit.ast.declarations[declaration];
-                nested.entry(declaration.word).or_default().push((declaration.scope, id));
-                apply_facts(&mut linked.functions[id.index()], facts(unit, definition));
-            }
-        }
+    let names = Names::new(units, &linked.fates, &mut linked.functions);
+    for (number, unit) in units.iter().enumerate() {
+        let words = (0..unit.tokens.names.len() as u32).map(WordId);
+        let by_word = words
+            .map(|word| linked.target(unit, word, || names.resolve(number, word)))
+            .collect::<Fallible<_>>()?;
+        let nested = linked.nested_functions(unit, number);
         linked.targets.push(CallTargets { by_word, nested });
     }
     Ok(linked)
 }
 
+/// A function without its edges.
+fn function_of(unit: &Unit, definition: &FunctionDefinition, id: FunctionId) -> Function {
+    let name = definitions::name(unit, definition);
+    let is_static = definitions::is_internal(unit, definition);
+    let Ends { entry, exit } = ends_of(id);
+    // The graph lets a function run as a thread if its address is taken.
+    let address_taken =
+        has_parallel_directive(unit, definition) || (!is_static && known::replaces_allocator(name));
+    Function { is_static, exit: Some(exit), address_taken, ..Function::new(name.into(), entry) }
+}
+
+/// The first and the last node of a function.
+pub struct Ends {
+    pub entry: NodeId,
+    pub exit: NodeId,
+}
+
+/// These nodes are fixed in advance, so that a call can lead to a
+/// function that is not built yet.
+pub fn ends_of(function: FunctionId) -> Ends {
+    Ends { entry: NodeId(2 * function.0), exit: NodeId(2 * function.0 + 1) }
+}
+
 impl Linked {
-    fn resolve(
+    pub fn node_count(&self) -> u32 {
+        2 * self.functions.len() as u32
+    }
+
+    /// What a call of `word` does in `unit`. Also notes what the unit's use of the name means for the program.
+    fn target(
         &mut self,
         unit: &Unit,
         word: WordId,
-        local: &FxHashMap<&str, FunctionId>,
-        globals: &FxHashMap<&str, Vec<FunctionId>>,
+        resolve: impl FnOnce() -> Fallible<Option<FunctionId>>,
     ) -> Fallible<Target> {
         let (name, facts) = (unit.tokens.name(word), &unit.ast.function_facts[word.index()]);
         if !(facts.is_mentioned || facts.constructor || facts.destructor || facts.cleanup) {
             return Ok(Target::default());
         }
-        let is_defined = |name: &&str| local.contains_key(name) || globals.contains_key(name);
-        let linked_as = facts.assembler_name.as_deref().filter(is_defined).unwrap_or(name);
-        let own = local.get(name).or(local.get(linked_as));
-        let function = match (own, globals.get(linked_as).filter(|_| !facts.is_static).map(Vec::as_slice)) {
-            (Some(&id), _) | (None, Some(&[id])) => Some(id),
-            (None, None) => None,
-            (None, Some(_)) => {
-                let message = format!(
-                    "`{}` uses `{name}`, which several other files define",
-                    unit.options.path.display()
-                );
-                return Err(Diagnostic::new(&DUPLICATE_FUNCTION, message).with_help(ONE_PROGRAM).into());
-            }
-        };
-        if let Some(function) = function.map(|id| &mut self.functions[id.index()]) {
-            apply_facts(function, facts);
+        let function = resolve()?;
+        if let Some(function) = function {
+            apply_facts(&mut self.functions[function.index()], facts);
         } else {
             self.concurrency.threads |= known::starts_threads(name);
             self.concurrency.signals |= known::handles_signals(name);
@@ -203,6 +134,22 @@ impl Linked {
             noreturn: facts.noreturn || (is_external && known::never_returns(name)),
             returns_twice: facts.returns_twice || (is_external && known::returns_twice(name)),
         })
+    }
+
+    /// Facts go by name, so those of one nested function hold for all of its name in the unit.
+    fn nested_functions(
+        &mut self,
+        unit: &Unit,
+        number: usize,
+    ) -> FxHashMap<WordId, Vec<(Extent, FunctionId)>> {
+        let mut nested = FxHashMap::<_, Vec<_>>::default();
+        for (definition, id) in definitions::kept(unit, &self.fates[number]) {
+            if let Some(declaration) = definition.nested_as.map(|position| unit.ast.declarations[position]) {
+                nested.entry(declaration.word).or_default().push((declaration.scope, id));
+                apply_facts(&mut self.functions[id.index()], definitions::facts(unit, definition));
+            }
+        }
+        nested
     }
 }
 
@@ -219,81 +166,4 @@ fn has_parallel_directive(unit: &Unit, definition: &FunctionDefinition) -> bool 
     directives
         .get(directives.partition_point(|&token| token < body.first))
         .is_some_and(|&token| token <= body.last)
-}
-
-const ONE_PROGRAM: &str = "name only the files of one program, or make one of the definitions `static`";
-
-/// The definitions that stand for each name that is not static. Only a database gives several.
-fn exported(units: &[Unit]) -> Fallible<FxHashMap<&str, Vec<Site>>> {
-    let mut chosen = FxHashMap::<(&str, Option<usize>), (u8, Vec<Site>)>::default();
-    for (number, unit) in units.iter().enumerate() {
-        for (position, definition) in unit.ast.functions.iter().enumerate() {
-            if definition.nested_as.is_some() {
-                continue;
-            }
-            let facts = facts(unit, definition);
-            let strength = if facts.weak {
-                0
-            } else if definition.is_inline {
-                1
-            } else {
-                2
-            };
-            let (best, sites) =
-                match chosen.entry((name(unit, definition), facts.is_static.then_some(number))) {
-                    Entry::Vacant(entry) => entry.insert((strength, Vec::new())),
-                    Entry::Occupied(entry) => entry.into_mut(),
-                };
-            match sites.last() {
-                Some(_) if strength > *best => (*best, *sites) = (strength, vec![(number, position)]),
-                Some(_) if strength < 2 && !facts.is_static => {}
-                Some(&(other, earlier)) if other == number || !unit.options.from_database => {
-                    let earlier = units[other].place_of(units[other].ast.functions[earlier].name);
-                    let message = format!("the function `{}` is defined twice", name(unit, definition));
-                    let diagnostic = Diagnostic::new(&DUPLICATE_FUNCTION, message)
-                        .with_note(format!("the first definition is at {earlier}"))
-                        .with_help(ONE_PROGRAM);
-                    return Err(unit.point_at(diagnostic, definition.name, "the second definition").into());
-                }
-                _ => sites.push((number, position)),
-            }
-        }
-    }
-    let shared = chosen.into_iter().filter(|((_, home), _)| home.is_none());
-    Ok(shared.map(|((name, _), (_, sites))| (name, sites)).collect())
-}
-
-/// Tells functions of one name apart by the shortest trailing paths that differ.
-fn qualify(functions: &mut [Function], homes: &[&Unit]) {
-    let mut groups = FxHashMap::<String, Vec<usize>>::default();
-    for (id, function) in functions.iter().enumerate() {
-        groups.entry(function.name.clone()).or_default().push(id);
-    }
-    let trailing = |id: usize, length: usize| {
-        let parts = homes[id].options.path.components().filter(|part| matches!(part, Component::Normal(_)));
-        let parts: Vec<_> = parts.map(|part| part.as_os_str().to_string_lossy()).collect();
-        (parts[parts.len().saturating_sub(length)..].join("/"), length >= parts.len())
-    };
-    for group in groups.values().filter(|group| group.len() > 1) {
-        let mut waiting = group.clone();
-        for length in 1.. {
-            let mut counts = FxHashMap::<String, (usize, usize)>::default();
-            waiting.iter().for_each(|&id| counts.entry(trailing(id, length).0).or_default().0 += 1);
-            let is_exhausted = waiting.iter().all(|&id| trailing(id, length).1);
-            waiting.retain(|&id| {
-                let path = trailing(id, length).0;
-                let (count, seen) = counts.entry(path.clone()).or_default();
-                *seen += 1;
-                let is_settled = *count == 1 || is_exhausted;
-                if is_settled {
-                    // Nested functions of one file can only be numbered.
-                    functions[id].qualifier = Some(if *count == 1 { path } else { format!("{path}/{seen}") });
-                }
-                !is_settled
-            });
-            if waiting.is_empty() {
-                break;
-            }
-        }
-    }
 }

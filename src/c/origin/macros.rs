@@ -1,5 +1,9 @@
 //! Replays macro expansion, to learn which tokens of the preprocessor's output one call wrote and
 //! which of them the user typed as arguments. The result is only trusted where it fits that output.
+//!
+//! This is the algorithm of the C standard. A call is replaced by the macro's body, with the expanded
+//! arguments in place of its parameters, and the result is scanned again together with what follows it.
+//! While that happens the macro is *active*, and its own name is not expanded.
 
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};
@@ -39,7 +43,14 @@ struct Macro<'a> {
 struct Definition<'a> {
     parameters: Vec<&'a [u8]>,
     is_variadic: bool,
-    body: Vec<(Lexeme, Option<usize>)>,
+    body: Vec<BodyToken>,
+}
+
+#[derive(Clone, Copy)]
+struct BodyToken {
+    token: Lexeme,
+    /// The position of the parameter that it names.
+    parameter: Option<usize>,
 }
 
 impl<'a> Macro<'a> {
@@ -63,7 +74,7 @@ impl<'a> Macro<'a> {
             }
             let parameter =
                 |token: Lexeme| parameters.iter().position(|&name| name == token.text(self.definition));
-            let body = scanner.map(|token| (token, parameter(token))).collect();
+            let body = scanner.map(|token| BodyToken { token, parameter: parameter(token) }).collect();
             Definition { parameters, is_variadic, body }
         })
     }
@@ -73,6 +84,7 @@ impl<'a> Macro<'a> {
 #[derive(Default)]
 pub struct Macros<'a> {
     table: FxHashMap<&'a [u8], Macro<'a>>,
+    /// How many expansions of `assert` there have been.
     assertions: Cell<u32>,
     /// The tokens that may still be handled, in case a `.i` file defines macros that explode.
     fuel: Cell<usize>,
@@ -111,6 +123,7 @@ impl<'a> Macros<'a> {
         Some((output?, input.next))
     }
 
+    /// Expands all that waits in `input`. `None` if the fuel runs out or a call is never closed.
     fn rescan<'s>(&'s self, input: &mut Input<'s>) -> Option<Vec<Piece<'s>>> {
         let mut output = Vec::new();
         while input.has_waiting() {
@@ -136,12 +149,14 @@ impl<'a> Macros<'a> {
         Some(output)
     }
 
+    /// `None` once the fuel is used up.
     fn burn(&self, tokens: usize) -> Option<()> {
         let left = self.fuel.get().checked_sub(tokens);
         self.fuel.set(left.unwrap_or(0));
         left.map(drop)
     }
 
+    /// Reads any arguments behind `name`, and puts the expansion back into `input`.
     fn call<'s>(&'s self, called: &'s Macro<'a>, name: Piece<'s>, input: &mut Input<'s>) -> Option<()> {
         let definition = called.parsed();
         let mut origin = name.origin;
@@ -154,7 +169,7 @@ impl<'a> Macros<'a> {
         }
         let body = self.substitute(called, &arguments, &origin)?;
         called.is_active.set(true);
-        input.waiting.push(Item::EndOf(&called.is_active, input.assertion));
+        input.waiting.push(Item::EndOf { is_active: &called.is_active, outer_assertion: input.assertion });
         if *name.text == *b"assert" {
             input.assertion = Some(self.assertions.replace(self.assertions.get() + 1));
         }
@@ -162,6 +177,7 @@ impl<'a> Macros<'a> {
         Some(())
     }
 
+    /// A macro's body with the arguments in it, and with `#`, `##` and `__VA_OPT__` carried out.
     fn substitute<'s>(
         &'s self,
         called: &'s Macro<'a>,
@@ -175,7 +191,7 @@ impl<'a> Macros<'a> {
         // Where the left operand of a coming `##` starts, and the parenthesis that ends `__VA_OPT__`.
         let (mut operand_start, mut is_pasting, mut optional_end) = (0, false, None);
         let mut position = 0;
-        while let Some(&(token, parameter)) = body.get(position) {
+        while let Some(&BodyToken { token, parameter }) = body.get(position) {
             position += 1;
             let own = Piece::new(token, called.definition, origin.clone());
             let next = body.get(position);
@@ -186,10 +202,13 @@ impl<'a> Macros<'a> {
                     is_pasting = true;
                     continue;
                 }
-                (Kind::Hash, _) if next.is_some_and(|next| next.1.is_some()) => {
+                // `#parameter`
+                (Kind::Hash, _) if next.is_some_and(|next| next.parameter.is_some()) => {
                     position += 1;
-                    let spelled =
-                        next.and_then(|next| next.1).into_iter().flat_map(|parameter| &arguments[parameter]);
+                    let spelled = next
+                        .and_then(|next| next.parameter)
+                        .into_iter()
+                        .flat_map(|parameter| &arguments[parameter]);
                     let words: Vec<_> = spelled.map(|piece| piece.text.escape_ascii().to_string()).collect();
                     output.push(Piece {
                         kind: Kind::String,
@@ -197,9 +216,10 @@ impl<'a> Macros<'a> {
                         ..own
                     });
                 }
+                // `__VA_OPT__( … )` keeps what it encloses only if there are variable arguments.
                 (Kind::Word, None) if *is_variadic && *own.text == *b"__VA_OPT__" => {
                     let mut depth = 0;
-                    let closing = body[position..].iter().position(|(token, _)| {
+                    let closing = body[position..].iter().position(|BodyToken { token, .. }| {
                         depth += token.kind.nesting();
                         depth == 0
                     });
@@ -207,10 +227,12 @@ impl<'a> Macros<'a> {
                     position = if has_rest { position + 1 } else { optional_end? };
                     continue;
                 }
+                // An operand of `##` is not expanded first.
                 (_, Some(parameter))
-                    if is_pasting || next.is_some_and(|next| next.0.kind == Kind::HashHash) =>
+                    if is_pasting || next.is_some_and(|next| next.token.kind == Kind::HashHash) =>
                 {
                     let is_rest = *is_variadic && parameter + 1 == arguments.len();
+                    // GNU C: `, ## __VA_ARGS__` pastes nothing, and drops the comma if there are none.
                     if is_pasting && is_rest && output.last().is_some_and(|last| last.kind == Kind::Comma) {
                         is_pasting = false;
                         output.truncate(start - usize::from(!has_rest));
@@ -231,6 +253,7 @@ impl<'a> Macros<'a> {
             if !std::mem::take(&mut is_pasting) {
                 operand_start = start;
             } else if operand_start < start && start < output.len() {
+                // Neither side of `##` is empty, so the two tokens next to it become one.
                 let right = output.remove(start);
                 let text = [&*output[start - 1].text, &*right.text].concat();
                 self.burn(text.len())?;
@@ -250,8 +273,12 @@ impl<'a> Macros<'a> {
 
 enum Item<'a> {
     Piece(Piece<'a>),
-    /// The end of an expansion, with the macro's `is_active` and the assertion around it.
-    EndOf(&'a Cell<bool>, Option<u32>),
+    /// The end of a macro's expansion.
+    EndOf {
+        is_active: &'a Cell<bool>,
+        /// The expansion of `assert` that the call was a part of.
+        outer_assertion: Option<u32>,
+    },
 }
 
 /// Expanded tokens that wait to be scanned again, and behind them the rest of the file.
@@ -265,10 +292,11 @@ struct Input<'a> {
 }
 
 impl<'a> Input<'a> {
+    /// Whether an expanded token comes next. Ends the expansions that are used up.
     fn has_waiting(&mut self) -> bool {
-        while let Some(Item::EndOf(is_active, outer)) = self.waiting.last() {
+        while let Some(Item::EndOf { is_active, outer_assertion }) = self.waiting.last() {
             is_active.set(false);
-            self.assertion = *outer;
+            self.assertion = *outer_assertion;
             self.waiting.pop();
         }
         !self.waiting.is_empty()
@@ -291,7 +319,8 @@ impl<'a> Input<'a> {
         next.or(self.tokens.get(self.next).map(|token| token.kind)) == Some(Kind::OpenParen)
     }
 
-    /// Reads a list in parentheses, and widens `origin` to its end.
+    /// Reads a list in parentheses, and widens `origin` to its end. The last of `most` arguments takes
+    /// any further commas.
     fn arguments(&mut self, most: usize, origin: &mut Range<u32>) -> Option<Vec<Vec<Piece<'a>>>> {
         self.take()?;
         let (mut arguments, mut depth) = (vec![Vec::new()], 0);

@@ -3,6 +3,14 @@
 //! That output has lost columns, comments and macro calls, and some of its lines are off. So it is
 //! walked side by side with the source file: equal tokens pair up, and a macro call takes as many
 //! tokens as its expansion has. What cannot be paired keeps the preprocessor's place and text.
+//!
+//! ```text
+//! source:   if ( POSITIVE( n )     )
+//! output:   if ( ( n ) > 0         )
+//! ```
+//!
+//! Here the five tokens of the expansion are all placed at `POSITIVE`. Their *outer* text is the call
+//! `POSITIVE(n)`. That is also their *inner* text, except for `n`, which the user typed as an argument.
 
 mod macros;
 mod source;
@@ -42,6 +50,11 @@ pub struct Origin {
     pub inner: Written,
 }
 
+/// How many tokens the replay of macros may handle: this many, and so many more for each token of the
+/// output. Real code needs a small part of it.
+const BASE_FUEL: usize = 100_000;
+const FUEL_PER_TOKEN: usize = 200;
+
 #[derive(Default)]
 pub struct Origins {
     /// One for each token.
@@ -64,13 +77,13 @@ impl Origins {
             macros: Macros::default(),
             file_numbers: FxHashMap::default(),
             sources: FxHashMap::default(),
-            frame: Frame::default(),
-            outer_frames: Vec::new(),
+            inclusion: Inclusion::default(),
+            includers: Vec::new(),
             columns: ColumnCounter::default(),
         };
-        walker.macros.refuel(100_000 + 200 * tokens.list.len());
-        walker.frame.file = walker.file_number(&names.main);
-        walker.sources.extend(main.map(|main| (walker.frame.file, Some(Rc::new(main)))));
+        walker.macros.refuel(BASE_FUEL + FUEL_PER_TOKEN * tokens.list.len());
+        walker.inclusion.file = walker.file_number(&names.main);
+        walker.sources.extend(main.map(|main| (walker.inclusion.file, Some(Rc::new(main)))));
         let mut directives = tokens.directives.iter().peekable();
         while walker.next() + 1 < tokens.list.len() {
             while let Some(directive) =
@@ -80,6 +93,7 @@ impl Origins {
             }
             walker.step();
         }
+        // The end token stands where the last real one does.
         let last = walker.origins.list.last().copied();
         walker.origins.list.push(last.unwrap_or(Origin { line: 1, column: 1, ..Origin::default() }));
         walker.origins
@@ -89,7 +103,8 @@ impl Origins {
         self.list[token.index()]
     }
 
-    /// What the user wrote for a run of tokens.
+    /// What the user wrote for a run of tokens. A run that starts and ends in the arguments of one macro
+    /// call reads as those arguments. Any other takes in the whole calls that it touches.
     pub fn text_of(&self, first: TokenId, last: TokenId) -> Written {
         let origins = &self.list[first.index()..=last.index()];
         let (first, last) = (origins[0], origins[origins.len() - 1]);
@@ -106,17 +121,19 @@ impl Origins {
 
 /// One inclusion of a file.
 #[derive(Default)]
-struct Frame {
+struct Inclusion {
     /// The file that places are reported in, which `#line` can change.
     file: u32,
-    /// Not looked up until a token needs it.
+    /// The outer `None` until a token needs it, and the inner one if the file cannot be read.
     source: Option<Option<Rc<SourceFile>>>,
     /// The line on disk minus the reported line.
     line_offset: u32,
+    /// The first token and the first directive of `source` that are not passed yet.
     next_token: usize,
     next_directive: usize,
 }
 
+/// Walks the output and the source files side by side.
 struct Walker<'a> {
     tokens: &'a Tokens,
     names: &'a FileNames,
@@ -124,12 +141,13 @@ struct Walker<'a> {
     macros: Macros<'a>,
     file_numbers: FxHashMap<&'a [u8], u32>,
     sources: FxHashMap<u32, Option<Rc<SourceFile>>>,
-    frame: Frame,
-    outer_frames: Vec<Frame>,
+    inclusion: Inclusion,
+    includers: Vec<Inclusion>,
     columns: ColumnCounter,
 }
 
 impl<'a> Walker<'a> {
+    /// The first token of the output that has no origin yet.
     fn next(&self) -> usize {
         self.origins.list.len()
     }
@@ -142,13 +160,17 @@ impl<'a> Walker<'a> {
     }
 
     fn source(&mut self) -> Option<Rc<SourceFile>> {
-        let file = self.frame.file;
+        let file = self.inclusion.file;
         let read = || {
             Some(Rc::new(SourceFile::new(read_text(&self.names.path(&self.origins.files[file as usize]))?)))
         };
-        self.frame.source.get_or_insert_with(|| self.sources.entry(file).or_insert_with(read).clone()).clone()
+        self.inclusion
+            .source
+            .get_or_insert_with(|| self.sources.entry(file).or_insert_with(read).clone())
+            .clone()
     }
 
+    /// Keeps the macros and the current file in step with the output.
     fn obey(&mut self, directive: &'a Directive) {
         match &directive.kind {
             DirectiveKind::Define => {
@@ -156,17 +178,17 @@ impl<'a> Walker<'a> {
             }
             DirectiveKind::Undef => self.macros.undefine(self.tokens.macro_name(directive)),
             DirectiveKind::Marker { line, file, change } => {
-                let file = file.as_ref().map_or(self.frame.file, |name| self.file_number(name));
-                let fresh = Frame { file, ..Frame::default() };
+                let file = file.as_ref().map_or(self.inclusion.file, |name| self.file_number(name));
+                let fresh = Inclusion { file, ..Inclusion::default() };
                 match change {
-                    FileChange::Enter => self.outer_frames.push(std::mem::replace(&mut self.frame, fresh)),
+                    FileChange::Enter => self.includers.push(std::mem::replace(&mut self.inclusion, fresh)),
                     FileChange::Leave => {
-                        self.frame =
-                            self.outer_frames.pop().filter(|frame| frame.file == file).unwrap_or(fresh);
+                        self.inclusion =
+                            self.includers.pop().filter(|inclusion| inclusion.file == file).unwrap_or(fresh);
                     }
                     FileChange::Stay
                         if !directive.in_system_header && self.follow_line_directive(*line, file) => {}
-                    FileChange::Stay if file != self.frame.file => self.frame = fresh,
+                    FileChange::Stay if file != self.inclusion.file => self.inclusion = fresh,
                     FileChange::Stay => {}
                 }
             }
@@ -174,32 +196,33 @@ impl<'a> Walker<'a> {
         }
     }
 
-    /// Whether a marker comes from a `#line` ahead in the source, before any token that is still due.
+    /// Finds the `#line` in the source that a marker for `line` of `file` comes from, and goes on behind
+    /// it. False if there is none: the preprocessor also writes markers to skip empty lines.
     fn follow_line_directive(&mut self, line: u32, file: u32) -> bool {
         let is_made_up = |file: u32| self.origins.files[file as usize].starts_with(b"<");
-        if is_made_up(file) || is_made_up(self.frame.file) || self.names.is_preprocessed {
+        if is_made_up(file) || is_made_up(self.inclusion.file) || self.names.is_preprocessed {
             return false;
         }
         let Some(source) = self.source().filter(|source| source.renumbers) else { return false };
-        let ahead = source.directives.iter().enumerate().skip(self.frame.next_directive);
+        let ahead = source.directives.iter().enumerate().skip(self.inclusion.next_directive);
         // A marker that only skips lines must not be taken for a distant `#line` of the same number.
-        let is_same_file = file == self.frame.file;
-        let skipped_to = line.wrapping_add(self.frame.line_offset);
-        let here = self.frame.next_token.checked_sub(1).map_or(0, |token| source.tokens[token].line);
+        let is_same_file = file == self.inclusion.file;
+        let skipped_to = line.wrapping_add(self.inclusion.line_offset);
+        let here = self.inclusion.next_token.checked_sub(1).map_or(0, |token| source.tokens[token].line);
         let mut near = ahead.take_while(|(_, directive)| {
             !is_same_file
                 || skipped_to < here
-                || directive.next_token <= self.frame.next_token
+                || directive.next_token <= self.inclusion.next_token
                 || directive.next_line <= skipped_to
         });
         let Some((position, directive)) = near.find(|(_, directive)| directive.renumbers == Some(line))
         else {
             return false;
         };
-        self.frame.file = file;
-        self.frame.line_offset = directive.next_line.wrapping_sub(line);
-        self.frame.next_token = self.frame.next_token.max(directive.next_token);
-        self.frame.next_directive = position + 1;
+        self.inclusion.file = file;
+        self.inclusion.line_offset = directive.next_line.wrapping_sub(line);
+        self.inclusion.next_token = self.inclusion.next_token.max(directive.next_token);
+        self.inclusion.next_directive = position + 1;
         true
     }
 
@@ -209,26 +232,27 @@ impl<'a> Walker<'a> {
         let Some(source) = (!token.in_system_header).then(|| self.source()).flatten() else {
             return self.keep_preprocessed();
         };
-        let line = token.line.wrapping_add(self.frame.line_offset);
+        let line = token.line.wrapping_add(self.inclusion.line_offset);
+        // Tokens before a directive that the output has passed were skipped, as by `#if 0`.
         while let Some(directive) =
-            source.directives.get(self.frame.next_directive).filter(|d| d.next_line <= line)
+            source.directives.get(self.inclusion.next_directive).filter(|d| d.next_line <= line)
         {
-            self.frame.next_token = self.frame.next_token.max(directive.next_token);
-            self.frame.next_directive += 1;
+            self.inclusion.next_token = self.inclusion.next_token.max(directive.next_token);
+            self.inclusion.next_directive += 1;
         }
-        let at = self.frame.next_token;
+        let at = self.inclusion.next_token;
         let Some(written) = source.tokens.get(at) else { return self.keep_preprocessed() };
         let may_be_macro =
             written.kind == Kind::Word && self.macros.is_defined(source.spelling(at).as_bytes());
-        if may_be_macro && self.replay_macro(&source, written.line < line) {
+        if may_be_macro && self.replay_macro(&source, line) {
             return;
         }
         if written.line < line {
-            self.frame.next_token += 1;
+            self.inclusion.next_token += 1;
         } else if self.is_same(&source, at, self.next()) {
             let text = self.copy(&source, at);
             self.place(&source, at, text, text);
-            self.frame.next_token += 1;
+            self.inclusion.next_token += 1;
         } else if written.kind == Kind::Word && (written.line == line || may_be_macro) {
             self.guess_macro(&source, line);
         } else {
@@ -236,6 +260,7 @@ impl<'a> Walker<'a> {
         }
     }
 
+    /// Whether a token of the source and one of the output can be the same.
     fn is_same(&self, source: &SourceFile, written: usize, output: usize) -> bool {
         let (kind, spelling) = (source.tokens[written].kind, source.spelling(written));
         let output_kind = self.tokens.list[output].kind;
@@ -246,8 +271,12 @@ impl<'a> Walker<'a> {
             || (kind == Kind::Word && output_kind.is_word() && may_differ())
     }
 
-    fn replay_macro(&mut self, source: &SourceFile, must_be_empty: bool) -> bool {
-        let (at, first) = (self.frame.next_token, self.next());
+    /// Expands the macro call that comes next in the source, and places the tokens that it wrote. False if
+    /// they do not fit the output, whose next token is on `line`.
+    fn replay_macro(&mut self, source: &SourceFile, line: u32) -> bool {
+        let (at, first) = (self.inclusion.next_token, self.next());
+        // The output has left the line of the call, so the call can have written nothing.
+        let must_be_empty = source.tokens[at].line < line;
         let Some((pieces, end)) = self.macros.expand(source.text.as_bytes(), &source.tokens, at) else {
             return false;
         };
@@ -278,15 +307,16 @@ impl<'a> Walker<'a> {
         for origin in origins {
             self.place(source, at, between(at, end), between(origin.start as usize, origin.end as usize));
         }
-        self.frame.next_token = end;
+        self.inclusion.next_token = end;
         true
     }
 
-    /// For a macro whose definition is unknown: it wrote all up to the token that follows its call.
+    /// Places the tokens of a macro call that cannot be replayed, as in a `.i` file. The call is taken to
+    /// have written everything up to the token that follows it in the source, or to the end of the line.
     fn guess_macro(&mut self, source: &SourceFile, line: u32) {
-        let (at, first) = (self.frame.next_token, self.next());
+        let (at, first) = (self.inclusion.next_token, self.next());
         let end = source.end_of_call(at);
-        let reported = line.wrapping_sub(self.frame.line_offset);
+        let reported = line.wrapping_sub(self.inclusion.line_offset);
         let (mut next, mut depth) = (first, 0);
         loop {
             let token = self.tokens.list[next];
@@ -304,33 +334,33 @@ impl<'a> Walker<'a> {
         if source.spelling(at) == "assert" {
             self.origins.assertions.push(TokenId::from_index(first)..TokenId::from_index(next));
         }
-        self.frame.next_token = end;
+        self.inclusion.next_token = end;
     }
 
+    /// Appends a token of the source to [`Origins::text`].
     fn copy(&mut self, source: &SourceFile, token: usize) -> Written {
-        let is_apart = token == 0 || source.tokens[token - 1].end < source.tokens[token].start;
+        if token == 0 || source.tokens[token - 1].end < source.tokens[token].start {
+            self.origins.text.push(' ');
+        }
         match source.spelling(token) {
-            spliced if spliced.contains('\n') => {
-                self.append(is_apart, &spliced.replace("\\\n", "").replace('\n', ""))
-            }
-            spelling => self.append(is_apart, spelling),
+            spliced if spliced.contains('\n') => self.append(&spliced.replace("\\\n", "").replace('\n', "")),
+            spelling => self.append(spelling),
         }
     }
 
-    fn append(&mut self, is_apart: bool, spelling: &str) -> Written {
+    fn append(&mut self, spelling: &str) -> Written {
         let text = &mut self.origins.text;
-        if is_apart {
-            text.push(' ');
-        }
+
         let start = text.len() as u32;
         text.push_str(spelling);
         Written { start, end: text.len() as u32 }
     }
 
+    /// Gives the next token of the output the place of the source's token `written`.
     fn place(&mut self, source: &SourceFile, written: usize, outer: Written, inner: Written) {
-        let line = source.tokens[written].line.wrapping_sub(self.frame.line_offset);
+        let line = source.tokens[written].line.wrapping_sub(self.inclusion.line_offset);
         self.origins.list.push(Origin {
-            file: self.frame.file,
+            file: self.inclusion.file,
             line,
             column: source.columns[written],
             outer,
@@ -338,17 +368,20 @@ impl<'a> Walker<'a> {
         });
     }
 
+    /// Gives the next token of the output its own place and text there.
     fn keep_preprocessed(&mut self) {
         let (tokens, at) = (self.tokens, self.next());
         let token = tokens.list[at];
-        let is_apart = at == 0 || tokens.list[at - 1].end < token.start;
+        if at == 0 || tokens.list[at - 1].end < token.start {
+            self.origins.text.push(' ');
+        }
         let text = match std::str::from_utf8(tokens.text(TokenId::from_index(at))) {
-            Ok(spelling) => self.append(is_apart, spelling),
-            Err(_) => self.append(is_apart, &crate::base::text::decode(tokens.text(TokenId::from_index(at)))),
+            Ok(spelling) => self.append(spelling),
+            Err(_) => self.append(&crate::base::text::decode(tokens.text(TokenId::from_index(at)))),
         };
         let column = self.columns.column(&tokens.bytes, token.start as usize);
         self.origins.list.push(Origin {
-            file: self.frame.file,
+            file: self.inclusion.file,
             line: token.line,
             column,
             outer: text,

@@ -8,6 +8,7 @@ pub struct SourceFile {
     pub text: String,
     /// All but those of directives, also where `#if` skips them.
     pub tokens: Vec<Lexeme>,
+    /// Of each token, in characters from 1.
     pub columns: Vec<u32>,
     pub directives: Vec<SourceDirective>,
     /// Whether it has a `#line`.
@@ -15,6 +16,7 @@ pub struct SourceFile {
 }
 
 pub struct SourceDirective {
+    /// The line and the token that follow it.
     pub next_line: u32,
     pub next_token: usize,
     /// The number in a `#line`.
@@ -72,6 +74,7 @@ impl SourceFile {
 /// Counts columns in characters for ascending offsets, in linear time however long a line is.
 #[derive(Default)]
 pub struct ColumnCounter {
+    /// The last offset that was asked for, and the characters before it on its line.
     offset: usize,
     before: u32,
 }
@@ -81,7 +84,8 @@ impl ColumnCounter {
         let passed = &bytes[self.offset.min(offset)..offset];
         let mut characters = 0;
         let starts_line = passed.iter().rev().any(|&byte| {
-            characters += u32::from(byte != b'\n' && byte & 0xc0 != 0x80);
+            let continues_character = byte & 0b1100_0000 == 0b1000_0000;
+            characters += u32::from(byte != b'\n' && !continues_character);
             byte == b'\n'
         });
         self.before = if starts_line { characters } else { self.before + characters };

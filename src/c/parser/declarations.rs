@@ -2,6 +2,7 @@
 
 use super::declarators::Declared;
 use super::evaluation::make_uncertain;
+use super::scopes::Linkage;
 use super::specifiers::{Attributes, Specifiers};
 use super::{Parsed, Parser, Problem};
 use crate::base::c_tokens::Kind;
@@ -129,15 +130,19 @@ impl Parser<'_> {
         self.attributes(attributes)
     }
 
+    /// Declares a name. For a function, also notes what its attributes say.
     fn introduce(&mut self, name: TokenId, declared: &Declared, specifiers: &Specifiers) {
-        let has_linkage = specifiers.is_extern || (self.is_at_file_scope() && !specifiers.is_static);
+        let is_function = matches!(self.ast.types.kind(declared.ty), Type::Function { .. });
+        let is_external =
+            specifiers.is_extern || ((is_function || self.is_at_file_scope()) && !specifiers.is_static);
+        let linkage = if is_external { Linkage::External } else { Linkage::Internal };
         if specifiers.is_typedef {
-            return self.declare(name, Meaning::Type(declared.ty), false);
+            return self.declare(name, Meaning::Type(declared.ty), Linkage::Internal);
         }
-        if !matches!(self.ast.types.kind(declared.ty), Type::Function { .. }) {
-            return self.declare(name, Meaning::Variable(declared.ty), has_linkage);
+        if !is_function {
+            return self.declare(name, Meaning::Variable(declared.ty), linkage);
         }
-        self.declare(name, Meaning::Function(declared.ty), !specifiers.is_static);
+        self.declare(name, Meaning::Function(declared.ty), linkage);
         let Attributes { noreturn, returns_twice, weak, constructor, destructor, naked, .. } =
             declared.attributes;
         let Attributes { alias, resolver, assembler_name, .. } = declared.attributes;
@@ -170,7 +175,7 @@ impl Parser<'_> {
             let count = self.ast.expressions.len();
             let element = self.nested(Self::initializer)?;
             match self.ast.expr(element).kind {
-                // Tables can have millions of these.
+                // A constant element does nothing at run time, and a table can have millions.
                 ExprKind::Constant(_) if self.ast.expressions.len() == count + 1 => {
                     self.ast.expressions.truncate(count)
                 }
@@ -184,6 +189,7 @@ impl Parser<'_> {
         Ok(self.node(first, ExprKind::List(elements)))
     }
 
+    /// Steps over any `.member =`, `[index] =` or the old `member:` before an element.
     fn designation(&mut self) -> Parsed<()> {
         if self.kind() == Kind::Word && self.peek(1).kind == Kind::Colon {
             self.at += 2;

@@ -1,5 +1,6 @@
 //! Declarators: the name in a declaration with the pointers, arrays and parameter lists around it.
 
+use super::scopes::Linkage;
 use super::specifiers::{Attributes, Specifiers, WrittenType};
 use super::{Parsed, Parser, Problem};
 use crate::base::c_tokens::keywords::Keyword;
@@ -78,6 +79,7 @@ impl Parser<'_> {
         Ok(declared)
     }
 
+    /// Reads a declarator into `declared`. Its pointers bind less tightly than what follows the name.
     fn derivations(&mut self, declared: &mut Declared) -> Parsed<()> {
         let mut pointers = 0;
         loop {
@@ -171,7 +173,7 @@ impl Parser<'_> {
                 return Err(self.fail(Problem::Expected("a parameter")));
             }
             if let Some((name, parameter)) = self.parameter(&mut specifiers, self.since(first))? {
-                self.bind(parameter.word, Meaning::Variable(parameter.ty), name, true);
+                self.bind(parameter.word, Meaning::Variable(parameter.ty), name, Linkage::Internal);
                 parameters.push(Parameter { is_bare, ..parameter });
             }
             self.skip_attributes()?;

@@ -11,6 +11,7 @@ use crate::c::known;
 use crate::c::tokens::TokenId;
 use crate::c::types::{Member, TypeId};
 
+/// A higher number binds tighter.
 fn precedence(operator: Operator) -> u8 {
     use Operator::*;
     match operator {
@@ -54,6 +55,7 @@ impl Parser<'_> {
         ExprId(self.ast.expressions.len() as u32 - 1)
     }
 
+    /// A constant if `value` is known, and otherwise an expression of `kind`.
     fn folded(&mut self, first: TokenId, value: Option<Value>, kind: ExprKind) -> ExprId {
         self.node(first, value.map_or(kind, ExprKind::Constant))
     }
@@ -150,6 +152,7 @@ impl Parser<'_> {
         Ok(left)
     }
 
+    /// The operand of a prefix operator. A chain of those can be longer than the stack is deep.
     fn operand(&mut self) -> Parsed<ExprId> {
         with_stack(|| self.unary())
     }
@@ -177,7 +180,7 @@ impl Parser<'_> {
         let (value, kind) = match kind {
             Kind::Keyword(Keyword::Extension) => {
                 let expression = &mut self.ast.expressions[operand.0 as usize];
-                // It counts as a part of an operand that has no parentheses of its own.
+                // `__extension__` changes nothing. It joins its operand's tokens, unless a `(` lies between.
                 if expression.parentheses == 0 {
                     expression.extent.first = first;
                 }

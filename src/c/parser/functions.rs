@@ -1,6 +1,7 @@
 //! Function definitions, also those of old C and the nested ones of GNU C.
 
 use super::declarators::Declared;
+use super::scopes::Linkage;
 use super::specifiers::Specifiers;
 use super::{Body, Parsed, Parser};
 use crate::base::c_tokens::Kind;
@@ -13,6 +14,7 @@ impl Parser<'_> {
         self.starts_type(0) && declared.parameters.first().is_some_and(|parameter| parameter.is_bare)
     }
 
+    /// What follows the declarator. Only the user's functions are kept; the others count as external.
     pub(super) fn function_definition(
         &mut self,
         head: Extent,
@@ -33,7 +35,7 @@ impl Parser<'_> {
         let mut sized_parameters = Vec::new();
         let body = self.in_scope(|parser| {
             for parameter in &declared.parameters {
-                parser.bind(parameter.word, Meaning::Variable(parameter.ty), parser.at, true);
+                parser.bind(parameter.word, Meaning::Variable(parameter.ty), parser.at, Linkage::Internal);
                 sized_parameters.extend(parameter.sized.clone());
             }
             while parser.kind() != Kind::OpenBrace && parser.starts_type(0) {
@@ -69,6 +71,7 @@ impl Parser<'_> {
             has_variable_arrays,
         };
         if !self.tokens.get(name).in_system_header {
+            // Before the functions nested in it, which are listed already.
             self.ast.functions.insert(position, definition);
         }
         Ok(())

@@ -5,12 +5,22 @@ use crate::base::c_tokens::Kind;
 use crate::c::ast::{Label, LabelId};
 use crate::c::tokens::TokenId;
 
+/// What the name of a label does where it stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Naming {
+    /// In `__label__ name;` it makes a new label, which hides any other.
+    DeclaresLocal,
+    /// In `name:` and `goto name;` it means the visible label. The first mention makes one.
+    Refers,
+}
+
 impl Parser<'_> {
-    /// The label that `name` refers to. With `is_local`, a new one for `__label__`.
-    pub(super) fn label(&mut self, name: TokenId, is_local: bool) -> Parsed<(LabelId, &mut Label)> {
+    /// The label that `name` refers to.
+    pub(super) fn label(&mut self, name: TokenId, naming: Naming) -> Parsed<(LabelId, &mut Label)> {
         let Some(body) = &mut self.body else {
             return self.invalid(name, "a label must be inside a function");
         };
+        let is_local = naming == Naming::DeclaresLocal;
         let labels = body.labels.entry(self.tokens.get(name).word).or_default();
         if is_local || labels.is_empty() {
             labels.push(LabelId(self.ast.labels.len() as u32));
@@ -36,7 +46,7 @@ impl Parser<'_> {
     /// Reads the name of a label that control may go to.
     pub(super) fn label_use(&mut self) -> Parsed<(LabelId, &mut Label)> {
         let name = self.expect(Kind::Word)?;
-        let (id, label) = self.label(name, false)?;
+        let (id, label) = self.label(name, Naming::Refers)?;
         label.is_used = true;
         Ok((id, label))
     }

@@ -3,6 +3,9 @@
 //! It tracks scopes, because `(T)(x)` and `T * x;` mean different things when `T` is a type. It
 //! stops at the first mistake in the user's code. In system headers it skips function bodies, and
 //! declarations that it cannot read.
+//!
+//! There is one [`Parser`], and each file here adds the methods for one part of the language. A method
+//! that is named after a construct reads it, from the next token on.
 
 mod access;
 mod declarations;
@@ -82,6 +85,7 @@ struct Body {
     labels: FxHashMap<WordId, Vec<LabelId>>,
     /// The labels with a lower number belong to the functions around this one.
     first_label: u32,
+    /// How many loops are open.
     loops: u32,
     /// For each open `switch`, whether it has a `default`.
     switches: Vec<bool>,
@@ -92,11 +96,14 @@ struct Body {
 struct Parser<'a> {
     tokens: &'a Tokens,
     budget: &'a Budget,
+    /// The next token.
     at: TokenId,
     ast: Ast,
     scopes: Scopes,
 
+    /// `None` outside functions.
     body: Option<Body>,
+    /// How deep the next token lies in brackets, and in statements. Both are limited.
     brackets: usize,
     statements: usize,
     /// How many lists of members the next token is in.
@@ -127,6 +134,7 @@ impl<'a> Parser<'a> {
         at
     }
 
+    /// Steps over the next token if it is of this kind, and says whether it was.
     fn eat(&mut self, kind: Kind) -> bool {
         let is_next = self.kind() == kind;
         self.at += u32::from(is_next);
@@ -157,6 +165,7 @@ impl<'a> Parser<'a> {
         })))
     }
 
+    /// From `first` to the last token read.
     fn since(&self, first: TokenId) -> Extent {
         Extent { first, last: self.at.previous().max(first) }
     }
@@ -171,8 +180,8 @@ impl<'a> Parser<'a> {
         Err(Box::new(SyntaxError { at, problem: Problem::Invalid(message.into()) }))
     }
 
-    /// Parses one level deeper. Brackets and statements each have the whole limit, and the
-    /// outermost level of either is free.
+    /// Parses one level deeper, where `depth` picks the counter. Each counter may reach the limit on
+    /// nesting, not counting the outermost level.
     fn deeper<T>(
         &mut self,
         depth: fn(&mut Self) -> &mut usize,
@@ -188,6 +197,7 @@ impl<'a> Parser<'a> {
         result
     }
 
+    /// Parses within one more pair of brackets.
     fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         self.deeper(|parser| &mut parser.brackets, inner)
     }
@@ -214,6 +224,7 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Steps over a system header's declaration that starts at `first` and could not be read.
     fn skip_declaration(&mut self, first: TokenId) {
         self.leave_scopes();
         self.at = first;

@@ -140,7 +140,8 @@ impl Parser<'_> {
         Ok(operands)
     }
 
-    /// What follows a type is a second type or an attribute.
+    /// The operands of a built-in that evaluates none. Behind a type comes a second type, or an
+    /// attribute that is stepped over.
     fn queried_operands(&mut self) -> Parsed<()> {
         if !self.starts_type(0) {
             return self.types_and_expressions().map(drop);
@@ -155,6 +156,7 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// The operands of `_Generic`. Returns the expressions that it chooses from.
     fn associations(&mut self) -> Parsed<Vec<ExprId>> {
         self.without_evaluation(|parser| {
             if parser.starts_type(0) { parser.type_name().map(drop) } else { parser.assignment().map(drop) }
@@ -181,6 +183,7 @@ impl Parser<'_> {
         Ok(arguments)
     }
 
+    /// Any calls, indexes, members, `++` and `--` behind `base`, which began at `first`.
     pub(super) fn postfix(&mut self, first: TokenId, mut base: ExprId) -> Parsed<ExprId> {
         loop {
             let kind = match self.kind() {

@@ -1,4 +1,7 @@
 //! What each name means where it stands.
+//!
+//! A table has the innermost declaration of each name. A declaration in an inner scope notes the one that
+//! it hides, and leaving the scope puts that back. Tags of records have a name space of their own.
 
 use rustc_hash::FxHashMap;
 
@@ -11,16 +14,29 @@ use crate::c::tokens::{Token, TokenId, WordId};
 use crate::c::types::{Type, TypeId};
 
 pub struct Scopes {
-    /// By word: its innermost declaration.
+    /// By word: the position of its innermost declaration in the tree's list.
     visible: Vec<Option<u32>>,
-    /// The declarations of open inner scopes, each with the one that it hides.
-    hidden: Vec<(u32, Option<u32>)>,
-    /// Where each open scope starts in `hidden`.
+    /// The declarations of the open inner scopes, in order.
+    inner: Vec<Binding>,
+    /// Where each open scope starts in `inner`.
     starts: Vec<usize>,
     /// The records that each tag names, the innermost last.
     tags: FxHashMap<WordId, Vec<Tagged>>,
     /// The tags that open inner scopes declare, in order.
     inner_tags: Vec<WordId>,
+}
+
+struct Binding {
+    declaration: u32,
+    /// The declaration of the same name that was visible before.
+    hides: Option<u32>,
+}
+
+/// Whether other units can refer to what a declaration declares.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Linkage {
+    Internal,
+    External,
 }
 
 struct Tagged {
@@ -33,7 +49,7 @@ impl Scopes {
     pub fn new(words: usize) -> Self {
         Self {
             visible: vec![None; words],
-            hidden: Vec::new(),
+            inner: Vec::new(),
             starts: Vec::new(),
             tags: FxHashMap::default(),
             inner_tags: Vec::new(),
@@ -44,7 +60,7 @@ impl Scopes {
 impl Parser<'_> {
     /// Declares the names that compilers know without a header.
     pub(super) fn predeclare(&mut self) {
-        let is_c23 = self.tokens.dialect.version > 201710;
+        let is_c23 = self.tokens.dialect.is_c23();
         for (name, word) in self.tokens.names.iter().zip((0..).map(WordId)) {
             let meaning = match name.as_str() {
                 "true" | "false" if is_c23 => Meaning::Enumerator(Some(Value::int(name == "true"))),
@@ -54,7 +70,7 @@ impl Parser<'_> {
                 name if is_builtin_type(name) => Meaning::Type(TypeId::UNKNOWN),
                 _ => continue,
             };
-            self.bind(word, meaning, TokenId::FIRST, false);
+            self.bind(word, meaning, TokenId::FIRST, Linkage::External);
         }
     }
 
@@ -63,7 +79,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn in_scope<T>(&mut self, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        self.scopes.starts.push(self.scopes.hidden.len());
+        self.scopes.starts.push(self.scopes.inner.len());
         let result = inner(self)?;
         self.leave_scope();
         Ok(result)
@@ -71,10 +87,10 @@ impl Parser<'_> {
 
     fn leave_scope(&mut self) {
         let start = self.scopes.starts.pop().unwrap_or(0);
-        for (declaration, outer) in self.scopes.hidden.drain(start..).rev() {
+        for Binding { declaration, hides } in self.scopes.inner.drain(start..).rev() {
             let declaration = &mut self.ast.declarations[declaration as usize];
             declaration.scope.last = self.at.previous();
-            self.scopes.visible[declaration.word.index()] = outer;
+            self.scopes.visible[declaration.word.index()] = hides;
         }
         let Scopes { tags, inner_tags, starts, .. } = &mut self.scopes;
         while let Some(records) = inner_tags.last().and_then(|tag| tags.get_mut(tag))
@@ -91,22 +107,23 @@ impl Parser<'_> {
         }
     }
 
-    pub(super) fn declare(&mut self, name: TokenId, meaning: Meaning, has_linkage: bool) {
+    /// Declares the name at a token. One that was declared `static` before stays internal.
+    pub(super) fn declare(&mut self, name: TokenId, meaning: Meaning, linkage: Linkage) {
         let token = self.tokens.get(name);
-        let is_internal = !has_linkage
-            || self.declaration_of(token).is_some_and(|old| old.is_file_scope && old.is_internal);
-        self.bind(token.word, meaning, name, is_internal);
+        let was_static = self.declaration_of(token).is_some_and(|old| old.is_file_scope && old.is_internal);
+        self.bind(token.word, meaning, name, if was_static { Linkage::Internal } else { linkage });
         self.note_name(name);
     }
 
     /// Makes a name visible behind the token `after`.
-    pub(super) fn bind(&mut self, word: WordId, meaning: Meaning, after: TokenId, is_internal: bool) {
+    pub(super) fn bind(&mut self, word: WordId, meaning: Meaning, after: TokenId, linkage: Linkage) {
+        let is_internal = linkage == Linkage::Internal;
         let (number, is_file_scope) = (self.ast.declarations.len() as u32, self.is_at_file_scope());
         let scope = Extent { first: after, last: TokenId::MAX };
         self.ast.declarations.push(Declaration { word, meaning, scope, is_file_scope, is_internal });
         let outer = self.scopes.visible[word.index()].replace(number);
         if !is_file_scope {
-            self.scopes.hidden.push((number, outer));
+            self.scopes.inner.push(Binding { declaration: number, hides: outer });
         }
     }
 
@@ -163,9 +180,9 @@ impl Parser<'_> {
 
     /// The position of the first declaration of `name` in the innermost open scope.
     pub(super) fn first_declaration_here(&self, name: WordId) -> Option<usize> {
-        let declared_here = self.scopes.hidden[*self.scopes.starts.last()?..].iter();
+        let declared_here = self.scopes.inner[*self.scopes.starts.last()?..].iter();
         declared_here
-            .map(|&(number, _)| number as usize)
+            .map(|binding| binding.declaration as usize)
             .find(|&number| self.ast.declarations[number].word == name)
     }
 }

@@ -7,6 +7,7 @@ use crate::c::ast::{ExprKind, Size};
 use crate::c::tokens::TokenId;
 use crate::c::types::{Type, TypeId};
 
+/// The attributes that change when a function runs or what a name is linked to.
 #[derive(Clone, Copy, Default)]
 pub struct Attributes {
     pub noreturn: bool,
@@ -25,6 +26,10 @@ pub struct Attributes {
     /// The string in the `asm("name")` behind a declarator.
     pub assembler_name: Option<TokenId>,
 }
+
+/// The brackets around the name of an attribute, in `__attribute__((name))` and in `[[name]]`. Words
+/// that lie deeper are its arguments.
+const ATTRIBUTE_DEPTH: isize = 2;
 
 /// A type where it is written, with what that evaluates.
 #[derive(Default)]
@@ -70,11 +75,12 @@ impl Parser<'_> {
     /// Reads as many as there are. With none, the type is `int`, as in old C.
     pub(super) fn specifiers(&mut self) -> Parsed<Specifiers> {
         let mut found = Specifiers::default();
-        let (mut named, mut bits, mut sign) = (None, None, None);
+        // An integer type is spelled by several words, which set `bits` and `is_unsigned`. Any other is `named`.
+        let (mut named, mut bits, mut is_unsigned) = (None, None, None);
         let number = || Some(WrittenType::from(TypeId::NUMBER));
         loop {
             self.attributes(&mut found.attributes)?;
-            let has_type = named.is_some() || bits.is_some() || sign.is_some();
+            let has_type = named.is_some() || bits.is_some() || is_unsigned.is_some();
             let keyword = match self.kind() {
                 Kind::Keyword(keyword) if keyword.is_specifier() || keyword == Keyword::Extension => keyword,
                 Kind::Word if !has_type => {
@@ -105,10 +111,10 @@ impl Parser<'_> {
                 Keyword::Bool => named = Some(self.ast.types.add(Type::Bool).into()),
                 Keyword::Char => bits = Some(8),
                 Keyword::Short => bits = Some(16),
-                Keyword::Int => sign = sign.or(Some(false)),
+                Keyword::Int => is_unsigned = is_unsigned.or(Some(false)),
                 Keyword::Long => bits = Some(if bits.is_some() { 64 } else { self.tokens.dialect.long_bits }),
-                Keyword::Signed => sign = Some(false),
-                Keyword::Unsigned => sign = Some(true),
+                Keyword::Signed => is_unsigned = Some(false),
+                Keyword::Unsigned => is_unsigned = Some(true),
                 Keyword::OtherType => named = number(),
                 Keyword::AutoType => (named, found.is_inferred) = (Some(WrittenType::default()), true),
                 Keyword::BitInt => named = self.unevaluated_operand().map(|()| number())?,
@@ -119,10 +125,10 @@ impl Parser<'_> {
             }
         }
         found.is_inferred |=
-            named.is_none() && bits.is_none() && sign.is_none() && self.tokens.dialect.version > 201710;
-        let integer = match (bits, sign) {
+            named.is_none() && bits.is_none() && is_unsigned.is_none() && self.tokens.dialect.is_c23();
+        let integer = match (bits, is_unsigned) {
             (Some(8), None) => Type::Char,
-            _ => Type::Integer { bits: bits.unwrap_or(32), is_unsigned: sign == Some(true) },
+            _ => Type::Integer { bits: bits.unwrap_or(32), is_unsigned: is_unsigned == Some(true) },
         };
         let WrittenType { ty, sizes } = named.unwrap_or_else(|| self.ast.types.add(integer).into());
         Ok(Specifiers { ty, sizes, ..found })
@@ -182,6 +188,7 @@ impl Parser<'_> {
         self.attributes(&mut Attributes::default())
     }
 
+    /// Reads any attributes that come next, and adds what they say to `found`.
     pub(super) fn attributes(&mut self, found: &mut Attributes) -> Parsed<()> {
         while self.is_at_attribute() {
             if self.eat_keyword(Keyword::Attribute) && self.kind() != Kind::OpenParen {
@@ -192,7 +199,7 @@ impl Parser<'_> {
             for at in first.until(self.at) {
                 let token = self.tokens.get(at);
                 depth += token.kind.nesting();
-                if token.kind.is_word() && depth <= 2 {
+                if token.kind.is_word() && depth <= ATTRIBUTE_DEPTH {
                     self.attribute(at, found);
                 } else if token.kind == Kind::Word && self.declaration_of(token).is_some() {
                     self.note_name(at);
@@ -203,6 +210,7 @@ impl Parser<'_> {
     }
 
     fn attribute(&mut self, name: TokenId, found: &mut Attributes) {
+        // The token behind `name(`, if it is of that kind.
         let operand = |kind| Some(name + 2).filter(|&at| at < self.at && self.tokens.get(at).kind == kind);
         match self.tokens.name(self.tokens.get(name).word).trim_matches('_') {
             "noreturn" | "Noreturn" => found.noreturn = true,

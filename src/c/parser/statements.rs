@@ -1,12 +1,23 @@
 //! Statements. Labels are statements of their own and `else if` is a list, so neither nests.
 
+use super::labels::Naming;
 use super::{Body, Parsed, Parser, Problem};
 use crate::base::c_tokens::keywords::Keyword;
 use crate::base::c_tokens::{Kind, Operator};
 use crate::c::ast::{Access, ExprId, Stmt, StmtId, StmtKind};
 use crate::c::tokens::TokenId;
 
+/// The lists that colons divide an `asm` statement into.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum AsmSection {
+    Outputs,
+    Inputs,
+    Clobbers,
+    Labels,
+}
+
 impl Parser<'_> {
+    /// Adds the statement that runs from `first` to the last token read.
     fn add(&mut self, first: TokenId, kind: StmtKind) -> StmtId {
         self.ast.statements.push(Stmt { kind, extent: self.since(first) });
         StmtId(self.ast.statements.len() as u32 - 1)
@@ -22,7 +33,7 @@ impl Parser<'_> {
         while self.eat_keyword(Keyword::LocalLabel) {
             while {
                 let name = self.expect(Kind::Word)?;
-                self.label(name, true)?;
+                self.label(name, Naming::DeclaresLocal)?;
                 local_labels.push(self.tokens.get(name).word);
                 self.eat(Kind::Comma)
             } {}
@@ -34,7 +45,7 @@ impl Parser<'_> {
                 if parser.kind() == Kind::End {
                     return parser.invalid(first, "this `{` is never closed");
                 }
-                items.push(parser.item(true)?);
+                items.push(parser.block_item()?);
             }
             Ok(items)
         })?;
@@ -54,7 +65,7 @@ impl Parser<'_> {
                 }
                 let (first, mut items) = (parser.at, Vec::new());
                 loop {
-                    let item = parser.item(false)?;
+                    let item = parser.statement()?;
                     let is_label = matches!(
                         parser.ast.stmt(item).kind,
                         StmtKind::Label(_) | StmtKind::Case { .. } | StmtKind::Default
@@ -80,6 +91,7 @@ impl Parser<'_> {
         result
     }
 
+    /// Looks ahead without moving on.
     fn is_at_declaration(&mut self) -> Parsed<bool> {
         let first = self.at;
         while self.eat_keyword(Keyword::Extension) {}
@@ -96,16 +108,26 @@ impl Parser<'_> {
         Ok(is_declaration)
     }
 
-    fn item(&mut self, may_declare: bool) -> Parsed<StmtId> {
-        if self.is_at_declaration()? {
-            let first = self.at;
-            if !may_declare {
-                return Err(self.fail(Problem::Expected("a statement")));
-            }
-            while self.eat_keyword(Keyword::Extension) {}
-            let kind = self.declaration()?;
-            return Ok(self.add(first, kind));
+    /// A declaration, a statement or a label.
+    fn block_item(&mut self) -> Parsed<StmtId> {
+        if !self.is_at_declaration()? {
+            return self.statement_or_label();
         }
+        let first = self.at;
+        while self.eat_keyword(Keyword::Extension) {}
+        let kind = self.declaration()?;
+        Ok(self.add(first, kind))
+    }
+
+    /// The same where the grammar allows no declaration.
+    fn statement(&mut self) -> Parsed<StmtId> {
+        if self.is_at_declaration()? {
+            return Err(self.fail(Problem::Expected("a statement")));
+        }
+        self.statement_or_label()
+    }
+
+    fn statement_or_label(&mut self) -> Parsed<StmtId> {
         let before_attributes = self.at;
         self.skip_attributes()?;
         let first = self.at;
@@ -116,14 +138,14 @@ impl Parser<'_> {
             Kind::OpenBrace => return self.deeper(|parser| &mut parser.statements, Self::block),
             Kind::Word if self.peek(1).kind == Kind::Colon => {
                 self.at += 2;
-                let (id, label) = self.label(first, false)?;
+                let (id, label) = self.label(first, Naming::Refers)?;
                 if std::mem::replace(&mut label.is_defined, true) || self.is_outer_label(id) {
                     return self
                         .invalid(first, format!("the label `{}` is defined twice", self.spelling(first)));
                 }
                 StmtKind::Label(id)
             }
-            Kind::Keyword(keyword) if keyword as u8 <= Keyword::Asm as u8 && keyword != Keyword::Else => {
+            Kind::Keyword(keyword) if keyword.starts_statement() => {
                 self.advance();
                 self.keyword_statement(keyword, first)?
             }
@@ -147,6 +169,7 @@ impl Parser<'_> {
         self.parenthesized(Self::expression)
     }
 
+    /// What follows `keyword`, which is the token `first`.
     fn keyword_statement(&mut self, keyword: Keyword, first: TokenId) -> Parsed<StmtKind> {
         let kind = match keyword {
             Keyword::If => return self.if_chain(),
@@ -180,6 +203,7 @@ impl Parser<'_> {
             Keyword::Break => return self.invalid(first, "this `break` is not inside a loop or a `switch`"),
             Keyword::Continue if self.body().loops > 0 => StmtKind::Continue,
             Keyword::Continue => return self.invalid(first, "this `continue` is not inside a loop"),
+            // `asm`, with any of `volatile`, `inline` and `goto`.
             _ => {
                 while [Keyword::Qualifier, Keyword::Inline, Keyword::Goto]
                     .into_iter()
@@ -239,17 +263,17 @@ impl Parser<'_> {
         Ok(kind)
     }
 
-    /// The template, then outputs, inputs, clobbers and labels.
+    /// What is within the parentheses of `asm`: the template, then its sections.
     fn assembly(&mut self) -> Parsed<StmtKind> {
         let (mut outputs, mut inputs, mut targets) = (Vec::new(), Vec::new(), Vec::new());
         self.primary()?;
-        for section in 0..4 {
+        for section in [AsmSection::Outputs, AsmSection::Inputs, AsmSection::Clobbers, AsmSection::Labels] {
             if !self.eat(Kind::Colon) {
                 break;
             }
             let mut has_more = !matches!(self.kind(), Kind::Colon | Kind::CloseParen);
             while has_more {
-                if section == 3 {
+                if section == AsmSection::Labels {
                     let (id, label) = self.label_use()?;
                     label.is_asm_target = true;
                     targets.push(id);
@@ -260,18 +284,19 @@ impl Parser<'_> {
                     let is_read = self.tokens.text(self.expect(Kind::String)?).contains(&b'+');
                     while self.eat(Kind::String) {}
                     match section {
-                        0 => {
+                        AsmSection::Outputs => {
                             let output = self.condition()?;
                             self.set_access(output, if is_read { Access::Update } else { Access::Write });
                             outputs.push(output);
                         }
-                        1 => inputs.push(self.condition()?),
-                        _ => {}
+                        AsmSection::Inputs => inputs.push(self.condition()?),
+                        AsmSection::Clobbers | AsmSection::Labels => {}
                     }
                 }
                 has_more = self.eat(Kind::Comma);
             }
         }
+        // A constant input may have to stay one, so it gets no edges and no probes.
         inputs.retain(|&input| self.ast.expr(input).is_dynamic);
         Ok(StmtKind::Asm { outputs, inputs, targets })
     }

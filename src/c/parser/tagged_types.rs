@@ -1,6 +1,7 @@
 //! The specifiers that start with `struct`, `union` or `enum`.
 
 use super::evaluation::make_uncertain;
+use super::scopes::Linkage;
 use super::specifiers::WrittenType;
 use super::{Parsed, Parser, Problem};
 use crate::base::c_tokens::Kind;
@@ -109,7 +110,7 @@ impl Parser<'_> {
                 let value = self.without_evaluation(Self::conditional)?;
                 next = self.value_of(value).and_then(Value::as_integer);
             }
-            self.declare(name, Meaning::Enumerator(next.and_then(Value::enumerator)), false);
+            self.declare(name, Meaning::Enumerator(next.and_then(Value::enumerator)), Linkage::Internal);
             next = next.map(|value| value + 1);
             if !self.eat(Kind::Comma) {
                 break;

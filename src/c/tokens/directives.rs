@@ -16,7 +16,7 @@ pub struct Directive {
     pub before: TokenId,
     pub kind: DirectiveKind,
     pub in_system_header: bool,
-    /// What follows the directive's name.
+    /// The bytes of the output that follow the directive's name.
     pub operand: Range<usize>,
 }
 
@@ -34,6 +34,7 @@ pub enum DirectiveKind {
     Pragma,
 }
 
+/// Whether a line marker starts an included file, returns from one, or does neither.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileChange {
     Enter,
@@ -54,13 +55,14 @@ pub struct DirectiveReader {
 }
 
 impl DirectiveReader {
-    /// A `.i` file has no predefined macros to go by.
+    /// What the predefined macros say so far. A `.i` file has none, and is read as GNU C17.
     pub fn dialect(&self) -> Dialect {
-        let dialect = self.dialect.unwrap_or(Dialect { version: 201710, ..Dialect::default() });
+        let dialect = self.dialect.unwrap_or(Dialect { version: Dialect::C17, ..Dialect::default() });
         Dialect { is_clang: self.is_clang, ..dialect }
     }
 
-    /// False for a directive that the preprocessor should have removed.
+    /// Reads the directive in `range` of `bytes`, without its `#`. `next_line` is the line of the output
+    /// behind it. False for one that the preprocessor should have removed.
     pub fn read(&mut self, bytes: &[u8], range: Range<usize>, before: TokenId, next_line: u32) -> bool {
         let text = &bytes[range.clone()];
         let mut words =
@@ -87,6 +89,7 @@ impl DirectiveReader {
         true
     }
 
+    /// Learns the dialect from the name and the value in a `#define`.
     fn note_predefined<'a>(&mut self, mut words: impl Iterator<Item = &'a [u8]>) {
         let name = words.next().unwrap_or_default();
         let mut value = || words.next().and_then(|value| number(value.strip_suffix(b"L").unwrap_or(value)));
@@ -119,7 +122,8 @@ impl DirectiveReader {
                 _ => {}
             }
         }
-        // GCC also flags the tokens that a system macro writes into the user's file.
+        // GCC also sets the system flag around the tokens that a system macro writes into the user's
+        // file. Those are the user's code, so the flag counts only where the file changes.
         if change != FileChange::Stay || (file.is_some() && file != self.file) {
             self.in_system_header = is_system;
             self.file.clone_from(&file);

@@ -12,12 +12,16 @@ use crate::base::c_tokens::keywords::Dialect;
 use crate::base::c_tokens::{Kind, Scanner, unescape};
 use directives::DirectiveReader;
 
+/// About what preprocessed C has, to size the list of tokens in advance.
+const BYTES_PER_TOKEN: usize = 4;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Token {
     pub kind: Kind,
     pub in_system_header: bool,
     /// Meaningful for words only.
     pub word: WordId,
+    /// In [`Tokens::bytes`].
     pub start: u32,
     pub end: u32,
     /// The line that the preprocessor gives it. Behind a macro call of several lines it may be early.
@@ -25,17 +29,19 @@ pub struct Token {
 }
 
 pub struct Tokens {
+    /// The output of the preprocessor.
     pub bytes: Vec<u8>,
     /// Ends with one [`Kind::End`].
     pub list: Vec<Token>,
     pub directives: Vec<Directive>,
+    /// The spelling of each [`WordId`].
     pub names: Vec<String>,
     pub dialect: Dialect,
 }
 
 impl Tokens {
     pub fn new(bytes: Vec<u8>) -> Self {
-        let mut list = Vec::with_capacity(bytes.len() / 4);
+        let mut list = Vec::with_capacity(bytes.len() / BYTES_PER_TOKEN);
         let mut names = Vec::new();
         let mut words = FxHashMap::<&[u8], (WordId, Kind)>::default();
         let mut reader = DirectiveReader::default();
@@ -101,7 +107,7 @@ impl Tokens {
     }
 }
 
-/// GCC writes letters beyond ASCII as `\U000000e9`.
+/// A word as the user wrote it. GCC writes letters beyond ASCII as `\U000000e9`.
 pub fn spelling(word: &[u8]) -> String {
     match std::str::from_utf8(word) {
         Ok(word) if !word.contains('\\') => word.into(),
