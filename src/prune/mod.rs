@@ -83,6 +83,7 @@ mod walk;
 mod witness;
 
 pub use adjacency::may_follow;
+#[allow(unused_imports)]
 pub use legacy::Executions;
 pub use pruner::{Obstacle, Pruner};
 #[allow(unused_imports)]
