@@ -23,7 +23,6 @@ pub mod codes;
 mod derived;
 pub mod draft;
 mod filters;
-mod flow;
 pub mod graph_file;
 mod index;
 mod model;
