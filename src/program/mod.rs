@@ -270,7 +270,6 @@ impl Program {
     }
 
     /// The `T` that a later layer works out from this program alone. `build` runs once, and must not call this.
-    #[allow(dead_code)]
     pub fn derived<T: std::any::Any + Send + Sync>(&self, build: impl Fn() -> T) -> &T {
         self.derived.get_or_build(&build)
     }
