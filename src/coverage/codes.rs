@@ -17,7 +17,8 @@ pub static FOREIGN_RUN: Code = Code {
     severity: Severity::Error,
     explanation: "A run was recorded from another program or specification, so its goals are not these. \
         Give `fqlc cover` the same files, in the same order and with the same `-I` and `-D` flags, as \
-        `fqlc instrument`. After an edit, instrument again and record into an empty folder.",
+        `fqlc instrument`. After an edit, instrument again and record into an empty folder. Libraries that were \
+        instrumented apart can share a folder only if some process in it has loaded both.",
 };
 
 pub static PARTIAL_COVERAGE: Code = Code {
@@ -39,5 +40,5 @@ pub static UNDER_THRESHOLD: Code = Code {
     name: "under-threshold",
     severity: Severity::Error,
     explanation: "A query's coverage is below `--fail-under`. It is the share of covered goals among those \
-        that pruning does not show to be impossible.",
+        that pruning does not show to be impossible. A query with no such goal has no coverage, and never passes.",
 };

@@ -61,14 +61,15 @@ impl Counts {
         self.total - self.impossible
     }
 
-    pub fn percent(&self) -> f64 {
-        if self.possible() == 0 { 100.0 } else { self.covered as f64 * 100.0 / self.possible() as f64 }
+    /// The share of the possible goals that is covered. With none possible there is no such share.
+    pub fn percent(&self) -> Option<f64> {
+        (self.possible() > 0).then(|| self.covered as f64 * 100.0 / self.possible() as f64)
     }
+}
 
-    /// Rounded down, so that 100% means all.
-    pub fn shown_percent(&self) -> String {
-        /// Keeps a share such as 0.7, which a float holds as slightly less, from being rounded down too.
-        const SLACK: f64 = 1e-9;
-        format!("{:.1}%", (self.percent() * 10.0 + SLACK).floor() / 10.0)
-    }
+/// Rounded down, so that 100% means all.
+pub fn shown_percent(percent: f64) -> String {
+    /// Keeps a share such as 0.7, which a float holds as slightly less, from being rounded down too.
+    const SLACK: f64 = 1e-9;
+    format!("{:.1}%", (percent * 10.0 + SLACK).floor() / 10.0)
 }

@@ -2,8 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::counts::Counts;
+use super::counts::{Status, shown_percent};
+use super::query::QueryCoverage;
+use super::set_aside::{Reason, SetAside};
+use crate::base::diagnostic::printable;
 use crate::lower::{Printer, describe};
+use crate::program::Program;
 use crate::rsrl::Symbol;
 use crate::syntax::counted;
 
@@ -73,15 +77,41 @@ impl<'a> Describer<'a> {
     }
 }
 
-/// `4 of 5 possible goals covered (80.0%), 1 missed, 2 impossible`
-pub fn summary(counts: &Counts) -> String {
+/// `4 of 5 possible goals covered (80.0%), 1 missed, 2 impossible (ruled out by the control flow)`
+pub fn summary(QueryCoverage { counts, set_aside, .. }: &QueryCoverage, program: &Program) -> String {
     let goals = counted(counts.possible(), if counts.impossible > 0 { "possible goal" } else { "goal" });
-    let others =
-        [(counts.missed, "missed"), (counts.unwatched, "unwatched"), (counts.impossible, "impossible")];
-    let others: String = others
-        .iter()
-        .filter(|(count, _)| *count > 0)
-        .map(|(count, name)| format!(", {count} {name}"))
-        .collect();
-    format!("{} of {goals} covered ({}){others}", counts.covered, counts.shown_percent())
+    let share = counts.percent().map_or("nothing to measure".into(), shown_percent);
+    let mut parts = vec![format!("{} of {goals} covered ({share})", counts.covered)];
+    parts.extend((counts.missed > 0).then(|| format!("{} missed", counts.missed)));
+    parts.extend(set_aside_in_words(set_aside, program));
+    parts.join(", ")
+}
+
+/// For each status that has such goals, their number and the reasons: `3 impossible (2 …, 1 …)`.
+pub fn set_aside_in_words(set_aside: &[SetAside], program: &Program) -> impl Iterator<Item = String> {
+    [Status::Unwatched, Status::Impossible].into_iter().filter_map(move |status| {
+        let parts: Vec<_> = set_aside.iter().filter(|part| part.reason.status() == status).collect();
+        let reasons = match parts[..] {
+            [] => return None,
+            [only] => why(only.reason, program),
+            _ => Vec::from_iter(
+                parts.iter().map(|part| format!("{} {}", part.goals, why(part.reason, program))),
+            )
+            .join(", "),
+        };
+        let goals: u64 = parts.iter().map(|part| part.goals).sum();
+        Some(format!("{goals} {} ({reasons})", status.name()))
+    })
+}
+
+fn why(reason: Reason, program: &Program) -> String {
+    match reason {
+        Reason::Unreachable => {
+            let entry = program.functions().find(|(_, function)| Some(function.entry) == program.start());
+            let from = entry.map(|(_, function)| format!(" from `{}`", printable(&function.name)));
+            format!("in code that no run{} reaches", from.unwrap_or_default())
+        }
+        Reason::ControlFlow => "ruled out by the control flow".into(),
+        Reason::NotRecorded => "in no recorded build".into(),
+    }
 }

@@ -3,7 +3,7 @@
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
-use super::counts::Status;
+use super::counts::{Status, shown_percent};
 use super::describe::{Describer, Fragment, summary};
 use super::markup::{Escaped, bar};
 use super::query::{Goal, QueryCoverage};
@@ -72,10 +72,10 @@ fn write_query(
         out,
         "<section class=\"card\"><div class=\"top\"><pre>{}</pre><strong>{}</strong></div>{}<p>Line {}: {}</p>",
         Escaped(source),
-        counts.shown_percent(),
+        counts.percent().map_or("–".into(), shown_percent),
         bar(counts),
         coverage.compilation.line_of(query.query.span),
-        summary(counts),
+        Escaped(&summary(query, &coverage.compilation.program)),
     )?;
     for GoalList { status, shown, rows } in lists.into_iter().filter(|list| counts.of(list.status) > 0) {
         let count = counts.of(status);

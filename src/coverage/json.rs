@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::counts::{Counts, Status};
 use super::report::Coverage;
+use super::set_aside::SetAside;
 use crate::base::json::{VERSION, write_unclosed};
 use crate::lower::Pieces;
 
@@ -30,15 +31,17 @@ struct RunRecord<'a> {
 }
 
 #[derive(Serialize, JsonSchema)]
-struct QueryRecord {
+struct QueryRecord<'a> {
     /// Its position among the queries, from 0.
     query: usize,
     /// Its line in the specification, from 1.
     line: usize,
     #[serde(flatten)]
     counts: Counts,
-    /// `covered` out of `total` less `impossible`.
+    /// `covered` out of `total` less `impossible`. It is 0 if no goal is possible.
     percent: f64,
+    /// The impossible and the unwatched goals, by the reason why.
+    set_aside: &'a [SetAside],
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -71,7 +74,8 @@ pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
     for (number, query) in coverage.queries.iter().enumerate() {
         out.write_all(if number == 0 { b"\n" } else { b",\n" })?;
         let (line, counts) = (coverage.compilation.line_of(query.query.span), query.counts);
-        open(out, &QueryRecord { query: number, line, counts, percent: counts.percent() }, "goals")?;
+        let (percent, set_aside) = (counts.percent().unwrap_or(0.0), &query.set_aside);
+        open(out, &QueryRecord { query: number, line, counts, percent, set_aside }, "goals")?;
         let mut separator: &[u8] = b"\n";
         query.for_each_goal(|goal| {
             out.write_all(std::mem::replace(&mut separator, b",\n"))?;
@@ -116,7 +120,7 @@ mod schema {
     #[derive(JsonSchema)]
     struct QueryWithGoals<'a> {
         #[serde(flatten)]
-        query: QueryRecord,
+        query: QueryRecord<'a>,
         /// All of them; past the limit of goals in memory, only those that a build watched.
         goals: Vec<GoalRecord<'a>>,
     }

@@ -4,7 +4,9 @@
 //! | --- | --- |
 //! | `files` | finds the records on disk, and reads each when its program is not writing it |
 //! | `runs` | decodes them, and sums up for each goal which runs cover it; they may be of several builds |
+//! | `foreign` | decides what to do about records of another program |
 //! | `query` | sets those sums against what pruning finds possible, which gives each goal its status |
+//! | `set_aside` | says why goals are neither covered nor missed |
 //! | `report` | does that for all queries, and judges the result by `--fail-under` |
 //! | `select` | picks a few runs that keep the coverage |
 //! | `text`, `json`, `html` | write the report, with the words of `describe` |
@@ -13,6 +15,7 @@ mod codes;
 mod counts;
 mod describe;
 mod files;
+mod foreign;
 mod highlight;
 pub mod html;
 pub mod json;
@@ -21,6 +24,7 @@ mod query;
 mod report;
 mod runs;
 mod select;
+mod set_aside;
 mod source_view;
 mod text;
 

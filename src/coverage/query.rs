@@ -16,16 +16,18 @@ use std::ops::Range;
 use super::codes::{COVERED_BUT_PRUNED, PARTIAL_COVERAGE};
 use super::counts::{Counts, Status};
 use super::runs::{Hit, Recorded};
+use super::set_aside::{GoalsNaming, SetAside, UnreachableEdges};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::Budget;
 use crate::lower::Query;
-use crate::prune::Executions;
+use crate::program::Program;
 use crate::record::{Indexes, check_size, possible_goals};
 use crate::rsrl::Symbol;
 
 pub struct QueryCoverage<'a> {
     pub query: &'a Query,
     pub counts: Counts,
+    pub set_aside: Vec<SetAside>,
     /// Ascending.
     pub hits: Vec<Hit>,
     watched: Indexes,
@@ -48,18 +50,20 @@ impl<'a> QueryCoverage<'a> {
         query: &'a Query,
         indexes: Range<u64>,
         Recorded { watched, hits }: Recorded,
-        executions: &Executions,
+        program: &Program,
+        unreachable_edges: &UnreachableEdges,
         mut warn: impl FnMut(Diagnostic),
         budget: &Budget,
     ) -> Self {
         let all = Indexes::range(indexes.clone());
         // Pruning only refines the report, so it gets no more time than an assertion.
-        let possible = possible_goals(executions, query, indexes, &budget.timed()).unwrap_or_else(|limit| {
-            let subject = "no goal is shown as impossible, since pruning";
-            let Diagnostic { message, help, .. } = Diagnostic::limit(subject, limit);
-            warn(Diagnostic { help, ..Diagnostic::new(&PARTIAL_COVERAGE, message) });
-            all.clone()
-        });
+        let possible =
+            possible_goals(program, query, indexes.clone(), &budget.timed()).unwrap_or_else(|limit| {
+                let subject = "no goal is shown as impossible, since pruning";
+                let Diagnostic { message, help, .. } = Diagnostic::limit(subject, limit);
+                warn(Diagnostic { help, ..Diagnostic::new(&PARTIAL_COVERAGE, message) });
+                all.clone()
+            });
         let wrongly_pruned: Vec<u64> =
             hits.iter().map(|hit| hit.index).filter(|&index| !possible.contains(index)).collect();
         if let Some((&first, others)) = wrongly_pruned.split_first() {
@@ -71,6 +75,12 @@ impl<'a> QueryCoverage<'a> {
         let unwatched = possible.union(&watched).count() - watched.count();
         let missed = total - covered - impossible - unwatched;
         let counts = Counts { total, covered, missed, impossible, unwatched };
+        let unreachable = query.listing().filter(|_| impossible > 0).map_or(0, |listing| {
+            let naming = GoalsNaming::new(listing, unreachable_edges.get(budget));
+            let covered_anyway = wrongly_pruned.iter().filter(|&&index| naming.includes(index)).count();
+            naming.count_among(indexes) - covered_anyway as u64
+        });
+        let set_aside = SetAside::of(&counts, unreachable.min(impossible));
 
         let listed = if check_size(total, budget).is_ok() {
             all
@@ -79,7 +89,7 @@ impl<'a> QueryCoverage<'a> {
             warn(Diagnostic::new(&PARTIAL_COVERAGE, message).with_help("list more with `--max-goals`"));
             watched.clone()
         };
-        Self { query, counts, hits, watched, possible, listed }
+        Self { query, counts, set_aside, hits, watched, possible, listed }
     }
 
     /// Visits the listed goals in order.

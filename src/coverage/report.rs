@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 
 use super::codes::UNDER_THRESHOLD;
+use super::counts::shown_percent;
+use super::describe::summary;
 use super::query::QueryCoverage;
 use super::runs::{Runs, Scope};
+use super::set_aside::UnreachableEdges;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::Budget;
-use crate::prune::Executions;
 use crate::record::{Fingerprint, indexes_of};
 use crate::rsrl::Shard;
 use crate::session::Compilation;
@@ -39,31 +41,44 @@ impl<'a> Coverage<'a> {
         let mut warnings = Vec::new();
         let runs = Runs::read(paths, &scope, &mut warnings, budget)?;
 
-        let executions = Executions::of(program);
+        let unreachable = UnreachableEdges::of(program);
         let queries = lowered.queries.iter().zip(scope.indexes).enumerate();
         let queries = queries.map(|(number, (query, indexes))| {
             let warn = |warning: Diagnostic| {
                 warnings.push(warning.at(query.span, "in this query").in_source(source))
             };
-            QueryCoverage::new(query, indexes, runs.recorded(number), &executions, warn, budget)
+            QueryCoverage::new(query, indexes, runs.recorded(number), program, &unreachable, warn, budget)
         });
         let queries = queries.collect();
         Ok(Self { compilation, runs, queries, selected: None, warnings })
     }
 
-    /// The errors of `--fail-under`: one for each query whose coverage is under `percent`.
-    pub fn shortfalls(&self, percent: f64) -> Vec<Diagnostic> {
+    /// The errors of `--fail-under`: one for each query that has no coverage of at least `threshold` percent.
+    pub fn shortfalls(&self, threshold: f64) -> Vec<Diagnostic> {
         if self.queries.is_empty() {
             return vec![Diagnostic::new(&UNDER_THRESHOLD, "`--fail-under` has no query to measure")];
         }
-        let short = self.queries.iter().filter(|coverage| coverage.counts.percent() < percent);
-        let errors = short.map(|QueryCoverage { query, counts, .. }| {
+        let errors = self.queries.iter().filter_map(|query| self.shortfall(query, threshold));
+        errors.map(|error| error.in_source(&self.compilation.source)).collect()
+    }
+
+    fn shortfall(&self, coverage: &QueryCoverage, threshold: f64) -> Option<Diagnostic> {
+        let QueryCoverage { query, counts, .. } = coverage;
+        let Some(percent) = counts.percent() else {
+            let error = Diagnostic::new(&UNDER_THRESHOLD, "`--fail-under` has no possible goal to measure");
+            let help = match counts.total {
+                0 => "correct the query, or remove it; `fqlc check` may say why it has no goal",
+                _ => {
+                    "name all the program's files, and check `--entry`; `fqlc compile --prune` judges each goal"
+                }
+            };
+            return Some(error.at(query.span, summary(coverage, &self.compilation.program)).with_help(help));
+        };
+        (percent < threshold).then(|| {
             let message =
-                format!("coverage is {}, under the threshold of {percent}%", counts.shown_percent());
+                format!("coverage is {}, under the threshold of {threshold}%", shown_percent(percent));
             Diagnostic::new(&UNDER_THRESHOLD, message)
                 .at(query.span, format!("{} of {} possible goals covered", counts.covered, counts.possible()))
-                .in_source(&self.compilation.source)
-        });
-        errors.collect()
+        })
     }
 }

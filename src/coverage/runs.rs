@@ -13,6 +13,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::codes::{DAMAGED_RUN, FOREIGN_RUN, PARTIAL_COVERAGE};
 use super::files::{find, read_at_rest};
+use super::foreign::ForeignRecords;
 use crate::base::diagnostic::{Diagnostic, Fallible, Severity, printable};
 use crate::base::limits::Budget;
 use crate::base::output::file_error;
@@ -79,6 +80,7 @@ pub struct Runs {
     pub list: Vec<Run>,
     /// By the bytes of their heads.
     builds: IndexMap<Vec<u8>, Build, FxBuildHasher>,
+    foreign: ForeignRecords,
 }
 
 struct Build {
@@ -108,6 +110,7 @@ impl Runs {
                 .push(warning.with_help("run the instrumented program with FQLC_RUNS set to that folder"));
         }
         shorten(warnings);
+        warnings.extend(runs.foreign.judge(scope.fingerprint, &mut errors));
         shorten(&mut errors);
         if errors.is_empty() { Ok(runs) } else { Err(errors) }
     }
@@ -127,7 +130,11 @@ impl Runs {
         let record = Undecoded::of(&bytes).map_err(unreadable)?;
         if !self.builds.contains_key(record.head) {
             let head = Head::decode(record).map_err(unreadable)?;
-            check_origin(path, head.fingerprint, scope.fingerprint)?;
+            if head.fingerprint != scope.fingerprint {
+                let process = Body::decode(record.body, &head).ok().and_then(|body| body.process);
+                self.foreign.add(path, head.fingerprint, process);
+                return Ok(None);
+            }
             if head.queries.len() != scope.indexes.len() {
                 return Err(unreadable(Unreadable::SENSELESS_HEAD).into());
             }
@@ -136,6 +143,7 @@ impl Runs {
         }
         let build = &mut self.builds[record.head];
         let body = Body::decode(record.body, &build.head).map_err(unreadable)?;
+        self.foreign.note_own(body.process);
         let covered = build.add_run(self.list.len() as u32, &body);
         let label = printable(&String::from_utf8_lossy(body.label));
         self.list.push(Run { path: path.into(), label, covered });
@@ -211,21 +219,6 @@ impl Build {
         }
         covered
     }
-}
-
-fn check_origin(path: &Path, found: Fingerprint, wanted: Fingerprint) -> Fallible<()> {
-    let (other, help) = if found.program != wanted.program {
-        (
-            "program",
-            "name the same files, in the same order and with the same flags; after an edit, record again",
-        )
-    } else if found.specification != wanted.specification {
-        ("specification", "name the specification that the program was instrumented with, or record again")
-    } else {
-        return Ok(());
-    };
-    let message = format!("`{}` was recorded from another {other}", path.display());
-    Err(Diagnostic::new(&FOREIGN_RUN, message).with_help(help).into())
 }
 
 fn unreadable(path: &Path, problem: Unreadable) -> Diagnostic {

@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 
 use super::counts::Status;
-use super::describe::{Describer, summary};
+use super::describe::{Describer, set_aside_in_words, summary};
 use super::query::QueryCoverage;
 use super::report::Coverage;
+use super::set_aside::{Reason, SetAside};
 use crate::base::diagnostic::printable;
 use crate::session::write_heading;
 use crate::syntax::counted;
@@ -38,7 +39,7 @@ pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
                 None => writeln!(out),
             }
         })?;
-        writeln!(out, "// {}", summary(&query.counts))?;
+        writeln!(out, "// {}", summary(query, &coverage.compilation.program))?;
     }
     Ok(())
 }
@@ -47,10 +48,9 @@ pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
 pub fn write_summary(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
     let (compilation, name) = (coverage.compilation, printable(coverage.compilation.source.name()));
     let line = |query: &QueryCoverage| compilation.line_of(query.query.span);
-    coverage
-        .queries
-        .iter()
-        .try_for_each(|query| writeln!(out, "{name}:{}: {}", line(query), summary(&query.counts)))
+    coverage.queries.iter().try_for_each(|query| {
+        writeln!(out, "{name}:{}: {}", line(query), summary(query, &compilation.program))
+    })
 }
 
 /// The paths of the selected runs, and nothing else.
@@ -59,15 +59,29 @@ pub fn write_selection(coverage: &Coverage, out: &mut impl Write) -> io::Result<
     paths.try_for_each(|path| writeln!(out, "{}", printable(&path.to_string_lossy())))
 }
 
-/// What the selected runs were, for standard error.
+/// For standard error: one line on the selection and the goals that it leaves aside, then the labels.
 pub fn selection_note(coverage: &Coverage) -> String {
     let selected = coverage.selected.as_deref().unwrap_or_default();
     let labels =
         selected.iter().map(|&run| &coverage.runs.list[run as usize].label).filter(|label| !label.is_empty());
     let labels: String = labels.map(|label| format!("  {label}\n")).collect();
-    format!(
-        "the coverage needs {} of {}\n{labels}",
-        selected.len(),
-        counted(coverage.runs.list.len() as u64, "run")
-    )
+    let runs = counted(coverage.runs.list.len() as u64, "run");
+    let mut heading = format!("the coverage needs {} of {runs}", selected.len());
+    let set_aside: Vec<_> =
+        set_aside_in_words(&set_aside_in_all(coverage), &coverage.compilation.program).collect();
+    if !set_aside.is_empty() {
+        heading += &format!("; goals set aside: {}", set_aside.join(", "));
+    }
+    format!("{heading}\n{labels}")
+}
+
+/// The sums over all queries.
+fn set_aside_in_all(coverage: &Coverage) -> Vec<SetAside> {
+    let sum = |reason| {
+        let parts = coverage.queries.iter().flat_map(|query| &query.set_aside);
+        let goals =
+            parts.filter(|part| part.reason == reason).map(|part| part.goals).reduce(u64::saturating_add)?;
+        Some(SetAside { reason, goals })
+    };
+    Reason::ALL.into_iter().filter_map(sum).collect()
 }

@@ -6,7 +6,6 @@ use crate::base::limits::Budget;
 use crate::c::ProgramOptions;
 use crate::lint::PREDICATE_ASSIGNS;
 use crate::lower::Query;
-use crate::prune::Executions;
 use crate::record::{Indexes, indexes_of, possible_goals};
 use crate::rsrl::Shard;
 use crate::session::Compilation;
@@ -39,11 +38,13 @@ impl Request {
             Self::Record(selection) | Self::LibFuzzer(selection) => selection,
             Self::SingleGoal { query, goal } => return one_goal(queries, query, goal),
         };
-        let executions = selection.prune.then(|| Executions::of(&compilation.program));
         let watched = queries.iter().map(|query| {
             let indexes = indexes_of(query, selection.shard)?;
-            let Some(executions) = &executions else { return Ok(Indexes::range(indexes)) };
-            Ok(possible_goals(executions, query, indexes, budget).map_err(|limit| too_many(query, limit))?)
+            if !selection.prune {
+                return Ok(Indexes::range(indexes));
+            }
+            Ok(possible_goals(&compilation.program, query, indexes, budget)
+                .map_err(|limit| too_many(query, limit))?)
         });
         watched.collect()
     }

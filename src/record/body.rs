@@ -12,6 +12,7 @@ use super::unreadable::Unreadable;
 
 const PHASE_AT: usize = 0;
 const FLAGS_AT: usize = 1;
+const PROCESS: Range<usize> = 2..8;
 const LABEL: Range<usize> = 8..512;
 const BANKS_AT: usize = LABEL.end;
 
@@ -23,10 +24,16 @@ const WRITING_SECOND_BANK: u8 = 2;
 /// The only flag.
 const MISSED_EDGES: u8 = 1;
 
+/// Equal in records that one process wrote, and in practice in no others.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ProcessNumber([u8; PROCESS.end - PROCESS.start]);
+
 pub struct Body<'a> {
     /// One that is whole.
     bank: &'a [u8],
     pub label: &'a [u8],
+    /// `None` where the runtime could not tell.
+    pub process: Option<ProcessNumber>,
     /// A signal handler that the runtime did not expect ran within a probe, and its edges were lost.
     pub has_missed_edges: bool,
 }
@@ -49,7 +56,8 @@ impl<'a> Body<'a> {
             _ => return Err(Unreadable::Damaged("its flags make no sense")),
         };
         let label = bytes[LABEL].split(|&byte| byte == 0).next().unwrap_or_default();
-        Ok(Self { bank, label, has_missed_edges: bytes[FLAGS_AT] == MISSED_EDGES })
+        let process = bytes[PROCESS].try_into().ok().filter(|number| *number != [0; _]).map(ProcessNumber);
+        Ok(Self { bank, label, process, has_missed_edges: bytes[FLAGS_AT] == MISSED_EDGES })
     }
 
     /// The positions of the goals that the run covers, ascending.

@@ -9,7 +9,8 @@ use crate::automata::Limited;
 use crate::base::diagnostic::{Diagnostic, Fallible, LIMIT};
 use crate::base::limits::{Budget, LimitExceeded};
 use crate::lower::Query;
-use crate::prune::{Executions, Pruner};
+use crate::program::Program;
+use crate::prune::for_each_possible;
 use crate::rsrl::{Shard, Window};
 
 /// Holds however far the limits are raised, since the runtime numbers its bits with a C `int`.
@@ -38,14 +39,14 @@ pub fn indexes_of(query: &Query, shard: Option<Shard>) -> Fallible<Range<u64>> {
 
 /// Those of `indexes` that pruning keeps.
 pub fn possible_goals(
-    executions: &Executions,
+    program: &Program,
     query: &Query,
     indexes: Range<u64>,
     budget: &Budget,
 ) -> Limited<Indexes> {
     let (mut possible, mut count) = (Indexes::default(), 0);
-    let indexes = Some(indexes.start.into()..indexes.end.into());
-    Pruner::new(executions, query, budget)?.for_each_possible(indexes, |index, _| {
+    let indexes = indexes.start.into()..indexes.end.into();
+    for_each_possible(program, query, indexes, budget, |index| {
         possible.extend(index.to_u64());
         count += 1;
         if check_size(count, budget).is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }

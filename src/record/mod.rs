@@ -21,7 +21,7 @@ mod indexes;
 mod layout;
 mod unreadable;
 
-pub use body::Body;
+pub use body::{Body, ProcessNumber};
 pub use fingerprint::Fingerprint;
 pub use goals::{MOST_GOALS, check_size, indexes_of, possible_goals};
 pub use head::{Head, MAGIC, Undecoded};

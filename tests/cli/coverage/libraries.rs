@@ -87,7 +87,8 @@ fn goals_hold_across_the_linked_libraries_of_one_instrument() {
         check(&shared(flags, ["", "", runtime]));
     }
     project.shell("cc -c -fPIC -fvisibility=hidden out/*.c").ok();
-    check(&shared("-Wl,-Bsymbolic", [runtime, "", ""]));
+    project.0.write("runtime.map", "{ global: a; b; fqlc_runtime_*; local: *; };");
+    check(&shared("-Wl,-Bsymbolic,--version-script=runtime.map", [runtime, "", ""]));
     check(
         "ar rc liba.a a.o fqlc_runtime.o && ar rc libb.a b.o fqlc_runtime.o && cc main.o -L. -la -lb -o prog",
     );
@@ -130,6 +131,39 @@ fn fork_handlers_that_lie_between_those_of_two_runtimes_lose_no_edge() {
         "for name in a b; do cc -shared -fPIC -pthread out/$name.c out/fqlc_runtime.c -o lib$name.so; done";
     project.shell(&format!("{link}; cc loader.c -ldl -o loader && FQLC_RUNS=runs ./loader +a 1a +b f")).ok();
     assert_eq!(runs_and_hits(&project, &["spec.fql", "a.c", "b.c"]), (2, vec![1, 0]));
+}
+
+#[test]
+fn libraries_that_are_instrumented_apart_each_get_their_report_from_one_folder() {
+    let project = project("cover @CONDITIONEDGE");
+    project.0.write("other.fql", "cover @ENTRY(b_second) -> @ENTRY(b_last)");
+    project.shell("cc loader.c -ldl -o loader").ok();
+    let cover = |specification: &str, file: &str| {
+        project.0.run(&["cover", specification, file, "--runs", "runs", "--summary"])
+    };
+    for (of_b, coverage_of_b) in [("spec.fql", "1 of 2"), ("other.fql", "1 of 1")] {
+        project.0.run(&["instrument", "spec.fql", "a.c", "-o", "a"]).ok();
+        project.0.run(&["instrument", of_b, "b.c", "-o", "b"]).ok();
+        let libraries = "for name in a b; do cc -shared -fPIC $name/*.c -o lib$name.so; done";
+        for processes in [
+            "cc main.c a/*.c b/*.c -o prog && ./prog",
+            &format!("{libraries}; cc main.c -L. -la -lb -o prog && LD_LIBRARY_PATH=. ./prog"),
+            "./loader +a 1a -a +b 2b -b && ./loader +a 2a",
+        ] {
+            project.shell(&format!("rm -rf runs; export FQLC_RUNS=runs; {processes}")).ok();
+            assert!(cover("spec.fql", "a.c").ok().contains("2 of 2"), "{processes}");
+            let of_b = cover(of_b, "b.c");
+            assert!(of_b.stdout.contains(coverage_of_b), "{processes}");
+            of_b.says(0, &["note", "other instrumented code in the same processes"]);
+        }
+    }
+
+    // Records from before an edit share no process with the new ones.
+    project.0.write("b.c", library("b") + "/* edited */");
+    project.0.run(&["instrument", "other.fql", "b.c", "-o", "b"]).ok();
+    project.shell("cc -shared -fPIC b/*.c -o libb.so && FQLC_RUNS=runs ./loader +a +b").ok();
+    let stale = cover("other.fql", "b.c");
+    assert_eq!((stale.code, stale.stderr.matches("another program").count()), (1, 1));
 }
 
 #[test]

@@ -1,3 +1,5 @@
+//! What `fqlc cover` makes of records.
+
 use serde_json::json;
 
 use super::*;
@@ -30,7 +32,7 @@ impossible 0  prog.c:8:27 a()
 covered    1  prog.c:12:15 a()  // run 0 and 1 more
 covered    2  prog.c:13:15 b()  // run 1
 missed     3  prog.c:14:15 c(total)
-// 2 of 3 possible goals covered (66.6%), 1 missed, 1 impossible
+// 2 of 3 possible goals covered (66.6%), 1 missed, 1 impossible (in code that no run from `main` reaches)
 ";
     assert_eq!(text.split_once("\n\n").unwrap().1, expected);
 
@@ -49,6 +51,46 @@ missed     3  prog.c:14:15 c(total)
     project.cover(&["--fail-under", "66.6"]).ok();
     project.cover(&["--fail-under", "67"]).says(1, &["66.6%", "2 of 3"]);
     project.cover(&["--fail-under", "101"]).says(2, &["0 to 100"]);
+}
+
+#[test]
+fn every_format_says_why_goals_are_set_aside() {
+    // `never` is not called, `c` cannot follow `exit`, and the last goal is in another shard.
+    let project =
+        Project::new("cover (@ENTRY(never) + @CALL(exit) + @CALL(abort) + @ENTRY(a)) -> @ENTRY(c)", LETTERS);
+    project.build(&["--shard", "2/4"], "");
+    project.record("");
+    let reasons = "1 unwatched (in no recorded build), \
+        3 impossible (1 in code that no run from `main` reaches, 2 ruled out by the control flow)";
+    for flags in [&[][..], &["--summary"], &["--format", "html"]] {
+        assert!(project.cover(flags).ok().contains(reasons), "{}", project.cover(flags).ok());
+    }
+    project.cover(&["--select"]).says(0, &[reasons]);
+    assert_eq!(
+        project.report()["queries"][0]["set_aside"],
+        json!([
+            {"reason": "unreachable", "goals": 1},
+            {"reason": "control-flow", "goals": 2},
+            {"reason": "not-recorded", "goals": 1},
+        ])
+    );
+}
+
+#[test]
+fn with_no_possible_goal_there_is_no_percentage_and_no_pass() {
+    for (specification, summary) in [
+        ("cover @ENTRY(never)", "0 of 0 possible goals covered (nothing to measure), 1 impossible (in code"),
+        ("cover @CALL(a) & @CALL(b)", "0 of 0 goals covered (nothing to measure)"),
+    ] {
+        let project = Project::built(specification, LETTERS);
+        project.record("a");
+        assert!(project.cover(&["--summary"]).ok().contains(summary));
+        assert!(project.cover(&["--format", "html"]).ok().contains("<strong>–</strong>"));
+        let report = project.cover(&["--format", "json"]).json();
+        assert_fits_schema("cover", &report);
+        assert_eq!(report["queries"][0]["percent"], 0.0);
+        project.cover(&["--fail-under", "0"]).says(1, &["under-threshold", "no possible goal"]);
+    }
 }
 
 #[test]
@@ -143,6 +185,32 @@ fn damage_is_named_and_other_files_are_not_damage() {
     }
     project.0.write(record, flipped(8));
     project.cover(&[]).says(1, &[record, "record format 5"]);
+}
+
+#[test]
+fn the_manuals_example_is_a_real_record() {
+    let page = std::fs::read_to_string(root().join("docs/coverage.md")).unwrap();
+    let (_, example) = page.split_once("### An example").unwrap();
+    let block = |language: &str| {
+        example.split_once(&format!("```{language}\n")).unwrap().1.split_once("```").unwrap().0
+    };
+    let project = Project::built(block("fql"), block("c"));
+    project.shell("FQLC_LABEL=demo FQLC_RUNS=runs ./prog").ok();
+    assert_eq!(project.statuses(), "icii");
+
+    let entries = block("text").lines().flat_map(|line| line.split('#').next().unwrap().split_whitespace());
+    let shown: Vec<&str> = entries
+        .flat_map(|entry| {
+            let (byte, times) = entry.split_once('*').unwrap_or((entry, "1"));
+            std::iter::repeat_n(byte, times.parse().unwrap())
+        })
+        .collect();
+    let record = std::fs::read(project.0.path(&project.records()[0])).unwrap();
+    let written = record.iter().enumerate().map(|(at, byte)| match shown.get(at) {
+        Some(&"??") => "??".to_owned(),
+        _ => format!("{byte:02x}"),
+    });
+    assert_eq!(written.collect::<Vec<_>>().join(" "), shown.join(" "));
 }
 
 #[test]
