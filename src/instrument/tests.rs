@@ -208,7 +208,8 @@ fn check(specification: &str, dropped: u64, choices: &[Vec<(u8, u8)>]) -> Result
     watched[query].extend([index]);
     let watch = Watch::new(&compilation, &watched, &budget).unwrap();
     let main = driver(&watch, &single_goal::prelude(&watch, program), |class| format!("fqlc_take_{class}()"));
-    let main = main.replace("} return 0;", "} fqlc_check(); return 0;");
+    let end = if main.contains("fqlc_end") { "fqlc_end();" } else { "" };
+    let main = main.replace("} return 0;", &format!("}} fqlc_check(); {end} return 0;"));
     std::fs::write(folder.join("main.c"), main).unwrap();
     std::fs::write(folder.join("harness.c"), "void _exit(int); void reach_error(void) { _exit(7); }")
         .unwrap();
