@@ -25,8 +25,11 @@ struct fqlc_process {
    * the C library's back. Elsewhere it is `plain_lock`, which our fork handler zeroes. */
   struct fqlc_lock *lock;
   struct fqlc_lock plain_lock;
-  struct fqlc_guest *guests; /* see fqlc_vfork.h */
-  long last_guest;
+  /* These are for fqlc_vfork.h. */
+  struct fqlc_guest *guests;
+  long last_guest;       /* the id of the one that was dismissed last */
+  size_t checked_thread; /* the last thread that was found to be no guest */
+  fqlc_word checked_at;  /* when that was */
 };
 
 /* What `fqlc_leave` has to put back. */

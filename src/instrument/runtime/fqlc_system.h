@@ -84,6 +84,9 @@ static __inline__ size_t fqlc_thread(void) {
   return address;
 }
 
+/* The processor's clock, which takes no system call to read. */
+#define fqlc_cycles() __builtin_ia32_rdtsc()
+
 typedef unsigned long fqlc_signals;
 
 static void fqlc_block_signals(fqlc_signals *earlier) {

@@ -41,16 +41,33 @@ static void fqlc_dismiss_guest(struct fqlc_process *process, struct fqlc_guest *
   fqlc_unmap(guest, sizeof *guest);
 }
 
+#ifdef fqlc_cycles
+/* The kernel takes several times this long to make a process and switch to it. So a thread that was
+ * no guest so recently is still none, and a busy one has to ask only once in many steps. */
+enum { FQLC_CYCLES_WITHOUT_A_GUEST = 2000 };
+#define fqlc_was_just_checked(process) \
+  ((process)->checked_thread == fqlc_thread() && fqlc_cycles() - (process)->checked_at < FQLC_CYCLES_WITHOUT_A_GUEST)
+#define fqlc_note_check(process) ((process)->checked_thread = fqlc_thread(), (process)->checked_at = fqlc_cycles())
+#else
+#define fqlc_was_just_checked(process) 0
+#define fqlc_note_check(process) ((void)0)
+#endif
+
 /* The run that the calling code belongs to, or null for a guest that cannot have one. */
 static struct fqlc_run *fqlc_run_of_caller(struct fqlc_process *process) {
   struct fqlc_guest **link = &process->guests, *guest;
-  long id = fqlc_getpid();
+  long id;
+  if (fqlc_was_just_checked(process)) return &process->run;
+  id = fqlc_getpid();
   while (*link && (*link)->thread != fqlc_thread()) link = &(*link)->next;
   if (*link && (*link)->id == id) return &(*link)->run;
   /* Someone else runs in the guest's place, so the guest is gone. */
   if (*link) fqlc_dismiss_guest(process, link);
   /* One that comes back runs beside its parent, as `clone` allows. That makes it a thread. */
-  if (id == process->id || id == process->last_guest) return &process->run;
+  if (id == process->id || id == process->last_guest) {
+    fqlc_note_check(process);
+    return &process->run;
+  }
   guest = fqlc_admit_guest(process, id);
   return guest ? &guest->run : NULL;
 }

@@ -93,8 +93,8 @@ impl<'a> Runtime<'a> {
         sources(self.span).chain(written).map(file).collect()
     }
 
-    /// Whether the runtime looks out for children that run in their parent's memory. That costs a system
-    /// call for each step, so it is left out where steps may be many and such a child is far-fetched.
+    /// Whether the runtime looks out for children that run in their parent's memory. That slows down
+    /// every step, so it is left out where steps may be many and such a child is far-fetched.
     fn expects_vfork(&self, program: &Program, units: &[File]) -> bool {
         // The text also shows a `vfork` that is called through a pointer.
         let makes_one = units.iter().any(|unit| unit.text.contains("vfork"))
