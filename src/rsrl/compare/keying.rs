@@ -5,20 +5,23 @@
 //! nothing between them has to read an edge. Tests that meet may contradict each other: both factors of
 //! `{p} . "{!(p)} + a"` have the least word ε, but the goal is `{p} . a`, with the least word `a`.
 //!
+//! A *bare* node is a symbol from `NODES` outside quotes.
+//!
 //! | The words have | A key is |
 //! | --- | --- |
-//! | no tests that meet and may conflict | the least word |
-//! | two `NODES` each, which meet only across `"ID*"` | the two nodes and the separators |
+//! | no node tests that meet, and no predicates that meet and may conflict | the least word |
+//! | no such predicates, no node test in quotes, and in each word either no bare node or two that meet only across `"ID*"` | the nodes and the separators |
 //! | anything else | not to be had, so every word is a suspect |
 //!
-//! A *bare* node is a symbol from `NODES` outside quotes. In the first row, bare nodes stay in the key
-//! where they can, or all goals of `NODES(f)` would have the key ε. They cannot if a quoted expression
-//! tests nodes too, since it may be the same goal as a bare node.
+//! In the first row, bare nodes stay in the key where they can, or all goals of `NODES(f)` would have the
+//! key ε. They cannot if a quoted expression tests nodes too, since it may be the same goal as a bare node.
 //!
 //! The second row is there for `NODES(f) -> NODES(g)`, whose goals are too many to be suspects. Both
-//! of its tests can be of one program state, so least words fail. But such a goal has runs that are at
-//! some unnamed node everywhere except at the two tests, and the nodes can be read off those, in their
-//! order among the separators. That fails with three: `n -> n -> m` is the goal `n -> m -> m`.
+//! of its tests can be of one program state, so least words fail. A node test looks at the node
+//! that a run is at between two edges. Such a goal has a run that is at its two nodes just where it tests
+//! them, and otherwise at a node that neither of two compared words mentions. An equal goal must match that
+//! run too, so it has the same two nodes, in the same order among the separators. That fails with three:
+//! `n -> n -> m` is the goal `n -> m -> m`.
 
 use std::sync::Arc;
 
@@ -32,7 +35,7 @@ use crate::rsrl::{Substitution, Symbol};
 /// The key of a symbol for ∅, which has no least word: a letter that no language has.
 const NO_WORD: u32 = u32::MAX - 1;
 
-/// Two words with a pair of nodes each name up to four, and their runs need one that neither names.
+/// Two compared words mention at most four nodes, and the argument above needs a fifth.
 const FEWEST_NODES_FOR_PAIRS: usize = 5;
 
 /// What each symbol adds to the key of a word. An edge or node that is not `kept` adds nothing.
@@ -63,6 +66,7 @@ impl Keying {
             of_postponed.insert(symbol, least);
             for test in phi.pattern(symbol).recognizer(budget)?.tests() {
                 match test {
+                    // A test for any node always passes.
                     Test::Nodes { inside, all } if inside == all => {}
                     Test::Nodes { .. } => with_nodes.push(symbol),
                     Test::Predicate { .. } => {

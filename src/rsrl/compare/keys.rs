@@ -42,6 +42,7 @@ impl<'a> Keys<'a> {
 
     /// Those of `words` that have the key of another.
     pub fn words_that_share_a_key(&self, words: &Dfa) -> Limited<Dfa> {
+        // If every symbol adds itself, each word is its own key.
         if words.labels().all(|label| label.is_subset(&self.keying.kept)) {
             return Ok(Dfa::default());
         }

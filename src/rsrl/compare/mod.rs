@@ -2,18 +2,23 @@
 //!
 //! A goal is the language φ(w) of a word w of K, and different words can have the same language:
 //! `a . "b*"` and `a . "b*" . "b*"` are one goal. Counting, listing and the set operators all have to
-//! know which. But K can have billions of words, so every step here works on the automaton of a whole
-//! set of words, and only the last one ever goes through parts of words one by one.
+//! know which. But K can have billions of words, so all of this works on the automaton of a whole set
+//! of words. Only the second pass below goes through parts of words one by one.
 //!
 //! # Terms
 //!
-//! - The *key* of a word is something cheap that equal goals always share, as a rule the least word
-//!   of the goal (`keys`). Different goals may share one too.
+//! - The *key* of a word of K is something cheap that equal goals always share (`keys`). As a rule it is
+//!   the goal's *least word*: its shortest run, and of several the first by the numbers of their edges.
+//!   Different goals may share a key too.
 //! - A *suspect* is a word that has the key of another. Only suspects can be the same goal.
 //! - To *respell* words is to write them in another way, so that more of the equal goals become the
 //!   very same word, which an automaton holds only once. A `respelling` remembers the *originals*.
-//! - A *separator* is an edge that no quoted expression can stand in for (`separators`), and a
-//!   *stretch* is the part of a word between two separators, or between one and an end (`stretches`).
+//! - A *separator* is an edge whose place in a goal is fixed: words of the same goal have the same
+//!   separators outside quotes, in the same order. An edge that no quoted expression matches is one, and
+//!   `separators` finds more.
+//! - A *stretch* is the part of a word between two separators, or between one and an end (`stretches`).
+//! - A *test* reads no edge, but checks the program between two edges: a predicate such as `{p}`, or a
+//!   node from `NODES`.
 //!
 //! # Method
 //!
@@ -95,7 +100,7 @@ enum Pass {
     Stretches,
 }
 
-/// Of which words we need to know whether the other side has their goal.
+/// The words whose goals must be looked up in the opposite set.
 #[derive(Clone, Copy)]
 enum InQuestion {
     LeftWords,
@@ -185,7 +190,8 @@ impl<'a> Comparer<'a> {
             Pass::Stretches => by_words(&new_left, &new_right)?,
         };
 
-        // The other side has the goal of any other word in question only if it has that very word.
+        // A word in question that is no suspect can equal a goal of the opposite set only by being the
+        // same word. So these are compared as plain words.
         let (left_rest, right_rest) =
             (left.minus(&suspects.left, budget)?, right.minus(&suspects.right, budget)?);
         let joined = regions.iter().zip(of_suspects).map(|(&region, of_suspects)| {
@@ -218,8 +224,8 @@ impl<'a> Comparer<'a> {
         Ok(Suspects { left: keys.words_with(left, &in_doubt)?, right: keys.words_with(right, &in_doubt)? })
     }
 
-    /// The words of `among` that have the key of the one word in `word`, which `among` lacks. They are
-    /// the likeliest to be nearly that goal, when a message looks for one.
+    /// Candidates for a message that shows a similar goal: the words of `among` with the same key as
+    /// `word`, or all of them if there are no keys. `word` must hold one word, which `among` lacks.
     pub fn lookalikes(&mut self, word: &Dfa, among: &Dfa) -> Limited<Dfa> {
         let (word, among) = (self.with_one_empty_goal(word)?, self.with_one_empty_goal(among)?);
         Ok(self.suspects(&word, &among, InQuestion::LeftWords)?.right)

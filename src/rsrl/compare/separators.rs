@@ -1,8 +1,8 @@
 //! The edges at which words can be cut, so that goals can be compared piece by piece.
 //!
 //! A word *names* the edges that are symbols of it, outside quotes. Not every such edge marks a fixed
-//! point of the goal: `a . "a*"` and `"a*" . a` are the same goal, since the quoted expression can stand
-//! in for the `a`. An edge is a *separator* if that cannot happen, for one of two reasons:
+//! point of the goal: `a . "a*"` and `"a*" . a` are the same goal, since an `a` of the run may be matched
+//! inside the quotes or outside. An edge is a *separator* if that cannot happen, for one of two reasons:
 //!
 //! - No quoted expression matches it at all.
 //! - It has a *twin*: an edge that no quoted expression tells from it, and that neither of the two

@@ -9,14 +9,16 @@
 //! | `a . "c*" . c . b` | none, `"c*" . c`, none | ⟨ε⟩ `a` ⟨c⁺⟩ `b` ⟨ε⟩ |
 //! | `a . c . "c*" . b` | none, `c . "c*"`, none | ⟨ε⟩ `a` ⟨c⁺⟩ `b` ⟨ε⟩ |
 //!
-//! Languages and separators take turns, so it does no harm that a language may have an edge's number.
+//! The letters of a normal form are numbers of languages and numbers of edges, which may coincide. They
+//! cannot be confused, since the first, third, fifth … letter is always a language.
+//!
 //! The empty goal is the exception to the rule: if any stretch has the language ∅, the normal form of
 //! the whole word is just ⟨∅⟩.
 //!
-//! The moves of K on separators are copied as they are, a whole filter in one move. Only the stretches
-//! are gone through one by one, from each state of K where one can begin. So for a filter C,
-//! `C . "ID*" . C + C . C` has two different stretches however many edges C has. But with few
-//! separators a stretch is most of a word, and this is the step that can reach a limit.
+//! The moves of K on separators are copied as they are, however many edges each has. Only the stretches
+//! are gone through one by one, from each state of K where one can begin. So for a set C of separators,
+//! `C . "ID*" . C + C . C` has just two different stretches: `"ID*"`, and the one with no symbols. But
+//! with few separators a stretch is most of a word, and this is the step that can reach a limit.
 
 use std::collections::VecDeque;
 
@@ -65,8 +67,8 @@ impl Stretch {
     }
 }
 
-/// A stretch with the language ∅.
-struct EmptyStretch {
+/// A stretch that no run matches: its language is ∅. One without symbols is not such, as it has {ε}.
+struct UnmatchableStretch {
     /// The state of K before it.
     start: StateId,
     stretch: Stretch,
@@ -105,7 +107,7 @@ struct Builder<'a, 'phi> {
     positions: Numbering<Position>,
     respelling: Respelling,
     /// One is enough, as all words with such a stretch are the same goal.
-    first_empty: Option<EmptyStretch>,
+    first_unmatchable: Option<UnmatchableStretch>,
     cells: usize,
 }
 
@@ -124,7 +126,7 @@ pub fn normal_forms(
         budget,
         positions: Numbering::starting_at(Position::BeforeStretch(StateId::START)),
         respelling: Respelling::default(),
-        first_empty: None,
+        first_unmatchable: None,
         cells: 0,
     };
     while let Some((from, position)) = builder.positions.next_unexplored() {
@@ -170,7 +172,7 @@ impl Builder<'_, '_> {
                 let language = self.languages.of(stretch.extension())?;
                 (stretch.language, stretch.identified) = (Some(language), stretch.symbols.len());
                 if self.languages.is_empty(language) {
-                    self.first_empty.get_or_insert(EmptyStretch { start, stretch, language });
+                    self.first_unmatchable.get_or_insert(UnmatchableStretch { start, stretch, language });
                     continue;
                 }
                 // An earlier stretch with the same language and end goes on in all the same ways.
@@ -197,19 +199,19 @@ impl Builder<'_, '_> {
 
     /// Adds the normal form ⟨∅⟩, if some word has it.
     fn finish(mut self) -> Limited<NormalForms> {
-        if let Some(empty) = &self.first_empty {
+        if let Some(empty) = &self.first_unmatchable {
             let end =
                 self.positions.state_in(&mut self.respelling.nfa, Position::AfterEmptyGoal, self.budget)?;
             self.respelling.nfa[end].accepting = true;
             let original = word_through(self.cut.words, empty);
             self.respelling.add_replacement(StateId::START, empty.language.letter(), original, end);
         }
-        Ok(NormalForms { respelling: self.respelling, has_empty_goal: self.first_empty.is_some() })
+        Ok(NormalForms { respelling: self.respelling, has_empty_goal: self.first_unmatchable.is_some() })
     }
 }
 
 /// Some word of `words` that has the stretch `empty`: a way to its start, itself, and a way to an end.
-fn word_through(words: &Dfa, empty: &EmptyStretch) -> Word {
+fn word_through(words: &Dfa, empty: &UnmatchableStretch) -> Word {
     let mut ways_to_start = Nfa::clone(words);
     words.state_ids().for_each(|state| ways_to_start[state].accepting = state == empty.start);
     let mut word = Symbol::word_of(ways_to_start.least_word().unwrap_or_default());

@@ -2,7 +2,8 @@
 //!
 //! - One that matches just one sequence of edges becomes those edges: `"a . b"` becomes `a . b`.
 //! - Of the others, all with the same language become the first that was met: after `"a*"`, also
-//!   `"EPS + a . a*"` becomes `"a*"`. That goes for `"EPS"` too, as a respelling has no empty moves.
+//!   `"EPS + a . a*"` becomes `"a*"`. `"EPS"` matches just one sequence too, the empty one, but it
+//!   stays a symbol by this rule, since a respelling must have no empty moves.
 //!
 //! This takes one automaton for each symbol, however many words K has. It settles the usual case of two
 //! sets that write the same thing differently, and leaves the second pass fewer suspects and more
