@@ -255,3 +255,16 @@ fn a_picture_shows_a_function_a_filter_or_a_witness() {
     on(&source, &["graph", "--function=mian"]).says(2, &["did you mean `main`"]);
     on(&source, &["graph", "--format=json", "--function=main"]).says(2, &["--format dot"]);
 }
+
+#[test]
+fn counting_minimized_pairs_agrees_with_listing_them() {
+    // A thread makes all pairs possible, three quoted symbols make a sample of runs show that, and the
+    // goals are too many for the exact comparison.
+    let branches: String = (0..10).map(|n| format!("if (x > {n}) {{ if (x == 20) ext(); }}\n")).collect();
+    let source = format!(
+        "int x; void ext(void); int pthread_create();\nvoid t(void) {{ {branches} }}\nint main(void) {{ pthread_create(t); }}"
+    );
+    let spec = r#"cover @CONDITIONEDGE . ("NOT(@CALL(ext))*" + "NOT(@EXIT(t))*" + "ID*") . @CONDITIONEDGE"#;
+    let listed = on(&source, &["compile", "--minimize", "--format=jsonl", "-e", spec]).lines_of("goal").len();
+    assert_eq!((listed, on(&source, &["count", "--minimize", "-e", spec]).ok().as_str()), (4_400, "4400\n"));
+}

@@ -239,10 +239,11 @@ impl Implications for Rules<'_> {
         self.are_complete
     }
 
-    /// A longer prefix is followed by a block or by nothing that the rules know, and a walk decides blocks
-    /// by [`Self::dropped_in`].
     fn may_drop_behind(&self, prefix: &[Symbol]) -> bool {
-        prefix.len() < PairPrefix::LENGTH && prefix.first().is_none_or(|&first| Some(first) == self.opening)
+        let leads_to_pairs =
+            || self.listing.state_after(prefix).is_some_and(|state| self.seconds.contains_key(&state));
+        prefix.first().is_none_or(|&first| Some(first) == self.opening)
+            && (prefix.len() < PairPrefix::LENGTH || (prefix.len() == PairPrefix::LENGTH && leads_to_pairs()))
     }
 
     fn drops(&self, _: &[Symbol]) -> bool {
