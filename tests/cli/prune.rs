@@ -268,3 +268,21 @@ fn counting_minimized_pairs_agrees_with_listing_them() {
     let listed = on(&source, &["compile", "--minimize", "--format=jsonl", "-e", spec]).lines_of("goal").len();
     assert_eq!((listed, on(&source, &["count", "--minimize", "-e", spec]).ok().as_str()), (4_400, "4400\n"));
 }
+
+#[test]
+fn a_library_may_be_unloaded_and_loaded_again() {
+    let library = "__attribute__((constructor)) static void first(void) {}
+        __attribute__((destructor)) static void last(void) {}
+        void f(void) {}
+        static void unused(void) {}\n";
+    let (reloaded, found_by_name) = ("@ENTRY(last) -> @ENTRY(first)", "@ENTRY(f)");
+    assert_kept(library, &[(reloaded, 1), ("@ENTRY(last) -> @ENTRY(f)", 1), ("@ENTRY(unused)", 0)]);
+    let with_main =
+        |body: &str| format!("{library}void *dlopen(), *dlsym(), other(); int main(void) {{ {body} }}");
+    assert_kept(&with_main("other();"), &[(reloaded, 0), (found_by_name, 0)]);
+    assert_kept(&with_main("dlopen(0, 0);"), &[(reloaded, 1), (found_by_name, 0)]);
+    assert_kept(
+        &with_main("((void (*)(void))dlsym(0, 0))();"),
+        &[(found_by_name, 1), ("@ENTRY(unused)", 0), ("@ENTRY(main) -> @ENTRY(main)", 0)],
+    );
+}

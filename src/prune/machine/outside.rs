@@ -6,7 +6,8 @@
 //! start: any constructors --> client: the entry function --> ending: any destructors and callbacks
 //! ```
 //!
-//! A library has no entry function. Its client calls any of its functions, any number of times.
+//! A library has no entry function. Its client calls any of its functions, any number of times. The client
+//! may also unload it and load it again, so its constructors and destructors are among those functions.
 //!
 //! The functions that can run for one reason hang on one *hub*: a made-up function that calls any one of
 //! them. Each external call then calls the hub of the callbacks, and not each callback, so the number of
@@ -19,7 +20,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::draft::{Callee, Draft, Scope};
 use super::model::Point;
 use crate::base::table::Table;
-use crate::program::{Function, NodeId};
+use crate::program::{EdgeKind, Function, NodeId, Program};
+
+/// These run the constructors or the destructors of a shared library, which may be a part of the program.
+const LOADERS: [&str; 3] = ["dlopen", "dlmopen", "dlclose"];
+/// These give the address of any function that is not static.
+const SYMBOL_FINDERS: [&str; 2] = ["dlsym", "dlvsym"];
 
 /// The points that were added for the world outside. `Machine` describes those that it keeps.
 pub(super) struct Outside {
@@ -49,6 +55,7 @@ struct Hubs {
     callbacks: Option<Callee>,
     /// What may run between any two edges.
     interrupts: Option<Callee>,
+    /// What runs before the entry function.
     constructors: Option<Callee>,
     destructors: Option<Callee>,
 }
@@ -84,7 +91,7 @@ pub(super) fn add_outside(draft: &mut Draft) -> Outside {
 
     let outside = Outside {
         start,
-        restarts: program.start().is_none() && start == client,
+        restarts: program.start().is_none(),
         unwinding,
         interrupts: hubs.interrupts.map(|hub| hub.entry),
         callbacks: hubs.callbacks.map(|hub| hub.entry).into_iter().chain([ending]).collect(),
@@ -126,13 +133,32 @@ fn add_hubs(draft: &mut Draft) -> Hubs {
         let exported = add_hub(draft, |function| is_library && !function.is_static);
         return Hubs { exported, callbacks: None, interrupts: None, constructors: None, destructors: None };
     }
+    let program = draft.program;
+    let runs_on_loading = |function: &Function| function.constructor || function.destructor;
+    let loads_libraries =
+        program.functions().any(|(_, function)| runs_on_loading(function)) && calls_any(program, &LOADERS);
+    // In a library, a call through a pointer can get to any of these functions as it is.
+    let looks_up_names = !is_library && calls_any(program, &SYMBOL_FINDERS);
+    let is_called_back = |function: &Function| {
+        function.address_taken
+            || (loads_libraries && runs_on_loading(function))
+            || (looks_up_names && !function.is_static && Some(function.entry) != program.start())
+    };
     Hubs {
-        exported: add_hub(draft, |function| is_library && (!function.is_static || function.address_taken)),
-        callbacks: add_hub(draft, |function| function.address_taken),
-        interrupts: add_hub(draft, |function| function.cleanup || (has_signals && function.address_taken)),
-        constructors: add_hub(draft, |function| function.constructor),
+        exported: add_hub(draft, |function| {
+            is_library && (!function.is_static || function.address_taken || runs_on_loading(function))
+        }),
+        callbacks: add_hub(draft, is_called_back),
+        interrupts: add_hub(draft, |function| function.cleanup || (has_signals && is_called_back(function))),
+        constructors: add_hub(draft, |function| !is_library && function.constructor),
         destructors: add_hub(draft, |function| function.destructor),
     }
+}
+
+/// Whether the program calls an external function with one of these `names`.
+fn calls_any(program: &Program, names: &[&str]) -> bool {
+    let mut external_calls = program.edges().filter(|(_, edge)| edge.kind == EdgeKind::ExternalCall);
+    external_calls.any(|(id, _)| program.edge_callee(id).is_some_and(|callee| names.contains(&callee)))
 }
 
 fn add_hub(draft: &mut Draft, belongs: impl Fn(&Function) -> bool) -> Option<Callee> {

@@ -59,7 +59,9 @@ impl<'a> Interpreter<'a> {
         self.some(|function| function.constructor)?;
         match self.program.functions().find(|(_, function)| Some(function.entry) == self.program.start()) {
             Some((_, main)) => self.call(main)?,
-            None => (0..4).try_for_each(|_| self.some(|function| !function.is_static))?,
+            None => (0..4).try_for_each(|_| {
+                self.some(|function| !function.is_static || function.constructor || function.destructor)
+            })?,
         }
         self.exit()
     }
