@@ -33,6 +33,8 @@ impl Level {
 
 /// The level of each lint at each place. A statement's comment wins over the file's, and that over the settings.
 pub struct Levels<'a> {
+    /// The name of the specification's file.
+    file: &'a str,
     settings: &'a BTreeMap<String, Level>,
     whole_file: FxHashMap<&'static str, Level>,
     /// For each lint, the statements that set it, in file order.
@@ -49,7 +51,7 @@ struct Directive {
 impl<'a> Levels<'a> {
     /// Reads the comments, which may name the `known` lints. Those without effect are added to `problems`.
     pub fn new(
-        subject: &Subject,
+        subject: &Subject<'a>,
         settings: &'a BTreeMap<String, Level>,
         known: &[&'static str],
         problems: &mut Vec<Diagnostic>,
@@ -57,8 +59,12 @@ impl<'a> Levels<'a> {
         /// Nobody reads more diagnostics than this.
         const MOST_PROBLEMS: usize = 200;
         let (text, parsed) = (subject.source.text(), &subject.parsed);
-        let mut levels =
-            Self { settings, whole_file: FxHashMap::default(), statements: FxHashMap::default() };
+        let mut levels = Self {
+            file: subject.source.name(),
+            settings,
+            whole_file: FxHashMap::default(),
+            statements: FxHashMap::default(),
+        };
         let statements = parsed.spec.statements.iter().map(|statement| statement.span);
         let mut items: Vec<Span> = statements.chain(parsed.macros.iter().map(|found| found.span)).collect();
         items.sort_by_key(|span| span.start);
@@ -97,7 +103,10 @@ impl<'a> Levels<'a> {
     /// The diagnostic at its level, or `None` if it is allowed.
     pub fn apply(&self, diagnostic: Diagnostic) -> Option<Diagnostic> {
         let name = diagnostic.code.name;
-        let local = self.statements.get(name).zip(diagnostic.span()).and_then(|(items, span)| {
+        // A place in another file lies in no statement, whatever its offset.
+        let is_in_this_file = diagnostic.source.as_ref().is_none_or(|source| source.name() == self.file);
+        let place = diagnostic.span().filter(|_| is_in_this_file);
+        let local = self.statements.get(name).zip(place).and_then(|(items, span)| {
             let before = &items[..items.partition_point(|(item, _)| item.start <= span.start)];
             before.last().filter(|(item, _)| span.start < item.end).map(|&(_, level)| level)
         });

@@ -81,3 +81,12 @@ fn explain_knows_the_codes() {
     );
     fqlc(&["explain", "sintax"]).says(2, &["did you mean `syntax`?"]);
 }
+
+#[test]
+fn a_statements_comment_does_not_reach_into_another_file() {
+    let folder = Folder::with(&[("s.fql", "cover @CALLS + @ENTRY(main) // fqlc: allow(stray-byte)")]);
+    folder.write("p.i", b"/* \xc3\xa9\xc3\xa9 \xff */ void f(void); int main(void) { f(); }");
+    folder.run(&["check", "s.fql", "p.i"]).says(0, &["warning[stray-byte]"]);
+    folder.write("s.fql", "cover @CALLS // fqlc: allow-file(stray-byte)");
+    folder.run(&["check", "s.fql", "p.i", "--deny", "warnings"]).says(0, &[]);
+}
