@@ -57,7 +57,7 @@
 //! # Limits
 //!
 //! No result depends on the clock. Effort is counted as *work*, one unit for about one configuration that
-//! is looked at. Memory is estimated in *cells* of eight bytes, which [`Budget::cells`] holds to a
+//! is looked at. Memory is estimated in *cells* of about one machine word, which [`Budget::cells`] holds to a
 //! multiple of the limit on states.
 //!
 //! [`Budget::cells`]: crate::base::limits::Budget::cells
@@ -66,7 +66,6 @@ mod adjacency;
 mod block;
 mod configuration;
 mod implications;
-mod legacy;
 mod machine;
 mod minimize;
 mod monitor;
@@ -83,10 +82,7 @@ mod walk;
 mod witness;
 
 pub use adjacency::may_follow;
-#[allow(unused_imports)]
-pub use legacy::Executions;
 pub use pruner::{Obstacle, Pruner};
-#[allow(unused_imports)]
 pub use questions::{for_each_possible, reachable_edges, witness_of};
 pub use sieve::{Interruption, Observer, Sieve, Sifting, Sink, Summary};
 pub use walk::Verdict;

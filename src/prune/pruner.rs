@@ -34,7 +34,6 @@ pub struct Pruner<'m> {
     may_end_anywhere: bool,
     /// Made when [`Self::obstacle`] is first asked.
     explainers: Option<Box<Explainers<'m>>>,
-    pub(super) listing: Option<Arc<crate::rsrl::Listing>>,
 }
 
 /// Two pruners without a `passing` clause. Each keeps the sets for its last word, and they are asked
@@ -64,12 +63,7 @@ impl<'m> Pruner<'m> {
     ) -> Limited<Self> {
         let monitor = Monitor::new(machine, phi, passing, budget)?;
         let may_end_anywhere = monitor.may_end_anywhere();
-        Ok(Self {
-            runs: Runs::new(monitor, passing.cloned()),
-            may_end_anywhere,
-            explainers: None,
-            listing: None,
-        })
+        Ok(Self { runs: Runs::new(monitor, passing.cloned()), may_end_anywhere, explainers: None })
     }
 
     /// A new pruner for the same words under another `passing` clause.

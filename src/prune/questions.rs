@@ -15,7 +15,6 @@ use crate::rsrl::{Substitution, Symbol};
 
 /// Calls `visit` with the index of each possible goal among `indexes`, in order, until it breaks. A
 /// starred set has no indexes.
-#[allow(dead_code)]
 pub fn for_each_possible(
     program: &Program,
     query: &Query,
@@ -30,7 +29,6 @@ pub fn for_each_possible(
 }
 
 /// The edges that some run can take: those whose goals in `cover ID` are possible.
-#[allow(dead_code)]
 pub fn reachable_edges(program: &Program, budget: &Budget) -> Limited<RangeSet> {
     let phi = Substitution::new(program.edge_count(), RangeSet::default());
     let anything = phi.add(Pattern::letters(phi.edges()).star());
