@@ -42,7 +42,7 @@ pub struct Levels<'a> {
 }
 
 /// What a comment that starts with `fqlc:` says.
-struct Directive {
+struct LevelComment {
     level: Level,
     is_for_whole_file: bool,
     lints: Vec<&'static str>,
@@ -72,10 +72,10 @@ impl<'a> Levels<'a> {
             let content = text[comment.range()].trim_start_matches(['/', '*']).trim_start();
             let Some(directive) = content.strip_prefix("fqlc:") else { continue };
             match read_directive(directive, known) {
-                Ok(Directive { level, is_for_whole_file: true, lints }) => {
+                Ok(LevelComment { level, is_for_whole_file: true, lints }) => {
                     levels.whole_file.extend(lints.into_iter().map(|lint| (lint, level)))
                 }
-                Ok(Directive { level, is_for_whole_file: false, lints }) => {
+                Ok(LevelComment { level, is_for_whole_file: false, lints }) => {
                     let Some(item) = item_of(comment, &items, text) else { continue };
                     for lint in lints {
                         levels.statements.entry(lint).or_default().push((item, level));
@@ -132,7 +132,7 @@ fn item_of(comment: Span, items: &[Span], text: &str) -> Option<Span> {
 }
 
 /// Reads text such as `allow-file(no-goals, unused-name)`. A reason may follow the `)`.
-fn read_directive(directive: &str, known: &[&'static str]) -> Fallible<Directive> {
+fn read_directive(directive: &str, known: &[&'static str]) -> Fallible<LevelComment> {
     let malformed = || {
         Diagnostic::new(&LINT_COMMENT, "this comment does not set a level")
             .with_help("write it as in `// fqlc: allow(unused-name)`, or with `warn`, `deny` or `allow-file`")
@@ -152,7 +152,7 @@ fn read_directive(directive: &str, known: &[&'static str]) -> Fallible<Directive
         })
     };
     let lints = list.split(',').map(str::trim).map(lint_named).collect::<Fallible<_>>()?;
-    Ok(Directive { level, is_for_whole_file: for_file.is_some(), lints })
+    Ok(LevelComment { level, is_for_whole_file: for_file.is_some(), lints })
 }
 
 #[cfg(test)]

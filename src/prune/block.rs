@@ -6,7 +6,7 @@
 use crate::automata::{Dfa, RangeSet, StateId};
 use crate::rsrl::{Substitution, Symbol, Word};
 
-pub struct Block {
+pub struct GoalBlock {
     pub edges: RangeSet,
     /// The same edges by position.
     pub members: Vec<Symbol>,
@@ -14,7 +14,7 @@ pub struct Block {
     pub ending: Option<Symbol>,
 }
 
-impl Block {
+impl GoalBlock {
     /// The words from `state` of K on, if they form a block.
     pub fn at(words: &Dfa, state: StateId, phi: &Substitution) -> Option<Self> {
         let only_move = |state: StateId| match &words[state].moves[..] {

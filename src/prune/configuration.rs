@@ -1,4 +1,4 @@
-//! Where runs can be: a point of the machine, a state of the monitor, and a set of stacks.
+//! Where runs can be: a point of the machine, a state of the matcher, and a set of stacks.
 //!
 //! Under recursion there are infinitely many stacks, so they are never listed. A [`StackId`] stands for
 //! a whole set of them. It has a list of [`Caller`]s, each of which is a site that may be on top, with the
@@ -11,7 +11,7 @@
 //! So the lists form a finite automaton that reads a stack from the top.
 
 use super::machine::{Point, SiteId};
-use super::monitor::MonitorState;
+use super::matcher::MatcherState;
 
 /// A set of stacks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -40,13 +40,13 @@ pub struct Caller {
 /// The sorted callers of each [`StackId`], by its index.
 pub type Stacks = [Box<[Caller]>];
 
-/// The runs that are at one point, with the monitor in one state, and with any stack of a set.
+/// The runs that are at one point, with the matcher in one state, and with any stack of a set.
 ///
 /// They sort by their point first, so those at one point lie side by side in a sorted list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Configuration {
     pub point: Point,
-    pub state: MonitorState,
+    pub state: MatcherState,
     pub stack: StackId,
 }
 
@@ -55,5 +55,5 @@ pub struct Configuration {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Head {
     pub point: Point,
-    pub state: MonitorState,
+    pub state: MatcherState,
 }

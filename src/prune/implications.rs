@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::block::Block;
+use super::block::GoalBlock;
 use super::pruner::Pruner;
 use super::shared_set::SharedSet;
 use crate::automata::Limited;
@@ -26,7 +26,7 @@ pub trait Implications {
         &self,
         pruner: &mut Pruner,
         prefix: &[Symbol],
-        block: &Block,
+        block: &GoalBlock,
         possible: &SharedSet,
     ) -> Limited<FixedBitSet>;
 

@@ -16,7 +16,7 @@
 //! - `b . "NOT(c)*" . d` is impossible too, although the graph has such a path: into the first call of `f`,
 //!   and out by the return edge of the second. Returns must match calls, so a search needs stacks.
 //! - The goal `c` is *implied* by the goal `d`, since every run takes `c` before `d`. The converse fails
-//!   even without the `if`, since a run may crash at any step.
+//!   even without the `if`, since a run may crash after any edge.
 //!
 //! Nothing here knows of values: `x` may be true or false each time, so a possible goal may still be
 //! infeasible. But a goal that a real execution covers is never called impossible.
@@ -25,9 +25,9 @@
 //!
 //! 1. [`machine`] turns the program into a pushdown machine. It adds what the graph has no edges for,
 //!    such as callbacks and `longjmp`, so that every real execution is one of its runs.
-//! 2. [`monitor`] is a finite automaton that reads a run's edges. It follows one symbol of the goal at a
+//! 2. [`matcher`] is a finite automaton that reads a run's edges. It follows one symbol of the goal at a
 //!    time, and the `passing` clause throughout.
-//! 3. A [`configuration`] says where a run is: its point in the machine, the monitor's state, and its stack.
+//! 3. A [`configuration`] says where a run is: its point in the machine, the matcher's state, and its stack.
 //! 4. [`runs`] starts with the set that holds the first configuration, and takes that set through the
 //!    goal's symbols. For `b -> a` it is first everything that a run can get to, then just the point
 //!    behind `b`, then all that can follow that, and so on. If the set becomes empty, the goal is impossible.
@@ -67,8 +67,8 @@ mod block;
 mod configuration;
 mod implications;
 mod machine;
+mod matcher;
 mod minimize;
-mod monitor;
 mod pruner;
 mod questions;
 mod reach;

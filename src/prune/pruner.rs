@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::block::Block;
+use super::block::GoalBlock;
 use super::machine::Machine;
-use super::monitor::{Monitor, Phase};
+use super::matcher::{Matcher, Phase};
 use super::reach::{Aim, MOST_PASSING_STATES};
-use super::runs::{Runs, SetId};
+use super::runs::{PrefixRuns, SetId};
 use super::shared_set::SharedSet;
 use crate::automata::{Limited, Pattern, RangeSet};
 use crate::base::limits::Budget;
@@ -29,8 +29,8 @@ pub enum Obstacle {
 /// Answers for any words over one φ, under one `passing` clause. It remembers what it finds, and words
 /// that are asked in the order of a listing share most of the work.
 pub struct Pruner<'m> {
-    pub(super) runs: Runs<'m>,
-    /// See [`Monitor::may_end_anywhere`].
+    pub(super) runs: PrefixRuns<'m>,
+    /// See [`Matcher::may_end_anywhere`].
     may_end_anywhere: bool,
     /// Made when [`Self::obstacle`] is first asked.
     explainers: Option<Box<Explainers<'m>>>,
@@ -61,9 +61,9 @@ impl<'m> Pruner<'m> {
         passing: Option<&Pattern>,
         budget: &Budget,
     ) -> Limited<Self> {
-        let monitor = Monitor::new(machine, phi, passing, budget)?;
-        let may_end_anywhere = monitor.may_end_anywhere();
-        Ok(Self { runs: Runs::new(monitor, passing.cloned()), may_end_anywhere, explainers: None })
+        let matcher = Matcher::new(machine, phi, passing, budget)?;
+        let may_end_anywhere = matcher.may_end_anywhere();
+        Ok(Self { runs: PrefixRuns::new(matcher, passing.cloned()), may_end_anywhere, explainers: None })
     }
 
     /// A new pruner for the same words under another `passing` clause.
@@ -72,11 +72,11 @@ impl<'m> Pruner<'m> {
     }
 
     pub(super) fn machine(&self) -> &'m Machine {
-        self.runs.monitor.machine
+        self.runs.matcher.machine
     }
 
     pub(super) fn phi(&self) -> &Arc<Substitution> {
-        &self.runs.monitor.phi
+        &self.runs.matcher.phi
     }
 
     pub(super) fn passing(&self) -> Option<&Pattern> {
@@ -84,27 +84,27 @@ impl<'m> Pruner<'m> {
     }
 
     pub(super) fn budget(&self) -> &Budget {
-        &self.runs.monitor.budget
+        &self.runs.matcher.budget
     }
 
     /// The effort so far, in a unit that does not depend on the computer: about one for each configuration.
     pub fn work(&self) -> u64 {
-        self.runs.monitor.work
+        self.runs.matcher.work
     }
 
     pub(super) fn add_work(&mut self, work: u64) {
-        self.runs.monitor.work += work;
+        self.runs.matcher.work += work;
     }
 
     /// False only if no real execution covers the goal `word`.
     pub fn is_possible(&mut self, word: &[Symbol]) -> Limited<bool> {
-        let (stem, last) = self.runs.monitor.split_last_phase(word);
+        let (stem, last) = self.runs.matcher.split_last_phase(word);
         let set = self.runs.after(stem)?;
         if set == SetId::EMPTY {
             return Ok(false);
         }
         // The usual case: the goal ends in `"ID*"`, and the run may crash at once.
-        if self.may_end_anywhere && self.runs.monitor.may_be_skipped(last)? {
+        if self.may_end_anywhere && self.runs.matcher.may_be_skipped(last)? {
             return Ok(true);
         }
         Ok(!self.runs.reach(set, last, Aim::End)?.is_empty())
@@ -149,7 +149,7 @@ impl<'m> Pruner<'m> {
     }
 
     fn answer_behind(&mut self, prefix: &[Symbol], aim: Aim) -> Limited<SharedSet> {
-        let (stem, last) = self.runs.monitor.split_last_phase(prefix);
+        let (stem, last) = self.runs.matcher.split_last_phase(prefix);
         match self.runs.after(stem)? {
             SetId::EMPTY => Ok(SharedSet::default()),
             set => self.runs.reach(set, last, aim),
@@ -157,13 +157,13 @@ impl<'m> Pruner<'m> {
     }
 
     /// The positions of the possible goals in the block behind `prefix`.
-    pub(super) fn possible_in(&mut self, prefix: &[Symbol], block: &Block) -> Limited<SharedSet> {
+    pub(super) fn possible_in(&mut self, prefix: &[Symbol], block: &GoalBlock) -> Limited<SharedSet> {
         if self.may_end_anywhere {
             return self.next_among(prefix, &block.edges);
         }
         if self
             .runs
-            .monitor
+            .matcher
             .passing_states_without_predicates()
             .is_some_and(|states| states <= MOST_PASSING_STATES)
         {

@@ -5,7 +5,7 @@ use std::ops::{ControlFlow, Range};
 use num_bigint::BigUint;
 
 use super::pruner::Pruner;
-use super::walk::{Request, Wanted, walk};
+use super::walk::{WalkRequest, WantedGoals, walk};
 use super::witness::{Witness, Witnesses};
 use crate::automata::{Limited, Pattern, RangeSet};
 use crate::base::limits::Budget;
@@ -23,7 +23,7 @@ pub fn for_each_possible(
     mut visit: impl FnMut(&BigUint) -> ControlFlow<()>,
 ) -> Limited<()> {
     let Some(listing) = query.listing() else { return Ok(()) };
-    let request = Request { indexes: Some(indexes), ..Request::all(Wanted::Kept) };
+    let request = WalkRequest { indexes: Some(indexes), ..WalkRequest::all(WantedGoals::Kept) };
     let mut pruner = pruner_for(program, query, budget)?;
     walk(listing, &mut pruner, None, &request, &mut |index, _, _| visit(index), &|_| {}).map(drop)
 }

@@ -19,7 +19,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::configuration::{Configuration, Head, StackId};
 use super::machine::{Machine, Move, Point, SiteId};
-use super::monitor::{Monitor, MonitorState, Phase};
+use super::matcher::{Matcher, MatcherState, Phase};
 use crate::automata::{Limited, Pattern};
 use crate::base::limits::Budget;
 use crate::program::{EdgeId, Program};
@@ -48,12 +48,12 @@ struct Arrival {
     /// The number of edges.
     length: u64,
     at: Configuration,
-    origin: Origin,
+    last_move: LastMove,
 }
 
 /// The last move of an arrival.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Origin {
+enum LastMove {
     Start,
     Moved(Departure),
     /// A call, made by the nearest caller.
@@ -74,7 +74,7 @@ struct Departure {
 
 /// The calls that start with one head in one layer. Each has a [`StackId`] of its own.
 #[derive(Default)]
-struct Frame {
+struct CallFrame {
     /// The length of the shortest way into it.
     entered_at: u64,
     callers: Vec<FrameCaller>,
@@ -101,8 +101,8 @@ struct Layer {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct End {
     point: Point,
-    /// The monitor's state once the symbol has ended.
-    state: MonitorState,
+    /// The matcher's state once the symbol has ended.
+    state: MatcherState,
     arrival: ArrivalId,
 }
 
@@ -118,14 +118,14 @@ struct Frontier {
 
 /// Finds witnesses for any words over one φ, under one `passing` clause.
 pub struct Witnesses<'m> {
-    monitor: Monitor<'m>,
+    matcher: Matcher<'m>,
     /// The word that the layers are for.
     prefix: Word,
     /// By the number of symbols that are matched, so there is one more than `prefix` has symbols.
     layers: Vec<Layer>,
     arrivals: Vec<Arrival>,
     /// By [`StackId`].
-    frames: Vec<Frame>,
+    frames: Vec<CallFrame>,
 }
 
 impl<'m> Witnesses<'m> {
@@ -136,28 +136,28 @@ impl<'m> Witnesses<'m> {
         budget: &Budget,
     ) -> Limited<Self> {
         let machine = Machine::of_paths(program);
-        let monitor = Monitor::new(machine, phi, passing, budget)?;
-        let frames = vec![Frame::default()];
+        let matcher = Matcher::new(machine, phi, passing, budget)?;
+        let frames = vec![CallFrame::default()];
         let mut witnesses =
-            Self { monitor, prefix: Word::new(), layers: Vec::new(), arrivals: Vec::new(), frames };
+            Self { matcher, prefix: Word::new(), layers: Vec::new(), arrivals: Vec::new(), frames };
         let start =
-            Configuration { point: machine.start, state: MonitorState::START, stack: StackId::BOTTOM };
+            Configuration { point: machine.start, state: MatcherState::START, stack: StackId::BOTTOM };
         let mut frontier = witnesses.empty_frontier();
-        frontier.queue.push(Reverse(Arrival { length: 0, at: start, origin: Origin::Start }));
+        frontier.queue.push(Reverse(Arrival { length: 0, at: start, last_move: LastMove::Start }));
         witnesses.add_layer(frontier)?;
         Ok(witnesses)
     }
 
     /// `None` if no path matches. The path is connected, except between two calls into a library.
     pub fn shortest(&mut self, word: &[Symbol]) -> Limited<Option<Vec<EdgeId>>> {
-        let (stem, last) = self.monitor.split_last_phase(word);
+        let (stem, last) = self.matcher.split_last_phase(word);
         let shared = self.prefix.iter().zip(stem).take_while(|(old, new)| old == new).count();
         self.prefix.truncate(shared);
         self.layers.truncate(shared + 1);
         self.arrivals.truncate(self.layers[shared].arrival_count);
         self.frames.truncate(self.layers[shared].frame_count);
         for &symbol in &stem[shared..] {
-            let frontier = match self.monitor.phi.meaning(symbol) {
+            let frontier = match self.matcher.phi.meaning(symbol) {
                 Meaning::Edge(edge) => self.frontier_behind(EdgeId(edge))?,
                 Meaning::Node(node) => self.frontier_from(self.ends_at(Point(node)), Phase::Between),
                 Meaning::Postponed(_) => self.frontier_from(self.ends().to_vec(), Phase::Within(symbol)),
@@ -169,9 +169,9 @@ impl<'m> Witnesses<'m> {
         let mut frontier = self.frontier_from(self.ends().to_vec(), last);
         while let Some(id) = self.settle_next(&mut frontier)? {
             let Arrival { at, length, .. } = self.arrival(id);
-            if self.monitor.transitions(at.state)?.is_final {
+            if self.matcher.transitions(at.state)?.is_final {
                 // Nested calls can make the path exponentially longer than the search.
-                self.monitor.budget.states(usize::try_from(length).unwrap_or(usize::MAX))?;
+                self.matcher.budget.states(usize::try_from(length).unwrap_or(usize::MAX))?;
                 return Ok(Some(self.path_to(id)));
             }
         }
@@ -182,7 +182,7 @@ impl<'m> Witnesses<'m> {
         self.arrivals[id.0]
     }
 
-    fn frame_of(&self, id: ArrivalId) -> &Frame {
+    fn frame_of(&self, id: ArrivalId) -> &CallFrame {
         &self.frames[self.arrivals[id.0].at.stack.index()]
     }
 
@@ -204,7 +204,7 @@ impl<'m> Witnesses<'m> {
     fn frontier_from(&mut self, ends: Vec<End>, phase: Phase) -> Frontier {
         let mut frontier = self.empty_frontier();
         for end in ends {
-            let state = self.monitor.begin(end.state, phase);
+            let state = self.matcher.begin(end.state, phase);
             self.offer(&mut frontier, end.arrival, &Move::silent(end.point), state);
         }
         frontier
@@ -212,10 +212,10 @@ impl<'m> Witnesses<'m> {
 
     /// The start of the layer for the symbol `edge`: where the last layer's runs are once they have taken it.
     fn frontier_behind(&mut self, edge: EdgeId) -> Limited<Frontier> {
-        let (mut frontier, machine) = (self.empty_frontier(), self.monitor.machine);
+        let (mut frontier, machine) = (self.empty_frontier(), self.matcher.machine);
         for (from, step) in machine.taking(edge) {
             for end in self.ends_at(*from) {
-                for state in self.monitor.transitions(end.state)?.after_next_symbol(edge) {
+                for state in self.matcher.transitions(end.state)?.after_next_symbol(edge) {
                     self.offer(&mut frontier, end.arrival, step, state);
                 }
             }
@@ -223,7 +223,7 @@ impl<'m> Witnesses<'m> {
         for &(exit, site) in machine.returning_by(edge) {
             let Some(back) = machine.resume(site, exit) else { continue };
             for end in self.ends_at(exit) {
-                let transitions = self.monitor.transitions(end.state)?;
+                let transitions = self.matcher.transitions(end.state)?;
                 for caller in self.frame_of(end.arrival).callers.iter().filter(|caller| caller.site == site) {
                     let returned = |state| Reverse(self.returned(caller.call, end.arrival, &back, state));
                     frontier.queue.extend(transitions.after_next_symbol(edge).map(returned));
@@ -238,11 +238,11 @@ impl<'m> Witnesses<'m> {
         let mut ends = Vec::new();
         while let Some(arrival) = self.settle_next(&mut frontier)? {
             let Configuration { point, state, .. } = self.arrival(arrival).at;
-            ends.extend(self.monitor.transitions(state)?.ended.map(|state| End { point, state, arrival }));
+            ends.extend(self.matcher.transitions(state)?.ended.map(|state| End { point, state, arrival }));
         }
         ends.sort_unstable();
         self.layers.push(Layer { ends, arrival_count: self.arrivals.len(), frame_count: self.frames.len() });
-        self.monitor.budget.tick()
+        self.matcher.budget.tick()
     }
 
     /// Keeps the shortest arrival at a configuration that has none yet, and queues its successors.
@@ -252,13 +252,13 @@ impl<'m> Witnesses<'m> {
             return Ok(None);
         };
         let (id, Configuration { point, state, stack }) = (ArrivalId(self.arrivals.len()), arrival.at);
-        self.monitor.budget.cells(CELLS_PER_ARRIVAL * (self.arrivals.len() + frontier.queue.len()))?;
+        self.matcher.budget.cells(CELLS_PER_ARRIVAL * (self.arrivals.len() + frontier.queue.len()))?;
         self.arrivals.push(arrival);
         let frame = &mut self.frames[stack.index()];
-        if matches!(arrival.origin, Origin::Entered(_)) {
+        if matches!(arrival.last_move, LastMove::Entered(_)) {
             frame.entered_at = arrival.length;
         }
-        let (machine, transitions) = (self.monitor.machine, self.monitor.transitions(state)?);
+        let (machine, transitions) = (self.matcher.machine, self.matcher.transitions(state)?);
         if machine.is_exit(point) {
             // A frame of an earlier layer gains no more callers, and must stay as it is for the next goal.
             if stack.index() >= frontier.first_frame {
@@ -285,32 +285,32 @@ impl<'m> Witnesses<'m> {
         Ok(Some(id))
     }
 
-    /// Queues the arrival that `step`, a step or a call, leads to. It leaves the monitor in `state`.
-    fn offer(&mut self, frontier: &mut Frontier, from: ArrivalId, step: &Move, state: MonitorState) {
+    /// Queues the arrival that `step`, a step or a call, leads to. It leaves the matcher in `state`.
+    fn offer(&mut self, frontier: &mut Frontier, from: ArrivalId, step: &Move, state: MatcherState) {
         let Arrival { length, at: Configuration { mut stack, .. }, .. } = self.arrival(from);
         let departure = Departure { from, edge: step.edge };
-        let mut origin = Origin::Moved(departure);
+        let mut last_move = LastMove::Moved(departure);
         if let Some(site) = step.site {
             stack = *frontier.entered.entry(Head { point: step.to, state }).or_insert_with(|| {
-                self.frames.push(Frame::default());
+                self.frames.push(CallFrame::default());
                 StackId::at(self.frames.len() - 1)
             });
             self.frames[stack.index()].callers.push(FrameCaller { site, call: departure });
-            origin = Origin::Entered(departure);
+            last_move = LastMove::Entered(departure);
         }
         let length = length.saturating_add(step.edge.is_some().into());
         frontier.queue.push(Reverse(Arrival {
             length,
             at: Configuration { point: step.to, state, stack },
-            origin,
+            last_move,
         }));
     }
 
     /// Queues the arrivals of `caller` behind its call, whose callee has got to `exit`.
     fn resume(&mut self, frontier: &mut Frontier, caller: FrameCaller, exit: ArrivalId) -> Limited<()> {
         let Configuration { point, state, .. } = self.arrival(exit).at;
-        if let Some(back) = self.monitor.machine.resume(caller.site, point) {
-            let transitions = self.monitor.transitions(state)?;
+        if let Some(back) = self.matcher.machine.resume(caller.site, point) {
+            let transitions = self.matcher.transitions(state)?;
             let returned = |state| Reverse(self.returned(caller.call, exit, &back, state));
             frontier.queue.extend(transitions.after(state, back.edge).map(returned));
         }
@@ -318,27 +318,27 @@ impl<'m> Witnesses<'m> {
     }
 
     /// The arrival that makes `call`, goes through the callee to `exit`, and returns by the move `back`.
-    fn returned(&self, call: Departure, exit: ArrivalId, back: &Move, state: MonitorState) -> Arrival {
+    fn returned(&self, call: Departure, exit: ArrivalId, back: &Move, state: MatcherState) -> Arrival {
         let caller = self.arrival(call.from);
         let within_callee = self.arrival(exit).length.saturating_sub(self.frame_of(exit).entered_at);
         let call_and_return = u64::from(call.edge.is_some()) + u64::from(back.edge.is_some());
         Arrival {
             length: caller.length.saturating_add(within_callee).saturating_add(call_and_return),
             at: Configuration { point: back.to, state, stack: caller.at.stack },
-            origin: Origin::Returned { call, exit: Departure { from: exit, edge: back.edge } },
+            last_move: LastMove::Returned { call, exit: Departure { from: exit, edge: back.edge } },
         }
     }
 
-    /// Follows the origins backwards. That enters a call by its return, and must leave it by the call that
+    /// Follows the last moves backwards. That enters a call by its return, and must leave it by the call that
     /// belongs to this return, which need not be the nearest caller's.
     fn path_to(&self, mut id: ArrivalId) -> Vec<EdgeId> {
         let (mut path, mut open_calls) = (Vec::new(), Vec::new());
         loop {
-            let departure = match self.arrival(id).origin {
-                Origin::Start => break,
-                Origin::Moved(departure) => departure,
-                Origin::Entered(nearest) => open_calls.pop().unwrap_or(nearest),
-                Origin::Returned { call, exit } => {
+            let departure = match self.arrival(id).last_move {
+                LastMove::Start => break,
+                LastMove::Moved(departure) => departure,
+                LastMove::Entered(nearest) => open_calls.pop().unwrap_or(nearest),
+                LastMove::Returned { call, exit } => {
                     open_calls.push(call);
                     exit
                 }

@@ -80,20 +80,20 @@ fn up_to_an_arrow<'a>(
 
 /// The edges with which the runs of an expression start and end, and perhaps more.
 #[derive(Clone, Default)]
-struct Ends {
+struct OuterEdges {
     first: RangeSet,
     last: RangeSet,
     /// Whether it may match without any edge.
     may_be_skipped: bool,
 }
 
-/// Works out the [`Ends`] of expressions. `None` always means that they are not known.
+/// Works out the [`OuterEdges`] of expressions. `None` always means that they are not known.
 struct Finder<'a> {
     subject: &'a Subject<'a>,
     budget: Budget,
     /// By the expression's address. Each `let` name may use the previous one twice, so without this the
     /// work could double with each.
-    known: FxHashMap<*const Expr, Option<Ends>>,
+    known: FxHashMap<*const Expr, Option<OuterEdges>>,
 }
 
 impl Finder<'_> {
@@ -111,7 +111,7 @@ impl Finder<'_> {
     fn outermost_edges<'e>(
         &mut self,
         parts: impl Iterator<Item = &'e Expr>,
-        side: fn(Ends) -> RangeSet,
+        side: fn(OuterEdges) -> RangeSet,
     ) -> Option<RangeSet> {
         let mut edges = RangeSet::default();
         for part in parts {
@@ -125,15 +125,15 @@ impl Finder<'_> {
         None
     }
 
-    fn ends(&mut self, expr: &Expr) -> Option<Ends> {
+    fn ends(&mut self, expr: &Expr) -> Option<OuterEdges> {
         let ends = self.unpaid_ends(expr)?;
         self.budget.spend(steps_to_combine(&ends.first) + steps_to_combine(&ends.last)).ok()?;
         Some(ends)
     }
 
-    fn unpaid_ends(&mut self, expr: &Expr) -> Option<Ends> {
+    fn unpaid_ends(&mut self, expr: &Expr) -> Option<OuterEdges> {
         if let Some(edges) = self.subject.lowered.trace.filter(expr) {
-            return Some(Ends { first: edges.clone(), last: edges.clone(), may_be_skipped: false });
+            return Some(OuterEdges { first: edges.clone(), last: edges.clone(), may_be_skipped: false });
         }
         if let Some(known) = self.known.get(&std::ptr::from_ref(expr)) {
             return known.clone();
@@ -143,28 +143,29 @@ impl Finder<'_> {
         ends
     }
 
-    fn compound_ends(&mut self, expr: &Expr) -> Option<Ends> {
+    fn compound_ends(&mut self, expr: &Expr) -> Option<OuterEdges> {
         match &expr.kind {
             ExprKind::Epsilon
             | ExprKind::Predicate(_)
             | ExprKind::Endpoints { .. }
             | ExprKind::Apply { operator: Operator::Nodes, .. } => {
-                Some(Ends { may_be_skipped: true, ..Ends::default() })
+                Some(OuterEdges { may_be_skipped: true, ..OuterEdges::default() })
             }
             ExprKind::Quoted(inner) | ExprKind::Parenthesized(inner) => self.ends(inner),
             ExprKind::Repeat { body, repetition, .. } => {
                 let is_needed = matches!(repetition, Repetition::AtLeast(1..) | Repetition::Exactly(1..));
-                self.ends(body).map(|ends| Ends { may_be_skipped: ends.may_be_skipped || !is_needed, ..ends })
+                self.ends(body)
+                    .map(|ends| OuterEdges { may_be_skipped: ends.may_be_skipped || !is_needed, ..ends })
             }
             ExprKind::Sum(parts) => {
-                let all: Vec<Ends> = parts.iter().map(|part| self.ends(part)).collect::<Option<_>>()?;
-                Some(Ends {
+                let all: Vec<OuterEdges> = parts.iter().map(|part| self.ends(part)).collect::<Option<_>>()?;
+                Some(OuterEdges {
                     first: RangeSet::union_of(all.iter().map(|ends| &ends.first)),
                     last: RangeSet::union_of(all.iter().map(|ends| &ends.last)),
                     may_be_skipped: all.iter().any(|ends| ends.may_be_skipped),
                 })
             }
-            ExprKind::Sequence { parts, joints } => Some(Ends {
+            ExprKind::Sequence { parts, joints } => Some(OuterEdges {
                 first: self.first_edges(parts, joints)?,
                 last: self.last_edges(parts, joints)?,
                 may_be_skipped: false,

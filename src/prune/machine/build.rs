@@ -1,10 +1,10 @@
-//! Makes the machine of a program: fills a draft, and turns its strides into tables of moves.
+//! Makes the machine of a program: fills a blueprint, and turns its strides into tables of moves.
 
 use fixedbitset::FixedBitSet;
 
-use super::draft::{Callee, Draft, Scope, Stride};
+use super::blueprint::{Blueprint, Callee, MachineKind, Stride};
 use super::edges::add_edges;
-use super::model::{Machine, Move, Point, Return, Site, SiteId};
+use super::model::{CallSite, Machine, Move, Point, Return, SiteId};
 use super::operands::add_other_orders;
 use super::outside::{Outside, add_outside};
 use crate::automata::RangeSet;
@@ -18,47 +18,48 @@ struct OfPaths(Machine);
 impl Machine {
     /// The machine that has every real execution among its runs. It is built once for each program.
     pub fn of_executions(program: &Program) -> &Self {
-        &program.derived(|| OfExecutions(build(program, Scope::Executions))).0
+        &program.derived(|| OfExecutions(build(program, MachineKind::Executions))).0
     }
 
     /// The machine whose runs are just the paths of the graph in which returns match calls.
     pub fn of_paths(program: &Program) -> &Self {
-        &program.derived(|| OfPaths(build(program, Scope::Paths))).0
+        &program.derived(|| OfPaths(build(program, MachineKind::Paths))).0
     }
 }
 
-fn build(program: &Program, scope: Scope) -> Machine {
-    let mut draft = Draft::new(program, scope);
-    let strides_by_edge = add_edges(&mut draft);
-    if scope == Scope::Executions {
-        add_other_orders(&mut draft, &strides_by_edge);
+fn build(program: &Program, kind: MachineKind) -> Machine {
+    let mut blueprint = Blueprint::new(program, kind);
+    let strides_by_edge = add_edges(&mut blueprint);
+    if kind == MachineKind::Executions {
+        add_other_orders(&mut blueprint, &strides_by_edge);
     }
-    let outside = add_outside(&mut draft);
+    let outside = add_outside(&mut blueprint);
     let threads = outside.threads;
 
-    let mut machine = finish(draft, outside);
+    let mut machine = finish(blueprint, outside);
     machine.thread_edges = machine.edges_from(threads.as_slice());
     machine.thread_nodes = program.nodes_of(&machine.thread_edges);
     machine
 }
 
 /// Cuts each call into a move that pushes a site, and that site. Leaves threads out.
-fn finish(draft: Draft, outside: Outside) -> Machine {
-    let (node_count, edge_count) = (draft.program.node_count(), draft.program.edge_count() as usize);
-    let point_count = draft.point_count() as usize;
-    let added_points =
-        draft.added_points().flat_map(|(point, traits)| traits.nodes.iter().map(move |node| (node, point)));
+fn finish(blueprint: Blueprint, outside: Outside) -> Machine {
+    let (node_count, edge_count) = (blueprint.program.node_count(), blueprint.program.edge_count() as usize);
+    let point_count = blueprint.point_count() as usize;
+    let added_points = blueprint
+        .added_points()
+        .flat_map(|(point, traits)| traits.nodes.iter().map(move |node| (node, point)));
     let added_points = Table::new(node_count as usize, added_points);
 
     let mut exits = FixedBitSet::with_capacity(point_count);
     exits.insert(outside.unwinding.index());
     let (mut sites, mut moves, mut taking, mut returning_by) = (vec![], vec![], vec![], vec![]);
-    for Stride { from, edge, callee, to } in draft.strides {
+    for Stride { from, edge, callee, to } in blueprint.strides {
         let site = callee.map(|Callee { exit, return_edge, caught_at, .. }| {
             let id = SiteId(sites.len() as u32);
             let returning = exit.zip(to).map(|(exit, to)| Return { exit, to });
             let abandoned = caught_at.unwrap_or(outside.jump_from(from));
-            sites.push(Site { returning, return_edge, abandoned });
+            sites.push(CallSite { returning, return_edge, abandoned });
             exits.extend(returning.map(|back| back.exit.index()));
             returning_by.extend(return_edge.zip(exit).map(|(edge, exit)| (edge.0, (exit, id))));
             id
@@ -78,7 +79,7 @@ fn finish(draft: Draft, outside: Outside) -> Machine {
         interrupts: outside.interrupts,
         callbacks: outside.callbacks,
         node_count,
-        nodes_seen: draft.added.into_iter().map(|traits| traits.nodes).collect(),
+        nodes_seen: blueprint.added.into_iter().map(|traits| traits.nodes).collect(),
         added_points,
         moves: Table::new(point_count, moves.iter().copied()),
         taking: Table::new(edge_count, taking.iter().copied()),

@@ -1,6 +1,6 @@
 //! The strides for the edges of the graph.
 
-use super::draft::{Callee, Draft, Landing, Scope, Stride, StridesByEdge, Traits};
+use super::blueprint::{Blueprint, Callee, Landing, MachineKind, Stride, StridesByEdge, Traits};
 use super::model::Point;
 use super::operands::edges_of;
 use crate::automata::RangeSet;
@@ -10,8 +10,8 @@ use crate::program::{Edge, EdgeKind, Tags};
 const ENDING_FUNCTIONS: &str =
     "exit _exit _Exit quick_exit abort __assert_fail __assert_rtn __assert _assert err errx verr verrx";
 
-pub(super) fn add_edges(draft: &mut Draft) -> StridesByEdge {
-    let (program, is_of_executions) = (draft.program, draft.scope == Scope::Executions);
+pub(super) fn add_edges(blueprint: &mut Blueprint) -> StridesByEdge {
+    let (program, is_of_executions) = (blueprint.program, blueprint.kind == MachineKind::Executions);
     let unordered = program.unordered().iter().filter_map(edges_of);
     let unordered = RangeSet::from_runs(unordered.map(|edges| (edges.start, edges.end)).collect());
     let has_setjmp = program.edges().any(|(_, edge)| edge.tags.contains(Tags::SETJMP));
@@ -19,17 +19,17 @@ pub(super) fn add_edges(draft: &mut Draft) -> StridesByEdge {
 
     let mut starts = Vec::new();
     for (id, edge) in program.edges() {
-        starts.push(draft.strides.len());
+        starts.push(blueprint.strides.len());
         match edge.kind {
             EdgeKind::Call { callee, return_edge } => {
-                let callee = Callee { return_edge, ..draft.callee(callee) };
-                let behind = return_edge.map(|back| point_behind_call(draft, edge, program.edge(back)));
+                let callee = Callee { return_edge, ..blueprint.callee(callee) };
+                let behind = return_edge.map(|back| point_behind_call(blueprint, edge, program.edge(back)));
                 let call =
                     Stride { from: Point::of(edge.from), edge: Some(id), callee: Some(callee), to: behind };
                 if is_of_executions && unordered.contains(id.0) {
-                    add_call_in_three_strides(draft, call, callee);
+                    add_call_in_three_strides(blueprint, call, callee);
                 } else {
-                    draft.strides.push(call);
+                    blueprint.strides.push(call);
                 }
             }
             // It is a part of its call's stride.
@@ -41,14 +41,14 @@ pub(super) fn add_edges(draft: &mut Draft) -> StridesByEdge {
                 let may_jump = (has_setjmp || edge.tags.intersects(Tags::LONGJMP | Tags::NORETURN))
                     && !program.edge_callee(id).is_some_and(is_ending);
                 // The run waits at a point of its own, since other edges may enter the same node.
-                let waiting = draft.add_point(Traits { may_jump, ..traits_behind(edge) });
-                draft.add_step(Point::of(edge.from), Some(id), waiting);
-                draft.add_silent_step(waiting, Point::of(edge.to));
+                let waiting = blueprint.add_point(Traits { may_jump, ..traits_behind(edge) });
+                blueprint.add_step(Point::of(edge.from), Some(id), waiting);
+                blueprint.add_silent_step(waiting, Point::of(edge.to));
             }
-            _ => draft.add_step(Point::of(edge.from), Some(id), Point::of(edge.to)),
+            _ => blueprint.add_step(Point::of(edge.from), Some(id), Point::of(edge.to)),
         }
     }
-    starts.push(draft.strides.len());
+    starts.push(blueprint.strides.len());
     StridesByEdge { starts }
 }
 
@@ -68,14 +68,14 @@ fn traits_behind(edge: &Edge) -> Traits {
 }
 
 /// Where the return edge `back` leads: to its node, by way of a landing if the callee is a `setjmp`.
-fn point_behind_call(draft: &mut Draft, call: &Edge, back: &Edge) -> Point {
+fn point_behind_call(blueprint: &mut Blueprint, call: &Edge, back: &Edge) -> Point {
     let behind = Point::of(back.to);
     if !call.tags.contains(Tags::SETJMP) {
         return behind;
     }
     let landing = Some(Landing { function: call.function });
-    let landing = draft.add_point(Traits { landing, ..draft.traits_of(behind) });
-    draft.add_silent_step(landing, behind);
+    let landing = blueprint.add_point(Traits { landing, ..blueprint.traits_of(behind) });
+    blueprint.add_silent_step(landing, behind);
     landing
 }
 
@@ -83,13 +83,13 @@ fn point_behind_call(draft: &mut Draft, call: &Edge, back: &Edge) -> Point {
 ///
 /// This is for a call in an operand of no fixed order. Edges of other operands may then come between the
 /// three, but not within the callee's body.
-fn add_call_in_three_strides(draft: &mut Draft, call: Stride, callee: Callee) {
-    let before = draft.add_point(draft.traits_of(callee.entry));
-    draft.add_step(call.from, call.edge, before);
+fn add_call_in_three_strides(blueprint: &mut Blueprint, call: Stride, callee: Callee) {
+    let before = blueprint.add_point(blueprint.traits_of(callee.entry));
+    blueprint.add_step(call.from, call.edge, before);
     let after = callee.exit.zip(call.to).map(|(exit, behind)| {
-        let after = draft.add_point(draft.traits_of(exit));
-        draft.add_step(after, callee.return_edge, behind);
+        let after = blueprint.add_point(blueprint.traits_of(exit));
+        blueprint.add_step(after, callee.return_edge, behind);
         after
     });
-    draft.add_silent_call(before, Callee { return_edge: None, ..callee }, after);
+    blueprint.add_silent_call(before, Callee { return_edge: None, ..callee }, after);
 }

@@ -23,11 +23,11 @@
 //! Threads do not fit one stack, and have no moves. The machine lists the edges that a thread can get to,
 //! and each search lets those be taken at any time, while the run stays at its point.
 //!
-//! [`model`] is the finished machine. [`build`] makes it from a [`draft`], to which [`edges`], [`operands`] and
+//! [`model`] is the finished machine. [`build`] makes it from a [`blueprint`], to which [`edges`], [`operands`] and
 //! [`outside`] each add their moves. [`returns`] answers one question about it.
 
+mod blueprint;
 mod build;
-mod draft;
 mod edges;
 mod model;
 mod operands;

@@ -43,7 +43,7 @@ impl Move {
 
 /// The two ways in which the call at a site can end.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Site {
+pub(super) struct CallSite {
     /// `None` if the callee never returns.
     pub returning: Option<Return>,
     /// The edge that a return takes, unless it is silent.
@@ -84,7 +84,7 @@ pub struct Machine {
     pub(super) moves: Table<Move>,
     /// The same moves by their edge, each with the point that it leaves.
     pub(super) taking: Table<(Point, Move)>,
-    pub(super) sites: Vec<Site>,
+    pub(super) sites: Vec<CallSite>,
     /// The sites by their return edge, each with the callee's exit.
     pub(super) returning_by: Table<(Point, SiteId)>,
     pub(super) exits: FixedBitSet,
@@ -119,7 +119,7 @@ impl Machine {
         (0..self.sites.len() as u32).map(SiteId)
     }
 
-    pub(super) fn site(&self, id: SiteId) -> &Site {
+    pub(super) fn site(&self, id: SiteId) -> &CallSite {
         &self.sites[id.0 as usize]
     }
 

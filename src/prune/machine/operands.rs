@@ -19,7 +19,7 @@ use std::ops::Range;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::draft::{Draft, Stride, StridesByEdge, Traits};
+use super::blueprint::{Blueprint, Stride, StridesByEdge, Traits};
 use super::model::Point;
 use crate::automata::RangeSet;
 use crate::program::{EdgeId, NodeId, Operand, Unordered};
@@ -58,15 +58,15 @@ struct InnerStride {
     owner: EdgeId,
 }
 
-pub(super) fn add_other_orders(draft: &mut Draft, strides_by_edge: &StridesByEdge) {
-    let program = draft.program;
+pub(super) fn add_other_orders(blueprint: &mut Blueprint, strides_by_edge: &StridesByEdge) {
+    let program = blueprint.program;
     let expression = |group| Some(Expression { edges: edges_of(group)?, operands: &group.operands });
     let mut expressions: Vec<_> = program.unordered().iter().filter_map(expression).collect();
     // Each expression is then followed by those within it.
     expressions.sort_by_key(|expression| (expression.edges.start, Reverse(expression.edges.end)));
     let exits = program.functions().filter_map(|(_, function)| function.exit).map(|exit| exit.0).collect();
 
-    let mut reorderer = Reorderer { draft, exits };
+    let mut reorderer = Reorderer { blueprint, exits };
     let mut rest = &expressions[..];
     while let Some(outer) = rest.first() {
         let nest;
@@ -77,7 +77,7 @@ pub(super) fn add_other_orders(draft: &mut Draft, strides_by_edge: &StridesByEdg
 }
 
 struct Reorderer<'d, 'p> {
-    draft: &'d mut Draft<'p>,
+    blueprint: &'d mut Blueprint<'p>,
     /// The last nodes of all functions.
     exits: RangeSet,
 }
@@ -89,24 +89,24 @@ impl Reorderer<'_, '_> {
         let mut strides = Vec::new();
         for owner in outer.edges.clone().map(EdgeId) {
             strides.extend(
-                strides_by_edge.of(owner, self.draft).iter().map(|&stride| InnerStride { stride, owner }),
+                strides_by_edge.of(owner, self.blueprint).iter().map(|&stride| InnerStride { stride, owner }),
             );
         }
-        let (old_strides, old_points) = (strides.len(), self.draft.added.len());
+        let (old_strides, old_points) = (strides.len(), self.blueprint.added.len());
         // Inner expressions come first, so that their interleavings are interleaved in turn.
         let is_small = outer.edges.len() <= MOST_EDGES
             && nest.iter().rev().all(|expression| self.try_to_interleave(expression, &mut strides));
         if is_small {
-            self.draft.strides.extend(strides[old_strides..].iter().map(|inner| inner.stride));
+            self.blueprint.strides.extend(strides[old_strides..].iter().map(|inner| inner.stride));
         } else {
-            self.draft.added.truncate(old_points);
+            self.blueprint.added.truncate(old_points);
             self.add_pool(outer, &strides[..old_strides]);
         }
     }
 
     /// Whether a run at `point` may have left `edges`, as by a `goto` or `return` in a statement expression.
     fn may_have_left(&self, point: Point, edges: &Range<u32>) -> bool {
-        let program = self.draft.program;
+        let program = self.blueprint.program;
         point.0 < program.node_count()
             && (self.exits.contains(point.0)
                 || program.out_edges(NodeId(point.0)).iter().any(|edge| !edges.contains(&edge.0)))
@@ -114,8 +114,8 @@ impl Reorderer<'_, '_> {
 
     /// Adds a point at which all may happen that may happen at any of `points`.
     fn add_point_like(&mut self, points: impl Iterator<Item = Point>) -> Point {
-        let all: Vec<Traits> = points.map(|point| self.draft.traits_of(point)).collect();
-        self.draft.add_point(Traits {
+        let all: Vec<Traits> = points.map(|point| self.blueprint.traits_of(point)).collect();
+        self.blueprint.add_point(Traits {
             nodes: RangeSet::union_of(all.iter().map(|traits| &traits.nodes)),
             is_in_external_call: all.iter().any(|traits| traits.is_in_external_call),
             is_in_indirect_call: all.iter().any(|traits| traits.is_in_indirect_call),
@@ -124,7 +124,7 @@ impl Reorderer<'_, '_> {
         })
     }
 
-    /// Adds the interleavings to `strides`, and their points to the draft. False if they are too many.
+    /// Adds the interleavings to `strides`, and their points to the blueprint. False if they are too many.
     fn try_to_interleave(&mut self, expression: &Expression, strides: &mut Vec<InnerStride>) -> bool {
         let operands = expression.operands;
         let starts: Vec<Point> = operands.iter().map(|operand| Point::of(operand.from)).collect();
@@ -133,7 +133,7 @@ impl Reorderer<'_, '_> {
 
         // The combinations of positions that have been met. They get their points in this order.
         let mut combinations = IndexSet::<_, FxBuildHasher>::from_iter([starts]);
-        let first_point = self.draft.point_count();
+        let first_point = self.blueprint.point_count();
         let point_of = |combination: usize| Point(first_point + combination as u32);
         let mut added = vec![silent(expression.start(), point_of(0))];
         let mut done = 0;
@@ -175,12 +175,12 @@ impl Reorderer<'_, '_> {
     fn add_pool(&mut self, expression: &Expression, strides: &[InnerStride]) {
         let points = strides.iter().flat_map(|inner| inner.stride.to.into_iter().chain([inner.stride.from]));
         let pool = self.add_point_like(points);
-        self.draft.add_silent_step(expression.start(), pool);
-        self.draft.add_silent_step(pool, expression.end());
+        self.blueprint.add_silent_step(expression.start(), pool);
+        self.blueprint.add_silent_step(pool, expression.end());
         for &InnerStride { stride, .. } in strides {
-            self.draft.strides.push(Stride { from: pool, to: stride.to.map(|_| pool), ..stride });
+            self.blueprint.strides.push(Stride { from: pool, to: stride.to.map(|_| pool), ..stride });
             if stride.to.is_some_and(|to| self.may_have_left(to, &expression.edges)) {
-                self.draft.strides.push(Stride { from: pool, ..stride });
+                self.blueprint.strides.push(Stride { from: pool, ..stride });
             }
         }
     }

@@ -17,7 +17,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::draft::{Callee, Draft, Scope};
+use super::blueprint::{Blueprint, Callee, MachineKind};
 use super::model::Point;
 use crate::base::table::Table;
 use crate::program::{EdgeKind, Function, NodeId, Program};
@@ -61,33 +61,33 @@ struct Hubs {
 }
 
 /// In a machine of paths, the world only starts the program or calls into the library.
-pub(super) fn add_outside(draft: &mut Draft) -> Outside {
-    let (program, points_of_the_program) = (draft.program, draft.point_count());
-    let unwinding = draft.add_plain_point();
-    let jumps = add_landings(draft, unwinding);
-    let hubs = add_hubs(draft);
+pub(super) fn add_outside(blueprint: &mut Blueprint) -> Outside {
+    let (program, points_of_the_program) = (blueprint.program, blueprint.point_count());
+    let unwinding = blueprint.add_plain_point();
+    let jumps = add_landings(blueprint, unwinding);
+    let hubs = add_hubs(blueprint);
 
-    let (client, ending) = (draft.add_plain_point(), draft.add_plain_point());
+    let (client, ending) = (blueprint.add_plain_point(), blueprint.add_plain_point());
     // A callback may have been given to `atexit`.
-    call_often(draft, ending, hubs.callbacks);
-    call_often(draft, ending, hubs.destructors);
+    call_often(blueprint, ending, hubs.callbacks);
+    call_often(blueprint, ending, hubs.destructors);
     match program.start() {
-        Some(entry) => draft.add_silent_call(client, entry_function(draft, entry), Some(ending)),
+        Some(entry) => blueprint.add_silent_call(client, entry_function(blueprint, entry), Some(ending)),
         None => {
-            call_often(draft, client, catching_at(Some(client), hubs.exported));
-            draft.add_silent_step(client, ending);
+            call_often(blueprint, client, catching_at(Some(client), hubs.exported));
+            blueprint.add_silent_step(client, ending);
         }
     }
     let mut start = client;
     if hubs.constructors.is_some() {
-        start = draft.add_plain_point();
-        call_often(draft, start, hubs.constructors);
-        draft.add_silent_step(start, client);
+        start = blueprint.add_plain_point();
+        call_often(blueprint, start, hubs.constructors);
+        blueprint.add_silent_step(start, client);
     }
     // This adds no run, as these edges may come at any time anyway. But the search for dominators
     // follows only moves, and must see that a thread can get to its edges with no other edge before.
     let threads = hubs.callbacks.filter(|_| program.concurrency().threads);
-    call_often(draft, start, threads);
+    call_often(blueprint, start, threads);
 
     let outside = Outside {
         start,
@@ -98,21 +98,21 @@ pub(super) fn add_outside(draft: &mut Draft) -> Outside {
         threads: threads.map(|hub| hub.entry),
         jumps,
     };
-    let has_jumps = draft.added.iter().any(|traits| traits.may_jump);
+    let has_jumps = blueprint.added.iter().any(|traits| traits.may_jump);
     for point in (0..points_of_the_program).map(Point) {
-        call_often(draft, point, hubs.interrupts);
-        let traits = draft.traits_of(point);
+        call_often(blueprint, point, hubs.interrupts);
+        let traits = blueprint.traits_of(point);
         if traits.may_jump {
-            draft.add_silent_step(point, outside.jump_from(point));
+            blueprint.add_silent_step(point, outside.jump_from(point));
         }
         if traits.is_in_external_call {
             // A pointer in a library may lead to its client, who can call the library again.
             let hub = hubs.exported.filter(|_| traits.is_in_indirect_call).or(hubs.callbacks);
-            let caught_at = (has_jumps && hub.is_some()).then(|| add_catch(draft, point, &outside));
-            call_often(draft, point, catching_at(caught_at, hub));
+            let caught_at = (has_jumps && hub.is_some()).then(|| add_catch(blueprint, point, &outside));
+            call_often(blueprint, point, catching_at(caught_at, hub));
             // The unknown code may call `exit`. Without destructors that adds nothing to the callbacks.
             if hubs.destructors.is_some() {
-                draft.add_silent_step(point, ending);
+                blueprint.add_silent_step(point, ending);
             }
         }
     }
@@ -120,20 +120,21 @@ pub(super) fn add_outside(draft: &mut Draft) -> Outside {
 }
 
 /// The function that a run starts in. A graph file may start it at any of its nodes.
-fn entry_function(draft: &Draft, entry: NodeId) -> Callee {
-    let program = draft.program;
+fn entry_function(blueprint: &Blueprint, entry: NodeId) -> Callee {
+    let program = blueprint.program;
     let starting_here = program.functions().find(|(_, function)| function.entry == entry).map(|(id, _)| id);
     let around = program.out_edges(entry).first().and_then(|&edge| program.edge(edge).function);
-    Callee::new(Point::of(entry), starting_here.or(around).and_then(|id| draft.callee(id).exit))
+    Callee::new(Point::of(entry), starting_here.or(around).and_then(|id| blueprint.callee(id).exit))
 }
 
-fn add_hubs(draft: &mut Draft) -> Hubs {
-    let (is_library, has_signals) = (draft.program.start().is_none(), draft.program.concurrency().signals);
-    if draft.scope == Scope::Paths {
-        let exported = add_hub(draft, |function| is_library && !function.is_static);
+fn add_hubs(blueprint: &mut Blueprint) -> Hubs {
+    let (is_library, has_signals) =
+        (blueprint.program.start().is_none(), blueprint.program.concurrency().signals);
+    if blueprint.kind == MachineKind::Paths {
+        let exported = add_hub(blueprint, |function| is_library && !function.is_static);
         return Hubs { exported, callbacks: None, interrupts: None, constructors: None, destructors: None };
     }
-    let program = draft.program;
+    let program = blueprint.program;
     let runs_on_loading = |function: &Function| function.constructor || function.destructor;
     let loads_libraries =
         program.functions().any(|(_, function)| runs_on_loading(function)) && calls_any(program, &LOADERS);
@@ -145,13 +146,15 @@ fn add_hubs(draft: &mut Draft) -> Hubs {
             || (looks_up_names && !function.is_static && Some(function.entry) != program.start())
     };
     Hubs {
-        exported: add_hub(draft, |function| {
+        exported: add_hub(blueprint, |function| {
             is_library && (!function.is_static || function.address_taken || runs_on_loading(function))
         }),
-        callbacks: add_hub(draft, is_called_back),
-        interrupts: add_hub(draft, |function| function.cleanup || (has_signals && is_called_back(function))),
-        constructors: add_hub(draft, |function| !is_library && function.constructor),
-        destructors: add_hub(draft, |function| function.destructor),
+        callbacks: add_hub(blueprint, is_called_back),
+        interrupts: add_hub(blueprint, |function| {
+            function.cleanup || (has_signals && is_called_back(function))
+        }),
+        constructors: add_hub(blueprint, |function| !is_library && function.constructor),
+        destructors: add_hub(blueprint, |function| function.destructor),
     }
 }
 
@@ -161,22 +164,22 @@ fn calls_any(program: &Program, names: &[&str]) -> bool {
     external_calls.any(|(id, _)| program.edge_callee(id).is_some_and(|callee| names.contains(&callee)))
 }
 
-fn add_hub(draft: &mut Draft, belongs: impl Fn(&Function) -> bool) -> Option<Callee> {
-    let members: Vec<_> = draft.program.functions().filter(|(_, function)| belongs(function)).collect();
+fn add_hub(blueprint: &mut Blueprint, belongs: impl Fn(&Function) -> bool) -> Option<Callee> {
+    let members: Vec<_> = blueprint.program.functions().filter(|(_, function)| belongs(function)).collect();
     if members.is_empty() {
         return None;
     }
-    let (entry, exit) = (draft.add_plain_point(), draft.add_plain_point());
+    let (entry, exit) = (blueprint.add_plain_point(), blueprint.add_plain_point());
     for (id, _) in members {
-        draft.add_silent_call(entry, draft.callee(id), Some(exit));
+        blueprint.add_silent_call(entry, blueprint.callee(id), Some(exit));
     }
     Some(Callee::new(entry, Some(exit)))
 }
 
 /// Lets `hub` run any number of times at `point`.
-fn call_often(draft: &mut Draft, point: Point, hub: Option<Callee>) {
+fn call_often(blueprint: &mut Blueprint, point: Point, hub: Option<Callee>) {
     if let Some(hub) = hub {
-        draft.add_silent_call(point, hub, Some(point));
+        blueprint.add_silent_call(point, hub, Some(point));
     }
 }
 
@@ -187,18 +190,18 @@ fn catching_at(caught_at: Option<Point>, hub: Option<Callee>) -> Option<Callee> 
 
 /// Adds the point at which a jump out of a callback gets to the unknown code that runs at `waiting`. That
 /// code may have a `setjmp` of its own and go on, or the jump may pass through it.
-fn add_catch(draft: &mut Draft, waiting: Point, outside: &Outside) -> Point {
-    let caught_at = draft.add_plain_point();
-    draft.add_silent_step(caught_at, waiting);
-    draft.add_silent_step(caught_at, outside.jump_from(waiting));
+fn add_catch(blueprint: &mut Blueprint, waiting: Point, outside: &Outside) -> Point {
+    let caught_at = blueprint.add_plain_point();
+    blueprint.add_silent_step(caught_at, waiting);
+    blueprint.add_silent_step(caught_at, outside.jump_from(waiting));
     caught_at
 }
 
 /// Gives each function with a `setjmp` a point from which a jump lands behind any of them, or unwinds
 /// further. Returns that point for each point of the function that can come after a `setjmp`.
-fn add_landings(draft: &mut Draft, unwinding: Point) -> FxHashMap<Point, Point> {
+fn add_landings(blueprint: &mut Blueprint, unwinding: Point) -> FxHashMap<Point, Point> {
     let mut by_function = BTreeMap::<_, Vec<Point>>::new();
-    for (point, traits) in draft.added_points() {
+    for (point, traits) in blueprint.added_points() {
         if let Some(landing) = traits.landing {
             by_function.entry(landing.function).or_default().push(point);
         }
@@ -207,12 +210,12 @@ fn add_landings(draft: &mut Draft, unwinding: Point) -> FxHashMap<Point, Point> 
     if by_function.is_empty() {
         return jumps;
     }
-    let successors = draft.strides.iter().filter_map(|stride| Some((stride.from.0, stride.to?)));
-    let successors = Table::new(draft.point_count() as usize, successors);
+    let successors = blueprint.strides.iter().filter_map(|stride| Some((stride.from.0, stride.to?)));
+    let successors = Table::new(blueprint.point_count() as usize, successors);
     for landings in by_function.into_values() {
-        let jump = draft.add_plain_point();
+        let jump = blueprint.add_plain_point();
         for &target in landings.iter().chain([&unwinding]) {
-            draft.add_silent_step(jump, target);
+            blueprint.add_silent_step(jump, target);
         }
         let (mut pending, mut seen, mut linked) =
             (landings, FxHashSet::default(), FxHashSet::from_iter([jump]));
@@ -222,7 +225,7 @@ fn add_landings(draft: &mut Draft, unwinding: Point) -> FxHashMap<Point, Point> 
             // function's point, from which it can go on to this one's.
             let first = *jumps.entry(point).or_insert(jump);
             if linked.insert(first) {
-                draft.add_silent_step(first, jump);
+                blueprint.add_silent_step(first, jump);
             }
         }
     }

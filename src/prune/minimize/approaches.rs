@@ -6,7 +6,7 @@
 
 use crate::automata::RangeSet;
 use crate::program::{EdgeId, EdgeKind, Program, Tags};
-use crate::prune::block::Block;
+use crate::prune::block::GoalBlock;
 use crate::prune::machine::Machine;
 use crate::rsrl::Symbol;
 
@@ -68,14 +68,14 @@ impl Barriers {
     }
 
     /// The approaches among the edges of `block`, ordered by their earlier edge.
-    pub fn approaches(&self, program: &Program, block: &Block) -> Vec<Approach> {
+    pub fn approaches(&self, program: &Program, block: &GoalBlock) -> Vec<Approach> {
         let mut found: Vec<_> =
             (0..block.size()).filter_map(|later| self.approach_to(later, block, program)).collect();
         found.sort_by_key(|approach| approach.earlier);
         found
     }
 
-    fn approach_to(&self, later: usize, block: &Block, program: &Program) -> Option<Approach> {
+    fn approach_to(&self, later: usize, block: &GoalBlock, program: &Program) -> Option<Approach> {
         let kind = |edge| program.edge(edge).kind;
         let stays_in_the_call = |edge| matches!(kind(edge), EdgeKind::Step | EdgeKind::ExternalCall);
         let last = EdgeId(block.members[later].letter());

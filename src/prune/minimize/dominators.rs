@@ -77,7 +77,7 @@ fn narrowed(known: Option<&SharedSet>, offered: SharedSet) -> Option<SharedSet> 
 
 /// What is known of the calls of one function.
 #[derive(Default)]
-struct Calls {
+struct KnownCalls {
     /// The ways that end at a call of it, as positions in [`WithinFunctions::taken`].
     callers: BTreeSet<usize>,
     /// The exits that it was seen to get to.
@@ -104,7 +104,7 @@ struct WithinFunctions<'a> {
     /// What is taken on every way from a function's entry to a point of the same call.
     taken: IndexMap<Way, SharedSet, FxBuildHasher>,
     /// By the callee's entry.
-    calls: FxHashMap<Point, Calls>,
+    calls: FxHashMap<Point, KnownCalls>,
     pending: BTreeSet<Changed>,
 }
 

@@ -12,11 +12,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::automata::{BooleanOperator, Limited, Pattern};
 use crate::base::limits::LimitExceeded;
-use crate::prune::block::Block;
+use crate::prune::block::GoalBlock;
 use crate::prune::implications::Implications;
 use crate::prune::pruner::Pruner;
 use crate::prune::shared_set::SharedSet;
-use crate::prune::walk::{Request, Verdict, Wanted, walk};
+use crate::prune::walk::{Verdict, WalkRequest, WantedGoals, walk};
 use crate::rsrl::{Listing, Symbol, Word};
 
 /// Each goal is compared with each other, so this many make 16 million pairs.
@@ -27,9 +27,9 @@ const MOST_WORK: u64 = 40_000_000;
 const WORK_PER_SYMBOL: u64 = 200;
 
 /// Each dropped goal, with a goal that implies it and that was dropped later or never.
-pub struct Table(FxHashMap<Word, Word>);
+pub struct ExactImplications(FxHashMap<Word, Word>);
 
-impl Table {
+impl ExactImplications {
     /// `None` if the goals are too many, or comparing them takes too much work or memory.
     pub fn find(listing: &Listing, pruner: &Pruner, progress: &dyn Fn(f64)) -> Limited<Option<Self>> {
         match compare_all(listing, pruner, progress) {
@@ -39,7 +39,11 @@ impl Table {
     }
 }
 
-fn compare_all(listing: &Listing, pruner: &Pruner, progress: &dyn Fn(f64)) -> Limited<Option<Table>> {
+fn compare_all(
+    listing: &Listing,
+    pruner: &Pruner,
+    progress: &dyn Fn(f64),
+) -> Limited<Option<ExactImplications>> {
     let Some(Possible { goals, mut work }) = possible_under(pruner.passing(), listing, pruner)? else {
         return Ok(None);
     };
@@ -49,7 +53,7 @@ fn compare_all(listing: &Listing, pruner: &Pruner, progress: &dyn Fn(f64)) -> Li
     }
     let mut dropped = FxHashMap::default();
     if goals.len() <= 1 {
-        return Ok(Some(Table(dropped)));
+        return Ok(Some(ExactImplications(dropped)));
     }
     let phi = pruner.phi();
     let passing = pruner.passing().cloned().unwrap_or_else(|| Pattern::letters(phi.edges()).star());
@@ -69,7 +73,7 @@ fn compare_all(listing: &Listing, pruner: &Pruner, progress: &dyn Fn(f64)) -> Li
         }
         progress(done as f64 / goals.len() as f64);
     }
-    Ok(Some(Table(dropped)))
+    Ok(Some(ExactImplications(dropped)))
 }
 
 /// The goals that are possible under some clause, and the work that it took to find them.
@@ -89,11 +93,11 @@ fn possible_under(
         goals.push(word.to_vec());
         if goals.len() > MOST_GOALS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
-    walk(listing, &mut pruner, None, &Request::all(Wanted::Kept), &mut collect, &|_| {})?;
+    walk(listing, &mut pruner, None, &WalkRequest::all(WantedGoals::Kept), &mut collect, &|_| {})?;
     Ok((goals.len() <= MOST_GOALS).then_some(Possible { goals, work: pruner.work() }))
 }
 
-impl Implications for Table {
+impl Implications for ExactImplications {
     fn are_complete(&self) -> bool {
         true
     }
@@ -110,7 +114,7 @@ impl Implications for Table {
         &self,
         _: &mut Pruner,
         prefix: &[Symbol],
-        block: &Block,
+        block: &GoalBlock,
         possible: &SharedSet,
     ) -> Limited<FixedBitSet> {
         Ok(possible

@@ -1,7 +1,7 @@
 //! Finds the goals that come free with another.
 //!
 //! A goal H *implies* a goal G if every run that covers H, and satisfies the `passing` clause, also covers G.
-//! H is then the *stronger* goal, and G can be dropped. A run may crash at any step, so without a clause a
+//! H is then the *stronger* goal, and G can be dropped. A run may crash after any edge, so without a clause a
 //! goal implies only what must come before its end: in `a; if (x) b; c;` both `b` and `c` imply `a`, and `a`
 //! implies neither.
 //!
@@ -24,7 +24,7 @@ use super::pruner::Pruner;
 use crate::automata::Limited;
 use crate::program::Program;
 use crate::rsrl::Listing;
-pub use rules::Rules;
+pub use rules::DominanceRules;
 
 /// The implications among the goals of `listing`. `progress` hears the share of this work that is done.
 pub fn find_implications<'a>(
@@ -33,11 +33,11 @@ pub fn find_implications<'a>(
     pruner: &Pruner,
     progress: &dyn Fn(f64),
 ) -> Limited<Box<dyn Implications + 'a>> {
-    let rules = Rules::new(program, listing, pruner)?;
+    let rules = DominanceRules::new(program, listing, pruner)?;
     if !rules.are_complete()
-        && let Some(table) = exact::Table::find(listing, pruner, progress)?
+        && let Some(exact) = exact::ExactImplications::find(listing, pruner, progress)?
     {
-        return Ok(Box::new(table));
+        return Ok(Box::new(exact));
     }
     Ok(Box::new(rules))
 }

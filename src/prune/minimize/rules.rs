@@ -21,19 +21,19 @@ use super::approaches::{Approach, Barriers, FirstEdge};
 use super::dominators::nearest_dominated;
 use crate::automata::{Label, Limited, RangeSet, StateId};
 use crate::program::{EdgeId, Program};
-use crate::prune::block::Block;
+use crate::prune::block::GoalBlock;
 use crate::prune::implications::Implications;
-use crate::prune::monitor::Phase;
+use crate::prune::matcher::Phase;
 use crate::prune::pruner::Pruner;
 use crate::prune::shared_set::SharedSet;
 use crate::rsrl::{Listing, Symbol, Word};
 
-pub struct Rules<'a> {
+pub struct DominanceRules<'a> {
     listing: &'a Listing,
     /// The `"ID*"` that singles and pairs start with. `None` if no goal starts so, and no rule applies.
     opening: Option<Symbol>,
     /// The block that directly follows the opening, if its goals are singles.
-    singles: Option<Block>,
+    singles: Option<GoalBlock>,
     /// The blocks of the pairs' second edges, by the state of K behind the middle symbol.
     seconds: FxHashMap<StateId, Seconds>,
     /// Whether all goals are singles and there is no `passing` clause. Rule 1 then finds every implication.
@@ -50,7 +50,7 @@ pub struct Rules<'a> {
 
 /// The edges that can end a pair, with the approaches among them.
 struct Seconds {
-    block: Block,
+    block: GoalBlock,
     /// Ordered by their earlier edge.
     approaches: Vec<Approach>,
 }
@@ -71,7 +71,7 @@ impl PairPrefix {
     }
 }
 
-impl<'a> Rules<'a> {
+impl<'a> DominanceRules<'a> {
     pub fn new(program: &Program, listing: &'a Listing, pruner: &Pruner) -> Limited<Self> {
         let (phi, machine, words) = (pruner.phi(), pruner.machine(), listing.words());
         let anything_in = |symbols| phi.each_postponed(symbols).find(|&symbol| phi.is_anything(symbol));
@@ -95,7 +95,7 @@ impl<'a> Rules<'a> {
             return Ok(rules);
         };
         rules.opening = Some(opening);
-        rules.singles = Block::at(words, opened, phi).filter(|block| block.ending.is_some());
+        rules.singles = GoalBlock::at(words, opened, phi).filter(|block| block.ending.is_some());
         rules.are_complete = rules.singles.is_some()
             && pruner.passing().is_none()
             && listing.count() == listing.count_from(opened);
@@ -105,7 +105,7 @@ impl<'a> Rules<'a> {
             let mut is_replaceable = rules.singles.is_some();
             for (middles, behind_middle) in &words[*behind_first].moves {
                 if let Entry::Vacant(slot) = rules.seconds.entry(*behind_middle) {
-                    let Some(block) = Block::at(words, *behind_middle, phi) else { continue };
+                    let Some(block) = GoalBlock::at(words, *behind_middle, phi) else { continue };
                     let barriers = barriers.get_or_insert_with(|| Barriers::of(program, machine));
                     slot.insert(Seconds { approaches: barriers.approaches(program, &block), block });
                 }
@@ -132,7 +132,7 @@ impl<'a> Rules<'a> {
     }
 
     /// Rule 1: the position of a `possible` single that implies the single of `edge`.
-    fn stronger_single(&self, edge: Symbol, singles: &Block, possible: &SharedSet) -> Option<usize> {
+    fn stronger_single(&self, edge: Symbol, singles: &GoalBlock, possible: &SharedSet) -> Option<usize> {
         self.dominated_by(edge)
             .filter_map(|later| singles.position(later))
             .find(|&later| possible.contains(later))
@@ -166,10 +166,10 @@ impl<'a> Rules<'a> {
     fn edge_to_avoid(
         &self,
         prefix: PairPrefix,
-        block: &Block,
+        block: &GoalBlock,
         pruner: &mut Pruner,
     ) -> Limited<Option<FirstEdge>> {
-        let middle = pruner.runs.monitor.automaton(Phase::Within(prefix.middle))?;
+        let middle = pruner.runs.matcher.automaton(Phase::Within(prefix.middle))?;
         let matches_its_prefixes = middle.state_ids().all(|state| {
             middle.is_accepting(state)
                 && middle.moves(state).all(|(label, _)| matches!(label, Label::Letters(_)))
@@ -234,7 +234,7 @@ impl<'a> Rules<'a> {
     }
 }
 
-impl Implications for Rules<'_> {
+impl Implications for DominanceRules<'_> {
     fn are_complete(&self) -> bool {
         self.are_complete
     }
@@ -254,7 +254,7 @@ impl Implications for Rules<'_> {
         &self,
         pruner: &mut Pruner,
         prefix: &[Symbol],
-        block: &Block,
+        block: &GoalBlock,
         possible: &SharedSet,
     ) -> Limited<FixedBitSet> {
         if self.singles.is_some() && prefix == self.opening.as_slice() {

@@ -18,7 +18,7 @@ use crate::prune::machine::{Machine, Point};
 /// A return and a jump.
 const WAYS_PER_STATE: u32 = 2;
 
-/// The bit that tells the two kinds of [`Context`] apart. The limit on states keeps any stack's number below it.
+/// The bit that tells the two kinds of [`CallContext`] apart. The limit on states keeps any stack's number below it.
 const DESCENDED_BIT: u32 = 1 << (u32::BITS - 1);
 
 /// The most states of a `passing` clause for which each way out has a bit below [`DESCENDED_BIT`].
@@ -28,9 +28,9 @@ pub const MOST_PASSING_STATES: usize = ((u32::BITS - 1) / WAYS_PER_STATE) as usi
 ///
 /// Both are packed into one word, since a context is a third of each key in the search's largest table.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Context(u32);
+pub struct CallContext(u32);
 
-impl Context {
+impl CallContext {
     /// Within a call that the run has descended into, with no good way out.
     pub const DESCENDED: Self = Self(DESCENDED_BIT);
 

@@ -9,7 +9,7 @@
 //! - it descends into a call for good, and never returns from it;
 //! - it returns to a caller on the stack that it started with.
 //!
-//! That is reachability in one finite graph, whose vertices are a point, a state of the monitor and a
+//! That is reachability in one finite graph, whose vertices are a point, a state of the matcher and a
 //! [`context`]. The graph is the same for every `a`, so [`components`] visits each vertex once and
 //! remembers what is reached from it.
 //!
@@ -25,13 +25,13 @@ use smallvec::SmallVec;
 
 use super::configuration::{Configuration, Head, Stacks};
 use super::machine::{Move, Point, SiteId};
-use super::monitor::{Monitor, MonitorState, OnEdge, Phase, Transitions};
+use super::matcher::{Matcher, MatcherState, OnEdge, Phase, Transitions};
 use super::saturation::Saturation;
 use super::shared_set::SharedSet;
 use crate::automata::{Limited, RangeSet, StateId};
 use components::Components;
 pub use context::MOST_PASSING_STATES;
-use context::{Context, WayOut};
+use context::{CallContext, WayOut};
 
 /// An edge's number takes four bytes.
 const EDGES_PER_CELL: usize = 2;
@@ -56,13 +56,13 @@ pub enum Aim {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Vertex {
     point: Point,
-    state: MonitorState,
-    context: Context,
+    state: MatcherState,
+    context: CallContext,
 }
 
 /// The search for one aim, with all that it has found so far.
 pub struct Reach {
-    graph: Graph,
+    arcs: Arcs,
     components: Components<Vertex>,
 }
 
@@ -76,13 +76,13 @@ impl Reach {
             ),
             Aim::End | Aim::Point(_) => (Vec::new(), None),
         };
-        let graph =
-            Graph { aim, edges, ending, summaries: Saturation::default(), by_threads: FxHashMap::default() };
-        Self { graph, components: Components::default() }
+        let arcs =
+            Arcs { aim, edges, ending, summaries: Saturation::default(), by_threads: FxHashMap::default() };
+        Self { arcs, components: Components::default() }
     }
 
     pub fn cells(&self) -> usize {
-        self.graph.cells() + self.components.cells()
+        self.arcs.cells() + self.components.cells()
     }
 
     /// The answer for the runs at `start`. After an error the search is of no more use.
@@ -90,22 +90,22 @@ impl Reach {
         &mut self,
         start: Configuration,
         stacks: &Stacks,
-        monitor: &mut Monitor,
+        matcher: &mut Matcher,
     ) -> Limited<SharedSet> {
         let Configuration { point, state, stack } = start;
-        self.answer(Vertex { point, state, context: Context::on(stack) }, stacks, monitor)
+        self.answer(Vertex { point, state, context: CallContext::on(stack) }, stacks, matcher)
     }
 
-    fn answer(&mut self, start: Vertex, stacks: &Stacks, monitor: &mut Monitor) -> Limited<SharedSet> {
+    fn answer(&mut self, start: Vertex, stacks: &Stacks, matcher: &mut Matcher) -> Limited<SharedSet> {
         self.components.reached_from(start, |vertex, cells, successors| {
-            monitor.budget.cells(cells + self.graph.cells())?;
-            self.graph.expand(vertex, successors, stacks, monitor)
+            matcher.budget.cells(cells + self.arcs.cells())?;
+            self.arcs.expand(vertex, successors, stacks, matcher)
         })
     }
 }
 
 /// Works out the arcs of the graph as the search asks for them.
-struct Graph {
+struct Arcs {
     aim: Aim,
     /// The edges that the aim asks about, ascending.
     edges: Vec<u32>,
@@ -113,7 +113,7 @@ struct Graph {
     summaries: Saturation,
     /// Those of `edges` that another thread can take, by a state and the position of a transition among
     /// its [`Transitions::on_next_symbol`].
-    by_threads: FxHashMap<(MonitorState, usize), SharedSet>,
+    by_threads: FxHashMap<(MatcherState, usize), SharedSet>,
 }
 
 /// What must follow the edge for [`Aim::EdgesThenEnd`].
@@ -123,20 +123,20 @@ struct Ending {
     search: Box<Reach>,
 }
 
-/// A move that a run at some vertex can make, before the monitor reads its edge.
-struct Departure {
+/// A move that a run at some vertex can make, before the matcher reads its edge.
+struct NextMove {
     step: Move,
-    /// The monitor's state before the move. For a return from a call that is stepped over, that is at the
+    /// The matcher's state before the move. For a return from a call that is stepped over, that is at the
     /// callee's exit.
-    state: MonitorState,
+    state: MatcherState,
     /// The context after the move.
-    context: Context,
+    context: CallContext,
 }
 
 /// Most points have one or two moves, and a call adds one or two ways back.
-type Departures = SmallVec<[Departure; 4]>;
+type NextMoves = SmallVec<[NextMove; 4]>;
 
-impl Graph {
+impl Arcs {
     fn cells(&self) -> usize {
         let ending = self.ending.as_ref().map_or(0, |ending| ending.search.cells());
         ending + self.summaries.cells() + self.edges.len() / EDGES_PER_CELL
@@ -148,82 +148,82 @@ impl Graph {
         vertex: Vertex,
         successors: &mut Vec<Vertex>,
         stacks: &Stacks,
-        monitor: &mut Monitor,
+        matcher: &mut Matcher,
     ) -> Limited<SharedSet> {
-        let transitions = monitor.transitions(vertex.state)?;
-        if self.is_answered_yes(vertex, &transitions, monitor) {
+        let transitions = matcher.transitions(vertex.state)?;
+        if self.is_answered_yes(vertex, &transitions, matcher) {
             return Ok(SharedSet::single(0, 1));
         }
-        let mut departures = Departures::new();
-        self.list_departures(vertex, &transitions, &mut departures, stacks, monitor)?;
-        let mut reached = self.taken_by_threads(vertex, &transitions, stacks, monitor)?;
-        for &Departure { step, state, context } in &departures {
-            let transitions = monitor.transitions(state)?;
+        let mut next_moves = NextMoves::new();
+        self.list_next_moves(vertex, &transitions, &mut next_moves, stacks, matcher)?;
+        let mut reached = self.taken_by_threads(vertex, &transitions, stacks, matcher)?;
+        for &NextMove { step, state, context } in &next_moves {
+            let transitions = matcher.transitions(state)?;
             let behind = |state| Vertex { point: step.to, state, context };
             successors.extend(transitions.after(state, step.edge).map(behind));
             let Some(edge) = step.edge else { continue };
             let Ok(position) = self.edges.binary_search(&edge.0) else { continue };
             for state in transitions.after_next_symbol(edge) {
-                if self.can_end(behind(state), stacks, monitor)? {
+                if self.can_end(behind(state), stacks, matcher)? {
                     reached = reached.with(position, self.edges.len());
                 }
             }
         }
         successors.extend(
-            transitions.in_place(monitor.machine, vertex.point).map(|state| Vertex { state, ..vertex }),
+            transitions.in_place(matcher.machine, vertex.point).map(|state| Vertex { state, ..vertex }),
         );
         Ok(reached)
     }
 
     /// Whether the aim is a question of yes or no, and a run at `vertex` has met it.
-    fn is_answered_yes(&self, vertex: Vertex, transitions: &Transitions, monitor: &Monitor) -> bool {
+    fn is_answered_yes(&self, vertex: Vertex, transitions: &Transitions, matcher: &Matcher) -> bool {
         let leaves_by_a_good_way = || {
-            let way = WayOut::at(vertex.point, monitor.passing_in(vertex.state), monitor.machine);
+            let way = WayOut::at(vertex.point, matcher.passing_in(vertex.state), matcher.machine);
             vertex.context.is_good(way)
         };
         match self.aim {
             Aim::End => {
-                transitions.is_final || (monitor.machine.is_exit(vertex.point) && leaves_by_a_good_way())
+                transitions.is_final || (matcher.machine.is_exit(vertex.point) && leaves_by_a_good_way())
             }
             Aim::Point(point) => point == vertex.point,
             Aim::Edges(_) | Aim::EdgesThenEnd { .. } => false,
         }
     }
 
-    fn list_departures(
+    fn list_next_moves(
         &mut self,
         Vertex { point, state, context }: Vertex,
         transitions: &Transitions,
-        departures: &mut Departures,
+        next_moves: &mut NextMoves,
         stacks: &Stacks,
-        monitor: &mut Monitor,
+        matcher: &mut Matcher,
     ) -> Limited<()> {
-        let machine = monitor.machine;
+        let machine = matcher.machine;
         for &step in machine.moves(point) {
             let Some(site) = step.site else {
-                departures.push(Departure { step, state, context });
+                next_moves.push(NextMove { step, state, context });
                 continue;
             };
             // Descend into the call, or step over it.
-            departures.push(Departure {
+            next_moves.push(NextMove {
                 step,
                 state,
-                context: self.context_in_call(site, context, stacks, monitor)?,
+                context: self.context_in_call(site, context, stacks, matcher)?,
             });
             for entered in transitions.after(state, step.edge) {
-                for exit in self.summaries.summary(Head { point: step.to, state: entered }, monitor)? {
+                for exit in self.summaries.summary(Head { point: step.to, state: entered }, matcher)? {
                     let back = machine.resume(site, exit.point);
-                    departures.extend(back.map(|step| Departure { step, state: exit.state, context }));
+                    next_moves.extend(back.map(|step| NextMove { step, state: exit.state, context }));
                 }
             }
         }
         if let Some(stack) = context.stack().filter(|_| machine.is_exit(point)) {
             for caller in &stacks[stack.index()] {
                 let back = machine.resume(caller.site, point);
-                departures.extend(back.map(|step| Departure {
+                next_moves.extend(back.map(|step| NextMove {
                     step,
                     state,
-                    context: Context::on(caller.below),
+                    context: CallContext::on(caller.below),
                 }));
             }
         }
@@ -231,10 +231,10 @@ impl Graph {
     }
 
     /// Whether a run that has just matched one of the edges, and is now at `vertex`, can do what must follow.
-    fn can_end(&mut self, vertex: Vertex, stacks: &Stacks, monitor: &mut Monitor) -> Limited<bool> {
+    fn can_end(&mut self, vertex: Vertex, stacks: &Stacks, matcher: &mut Matcher) -> Limited<bool> {
         let Some(Ending { phase, search }) = &mut self.ending else { return Ok(true) };
-        let vertex = Vertex { state: monitor.begin(vertex.state, *phase), ..vertex };
-        Ok(!search.answer(vertex, stacks, monitor)?.is_empty())
+        let vertex = Vertex { state: matcher.begin(vertex.state, *phase), ..vertex };
+        Ok(!search.answer(vertex, stacks, matcher)?.is_empty())
     }
 
     /// The context of a run that descends into the call at `site` from the context `outer`.
@@ -243,19 +243,19 @@ impl Graph {
     fn context_in_call(
         &mut self,
         site: SiteId,
-        outer: Context,
+        outer: CallContext,
         stacks: &Stacks,
-        monitor: &mut Monitor,
-    ) -> Limited<Context> {
-        let (mut inner, machine) = (Context::DESCENDED, monitor.machine);
+        matcher: &mut Matcher,
+    ) -> Limited<CallContext> {
+        let (mut inner, machine) = (CallContext::DESCENDED, matcher.machine);
         let Some(Ending { phase, search }) = &mut self.ending else { return Ok(inner) };
-        for in_passing in (0..monitor.passing_states_without_predicates().unwrap_or(0)).map(StateId::at) {
-            let at_exit = monitor.begin_after_edge(in_passing, *phase);
-            let transitions = monitor.transitions(at_exit)?;
+        for in_passing in (0..matcher.passing_states_without_predicates().unwrap_or(0)).map(StateId::at) {
+            let at_exit = matcher.begin_after_edge(in_passing, *phase);
+            let transitions = matcher.transitions(at_exit)?;
             for (exit, back) in machine.ways_back(site) {
                 for state in transitions.after(at_exit, back.edge) {
                     if !search
-                        .answer(Vertex { point: back.to, state, context: outer }, stacks, monitor)?
+                        .answer(Vertex { point: back.to, state, context: outer }, stacks, matcher)?
                         .is_empty()
                     {
                         inner = inner.with_good(WayOut::at(exit, in_passing, machine));
@@ -272,14 +272,14 @@ impl Graph {
         vertex: Vertex,
         transitions: &Transitions,
         stacks: &Stacks,
-        monitor: &mut Monitor,
+        matcher: &mut Matcher,
     ) -> Limited<SharedSet> {
-        let (mut reached, thread_edges) = (SharedSet::default(), &monitor.machine.thread_edges);
+        let (mut reached, thread_edges) = (SharedSet::default(), &matcher.machine.thread_edges);
         if thread_edges.is_empty() || self.edges.is_empty() {
             return Ok(reached);
         }
         for (number, OnEdge { edges: allowed, next }) in transitions.on_next_symbol.iter().enumerate() {
-            if self.can_end(Vertex { state: *next, ..vertex }, stacks, monitor)? {
+            if self.can_end(Vertex { state: *next, ..vertex }, stacks, matcher)? {
                 let positions = self.by_threads.entry((vertex.state, number)).or_insert_with(|| {
                     let (taken, count) = (allowed.intersection(thread_edges), self.edges.len());
                     SharedSet::of((0..count).filter(|&position| taken.contains(self.edges[position])), count)

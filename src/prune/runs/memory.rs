@@ -1,4 +1,4 @@
-//! What [`super::Runs`] has worked out so far. All of it can be computed again, so it is dropped as a whole
+//! What [`super::PrefixRuns`] has worked out so far. All of it can be computed again, so it is dropped as a whole
 //! when it grows too large.
 
 use std::rc::Rc;
@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use crate::automata::StateId;
 use crate::prune::configuration::{Caller, Configuration, StackId};
 use crate::prune::machine::Point;
-use crate::prune::monitor::{MonitorState, Phase};
+use crate::prune::matcher::{MatcherState, Phase};
 use crate::prune::reach::{Aim, Reach};
 use crate::prune::shared_set::SharedSet;
 use crate::rsrl::{Symbol, Word};
@@ -30,7 +30,7 @@ pub(super) const CELLS_PER_SAMPLE: usize = 2;
 
 /// A set of configurations. Equal sets have the same number, so results can be filed under it.
 ///
-/// It is good until the next call of [`super::Runs::after`], which may drop the memory.
+/// It is good until the next call of [`super::PrefixRuns::after`], which may drop the memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SetId(u32);
 
@@ -53,9 +53,9 @@ pub struct Subtree {
 pub(super) struct Facts {
     /// The set with all that silent moves and tests lead to.
     pub closure: Option<SetId>,
-    /// If the set is *saturated*, the monitor's states in it. A set is saturated if it comes from `"ID*"`:
+    /// If the set is *saturated*, the matcher's states in it. A set is saturated if it comes from `"ID*"`:
     /// wherever one of its runs goes, it stays within the set.
-    pub states_if_saturated: Option<Vec<MonitorState>>,
+    pub states_if_saturated: Option<Vec<MatcherState>>,
 }
 
 /// A search for one aim in one phase.
@@ -95,7 +95,7 @@ impl Memory {
         memory.set_of(Vec::new());
         memory.set_of(vec![Configuration {
             point: start,
-            state: MonitorState::START,
+            state: MatcherState::START,
             stack: StackId::BOTTOM,
         }]);
         memory

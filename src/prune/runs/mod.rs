@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 
 use super::configuration::{Caller, Configuration};
 use super::machine::{Move, Point, Returns, SiteId};
-use super::monitor::{Monitor, MonitorState, Phase};
+use super::matcher::{Matcher, MatcherState, Phase};
 use super::reach::{Aim, Reach};
 use super::saturation::Saturation;
 use super::shared_set::SharedSet;
@@ -32,26 +32,26 @@ pub use memory::{SetId, Subtree};
 /// For a set with no more members than this, uniting their answers again costs less than keeping the union.
 const FEW_CONFIGURATIONS: usize = 8;
 
-pub struct Runs<'m> {
-    pub monitor: Monitor<'m>,
-    /// The clause that the monitor watches.
+pub struct PrefixRuns<'m> {
+    pub matcher: Matcher<'m>,
+    /// The clause that the matcher watches.
     pub passing: Option<Pattern>,
     returns: Returns,
     memory: Memory,
 }
 
-impl<'m> Runs<'m> {
-    pub fn new(mut monitor: Monitor<'m>, passing: Option<Pattern>) -> Self {
-        let memory = Self::fresh_memory(&mut monitor);
-        Self { monitor, passing, returns: Returns::default(), memory }
+impl<'m> PrefixRuns<'m> {
+    pub fn new(mut matcher: Matcher<'m>, passing: Option<Pattern>) -> Self {
+        let memory = Self::fresh_memory(&mut matcher);
+        Self { matcher, passing, returns: Returns::default(), memory }
     }
 
-    fn fresh_memory(monitor: &mut Monitor) -> Memory {
+    fn fresh_memory(matcher: &mut Matcher) -> Memory {
         /// Two sets are made, with one member in all.
         const WORK: u64 = 3;
-        monitor.clear();
-        monitor.work += WORK;
-        Memory::new(monitor.machine.start)
+        matcher.clear();
+        matcher.work += WORK;
+        Memory::new(matcher.machine.start)
     }
 
     /// Where the runs that match `word` can be. This makes all earlier [`SetId`]s void.
@@ -59,13 +59,13 @@ impl<'m> Runs<'m> {
         // What one word needs must fit in the budget. On top of what earlier words left behind, which
         // fits too or is dropped here, the memory may so grow to twice the budget.
         let mut budgets_allowed = 2;
-        if self.monitor.budget.cells(self.memory.cells).is_err() {
-            self.memory = Self::fresh_memory(&mut self.monitor);
+        if self.matcher.budget.cells(self.memory.cells).is_err() {
+            self.memory = Self::fresh_memory(&mut self.matcher);
             budgets_allowed = 1;
         }
         let (shared, mut set) = self.memory.known_prefix(word);
         for (length, &symbol) in (shared..).zip(&word[shared..]) {
-            self.monitor.budget.cells(self.memory.cells / budgets_allowed)?;
+            self.matcher.budget.cells(self.memory.cells / budgets_allowed)?;
             set = self.step(set, symbol)?;
             self.memory.extend_prefix(length, symbol, set);
         }
@@ -87,11 +87,11 @@ impl<'m> Runs<'m> {
             None => {
                 let (members, mut answer) = (self.memory.members(set), SharedSet::default());
                 for &member in members.iter() {
-                    let start = Configuration { state: self.monitor.begin(member.state, phase), ..member };
+                    let start = Configuration { state: self.matcher.begin(member.state, phase), ..member };
                     answer =
-                        answer.union(&known.search.from(start, &self.memory.stacks, &mut self.monitor)?);
+                        answer.union(&known.search.from(start, &self.memory.stacks, &mut self.matcher)?);
                 }
-                self.monitor.work += members.len() as u64;
+                self.matcher.work += members.len() as u64;
                 if members.len() > FEW_CONFIGURATIONS {
                     known.answers.insert(set, answer.clone());
                 }
@@ -115,7 +115,7 @@ impl<'m> Runs<'m> {
     fn set_of(&mut self, mut members: Vec<Configuration>) -> SetId {
         members.sort_unstable();
         members.dedup();
-        self.monitor.work += 1 + members.len() as u64;
+        self.matcher.work += 1 + members.len() as u64;
         self.memory.set_of(members)
     }
 
@@ -124,7 +124,7 @@ impl<'m> Runs<'m> {
         if set == SetId::EMPTY {
             return Ok(set);
         }
-        match self.monitor.phi.meaning(symbol) {
+        match self.matcher.phi.meaning(symbol) {
             Meaning::Edge(edge) => self.over_edge(set, EdgeId(edge)),
             Meaning::Node(node) => self.at_node(set, NodeId(node)),
             Meaning::Postponed(_) => {
@@ -141,15 +141,15 @@ impl<'m> Runs<'m> {
     fn through_postponed(&mut self, set: SetId, symbol: Symbol) -> Limited<SetId> {
         let phase = Phase::Within(symbol);
         // No run leaves a saturated set, and each may stay where it is.
-        if self.memory.is_saturated(set) && self.monitor.may_be_skipped(phase)? {
+        if self.memory.is_saturated(set) && self.matcher.may_be_skipped(phase)? {
             return Ok(set);
         }
-        if !self.monitor.phi.is_anything(symbol) {
+        if !self.matcher.phi.is_anything(symbol) {
             return self.saturate(set, phase);
         }
         // A run that gets back to the start can do all that any run can. In a library that holds for
         // most sets, which so share one saturation.
-        let machine = self.monitor.machine;
+        let machine = self.matcher.machine;
         if machine.restarts
             && self.passing.is_none()
             && set != SetId::START
@@ -158,7 +158,7 @@ impl<'m> Runs<'m> {
             return self.step(SetId::START, symbol);
         }
         let next = self.saturate(set, phase)?;
-        let mut states: Vec<MonitorState> =
+        let mut states: Vec<MatcherState> =
             self.memory.members(next).iter().map(|member| member.state).collect();
         states.sort_unstable();
         states.dedup();
@@ -171,13 +171,13 @@ impl<'m> Runs<'m> {
     fn saturate(&mut self, set: SetId, phase: Phase) -> Limited<SetId> {
         let mut saturation = Saturation::default();
         for &member in self.memory.members(set).iter() {
-            saturation.add(Configuration { state: self.monitor.begin(member.state, phase), ..member });
+            saturation.add(Configuration { state: self.matcher.begin(member.state, phase), ..member });
         }
-        saturation.complete(&self.memory.stacks, &mut self.monitor)?;
+        saturation.complete(&self.memory.stacks, &mut self.matcher)?;
         let mut ended = Vec::new();
         for &found in &saturation.found {
             ended.extend(
-                self.monitor.transitions(found.state)?.ended.map(|state| Configuration { state, ..found }),
+                self.matcher.transitions(found.state)?.ended.map(|state| Configuration { state, ..found }),
             );
         }
         saturation.into_new_stacks().for_each(|callers| self.memory.add_stack(callers));
@@ -197,7 +197,7 @@ impl<'m> Runs<'m> {
     }
 
     fn at_node(&mut self, set: SetId, node: NodeId) -> Limited<SetId> {
-        let (set, machine) = (self.closure(set)?, self.monitor.machine);
+        let (set, machine) = (self.closure(set)?, self.matcher.machine);
         if machine.thread_nodes.contains(node.0) {
             return Ok(set);
         }
@@ -206,13 +206,13 @@ impl<'m> Runs<'m> {
     }
 
     fn over_edge(&mut self, set: SetId, edge: EdgeId) -> Limited<SetId> {
-        let (set, machine) = (self.closure(set)?, self.monitor.machine);
+        let (set, machine) = (self.closure(set)?, self.matcher.machine);
         let (members, mut next) = (self.memory.members(set), Vec::new());
         if machine.thread_edges.contains(edge.0) {
             if self.is_unchanged_by_thread(set, edge)? {
                 return Ok(set);
             }
-            // Another thread takes the edge, so only the monitor moves.
+            // Another thread takes the edge, so only the matcher moves.
             self.read_edge(&members, edge, &mut next)?;
         }
         for &(from, step) in machine.taking(edge) {
@@ -226,7 +226,7 @@ impl<'m> Runs<'m> {
         for &(exit, site) in machine.returning_by(edge) {
             let Some(Move { to, .. }) = machine.resume(site, exit) else { continue };
             for member in at(&members, exit) {
-                let transitions = self.monitor.transitions(member.state)?;
+                let transitions = self.matcher.transitions(member.state)?;
                 for caller in from_site(&self.memory.stacks[member.stack.index()], site) {
                     let returned = |state| Configuration { point: to, state, stack: caller.below };
                     next.extend(transitions.after_next_symbol(edge).map(returned));
@@ -236,7 +236,7 @@ impl<'m> Runs<'m> {
         Ok(self.set_of(next))
     }
 
-    /// Appends to `read` what becomes of `runs` when the monitor reads `edge`. Their points stay the same.
+    /// Appends to `read` what becomes of `runs` when the matcher reads `edge`. Their points stay the same.
     fn read_edge(
         &mut self,
         runs: &[Configuration],
@@ -244,14 +244,14 @@ impl<'m> Runs<'m> {
         read: &mut Vec<Configuration>,
     ) -> Limited<()> {
         for &run in runs {
-            let transitions = self.monitor.transitions(run.state)?;
+            let transitions = self.matcher.transitions(run.state)?;
             read.extend(transitions.after_next_symbol(edge).map(|state| Configuration { state, ..run }));
         }
         Ok(())
     }
 
     /// Appends to `called` where `runs`, which are all at one point, are once they have made the call at
-    /// `site` and are at `entry`. Those with the same state of the monitor become one configuration.
+    /// `site` and are at `entry`. Those with the same state of the matcher become one configuration.
     fn push_site(
         &mut self,
         mut runs: Vec<Configuration>,
@@ -269,11 +269,11 @@ impl<'m> Runs<'m> {
     }
 
     /// Whether `set` is known to stay the same when another thread takes `edge`. A saturated set cannot
-    /// gain a member, and it loses none if the monitor can stay in each of its states.
+    /// gain a member, and it loses none if the matcher can stay in each of its states.
     fn is_unchanged_by_thread(&mut self, set: SetId, edge: EdgeId) -> Limited<bool> {
         let Some(states) = &self.memory.facts(set).states_if_saturated else { return Ok(false) };
         for &state in states {
-            if !self.monitor.transitions(state)?.after_next_symbol(edge).any(|next| next == state) {
+            if !self.matcher.transitions(state)?.after_next_symbol(edge).any(|next| next == state) {
                 return Ok(false);
             }
         }

@@ -8,15 +8,15 @@
 //! postponed symbol with no edge at all, or in which the callee just returns. That nearly always suffices.
 //! Where it does not, nothing is concluded, and the full search decides.
 
-use super::Runs;
+use super::PrefixRuns;
 use super::memory::{CELLS_PER_SAMPLE, SetId, Subtree};
 use crate::automata::{Dfa, Label, Limited, RangeSet, StateId};
 use crate::base::limits::with_stack;
 use crate::prune::configuration::Configuration;
-use crate::prune::monitor::Phase;
+use crate::prune::matcher::Phase;
 use crate::rsrl::{Meaning, Symbol};
 
-impl Runs<'_> {
+impl PrefixRuns<'_> {
     /// True only if every goal is possible that starts with `word` and goes on from `state` of K, `words`.
     ///
     /// For as much of `word` as [`Self::after`] was last asked about, all runs are known and are used.
@@ -56,20 +56,20 @@ impl Runs<'_> {
 
     /// A subset of what [`Self::step`] gives. The empty set is always a safe answer.
     fn sample_step(&mut self, set: SetId, symbol: Symbol) -> Limited<SetId> {
-        if set == SetId::EMPTY || self.monitor.budget.cells(self.memory.cells).is_err() {
+        if set == SetId::EMPTY || self.matcher.budget.cells(self.memory.cells).is_err() {
             return Ok(SetId::EMPTY);
         }
-        if !matches!(self.monitor.phi.meaning(symbol), Meaning::Postponed(_)) {
+        if !matches!(self.matcher.phi.meaning(symbol), Meaning::Postponed(_)) {
             return self.step(set, symbol);
         }
-        if !self.monitor.may_be_skipped(Phase::Within(symbol))? {
+        if !self.matcher.may_be_skipped(Phase::Within(symbol))? {
             return Ok(SetId::EMPTY);
         }
         if self.memory.is_saturated(set) {
             return Ok(set);
         }
         let avoided = self.edges_avoided_by(symbol)?;
-        let Some(way) = self.returns.way_through_callee(self.monitor.machine, &avoided) else {
+        let Some(way) = self.returns.way_through_callee(self.matcher.machine, &avoided) else {
             return Ok(set);
         };
         let returned = |&run: &Configuration| {
@@ -81,8 +81,8 @@ impl Runs<'_> {
     /// For a symbol that may be skipped, some edges such that it matches every sequence of the others: those
     /// on which its automaton does not stay in its first state.
     fn edges_avoided_by(&mut self, symbol: Symbol) -> Limited<RangeSet> {
-        let mut avoided = self.monitor.phi.edges();
-        for (label, to) in self.monitor.automaton(Phase::Within(symbol))?.moves(StateId::START) {
+        let mut avoided = self.matcher.phi.edges();
+        for (label, to) in self.matcher.automaton(Phase::Within(symbol))?.moves(StateId::START) {
             if let (Label::Letters(edges), StateId::START) = (label, to) {
                 avoided = avoided.difference(&edges);
             }

@@ -19,7 +19,7 @@ use num_traits::{ToPrimitive, Zero};
 use super::minimize::find_implications;
 use super::pruner::Pruner;
 use super::questions::pruner_for;
-use super::walk::{Request, Tally, Verdict, Visitor, Wanted, share, walk};
+use super::walk::{Tally, Verdict, Visitor, WalkRequest, WantedGoals, share, walk};
 use super::witness::Witnesses;
 use crate::automata::Limited;
 use crate::base::limits::Budget;
@@ -85,8 +85,10 @@ impl<'a> Sieve<'a> {
         if !self.sifting.drops_goals() {
             return Ok(Some(listing.count().clone()));
         }
-        self.sift(query, listing, &Request::all(Wanted::Numbers), &mut |_, _, _| ControlFlow::Continue(()))
-            .map(Some)
+        self.sift(query, listing, &WalkRequest::all(WantedGoals::Numbers), &mut |_, _, _| {
+            ControlFlow::Continue(())
+        })
+        .map(Some)
     }
 
     /// Gives `sink` the goals of `query` that lie in `window`.
@@ -148,8 +150,9 @@ impl<'a> Sieve<'a> {
             if outcome.is_ok() && room > 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         if self.sifting.drops_goals() {
-            let wanted = if self.sifting.show_dropped { Wanted::KeptAndDropped } else { Wanted::Kept };
-            let request = Request { wanted, indexes: Some(shard.clone()), skip: window.offset.clone() };
+            let wanted =
+                if self.sifting.show_dropped { WantedGoals::KeptAndDropped } else { WantedGoals::Kept };
+            let request = WalkRequest { wanted, indexes: Some(shard.clone()), skip: window.offset.clone() };
             self.sift(query, listing, &request, &mut visit).map_err(Interruption::Search)?;
         } else {
             let first = &shard.start + &window.offset;
@@ -164,7 +167,13 @@ impl<'a> Sieve<'a> {
     }
 
     /// Walks `listing`, and tells the observer the numbers. Returns that of the kept goals.
-    fn sift(&self, query: &Query, listing: &Listing, request: &Request, visit: Visitor) -> Limited<BigUint> {
+    fn sift(
+        &self,
+        query: &Query,
+        listing: &Listing,
+        request: &WalkRequest,
+        visit: Visitor,
+    ) -> Limited<BigUint> {
         let progress = |share| self.observer.progress(share);
         let mut pruner = pruner_for(self.program, query, self.budget)?;
         let implications =

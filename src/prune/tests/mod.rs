@@ -11,8 +11,8 @@ use num_bigint::BigUint;
 use proptest::prelude::*;
 
 use super::implications::Implications;
-use super::minimize::{Rules, find_implications};
-use super::walk::{Request, Tally, Verdict, Wanted, walk};
+use super::minimize::{DominanceRules, find_implications};
+use super::walk::{Tally, Verdict, WalkRequest, WantedGoals, walk};
 use super::witness::Witnesses;
 use super::{Pruner, reachable_edges};
 use crate::base::limits::{Budget, Limits};
@@ -49,7 +49,7 @@ fn walked(
     case: &Case,
     pruner: &mut Pruner,
     implications: Option<&dyn Implications>,
-    request: &Request,
+    request: &WalkRequest,
 ) -> Walked {
     let small = |index: &BigUint| usize::try_from(index).unwrap();
     let mut goals = Vec::new();
@@ -70,10 +70,15 @@ fn walked(
 fn minimized(case: &Case) -> [Minimized; 2] {
     let pruner = &mut pruner(case, &Budget::default());
     let usual = find_implications(&case.program, case.listing(), pruner, &|_| {}).unwrap();
-    let rules = Rules::new(&case.program, case.listing(), pruner).unwrap();
+    let rules = DominanceRules::new(&case.program, case.listing(), pruner).unwrap();
     [&*usual, &rules].map(|way| {
-        let Walked { goals, tally } = walked(case, pruner, Some(way), &Request::all(Wanted::KeptAndDropped));
-        assert_eq!(walked(case, pruner, Some(way), &Request::all(Wanted::Numbers)).tally, tally, "{case}");
+        let Walked { goals, tally } =
+            walked(case, pruner, Some(way), &WalkRequest::all(WantedGoals::KeptAndDropped));
+        assert_eq!(
+            walked(case, pruner, Some(way), &WalkRequest::all(WantedGoals::Numbers)).tally,
+            tally,
+            "{case}"
+        );
         let kept: BTreeSet<usize> =
             goals.iter().filter(|goal| goal.implied_by.is_none()).map(|goal| goal.index).collect();
         assert_eq!(tally.kept, kept.len().into());
@@ -102,8 +107,12 @@ fn a_sample_of_runs_shows_only_possible_paths_and_most_of_those() {
             }
             expected.extend(is_possible.then_some(Listed { index, word, implied_by: None }));
         }
-        assert_eq!(walked(&case, &mut sampling, None, &Request::all(Wanted::Kept)).goals, expected, "{case}");
-        let counted = walked(&case, &mut sampling, None, &Request::all(Wanted::Numbers)).tally;
+        assert_eq!(
+            walked(&case, &mut sampling, None, &WalkRequest::all(WantedGoals::Kept)).goals,
+            expected,
+            "{case}"
+        );
+        let counted = walked(&case, &mut sampling, None, &WalkRequest::all(WantedGoals::Numbers)).tally;
         assert_eq!(counted.kept, expected.len().into(), "{case}");
     }
     assert!(
@@ -127,8 +136,8 @@ proptest! {
         // The small budget makes the pruner forget what it knows again and again.
         for budget in [Budget::default(), Budget::new(Limits { states: 300, ..Limits::default() })] {
             let pruner = &mut pruner(&case, &budget);
-            for wanted in [Wanted::Kept, Wanted::KeptAndDropped] {
-                let found = walked(&case, pruner, None, &Request::all(wanted)).goals;
+            for wanted in [WantedGoals::Kept, WantedGoals::KeptAndDropped] {
+                let found = walked(&case, pruner, None, &WalkRequest::all(wanted)).goals;
                 prop_assert_eq!(&found, &expected, "{}", case);
             }
             for (index, word) in case.goals().iter().enumerate() {
@@ -140,15 +149,15 @@ proptest! {
             let (start, skip) = (dice.below(count + 1), dice.below(4));
             let indexes = start..start + dice.below(count + 1);
             let part = expected.iter().filter(|goal| indexes.contains(&goal.index));
-            let request = Request {
+            let request = WalkRequest {
                 indexes: Some(indexes.start.into()..indexes.end.into()),
                 skip: skip.into(),
-                wanted: Wanted::Kept,
+                wanted: WantedGoals::Kept,
             };
             let Walked { goals, tally } = walked(&case, pruner, None, &request);
             prop_assert_eq!(goals, Vec::from_iter(part.clone().skip(skip).cloned()), "{}", case);
             prop_assert_eq!(tally.impossible, (indexes.end.min(count) - start - part.clone().count()).into());
-            let counted = walked(&case, pruner, None, &Request { wanted: Wanted::Numbers, ..request }).tally;
+            let counted = walked(&case, pruner, None, &WalkRequest { wanted: WantedGoals::Numbers, ..request }).tally;
             prop_assert_eq!(counted.kept, part.count().into());
         }
     }

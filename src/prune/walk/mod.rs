@@ -8,7 +8,7 @@
 //! - no run matches the prefix, so none is;
 //! - another prefix has led to the same state of K and the same set of configurations, and its goals were
 //!   counted;
-//! - the subtree is a [`Block`], which one search decides;
+//! - the subtree is a [`GoalBlock`], which one search decides;
 //! - a sample of runs shows that all are possible.
 //!
 //! So counting the goals of `A -> B` takes one step for each edge of `A`, and not one for each pair.
@@ -24,7 +24,7 @@ use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
 use rustc_hash::FxHashMap;
 
-use super::block::Block;
+use super::block::GoalBlock;
 use super::implications::Implications;
 use super::pruner::Pruner;
 use super::runs::{SetId, Subtree};
@@ -34,7 +34,7 @@ use crate::base::limits::{LimitExceeded, with_stack};
 use crate::rsrl::{Listing, Symbol, Word};
 use pace::Pace;
 pub use pace::share;
-pub use request::{Request, Tally, Verdict, Visitor, Wanted};
+pub use request::{Tally, Verdict, Visitor, WalkRequest, WantedGoals};
 
 /// From this many different postponed symbols on, a sample of runs is tried before a search for each.
 const MANY_POSTPONED: usize = 3;
@@ -48,7 +48,7 @@ pub fn walk(
     listing: &Listing,
     pruner: &mut Pruner,
     implications: Option<&dyn Implications>,
-    request: &Request,
+    request: &WalkRequest,
     visit: Visitor,
     progress: &dyn Fn(f64),
 ) -> Limited<Tally> {
@@ -97,7 +97,7 @@ impl From<LimitExceeded> for Stop {
 
 /// A [`Verdict`] without its reason, which is worked out only for a goal that is handed over.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Fate {
+enum Ruling {
     Kept,
     Impossible,
     Implied,
@@ -109,12 +109,12 @@ struct Walk<'a, 'm, 'v> {
     implications: Option<&'a dyn Implications>,
     /// The goals to look at.
     indexes: Range<BigUint>,
-    wanted: Wanted,
+    wanted: WantedGoals,
     visit: Visitor<'v>,
     tries_samples: bool,
     pace: Pace<'a>,
     /// For each state of K that was met, the block that starts there, if any.
-    blocks: FxHashMap<StateId, Option<Rc<Block>>>,
+    blocks: FxHashMap<StateId, Option<Rc<GoalBlock>>>,
     /// For each state of K that was met and has [`MANY_EDGES`] on its only move, those edges by position.
     edge_lists: FxHashMap<StateId, Rc<[Symbol]>>,
 
@@ -191,25 +191,25 @@ impl Walk<'_, '_, '_> {
     }
 
     fn hands_over_dropped(&self) -> bool {
-        self.wanted == Wanted::KeptAndDropped && self.skip.is_zero()
+        self.wanted == WantedGoals::KeptAndDropped && self.skip.is_zero()
     }
 
     /// Passes over `size` goals of which `kept` are kept. False if some may have to be handed over.
     fn try_to_pass_over(&mut self, size: &BigUint, kept: &BigUint) -> bool {
         match self.wanted {
-            Wanted::Numbers => {}
-            Wanted::Kept if self.skip >= *kept => self.skip -= kept,
+            WantedGoals::Numbers => {}
+            WantedGoals::Kept if self.skip >= *kept => self.skip -= kept,
             // Dropped goals are wanted as soon as the last goal to skip has been passed.
-            Wanted::KeptAndDropped if self.skip > *kept => self.skip -= kept,
-            Wanted::Kept | Wanted::KeptAndDropped => return false,
+            WantedGoals::KeptAndDropped if self.skip > *kept => self.skip -= kept,
+            WantedGoals::Kept | WantedGoals::KeptAndDropped => return false,
         }
         self.kept += kept;
         self.index += size;
         true
     }
 
-    fn block_at(&mut self, state: StateId) -> Option<Rc<Block>> {
-        let find = || Block::at(self.listing.words(), state, self.pruner.phi()).map(Rc::new);
+    fn block_at(&mut self, state: StateId) -> Option<Rc<GoalBlock>> {
+        let find = || GoalBlock::at(self.listing.words(), state, self.pruner.phi()).map(Rc::new);
         self.blocks.entry(state).or_insert_with(find).clone()
     }
 
@@ -222,7 +222,7 @@ impl Walk<'_, '_, '_> {
         if let [(label, target)] = &listing.words()[state].moves[..]
             && label.len() >= MANY_EDGES
             && label.is_subset(&self.pruner.phi().edges())
-            && self.wanted != Wanted::KeptAndDropped
+            && self.wanted != WantedGoals::KeptAndDropped
             && !self.are_all_possible
         {
             return self.children_that_runs_enter(state, label, *target);
@@ -287,18 +287,18 @@ impl Walk<'_, '_, '_> {
 
     /// Decides the current word, which is a goal that is in no block.
     fn whole_word(&mut self) -> Result<(), Stop> {
-        let fate = if !(self.are_all_possible || self.pruner.is_possible(&self.word)?) {
-            Fate::Impossible
+        let ruling = if !(self.are_all_possible || self.pruner.is_possible(&self.word)?) {
+            Ruling::Impossible
         } else if self.implications.is_some_and(|implications| implications.drops(&self.word)) {
-            Fate::Implied
+            Ruling::Implied
         } else {
-            Fate::Kept
+            Ruling::Kept
         };
-        self.goal(fate)
+        self.goal(ruling)
     }
 
     /// Decides the `size` goals of the block behind the current word.
-    fn block(&mut self, block: &Block, size: &BigUint) -> Result<(), Stop> {
+    fn block(&mut self, block: &GoalBlock, size: &BigUint) -> Result<(), Stop> {
         let possible = match self.are_all_possible {
             true => SharedSet::of(0..block.size(), block.size()),
             false => self.pruner.possible_in(&self.word, block)?,
@@ -320,19 +320,19 @@ impl Walk<'_, '_, '_> {
         self.word.push(block.members[0]);
         self.word.extend(block.ending);
         let positions = match self.wanted {
-            Wanted::KeptAndDropped => (0..block.size()).collect(),
-            Wanted::Numbers | Wanted::Kept => possible.members(),
+            WantedGoals::KeptAndDropped => (0..block.size()).collect(),
+            WantedGoals::Numbers | WantedGoals::Kept => possible.members(),
         };
         let mut position_of_index = 0;
         for position in positions {
             self.index += position - position_of_index;
             self.word[length] = block.members[position];
             self.goal(if implied.contains(position) {
-                Fate::Implied
+                Ruling::Implied
             } else if possible.contains(position) {
-                Fate::Kept
+                Ruling::Kept
             } else {
-                Fate::Impossible
+                Ruling::Impossible
             })?;
             position_of_index = position + 1;
         }
@@ -342,22 +342,22 @@ impl Walk<'_, '_, '_> {
     }
 
     /// Counts the goal that is the current word, hands it over if it is wanted, and goes to the next index.
-    fn goal(&mut self, fate: Fate) -> Result<(), Stop> {
+    fn goal(&mut self, ruling: Ruling) -> Result<(), Stop> {
         if self.index >= self.indexes.end {
             return Err(Stop::Enough);
         }
         let mut flow = ControlFlow::Continue(());
         if self.index >= self.indexes.start {
-            match fate {
-                Fate::Kept => self.kept += 1u8,
-                Fate::Implied => self.implied += 1u8,
-                Fate::Impossible => {}
+            match ruling {
+                Ruling::Kept => self.kept += 1u8,
+                Ruling::Implied => self.implied += 1u8,
+                Ruling::Impossible => {}
             }
-            match fate {
-                _ if self.wanted == Wanted::Numbers => {}
-                Fate::Kept if self.skip.is_zero() => flow = self.hand_over(Verdict::Kept),
-                Fate::Kept => self.skip -= 1u8,
-                _ if self.hands_over_dropped() => flow = self.hand_over_dropped(fate)?,
+            match ruling {
+                _ if self.wanted == WantedGoals::Numbers => {}
+                Ruling::Kept if self.skip.is_zero() => flow = self.hand_over(Verdict::Kept),
+                Ruling::Kept => self.skip -= 1u8,
+                _ if self.hands_over_dropped() => flow = self.hand_over_dropped(ruling)?,
                 _ => {}
             }
         }
@@ -365,8 +365,8 @@ impl Walk<'_, '_, '_> {
         if flow.is_break() { Err(Stop::Enough) } else { Ok(()) }
     }
 
-    fn hand_over_dropped(&mut self, fate: Fate) -> Limited<ControlFlow<()>> {
-        if let Some(implications) = self.implications.filter(|_| fate == Fate::Implied) {
+    fn hand_over_dropped(&mut self, ruling: Ruling) -> Limited<ControlFlow<()>> {
+        if let Some(implications) = self.implications.filter(|_| ruling == Ruling::Implied) {
             let kept = implications.kept_goal_for(self.pruner, &self.word)?;
             return Ok(self.hand_over(Verdict::Implied { by: &self.listing.rank(&kept), word: &kept }));
         }

@@ -24,7 +24,7 @@ pub enum Verdict<'a> {
 
 /// Which goals a walk hands over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Wanted {
+pub enum WantedGoals {
     /// None: the goals are only counted.
     Numbers,
     Kept,
@@ -32,17 +32,17 @@ pub enum Wanted {
 }
 
 #[derive(Clone, Debug)]
-pub struct Request {
-    pub wanted: Wanted,
+pub struct WalkRequest {
+    pub wanted: WantedGoals,
     /// The goals to look at; `None` for all.
     pub indexes: Option<Range<BigUint>>,
     /// Nothing is handed over until this many kept goals have been passed.
     pub skip: BigUint,
 }
 
-impl Request {
+impl WalkRequest {
     /// Asks about all goals.
-    pub fn all(wanted: Wanted) -> Self {
+    pub fn all(wanted: WantedGoals) -> Self {
         Self { wanted, indexes: None, skip: BigUint::zero() }
     }
 }

@@ -1,8 +1,8 @@
 //! A machine while it is being built.
 //!
-//! A draft is a list of *strides*. A stride is a move as its own function sees it, so a whole call, from
+//! A blueprint is a list of *strides*. A stride is a move as its own function sees it, so a whole call, from
 //! the point before it to the point behind it, is one stride. That makes a call as easy to copy or to
-//! reorder as any other step. Calls are cut into a push and a pop only when the draft is finished.
+//! reorder as any other step. Calls are cut into a push and a pop only when the blueprint is finished.
 
 use super::model::Point;
 use crate::automata::RangeSet;
@@ -10,7 +10,7 @@ use crate::program::{EdgeId, FunctionId, Program};
 
 /// Which runs a machine has.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Scope {
+pub(super) enum MachineKind {
     /// The paths of the graph in which returns match calls.
     Paths,
     /// Also all that a real execution can do without an edge.
@@ -65,17 +65,17 @@ pub(super) struct Landing {
     pub function: Option<FunctionId>,
 }
 
-pub(super) struct Draft<'a> {
+pub(super) struct Blueprint<'a> {
     pub program: &'a Program,
-    pub scope: Scope,
+    pub kind: MachineKind,
     pub strides: Vec<Stride>,
     /// One entry for each point that was added behind the program's nodes.
     pub added: Vec<Traits>,
 }
 
-impl<'a> Draft<'a> {
-    pub fn new(program: &'a Program, scope: Scope) -> Self {
-        Self { program, scope, strides: Vec::new(), added: Vec::new() }
+impl<'a> Blueprint<'a> {
+    pub fn new(program: &'a Program, kind: MachineKind) -> Self {
+        Self { program, kind, strides: Vec::new(), added: Vec::new() }
     }
 
     pub fn point_count(&self) -> u32 {
@@ -121,14 +121,14 @@ impl<'a> Draft<'a> {
     }
 }
 
-/// Where the strides of each edge of the program lie in [`Draft::strides`].
+/// Where the strides of each edge of the program lie in [`Blueprint::strides`].
 pub(super) struct StridesByEdge {
     /// The first stride of each edge, and then the end of the last edge's.
     pub starts: Vec<usize>,
 }
 
 impl StridesByEdge {
-    pub fn of<'d>(&self, edge: EdgeId, draft: &'d Draft) -> &'d [Stride] {
-        &draft.strides[self.starts[edge.index()]..self.starts[edge.index() + 1]]
+    pub fn of<'d>(&self, edge: EdgeId, blueprint: &'d Blueprint) -> &'d [Stride] {
+        &blueprint.strides[self.starts[edge.index()]..self.starts[edge.index() + 1]]
     }
 }

@@ -1,10 +1,10 @@
 //! The automaton that reads a run's edges: one symbol of a goal, and the `passing` clause beside it.
 //!
 //! It is the product of two nondeterministic automata, built as far as a search asks for it. Take the
-//! goal `a . "b*" . c`. While `"b*"` is matched the monitor is in the [`Phase`] within that symbol, and
+//! goal `a . "b*" . c`. While `"b*"` is matched the matcher is in the [`Phase`] within that symbol, and
 //! runs its automaton. Before and after, it is between symbols, where only the clause has a state. An edge
 //! symbol such as `c` needs no automaton: it is one transition from wherever the previous symbol can end.
-//! Nothing else of the goal is in a state, so all goals of a query share one monitor.
+//! Nothing else of the goal is in a state, so all goals of a query share one matcher.
 //!
 //! Patterns also have *tests*, which read no edge. A test for nodes passes at some points of the machine.
 //! A predicate may be true or false, but not both between the same two edges. So a state also holds what
@@ -23,11 +23,11 @@ use crate::base::limits::Budget;
 use crate::program::EdgeId;
 use crate::rsrl::{Meaning, Substitution, Symbol};
 
-/// A position in [`Monitor::states`].
+/// A position in [`Matcher::states`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct MonitorState(u32);
+pub struct MatcherState(u32);
 
-impl MonitorState {
+impl MatcherState {
     /// Before a goal's first symbol.
     pub const START: Self = Self(0);
 
@@ -45,7 +45,7 @@ pub enum Phase {
     Within(Symbol),
 }
 
-/// What a [`MonitorState`] stands for.
+/// What a [`MatcherState`] stands for.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct StateParts {
     phase: Phase,
@@ -66,7 +66,7 @@ impl StateParts {
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Assumption {
-    /// A position in [`Monitor::predicates`].
+    /// A position in [`Matcher::predicates`].
     predicate: usize,
     holds: bool,
 }
@@ -74,31 +74,31 @@ struct Assumption {
 /// A transition that reads any one of `edges`.
 pub struct OnEdge {
     pub edges: RangeSet,
-    pub next: MonitorState,
+    pub next: MatcherState,
 }
 
 /// A transition for which the run need not move.
 struct InPlace {
     /// The run must be at one of these nodes. `None` if it may be anywhere.
     nodes: Option<RangeSet>,
-    next: MonitorState,
+    next: MatcherState,
 }
 
-/// All that the monitor can do in one state.
+/// All that the matcher can do in one state.
 #[derive(Default)]
 pub struct Transitions {
     within_phase: Vec<OnEdge>,
     /// The tests, and the edges that another thread takes.
     in_place: Vec<InPlace>,
     /// If the phase may end here, the state between symbols that it ends in.
-    pub ended: Option<MonitorState>,
+    pub ended: Option<MatcherState>,
     /// If the phase may end here, the transitions on an edge that is the goal's next symbol.
     pub on_next_symbol: Vec<OnEdge>,
     /// Whether the phase and the `passing` clause may both end here.
     pub is_final: bool,
 }
 
-fn targets(transitions: &[OnEdge], edge: EdgeId) -> impl Iterator<Item = MonitorState> {
+fn targets(transitions: &[OnEdge], edge: EdgeId) -> impl Iterator<Item = MatcherState> {
     transitions
         .iter()
         .filter(move |transition| transition.edges.contains(edge.0))
@@ -107,19 +107,19 @@ fn targets(transitions: &[OnEdge], edge: EdgeId) -> impl Iterator<Item = Monitor
 
 impl Transitions {
     /// The states within the same phase after a move of the machine that takes `edge`. A silent move
-    /// leaves the monitor in `current`, the state whose transitions these are.
-    pub fn after(&self, current: MonitorState, edge: Option<EdgeId>) -> impl Iterator<Item = MonitorState> {
+    /// leaves the matcher in `current`, the state whose transitions these are.
+    pub fn after(&self, current: MatcherState, edge: Option<EdgeId>) -> impl Iterator<Item = MatcherState> {
         let read = edge.into_iter().flat_map(|edge| targets(&self.within_phase, edge));
         edge.is_none().then_some(current).into_iter().chain(read)
     }
 
     /// The states after the phase has ended and `edge` has been matched as the goal's next symbol.
-    pub fn after_next_symbol(&self, edge: EdgeId) -> impl Iterator<Item = MonitorState> {
+    pub fn after_next_symbol(&self, edge: EdgeId) -> impl Iterator<Item = MatcherState> {
         targets(&self.on_next_symbol, edge)
     }
 
-    /// The states that the monitor can go to while the run stays at `point`.
-    pub fn in_place(&self, machine: &Machine, point: Point) -> impl Iterator<Item = MonitorState> {
+    /// The states that the matcher can go to while the run stays at `point`.
+    pub fn in_place(&self, machine: &Machine, point: Point) -> impl Iterator<Item = MatcherState> {
         let passes =
             move |test: &&InPlace| test.nodes.as_ref().is_none_or(|nodes| machine.is_at(point, nodes));
         self.in_place.iter().filter(passes).map(|test| test.next)
@@ -127,7 +127,7 @@ impl Transitions {
 }
 
 /// The automaton, with what else every search needs: the machine, φ, the budget and the count of work.
-pub struct Monitor<'m> {
+pub struct Matcher<'m> {
     pub machine: &'m Machine,
     pub phi: Arc<Substitution>,
     pub budget: Budget,
@@ -141,7 +141,7 @@ pub struct Monitor<'m> {
     transitions: Vec<Option<Rc<Transitions>>>,
 }
 
-impl<'m> Monitor<'m> {
+impl<'m> Matcher<'m> {
     pub fn new(
         machine: &'m Machine,
         phi: &Arc<Substitution>,
@@ -175,21 +175,21 @@ impl<'m> Monitor<'m> {
     }
 
     /// The state of the `passing` clause within `state`.
-    pub fn passing_in(&self, state: MonitorState) -> StateId {
+    pub fn passing_in(&self, state: MatcherState) -> StateId {
         self.states[state.index()].in_passing
     }
 
     /// The state in which `phase` begins, from a state between symbols.
-    pub fn begin(&mut self, between: MonitorState, phase: Phase) -> MonitorState {
+    pub fn begin(&mut self, between: MatcherState, phase: Phase) -> MatcherState {
         self.state(StateParts { phase, ..self.states[between.index()].clone() })
     }
 
     /// The state in which `phase` begins directly after an edge that left the clause in `in_passing`.
-    pub fn begin_after_edge(&mut self, in_passing: StateId, phase: Phase) -> MonitorState {
+    pub fn begin_after_edge(&mut self, in_passing: StateId, phase: Phase) -> MatcherState {
         self.state(StateParts::beginning(phase, in_passing))
     }
 
-    /// Forgets all states but [`MonitorState::START`].
+    /// Forgets all states but [`MatcherState::START`].
     pub fn clear(&mut self) {
         self.states.truncate(1);
         self.transitions.clear();
@@ -224,7 +224,7 @@ impl<'m> Monitor<'m> {
         }
     }
 
-    pub fn transitions(&mut self, state: MonitorState) -> Limited<Rc<Transitions>> {
+    pub fn transitions(&mut self, state: MatcherState) -> Limited<Rc<Transitions>> {
         self.work += 1;
         if let Some(Some(known)) = self.transitions.get(state.index()) {
             return Ok(Rc::clone(known));
@@ -236,8 +236,8 @@ impl<'m> Monitor<'m> {
         Ok(built)
     }
 
-    fn state(&mut self, parts: StateParts) -> MonitorState {
-        MonitorState(self.states.insert_full(parts).0 as u32)
+    fn state(&mut self, parts: StateParts) -> MatcherState {
+        MatcherState(self.states.insert_full(parts).0 as u32)
     }
 
     /// Both automata read an edge together, and each passes its tests alone.
