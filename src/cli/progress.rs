@@ -15,7 +15,8 @@ use crate::session::Compilation;
 
 /// Work that is done sooner shows no bar.
 const PATIENCE: Duration = Duration::from_millis(500);
-/// The bar counts in whole numbers. This many are finer than any terminal, and give a smooth estimate of the time.
+/// The bar counts in whole numbers. This many are finer than any terminal, and give a smooth estimate of the
+/// time.
 const TICKS: u64 = 10_000;
 
 #[derive(Args)]

@@ -14,9 +14,10 @@ use crate::session::{Compilation, write_heading};
 
 /// Starts the line of a dropped goal, and makes it a comment.
 const DROPPED: &str = "// dropped ";
-/// Indexes are aligned up to this many digits. Wider ones would push the first goals of a huge list far right.
+/// Indexes are aligned up to this many digits. Wider ones would push the first goals of a huge list far
+/// right.
 const WIDEST_INDEX: usize = 6;
-/// Past the two spaces behind the index, and two more.
+/// Past the two spaces after the index, and two more.
 const REMARK_INDENT: usize = 4;
 
 pub struct GoalText<'a, W> {
@@ -88,8 +89,8 @@ impl<'a, W: Write> GoalText<'a, W> {
 
     /// Appends `word` to the line.
     ///
-    /// With places, it is abridged to read like a query: `"ID*" a "ID*" b` becomes `a  ->  b $`. So an `"ID*"`
-    /// between two symbols is `->`, one at an end is left out, and an end without one gets an anchor.
+    /// With places, it is abridged to read like a query: `"ID*" a "ID*" b` becomes `a  ->  b $`. So an
+    /// `"ID*"` between two symbols is `->`, one at an end is left out, and an end without one gets an anchor.
     fn spell(&mut self, word: &[Symbol]) {
         let (line, printer) = (&mut self.line, self.compilation.printer());
         let is_anything = |symbol: &Symbol| self.anything.contains(symbol);

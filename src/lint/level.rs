@@ -31,7 +31,8 @@ impl Level {
     }
 }
 
-/// The level of each lint at each place. A statement's comment wins over the file's, and that over the settings.
+/// The level of each lint at each place. A statement's comment wins over the file's, and that over the
+/// settings.
 pub struct Levels<'a> {
     /// The name of the specification's file.
     file: &'a str,
@@ -120,7 +121,7 @@ impl<'a> Levels<'a> {
     }
 }
 
-/// Among `items`, the statements and macros in file order: the one that `comment` stands in, or behind
+/// Among `items`, the statements and macros in file order: the one that `comment` stands in, or after
 /// on the same line, or else the next one.
 fn item_of(comment: Span, items: &[Span], text: &str) -> Option<Span> {
     let (before, after) = items.split_at(items.partition_point(|item| item.start < comment.start));

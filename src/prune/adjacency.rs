@@ -14,7 +14,8 @@ use crate::base::limits::Budget;
 use crate::base::table::Table;
 use crate::program::{EdgeId, Program};
 
-/// The last node of a function has an edge for each call of it. A node's further edges are left to the search.
+/// The quick check looks at only this many of a node's edges, since a function's last node has a return edge
+/// for each call of it. The search of the machine finds what that misses.
 const MOST_NEIGHBOURS: usize = 16;
 /// Looking at an edge or a point is a few reads from tables, so this many make one step of a budget.
 const LOOKS_PER_STEP: usize = 16;
@@ -57,7 +58,7 @@ fn are_joined_by_the_machine(
     }
     let SilentReturns(silent_returns) = program.derived(|| SilentReturns::of(machine));
     let mut pending: Vec<Point> =
-        before.iter().flat_map(|edge| points_behind(EdgeId(edge), machine)).collect();
+        before.iter().flat_map(|edge| points_after(EdgeId(edge), machine)).collect();
     let mut reached = FixedBitSet::with_capacity(machine.point_count());
     while let Some(point) = pending.pop() {
         *looks += 1;
@@ -81,7 +82,7 @@ fn points_before(edge: EdgeId, machine: &Machine) -> impl Iterator<Item = Point>
 }
 
 /// Where a run can be that has just taken `edge`.
-fn points_behind(edge: EdgeId, machine: &Machine) -> impl Iterator<Item = Point> {
+fn points_after(edge: EdgeId, machine: &Machine) -> impl Iterator<Item = Point> {
     let returns = machine.returning_by(edge).iter().filter_map(|&(exit, site)| machine.resume(site, exit));
     machine.taking(edge).iter().map(|&(_, step)| step).chain(returns).map(|step| step.to)
 }

@@ -22,10 +22,10 @@ impl GoalBlock {
             _ => None,
         };
         let is_last = |state: StateId| words[state].moves.is_empty();
-        let (edges, behind_edge) = only_move(state).filter(|(label, _)| label.is_subset(&phi.edges()))?;
+        let (edges, after_edge) = only_move(state).filter(|(label, _)| label.is_subset(&phi.edges()))?;
         let mut ending = None;
-        if !is_last(behind_edge) {
-            let (label, _) = only_move(behind_edge).filter(|&(_, next)| is_last(next))?;
+        if !is_last(after_edge) {
+            let (label, _) = only_move(after_edge).filter(|&(_, next)| is_last(next))?;
             ending = Some(label.only().map(Symbol::from_letter).filter(|&symbol| phi.is_anything(symbol))?);
         }
         Some(Self { edges: edges.clone(), members: Symbol::each_in(edges).collect(), ending })

@@ -51,7 +51,7 @@ pub struct Configuration {
 }
 
 /// A configuration without its stack. What happens within a call depends only on the head that it starts
-/// with, and what happens behind it only on the head that it ends with and on its caller.
+/// with, and what happens after it only on the head that it ends with and on its caller.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Head {
     pub point: Point,

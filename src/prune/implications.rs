@@ -16,12 +16,12 @@ pub trait Implications {
     fn are_complete(&self) -> bool;
 
     /// False only if no goal that starts with `prefix` is dropped.
-    fn may_drop_behind(&self, prefix: &[Symbol]) -> bool;
+    fn may_drop_after(&self, prefix: &[Symbol]) -> bool;
 
     /// Whether the possible goal `word`, which is in no block, is dropped.
     fn drops(&self, word: &[Symbol]) -> bool;
 
-    /// The positions of those `possible` goals in the block behind `prefix` that are dropped.
+    /// The positions of those `possible` goals in the block after `prefix` that are dropped.
     fn dropped_in(
         &self,
         pruner: &mut Pruner,

@@ -214,7 +214,7 @@ impl<'m> Matcher<'m> {
     }
 
     /// Splits `word` into a stem and its last phase: a last symbol that is postponed, or else the phase
-    /// behind the whole word. No symbol follows that phase, so a cheaper search will do for it.
+    /// after the whole word. No symbol follows that phase, so a cheaper search will do for it.
     pub fn split_last_phase<'w>(&self, word: &'w [Symbol]) -> (&'w [Symbol], Phase) {
         match word.split_last() {
             Some((&last, stem)) if matches!(self.phi.meaning(last), Meaning::Postponed(_)) => {

@@ -8,9 +8,16 @@
 //! int main(void) { b; f(); c; if (y) { f(); d; } }
 //! ```
 //!
-//! A goal is a word of K, such as `"ID*" b "ID*" a "ID*"` for `b -> a`. Each symbol is an edge, a node, or
-//! a *postponed* expression: a quoted one like `"ID*"`, which stands for a whole language. A run
-//! covers the goal if it matches those symbols one after the other, and also the query's `passing` clause.
+//! Here `a` to `d` are edges, and a *run* is the sequence of edges that one execution takes. In FQL, `ID` is
+//! any edge, `.` joins neighbours, and `b -> a` means "`b`, and some time later `a`".
+//!
+//! A query's goals are given by the words of an automaton K, such as `"ID*" b "ID*" a "ID*"` for `b -> a`.
+//! Each symbol of a word is an edge, a node, or a *postponed* expression: a quoted one like `"ID*"`, which
+//! stands for a whole language. φ tells each symbol's language; see [`crate::rsrl`]. If K is finite, its
+//! *listing* has one word for each goal and gives each an index. If not, the set of goals is *starred*.
+//!
+//! A run covers a goal if it matches the word's symbols one after the other. If the query has a `passing`
+//! clause, the whole run must match that pattern as well.
 //!
 //! - `b -> a` is *possible*, and its shortest path is its *witness*. `c -> b` is *impossible*.
 //! - `b . "NOT(c)*" . d` is impossible too, although the graph has such a path: into the first call of `f`,
@@ -26,11 +33,12 @@
 //! 1. [`machine`] turns the program into a pushdown machine. It adds what the graph has no edges for,
 //!    such as callbacks and `longjmp`, so that every real execution is one of its runs.
 //! 2. [`matcher`] is a finite automaton that reads a run's edges. It follows one symbol of the goal at a
-//!    time, and the `passing` clause throughout.
+//!    time, and the `passing` clause throughout. The time in which it matches one postponed symbol, or stands
+//!    between two symbols, is a *phase*.
 //! 3. A [`configuration`] says where a run is: its point in the machine, the matcher's state, and its stack.
 //! 4. [`runs`] starts with the set that holds the first configuration, and takes that set through the
 //!    goal's symbols. For `b -> a` it is first everything that a run can get to, then just the point
-//!    behind `b`, then all that can follow that, and so on. If the set becomes empty, the goal is impossible.
+//!    after `b`, then all that can follow that, and so on. If the set becomes empty, the goal is impossible.
 //!    [`saturation`] does the step through a postponed symbol, which may pass any number of calls.
 //! 5. [`pruner`] puts these together, and says why a goal is impossible.
 //!
@@ -39,26 +47,27 @@
 //! `A -> B` has a goal for each pair of edges, far too many to decide one by one. [`walk`] goes through
 //! K as a tree, in the order of the listing, and saves work in three ways.
 //!
-//! - Goals with a common prefix share the set of configurations behind it. Once that is empty, all goals
+//! - Goals with a common prefix share the set of configurations after it. Once that is empty, all goals
 //!   with that prefix are impossible.
 //! - Goals that differ only in their last edge form a [`block`]: `b -> a`, `b -> c`, `b -> d`. One search,
-//!   [`reach`], finds all edges that can come behind the prefix.
-//! - That search remembers its result for each place that it passes, so the block behind `c` mostly reuses
+//!   [`reach`], finds all edges that can follow the prefix.
+//! - That search remembers its result for each place that it passes, so the block after `c` mostly reuses
 //!   what was found for `b`. [`shared_set`] makes all those results fit in memory.
 //!
 //! # The rest
 //!
 //! - [`minimize`] finds the implied goals, and tells the walk through the trait in [`implications`].
 //! - [`witness`] finds a shortest path for a goal.
-//! - [`adjacency`] tells a lint whether two edges can be neighbours in a run, with no search of the whole program.
+//! - [`adjacency`] tells a lint whether two edges can be neighbours in a run, with no search of the whole
+//!   program.
 //! - [`sieve`] is the way in for `compile` and `count`: it chooses the goals that they list, with or without
 //!   any of the above. [`questions`] is the way in for the other commands.
 //!
 //! # Limits
 //!
-//! No result depends on the clock. Effort is counted as *work*, one unit for about one configuration that
-//! is looked at. Memory is estimated in *cells* of about one machine word, which [`Budget::cells`] holds to a
-//! multiple of the limit on states.
+//! No verdict depends on the clock: a time limit can only stop the work with an error. Effort is counted as
+//! *work*, one unit for about one configuration that is looked at. Memory is estimated in *cells*, which
+//! [`Budget::cells`] defines, and holds to a multiple of the limit on states.
 //!
 //! [`Budget::cells`]: crate::base::limits::Budget::cells
 

@@ -41,7 +41,7 @@ pub struct Pruner<'m> {
 struct Explainers<'m> {
     /// For the prefixes of goals.
     of_prefixes: Pruner<'m>,
-    /// For single symbols behind `"ID*"`.
+    /// For single symbols after `"ID*"`.
     of_symbols: Pruner<'m>,
 }
 
@@ -145,10 +145,10 @@ impl<'m> Pruner<'m> {
 
     /// The positions among `edges` of those that can come directly after `prefix`.
     pub(super) fn next_among(&mut self, prefix: &[Symbol], edges: &RangeSet) -> Limited<SharedSet> {
-        self.answer_behind(prefix, Aim::Edges(edges.clone()))
+        self.answer_after(prefix, Aim::Edges(edges.clone()))
     }
 
-    fn answer_behind(&mut self, prefix: &[Symbol], aim: Aim) -> Limited<SharedSet> {
+    fn answer_after(&mut self, prefix: &[Symbol], aim: Aim) -> Limited<SharedSet> {
         let (stem, last) = self.runs.matcher.split_last_phase(prefix);
         match self.runs.after(stem)? {
             SetId::EMPTY => Ok(SharedSet::default()),
@@ -156,7 +156,7 @@ impl<'m> Pruner<'m> {
         }
     }
 
-    /// The positions of the possible goals in the block behind `prefix`.
+    /// The positions of the possible goals in the block after `prefix`.
     pub(super) fn possible_in(&mut self, prefix: &[Symbol], block: &GoalBlock) -> Limited<SharedSet> {
         if self.may_end_anywhere {
             return self.next_among(prefix, &block.edges);
@@ -168,7 +168,7 @@ impl<'m> Pruner<'m> {
             .is_some_and(|states| states <= MOST_PASSING_STATES)
         {
             let ending = block.ending.map_or(Phase::Between, Phase::Within);
-            return self.answer_behind(prefix, Aim::EdgesThenEnd { edges: block.edges.clone(), ending });
+            return self.answer_after(prefix, Aim::EdgesThenEnd { edges: block.edges.clone(), ending });
         }
         // One search cannot follow this clause to its end, so each edge that can come next is tried.
         let (mut possible, mut word) = (SharedSet::default(), block.word(prefix, 0));

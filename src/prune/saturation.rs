@@ -4,8 +4,8 @@
 //! That ends even on recursion, because all calls that start with the same head (one function, entered with
 //! the matcher in one state) share one new set of stacks, and so their callee is searched only once.
 //!
-//! For each such [`KnownCall`] two lists grow: its callers, and the heads at which it was seen to end. Whenever
-//! either list gains a member, it is paired with each member of the other, and that caller goes on.
+//! For each such [`KnownCall`] two lists grow: its callers, and the heads at which it was seen to end.
+//! Whenever either list gains a member, it is paired with each member of the other, and that caller goes on.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -26,7 +26,7 @@ struct KnownCall {
 
 #[derive(Default)]
 pub struct Saturation {
-    /// By the head that they start with. Their sets of stacks are numbered in this order, behind the old ones.
+    /// By the head that they start with. Their sets of stacks are numbered in this order, after the old ones.
     calls: IndexMap<Head, KnownCall, FxBuildHasher>,
     pub found: FxHashSet<Configuration>,
     /// Those that were found, and whose successors were not yet added.

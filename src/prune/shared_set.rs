@@ -49,7 +49,8 @@ fn members_in(word: usize, bits: Bits) -> impl Iterator<Item = usize> {
     ones(bits as u64).map(move |bit| word * BITS_PER_WORD + bit)
 }
 
-/// A way to combine two sets, whose result is one of the two whenever it has as many members.
+/// A union or an intersection. If its result has as many members as an operand, it equals that operand, whose
+/// node can then be reused.
 trait Operation {
     /// Whether combining a set with the empty one gives that set, and not the empty one.
     const IGNORES_EMPTY: bool;

@@ -25,7 +25,8 @@ use crate::base::limits::Budget;
 use crate::program::{EdgeId, Program};
 use crate::rsrl::{Meaning, Substitution, Symbol, Word};
 
-/// What an arrival counts against the budget, whether it is settled or in the queue.
+/// What an arrival counts against the budget, whether it is settled or in the queue. That is about half of
+/// its size, and a higher figure would make searches fail that the same limit has allowed so far.
 const CELLS_PER_ARRIVAL: usize = 4;
 
 /// A goal's witness, or why it has none.
@@ -158,7 +159,7 @@ impl<'m> Witnesses<'m> {
         self.frames.truncate(self.layers[shared].frame_count);
         for &symbol in &stem[shared..] {
             let frontier = match self.matcher.phi.meaning(symbol) {
-                Meaning::Edge(edge) => self.frontier_behind(EdgeId(edge))?,
+                Meaning::Edge(edge) => self.frontier_after(EdgeId(edge))?,
                 Meaning::Node(node) => self.frontier_from(self.ends_at(Point(node)), Phase::Between),
                 Meaning::Postponed(_) => self.frontier_from(self.ends().to_vec(), Phase::Within(symbol)),
             };
@@ -211,7 +212,7 @@ impl<'m> Witnesses<'m> {
     }
 
     /// The start of the layer for the symbol `edge`: where the last layer's runs are once they have taken it.
-    fn frontier_behind(&mut self, edge: EdgeId) -> Limited<Frontier> {
+    fn frontier_after(&mut self, edge: EdgeId) -> Limited<Frontier> {
         let (mut frontier, machine) = (self.empty_frontier(), self.matcher.machine);
         for (from, step) in machine.taking(edge) {
             for end in self.ends_at(*from) {
@@ -306,7 +307,7 @@ impl<'m> Witnesses<'m> {
         }));
     }
 
-    /// Queues the arrivals of `caller` behind its call, whose callee has got to `exit`.
+    /// Queues the arrivals of `caller` after its call, whose callee has got to `exit`.
     fn resume(&mut self, frontier: &mut Frontier, caller: FrameCaller, exit: ArrivalId) -> Limited<()> {
         let Configuration { point, state, .. } = self.arrival(exit).at;
         if let Some(back) = self.matcher.machine.resume(caller.site, point) {

@@ -1,6 +1,6 @@
 //! A `.` joins edges that never directly follow each other.
 //!
-//! For each dot this finds the edges that can come last before it and first behind it, looking through parts
+//! For each dot this finds the edges that can come last before it and first after it, looking through parts
 //! that can be skipped: in `a . "b*" . c`, the first dot joins `a` to `b` or `c`. Pruning's model of the
 //! program then says whether any two of those can be neighbours.
 
@@ -69,7 +69,7 @@ fn finding(context: &Context, left: &Expr, joint: &Joint, right: &Expr) -> Diagn
     }
 }
 
-/// The parts before the first `->`, but no more than [`FARTHEST`] behind the first. The parts and the joints
+/// The parts before the first `->`, but no more than [`FARTHEST`] after the first. The parts and the joints
 /// between them may both come backwards.
 fn up_to_an_arrow<'a>(
     parts: impl Iterator<Item = &'a Expr>,

@@ -89,7 +89,8 @@ fn single_edges(goals: &GoalSet) -> Option<&RangeSet> {
     .then_some(symbols)
 }
 
-/// The finding for the alternative `at`, with a fix that removes it and its `+`, unless a comment is in the way.
+/// The finding for the alternative `at`, with a fix that removes it and its `+`, unless a comment is in the
+/// way.
 fn finding(context: &Context, parts: &[Expr], at: usize) -> Diagnostic {
     let span = parts[at].span;
     let mut finding = Diagnostic::new(&CODE, "this alternative adds no goal")

@@ -1,8 +1,9 @@
 //! A machine while it is being built.
 //!
 //! A blueprint is a list of *strides*. A stride is a move as its own function sees it, so a whole call, from
-//! the point before it to the point behind it, is one stride. That makes a call as easy to copy or to
-//! reorder as any other step. Calls are cut into a push and a pop only when the blueprint is finished.
+//! the point before it to the point after it, is one stride. That makes a call as easy to copy or to
+//! reorder as a *step*, which is a stride that calls nothing. Calls are cut into a push and a pop only when
+//! the blueprint is finished.
 
 use super::model::Point;
 use crate::automata::RangeSet;
@@ -23,7 +24,7 @@ pub(super) struct Stride {
     /// The edge that it takes, which for a call is the one into the callee.
     pub edge: Option<EdgeId>,
     pub callee: Option<Callee>,
-    /// `None` behind a call that never returns.
+    /// `None` after a call that never returns.
     pub to: Option<Point>,
 }
 
@@ -58,7 +59,7 @@ pub(super) struct Traits {
     pub landing: Option<Landing>,
 }
 
-/// Marks the point just behind a `setjmp`.
+/// Marks the point just after a `setjmp`.
 #[derive(Clone, Copy)]
 pub(super) struct Landing {
     /// The function that calls `setjmp`. An edge of a graph file may be in none.
@@ -69,7 +70,7 @@ pub(super) struct Blueprint<'a> {
     pub program: &'a Program,
     pub kind: MachineKind,
     pub strides: Vec<Stride>,
-    /// One entry for each point that was added behind the program's nodes.
+    /// One entry for each point that was added after the program's nodes.
     pub added: Vec<Traits>,
 }
 

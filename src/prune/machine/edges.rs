@@ -23,9 +23,9 @@ pub(super) fn add_edges(blueprint: &mut Blueprint) -> StridesByEdge {
         match edge.kind {
             EdgeKind::Call { callee, return_edge } => {
                 let callee = Callee { return_edge, ..blueprint.callee(callee) };
-                let behind = return_edge.map(|back| point_behind_call(blueprint, edge, program.edge(back)));
+                let resumed = return_edge.map(|back| point_after_call(blueprint, edge, program.edge(back)));
                 let call =
-                    Stride { from: Point::of(edge.from), edge: Some(id), callee: Some(callee), to: behind };
+                    Stride { from: Point::of(edge.from), edge: Some(id), callee: Some(callee), to: resumed };
                 if is_of_executions && unordered.contains(id.0) {
                     add_call_in_three_strides(blueprint, call, callee);
                 } else {
@@ -37,11 +37,13 @@ pub(super) fn add_edges(blueprint: &mut Blueprint) -> StridesByEdge {
             _ if is_of_executions
                 && (calls_unknown_code(edge) || edge.tags.intersects(Tags::SETJMP | Tags::LONGJMP)) =>
             {
-                // Once the program has a `setjmp`, any unknown code may hold the `longjmp` for it.
+                // Once the program has a `setjmp`, any unknown code may hold the `longjmp` for it. A
+                // `longjmp`, or an unknown call that never returns, may jump even without one: the `setjmp`
+                // may be in code outside the program.
                 let may_jump = (has_setjmp || edge.tags.intersects(Tags::LONGJMP | Tags::NORETURN))
                     && !program.edge_callee(id).is_some_and(is_ending);
                 // The run waits at a point of its own, since other edges may enter the same node.
-                let waiting = blueprint.add_point(Traits { may_jump, ..traits_behind(edge) });
+                let waiting = blueprint.add_point(Traits { may_jump, ..traits_after(edge) });
                 blueprint.add_step(Point::of(edge.from), Some(id), waiting);
                 blueprint.add_silent_step(waiting, Point::of(edge.to));
             }
@@ -57,7 +59,7 @@ fn calls_unknown_code(edge: &Edge) -> bool {
 }
 
 /// What holds just after `edge`, before the run is back in the graph at the edge's target.
-fn traits_behind(edge: &Edge) -> Traits {
+fn traits_after(edge: &Edge) -> Traits {
     Traits {
         nodes: RangeSet::single(edge.to.0),
         is_in_external_call: calls_unknown_code(edge),
@@ -68,14 +70,14 @@ fn traits_behind(edge: &Edge) -> Traits {
 }
 
 /// Where the return edge `back` leads: to its node, by way of a landing if the callee is a `setjmp`.
-fn point_behind_call(blueprint: &mut Blueprint, call: &Edge, back: &Edge) -> Point {
-    let behind = Point::of(back.to);
+fn point_after_call(blueprint: &mut Blueprint, call: &Edge, back: &Edge) -> Point {
+    let resumed = Point::of(back.to);
     if !call.tags.contains(Tags::SETJMP) {
-        return behind;
+        return resumed;
     }
     let landing = Some(Landing { function: call.function });
-    let landing = blueprint.add_point(Traits { landing, ..blueprint.traits_of(behind) });
-    blueprint.add_silent_step(landing, behind);
+    let landing = blueprint.add_point(Traits { landing, ..blueprint.traits_of(resumed) });
+    blueprint.add_silent_step(landing, resumed);
     landing
 }
 
@@ -86,9 +88,9 @@ fn point_behind_call(blueprint: &mut Blueprint, call: &Edge, back: &Edge) -> Poi
 fn add_call_in_three_strides(blueprint: &mut Blueprint, call: Stride, callee: Callee) {
     let before = blueprint.add_point(blueprint.traits_of(callee.entry));
     blueprint.add_step(call.from, call.edge, before);
-    let after = callee.exit.zip(call.to).map(|(exit, behind)| {
+    let after = callee.exit.zip(call.to).map(|(exit, resumed)| {
         let after = blueprint.add_point(blueprint.traits_of(exit));
-        blueprint.add_step(after, callee.return_edge, behind);
+        blueprint.add_step(after, callee.return_edge, resumed);
         after
     });
     blueprint.add_silent_call(before, Callee { return_edge: None, ..callee }, after);

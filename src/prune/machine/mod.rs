@@ -10,7 +10,7 @@
 //!   the site is popped and says where the caller goes on. So returns are not listed among the moves.
 //! - A `longjmp` is a second way for a call to end. The run moves to the one point *unwinding*, which is
 //!   an exit of every function. Popping a site there *abandons* that call, and the caller either lands
-//!   behind a `setjmp` of its own or goes to unwinding too.
+//!   after a `setjmp` of its own or goes to unwinding too.
 //!
 //! For example, the edge `qsort(…, compare)` from node 1 to node 2 becomes this, where `w` is a new point:
 //!
@@ -20,11 +20,11 @@
 //! w ------------> 2     silent
 //! ```
 //!
-//! Threads do not fit one stack, and have no moves. The machine lists the edges that a thread can get to,
-//! and each search lets those be taken at any time, while the run stays at its point.
+//! Threads do not fit one stack, so no moves interleave them. The machine lists the edges that a thread can
+//! get to, and each search lets those be taken at any time, while the run stays at its point.
 //!
-//! [`model`] is the finished machine. [`build`] makes it from a [`blueprint`], to which [`edges`], [`operands`] and
-//! [`outside`] each add their moves. [`returns`] answers one question about it.
+//! [`model`] is the finished machine. [`build`] makes it from a [`blueprint`], to which [`edges`],
+//! [`operands`] and [`outside`] each add their moves. [`returns`] answers one question about it.
 
 mod blueprint;
 mod build;

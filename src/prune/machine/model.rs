@@ -95,12 +95,12 @@ impl Machine {
         self.node_count as usize + self.nodes_seen.len()
     }
 
-    /// The steps and calls from a point. For returns, see [`Self::resume`].
+    /// The moves from a point, calls included. For returns, see [`Self::resume`].
     pub fn moves(&self, from: Point) -> &[Move] {
         self.moves.of(from.0)
     }
 
-    /// The steps and calls that take `edge`, each with the point that it leaves.
+    /// The moves that take `edge`, each with the point that it leaves. Returns are not among them.
     pub fn taking(&self, edge: EdgeId) -> &[(Point, Move)] {
         self.taking.of(edge.0)
     }

@@ -148,7 +148,9 @@ impl Reorderer<'_, '_> {
                     edges.contains(&inner.owner.0) && inner.stride.from == positions[moving]
                 };
                 for &InnerStride { stride, .. } in strides.iter().filter(is_next) {
-                    // A jump out of the expression forgets where the other operands are.
+                    // A `goto` or `return` may leave the operand, or lead back to the expression's start.
+                    // Such a stride also gets a copy that leads to its ordinary target, and forgets where the
+                    // other operands are.
                     let is_outside = |to| {
                         to == expression.start() || (to != ends[moving] && self.may_have_left(to, edges))
                     };

@@ -84,8 +84,9 @@ pub(super) fn add_outside(blueprint: &mut Blueprint) -> Outside {
         call_often(blueprint, start, hubs.constructors);
         blueprint.add_silent_step(start, client);
     }
-    // This adds no run, as these edges may come at any time anyway. But the search for dominators
-    // follows only moves, and must see that a thread can get to its edges with no other edge before.
+    // Let the start call any function that may run as a thread. That adds no run, as a thread's edges may
+    // come at any time anyway. But the search for dominators follows only moves, and must see that a thread
+    // can get to its edges with no other edge before.
     let threads = hubs.callbacks.filter(|_| program.concurrency().threads);
     call_often(blueprint, start, threads);
 
@@ -94,6 +95,7 @@ pub(super) fn add_outside(blueprint: &mut Blueprint) -> Outside {
         restarts: program.start().is_none(),
         unwinding,
         interrupts: hubs.interrupts.map(|hub| hub.entry),
+        // `ending` counts too, since the unknown code may call `exit`.
         callbacks: hubs.callbacks.map(|hub| hub.entry).into_iter().chain([ending]).collect(),
         threads: threads.map(|hub| hub.entry),
         jumps,
@@ -110,7 +112,8 @@ pub(super) fn add_outside(blueprint: &mut Blueprint) -> Outside {
             let hub = hubs.exported.filter(|_| traits.is_in_indirect_call).or(hubs.callbacks);
             let caught_at = (has_jumps && hub.is_some()).then(|| add_catch(blueprint, point, &outside));
             call_often(blueprint, point, catching_at(caught_at, hub));
-            // The unknown code may call `exit`. Without destructors that adds nothing to the callbacks.
+            // The unknown code may call `exit`, which leads to `ending`. Without destructors, `ending` runs
+            // only callbacks, which can run here anyway.
             if hubs.destructors.is_some() {
                 blueprint.add_silent_step(point, ending);
             }
@@ -197,7 +200,7 @@ fn add_catch(blueprint: &mut Blueprint, waiting: Point, outside: &Outside) -> Po
     caught_at
 }
 
-/// Gives each function with a `setjmp` a point from which a jump lands behind any of them, or unwinds
+/// Gives each function with a `setjmp` a point from which a jump lands after any of them, or unwinds
 /// further. Returns that point for each point of the function that can come after a `setjmp`.
 fn add_landings(blueprint: &mut Blueprint, unwinding: Point) -> FxHashMap<Point, Point> {
     let mut by_function = BTreeMap::<_, Vec<Point>>::new();

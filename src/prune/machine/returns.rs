@@ -28,10 +28,11 @@ pub struct Returns {
 }
 
 impl Returns {
-    /// The way from the callee's entry to its exit, if `edges` are just a call and its return, and the
-    /// callee can return without taking either of them.
+    /// If `edges` are exactly one call edge and its return edge: the way from that callee's entry to its
+    /// exit, if there is one.
     ///
-    /// It can if it can return at all, since its shortest way to do so holds no call of itself.
+    /// Such a way need not take `edges` again, since a shortest way through a function holds no call of that
+    /// function.
     pub fn way_through_callee(&mut self, machine: &Machine, edges: &RangeSet) -> Option<Way> {
         let mut members = edges.iter().map(EdgeId);
         let (Some(one), Some(other), None) = (members.next(), members.next(), members.next()) else {
@@ -41,7 +42,8 @@ impl Returns {
         let (calls, returns) = (machine.taking(call), machine.returning_by(back));
         let (&(_, first_call), &(exit, _)) = (calls.first()?, returns.first()?);
         let way = Way { entry: first_call.to, to: exit };
-        // An edge may have several moves. All must call this callee, and the two edges must share their sites.
+        // An edge may have several moves. All must call this callee, and the two edges must share their
+        // sites.
         let is_pair = machine.taking(back).is_empty()
             && machine.returning_by(call).is_empty()
             && calls.iter().all(|(_, step)| {

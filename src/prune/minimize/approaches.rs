@@ -1,8 +1,9 @@
 //! Pairs of edges of which one is always taken shortly before the other, within one call.
 //!
-//! In `if (p) { x = 1; if (q) … }`, every way to `q [true]` has just taken `p [true]` and then `x = 1`. Those
-//! two edges are the *approach* to `q [true]`. It is found by following the graph backwards from the later
-//! edge until each way has met an edge of the same block. That must be the same edge on all ways.
+//! Say that a [`GoalBlock`] has the condition edges. In `if (p) { x = 1; if (q) … }`, every way to `q [true]`
+//! has just taken `p [true]` and then `x = 1`. Those two edges are the *approach* to `q [true]`. It is found
+//! by following the graph backwards from the later edge until each way has met an edge of that `GoalBlock`,
+//! here `p [true]`. That must be the same edge on all ways.
 
 use crate::automata::RangeSet;
 use crate::program::{EdgeId, EdgeKind, Program, Tags};

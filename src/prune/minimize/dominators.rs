@@ -26,7 +26,7 @@ use crate::prune::machine::{Machine, Move, Point, Way};
 use crate::prune::shared_set::SharedSet;
 
 /// How many of the edges that an edge dominates are kept for it. All would take quadratic memory. One is
-/// enough for singles; with a few, a pair that is impossible behind one is mostly possible behind another.
+/// enough for singles; with a few, a pair that is impossible after one is mostly possible after another.
 const NEAREST: usize = 4;
 /// An entry of [`WithinFunctions::taken`], with its share of the sets' nodes.
 const CELLS_PER_WAY: usize = 8;
@@ -84,7 +84,7 @@ struct KnownCalls {
     exits: Vec<Point>,
 }
 
-/// A way whose set has changed, so that those behind it must be looked at again.
+/// A way whose set has changed, so that those after it must be looked at again.
 ///
 /// The least comes first. That takes callees before their callers, and the points of a function in source
 /// order, so most ways are looked at only when all before them are final.

@@ -57,7 +57,7 @@ fn compare_all(
     }
     let phi = pruner.phi();
     let passing = pruner.passing().cloned().unwrap_or_else(|| Pattern::letters(phi.edges()).star());
-    // From the last to the first: of goals that imply each other, the first then finds the others gone.
+    // Go from the last goal to the first, so that of goals that imply each other, the first is kept.
     for (done, goal) in goals.iter().rev().enumerate() {
         let missing_it = Pattern::boolean(BooleanOperator::Difference, passing.clone(), phi.language(goal));
         let Some(without_it) = possible_under(Some(&missing_it), listing, pruner)? else { return Ok(None) };
@@ -102,7 +102,7 @@ impl Implications for ExactImplications {
         true
     }
 
-    fn may_drop_behind(&self, _: &[Symbol]) -> bool {
+    fn may_drop_after(&self, _: &[Symbol]) -> bool {
         true
     }
 

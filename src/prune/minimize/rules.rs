@@ -34,7 +34,7 @@ pub struct DominanceRules<'a> {
     opening: Option<Symbol>,
     /// The block that directly follows the opening, if its goals are singles.
     singles: Option<GoalBlock>,
-    /// The blocks of the pairs' second edges, by the state of K behind the middle symbol.
+    /// The blocks of the pairs' second edges, by the state of K after the middle symbol.
     seconds: FxHashMap<StateId, Seconds>,
     /// Whether all goals are singles and there is no `passing` clause. Rule 1 then finds every implication.
     are_complete: bool,
@@ -101,11 +101,11 @@ impl<'a> DominanceRules<'a> {
             && listing.count() == listing.count_from(opened);
 
         let (mut replaceable, mut barriers) = (Vec::new(), None);
-        for (firsts, behind_first) in &words[opened].moves {
+        for (firsts, after_first) in &words[opened].moves {
             let mut is_replaceable = rules.singles.is_some();
-            for (middles, behind_middle) in &words[*behind_first].moves {
-                if let Entry::Vacant(slot) = rules.seconds.entry(*behind_middle) {
-                    let Some(block) = GoalBlock::at(words, *behind_middle, phi) else { continue };
+            for (middles, after_middle) in &words[*after_first].moves {
+                if let Entry::Vacant(slot) = rules.seconds.entry(*after_middle) {
+                    let Some(block) = GoalBlock::at(words, *after_middle, phi) else { continue };
                     let barriers = barriers.get_or_insert_with(|| Barriers::of(program, machine));
                     slot.insert(Seconds { approaches: barriers.approaches(program, &block), block });
                 }
@@ -139,22 +139,22 @@ impl<'a> DominanceRules<'a> {
     }
 
     /// If `prefix` is that of some pairs, its parts and the block that follows it.
-    fn pairs_behind(&self, prefix: &[Symbol], pruner: &Pruner) -> Option<(PairPrefix, &Seconds)> {
+    fn pairs_after(&self, prefix: &[Symbol], pruner: &Pruner) -> Option<(PairPrefix, &Seconds)> {
         let &[opening, first, middle] = prefix else { return None };
         let seconds = self.seconds.get(&self.listing.state_after(prefix)?)?;
         let has_the_shape = Some(opening) == self.opening && pruner.phi().edges().contains(first.letter());
         has_the_shape.then_some((PairPrefix { opening, first, middle }, seconds))
     }
 
-    /// Rule 1: prefixes that lead to the same block, so that each pair behind them implies the one with
-    /// the same second edge behind `prefix`.
+    /// Rule 1: prefixes that lead to the same block, so that each pair after them implies the one with
+    /// the same second edge after `prefix`.
     fn stronger_prefixes(&self, prefix: PairPrefix, seconds: &Seconds, pruner: &Pruner) -> Vec<PairPrefix> {
         if !pruner.phi().is_anything(prefix.middle) {
             return Vec::new();
         }
         let shares_block = |other: &PairPrefix| {
-            self.pairs_behind(&other.symbols(), pruner)
-                .is_some_and(|(_, behind)| std::ptr::eq(behind, seconds))
+            self.pairs_after(&other.symbols(), pruner)
+                .is_some_and(|(_, following)| std::ptr::eq(following, seconds))
         };
         self.dominated_by(prefix.first)
             .map(|first| PairPrefix { first, ..prefix })
@@ -162,7 +162,7 @@ impl<'a> DominanceRules<'a> {
             .collect()
     }
 
-    /// Rule 2: the edge that must not lie on an approach. `None` if the rule does not hold behind `prefix`.
+    /// Rule 2: the edge that must not lie on an approach. `None` if the rule does not hold after `prefix`.
     fn edge_to_avoid(
         &self,
         prefix: PairPrefix,
@@ -204,7 +204,7 @@ impl<'a> DominanceRules<'a> {
         Ok(found.map(|approach| block.word(&prefix.symbols(), approach.later)))
     }
 
-    /// The same for all pairs behind `prefix` at once: the positions of those that have a stronger goal.
+    /// The same for all pairs after `prefix` at once: the positions of those that have a stronger goal.
     fn dropped_pairs(
         &self,
         prefix: PairPrefix,
@@ -213,12 +213,12 @@ impl<'a> DominanceRules<'a> {
         pruner: &mut Pruner,
     ) -> Limited<FixedBitSet> {
         let block = &seconds.block;
-        let mut possible_behind_stronger = SharedSet::default();
+        let mut possible_after_stronger = SharedSet::default();
         for stronger in self.stronger_prefixes(prefix, seconds, pruner) {
-            possible_behind_stronger =
-                possible_behind_stronger.union(&pruner.possible_in(&stronger.symbols(), block)?);
+            possible_after_stronger =
+                possible_after_stronger.union(&pruner.possible_in(&stronger.symbols(), block)?);
         }
-        let mut dropped = possible_behind_stronger.intersection(possible).to_dense(block.size());
+        let mut dropped = possible_after_stronger.intersection(possible).to_dense(block.size());
         if let Some(first) = self.edge_to_avoid(prefix, block, pruner)? {
             let possible = possible.to_dense(block.size());
             for approach in &seconds.approaches {
@@ -239,7 +239,7 @@ impl Implications for DominanceRules<'_> {
         self.are_complete
     }
 
-    fn may_drop_behind(&self, prefix: &[Symbol]) -> bool {
+    fn may_drop_after(&self, prefix: &[Symbol]) -> bool {
         let leads_to_pairs =
             || self.listing.state_after(prefix).is_some_and(|state| self.seconds.contains_key(&state));
         prefix.first().is_none_or(|&first| Some(first) == self.opening)
@@ -262,7 +262,7 @@ impl Implications for DominanceRules<'_> {
                 |&position: &usize| self.stronger_single(block.members[position], block, possible).is_some();
             return Ok(possible.members().into_iter().filter(is_implied).collect());
         }
-        match self.pairs_behind(prefix, pruner) {
+        match self.pairs_after(prefix, pruner) {
             Some((prefix, seconds)) => self.dropped_pairs(prefix, seconds, possible, pruner),
             None => Ok(FixedBitSet::new()),
         }
@@ -278,7 +278,7 @@ impl Implications for DominanceRules<'_> {
         let Some((prefix, &[second, ..])) = word.split_at_checked(PairPrefix::LENGTH) else {
             return Ok(None);
         };
-        match self.pairs_behind(prefix, pruner) {
+        match self.pairs_after(prefix, pruner) {
             Some((prefix, seconds)) => self.stronger_pair(prefix, seconds, second, pruner),
             None => Ok(None),
         }

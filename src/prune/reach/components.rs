@@ -2,7 +2,7 @@
 //!
 //! Each vertex has a set of its own. All vertices of a strongly connected component reach the same
 //! vertices, and so share one union. Tarjan's depth-first search finishes a component only after all those
-//! behind it, so one pass gives each its union. The search keeps its results, and a later one from another
+//! after it, so one pass gives each its union. The search keeps its results, and a later one from another
 //! start stops wherever it meets them. It has a stack of its own, since paths are as long as the program.
 
 use std::hash::Hash;

@@ -18,7 +18,8 @@ use crate::prune::machine::{Machine, Point};
 /// A return and a jump.
 const WAYS_PER_STATE: u32 = 2;
 
-/// The bit that tells the two kinds of [`CallContext`] apart. The limit on states keeps any stack's number below it.
+/// The bit that tells the two kinds of [`CallContext`] apart. The limit on states keeps any stack's number
+/// below it.
 const DESCENDED_BIT: u32 = 1 << (u32::BITS - 1);
 
 /// The most states of a `passing` clause for which each way out has a bit below [`DESCENDED_BIT`].

@@ -159,12 +159,12 @@ impl Arcs {
         let mut reached = self.taken_by_threads(vertex, &transitions, stacks, matcher)?;
         for &NextMove { step, state, context } in &next_moves {
             let transitions = matcher.transitions(state)?;
-            let behind = |state| Vertex { point: step.to, state, context };
-            successors.extend(transitions.after(state, step.edge).map(behind));
+            let arrived = |state| Vertex { point: step.to, state, context };
+            successors.extend(transitions.after(state, step.edge).map(arrived));
             let Some(edge) = step.edge else { continue };
             let Ok(position) = self.edges.binary_search(&edge.0) else { continue };
             for state in transitions.after_next_symbol(edge) {
-                if self.can_end(behind(state), stacks, matcher)? {
+                if self.can_end(arrived(state), stacks, matcher)? {
                     reached = reached.with(position, self.edges.len());
                 }
             }

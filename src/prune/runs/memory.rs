@@ -1,5 +1,5 @@
-//! What [`super::PrefixRuns`] has worked out so far. All of it can be computed again, so it is dropped as a whole
-//! when it grows too large.
+//! What [`super::PrefixRuns`] has worked out so far. All of it can be computed again, so it is dropped as a
+//! whole when it grows too large.
 
 use std::rc::Rc;
 
@@ -53,9 +53,9 @@ pub struct Subtree {
 pub(super) struct Facts {
     /// The set with all that silent moves and tests lead to.
     pub closure: Option<SetId>,
-    /// If the set is *saturated*, the matcher's states in it. A set is saturated if it comes from `"ID*"`:
-    /// wherever one of its runs goes, it stays within the set.
-    pub states_if_saturated: Option<Vec<MatcherState>>,
+    /// If the set came from `"ID*"`, the matcher's states in it. Such a set *holds all futures*: wherever one
+    /// of its runs goes on to, it stays within the set.
+    pub states_if_all_futures: Option<Vec<MatcherState>>,
 }
 
 /// A search for one aim in one phase.
@@ -72,7 +72,7 @@ pub(super) struct Memory {
     pushed: FxHashMap<Vec<Caller>, StackId>,
     /// The sorted members of each set.
     sets: IndexMap<Rc<[Configuration]>, Facts, FxBuildHasher>,
-    /// The set behind a postponed symbol, by the set before it.
+    /// The set after a postponed symbol, by the set before it.
     pub steps: FxHashMap<(SetId, Symbol), SetId>,
     pub searches: FxHashMap<(Phase, Aim), Box<KnownReach>>,
     /// The number of possible goals in a subtree.
@@ -117,8 +117,8 @@ impl Memory {
         &mut self.sets[set.0 as usize]
     }
 
-    pub fn is_saturated(&self, set: SetId) -> bool {
-        self.sets[set.0 as usize].states_if_saturated.is_some()
+    pub fn holds_all_futures(&self, set: SetId) -> bool {
+        self.sets[set.0 as usize].states_if_all_futures.is_some()
     }
 
     /// Gives the next number to the stacks with these sorted `callers`.

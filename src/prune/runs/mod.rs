@@ -1,6 +1,6 @@
 //! The runs that match a prefix of a goal, as the set of configurations that they can be in.
 //!
-//! The set behind a prefix comes from the set behind the prefix that is one symbol shorter:
+//! The set after a prefix comes from the set after the prefix that is one symbol shorter:
 //!
 //! | The symbol | The next set |
 //! | --- | --- |
@@ -56,8 +56,8 @@ impl<'m> PrefixRuns<'m> {
 
     /// Where the runs that match `word` can be. This makes all earlier [`SetId`]s void.
     pub fn after(&mut self, word: &[Symbol]) -> Limited<SetId> {
-        // What one word needs must fit in the budget. On top of what earlier words left behind, which
-        // fits too or is dropped here, the memory may so grow to twice the budget.
+        // One word may use a whole budget. What earlier words have left is kept if it fits in one budget, so
+        // the total may reach two. If it does not fit, it is dropped, and only one is allowed.
         let mut budgets_allowed = 2;
         if self.matcher.budget.cells(self.memory.cells).is_err() {
             self.memory = Self::fresh_memory(&mut self.matcher);
@@ -140,8 +140,9 @@ impl<'m> PrefixRuns<'m> {
 
     fn through_postponed(&mut self, set: SetId, symbol: Symbol) -> Limited<SetId> {
         let phase = Phase::Within(symbol);
-        // No run leaves a saturated set, and each may stay where it is.
-        if self.memory.is_saturated(set) && self.matcher.may_be_skipped(phase)? {
+        // The set came from `"ID*"`, so this symbol can add nothing to it. And the symbol may match no edges,
+        // so it removes nothing.
+        if self.memory.holds_all_futures(set) && self.matcher.may_be_skipped(phase)? {
             return Ok(set);
         }
         if !self.matcher.phi.is_anything(symbol) {
@@ -163,7 +164,7 @@ impl<'m> PrefixRuns<'m> {
         states.sort_unstable();
         states.dedup();
         states.shrink_to_fit();
-        self.memory.facts(next).states_if_saturated = Some(states);
+        self.memory.facts(next).states_if_all_futures = Some(states);
         Ok(next)
     }
 
@@ -268,10 +269,10 @@ impl<'m> PrefixRuns<'m> {
         }
     }
 
-    /// Whether `set` is known to stay the same when another thread takes `edge`. A saturated set cannot
-    /// gain a member, and it loses none if the matcher can stay in each of its states.
+    /// Whether `set` is known to stay the same when another thread takes `edge`. A set that came from `"ID*"`
+    /// cannot gain a member, and it loses none if the matcher can stay in each of its states.
     fn is_unchanged_by_thread(&mut self, set: SetId, edge: EdgeId) -> Limited<bool> {
-        let Some(states) = &self.memory.facts(set).states_if_saturated else { return Ok(false) };
+        let Some(states) = &self.memory.facts(set).states_if_all_futures else { return Ok(false) };
         for &state in states {
             if !self.matcher.transitions(state)?.after_next_symbol(edge).any(|next| next == state) {
                 return Ok(false);

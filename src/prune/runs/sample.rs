@@ -1,8 +1,8 @@
 //! Shows that goals are possible from a few of their runs, with no search of the program.
 //!
 //! This is for `PATHS`. A path through `main` that steps over a call of `f` is the word
-//! `… call "NOT(call | return)*" return …`, with a postponed symbol of its own for each such call. Finding all
-//! runs through that symbol means searching all that `f` can do, and again for each call and each prefix.
+//! `… call "NOT(call | return)*" return …`, with a postponed symbol of its own for each such call. Finding
+//! all runs through that symbol means searching all that `f` can do, and again for each call and each prefix.
 //!
 //! But one run is enough to show that a goal is possible. So a *sample* follows only the runs that match a
 //! postponed symbol with no edge at all, or in which the callee just returns. That nearly always suffices.
@@ -65,7 +65,7 @@ impl PrefixRuns<'_> {
         if !self.matcher.may_be_skipped(Phase::Within(symbol))? {
             return Ok(SetId::EMPTY);
         }
-        if self.memory.is_saturated(set) {
+        if self.memory.holds_all_futures(set) {
             return Ok(set);
         }
         let avoided = self.edges_avoided_by(symbol)?;

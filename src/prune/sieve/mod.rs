@@ -242,7 +242,8 @@ impl<'a> Sieve<'a> {
         let mut explorer = Explorer::new(&query.goals);
         for kept in 0..wanted {
             self.observer.progress(kept as f64 / wanted as f64);
-            // The goals that are dropped may never end, so each that is kept has one time limit.
+            // There may be infinitely many impossible goals in a row, so the search for each next kept goal
+            // has a time limit.
             let budget = self.budget.timed();
             loop {
                 budget.tick()?;

@@ -10,7 +10,7 @@ const LONGEST: usize = 40;
 enum Abrupt {
     /// The run has ended.
     End,
-    /// To behind a `setjmp` of the call at this depth.
+    /// To after a `setjmp` of the call at this depth.
     Jump(usize, NodeId),
 }
 
@@ -22,7 +22,7 @@ struct Interpreter<'a> {
     landings: Vec<Vec<NodeId>>,
 }
 
-/// The start of a run and then its edges, each with a node that tests see behind it.
+/// The start of a run and then its edges, each with a node that tests see after it.
 pub fn sample(program: &Program, dice: &mut Dice) -> Vec<(Option<EdgeId>, NodeId)> {
     let mut edges = Interpreter::new(program, dice).run(Interpreter::main);
     if program.concurrency().threads {

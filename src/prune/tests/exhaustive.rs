@@ -212,7 +212,7 @@ impl<'a> Oracle<'a> {
         current.iter().any(|&situation| watch.is_satisfied(&situations[situation].states))
     }
 
-    /// The lengths of the prefixes of `run` that match. Each step has the node behind it.
+    /// The lengths of the prefixes of `run` that match. Each step has the node after it.
     pub fn matching_prefixes(&self, word: &[Symbol], run: &[(Option<EdgeId>, NodeId)]) -> BTreeSet<usize> {
         let watch = self.watch(word, None);
         let mut states = watch.start();

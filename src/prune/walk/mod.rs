@@ -187,7 +187,7 @@ impl Walk<'_, '_, '_> {
     }
 
     fn may_hold_implied(&self) -> bool {
-        self.implications.is_some_and(|implications| implications.may_drop_behind(&self.word))
+        self.implications.is_some_and(|implications| implications.may_drop_after(&self.word))
     }
 
     fn hands_over_dropped(&self) -> bool {
@@ -213,7 +213,7 @@ impl Walk<'_, '_, '_> {
         self.blocks.entry(state).or_insert_with(find).clone()
     }
 
-    /// Accounts for the current word, if it is a goal, and then for the subtree behind each next symbol.
+    /// Accounts for the current word, if it is a goal, and then for the subtree after each next symbol.
     fn word_and_children(&mut self, state: StateId) -> Result<(), Stop> {
         let listing = self.listing;
         if listing.words()[state].accepting {
@@ -227,16 +227,16 @@ impl Walk<'_, '_, '_> {
         {
             return self.children_that_runs_enter(state, label, *target);
         }
-        for run in listing.runs(state) {
-            let (each, width) = (listing.count_from(run.target), run.width());
+        for range in listing.runs(state) {
+            let (each, width) = (listing.count_from(range.target), range.width());
             // The number of these symbols whose subtrees lie wholly before the request.
             let mut early = 0;
             if self.index < self.indexes.start {
                 early = ((&self.indexes.start - &self.index) / each).to_u32().unwrap_or(width).min(width);
                 self.index += each * early;
             }
-            for letter in run.start.letter() + early..run.end.letter() {
-                self.child(Symbol::from_letter(letter), run.target)?;
+            for letter in range.start.letter() + early..range.end.letter() {
+                self.child(Symbol::from_letter(letter), range.target)?;
             }
         }
         Ok(())
@@ -262,7 +262,7 @@ impl Walk<'_, '_, '_> {
         Ok(())
     }
 
-    /// Accounts for the subtree behind the current word and `symbol`, which lead to `target`.
+    /// Accounts for the subtree after the current word and `symbol`, which lead to `target`.
     fn child(&mut self, symbol: Symbol, mut target: StateId) -> Result<(), Stop> {
         if self.index >= self.indexes.end {
             return Err(Stop::Enough);
@@ -297,7 +297,7 @@ impl Walk<'_, '_, '_> {
         self.goal(ruling)
     }
 
-    /// Decides the `size` goals of the block behind the current word.
+    /// Decides the `size` goals of the block after the current word.
     fn block(&mut self, block: &GoalBlock, size: &BigUint) -> Result<(), Stop> {
         let possible = match self.are_all_possible {
             true => SharedSet::of(0..block.size(), block.size()),

@@ -16,13 +16,13 @@ use crate::prune::pruner::Pruner;
 
 /// The work between two reports of progress: some hundredths of a second.
 const WORK_PER_REPORT: u64 = 1 << 18;
-/// For each state that the limits allow: the work since the last goal was handed over from which the pace
-/// is judged. By default that is a few seconds' worth.
+/// A walk is never stopped within this much work, times the limit on states, of its start or of the last goal
+/// that it has handed over. By default that is a few seconds' worth.
 const WORK_ON_TRUST: u64 = 30;
-/// For each state that the limits allow: the work that the whole walk may be on course to take.
+/// After that it is stopped if its foretold total exceeds this, times the limit on states.
 const WORK_IN_ALL: u64 = 3_000;
-/// A K with more states than this is one of paths. There the work follows the states and not the goals,
-/// since a state's goals are counted at once when it is met again.
+/// For a K with more states than this, as from `PATHS`, the share of finished states also counts as progress.
+/// The share of goals would mislead, since a state's goals are counted at once when it is met again.
 const FEW_STATES: usize = 100;
 
 pub struct Pace<'a> {
@@ -31,7 +31,7 @@ pub struct Pace<'a> {
     at_start: u64,
     at_last_report: u64,
     at_last_result: u64,
-    /// The states of K whose goals have all been seen behind some prefix.
+    /// The states of K whose goals have all been seen after some prefix.
     finished: FixedBitSet,
 }
 
