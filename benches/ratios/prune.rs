@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::harness::{Bench, fqlc, measure, output, sqlite, zlib};
 
-const BRANCHES: &str = "cover @CONDITIONEDGE";
+const CONDITIONS: &str = "cover @CONDITIONEDGE";
 const PAIRS: &str = "cover @CONDITIONEDGE -> @CONDITIONEDGE";
 /// Without threads no edge can come at any time, so there is more to search and to prune.
 const ONE_THREAD: &str = "-DSQLITE_THREADSAFE=0";
@@ -28,12 +28,12 @@ pub fn shares(_: &mut Bench) {
         ("SQLite without threads", ONE_THREAD, vec![sqlite()], "rc"),
     ];
     println!(
-        "\n| Program | Criterion | Goals | Pruned | Implied | Kept |\n| --- | --- | --: | --: | --: | --: |"
+        "\n| Program | Criterion | Goals | Impossible | Implied | Kept |\n| --- | --- | --: | --: | --: | --: |"
     );
     for (program, flag, files, variable) in programs {
         let def_use = format!(r#"cover @DEF({variable}) . "NOT(@DEF({variable}))*" . @USE({variable})"#);
         let name = format!("def-use of `{variable}`");
-        for (criterion, spec) in [("branch", BRANCHES), ("branch pair", PAIRS), (&name, &def_use)] {
+        for (criterion, spec) in [("conditions", CONDITIONS), ("condition pairs", PAIRS), (&name, &def_use)] {
             let [all, possible, kept] = [&[flag][..], &[flag, "--prune"], &[flag, "--minimize"]]
                 .map(|flags| count(spec, flags, &files));
             let [pruned, implied] =
