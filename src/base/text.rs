@@ -9,10 +9,9 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::base::diagnostic::{Code, Diagnostic, Severity, Source, Span};
 
-#[allow(dead_code)]
 pub static CODES: &[&Code] = &[&STRAY_BYTE];
 
-static STRAY_BYTE: Code = Code {
+pub static STRAY_BYTE: Code = Code {
     name: "stray-byte",
     severity: Severity::Warning,
     explanation: "A file looks like UTF-8, but holds a byte that is not. fqlc reads a file that is not valid \
@@ -55,7 +54,6 @@ fn unmarked_utf16(sample: &[u8]) -> Option<&'static Encoding> {
 /// Whether a file is something other than text, such as an object file.
 ///
 /// NULs alone do not make it so, since compilers skip them in C. It takes other control characters too.
-#[allow(dead_code)]
 pub fn is_binary(bytes: &[u8]) -> bool {
     /// Old sources have an end-of-file mark or an escape here and there. Binary files have one in a hundred.
     const BYTES_PER_CONTROL: usize = 100;

@@ -11,6 +11,7 @@ mod answer;
 mod client;
 mod diagnostics;
 mod document;
+mod encoding;
 mod findings;
 mod lines;
 mod notifications;

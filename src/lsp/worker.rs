@@ -8,6 +8,7 @@ use crossbeam_channel::Sender;
 
 use super::findings::{Checked, Syntax};
 use super::programs::{Programs, WatchedFiles};
+use super::{encoding, uri};
 use crate::base::limits::Budget;
 use crate::program::Program;
 use crate::session::{Compilation, Input, Purpose};
@@ -63,7 +64,10 @@ impl Job {
         self.syntax.get_or_init(|| Syntax::of(&self.input));
         let limits = &self.input.settings.limits;
         let budget = Budget::new(limits.clone()).cancelled_by(Arc::clone(&self.cancelled));
-        let compilation = Compilation::with_loader(&self.input, Purpose::Check, &budget, |options| {
+        let encoding_warning =
+            uri::to_path(&self.uri).and_then(|path| encoding::stray_byte_warning(&path, &self.input));
+        let input = Input { encoding_warning, ..self.input.clone() };
+        let compilation = Compilation::with_loader(&input, Purpose::Check, &budget, |options| {
             let (loaded, files) = self.programs.get(options, limits);
             self.report(News::Loaded { program: loaded.as_ref().ok().cloned(), files });
             loaded

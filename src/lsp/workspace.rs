@@ -23,6 +23,7 @@ use super::outbox::Outbox;
 use super::programs::{Programs, WatchedFiles};
 use super::worker::{Job, JobReport, News};
 use super::{diagnostics, requests, uri};
+use crate::base::text::STRAY_BYTE;
 use crate::session::settings::Settings;
 
 /// How often the program's files are looked at. Few editors report changes to files that are not open.
@@ -193,7 +194,9 @@ impl Workspace {
     /// Follows a hint from the editor that files have changed.
     pub fn look_at_files_again(&mut self) {
         self.programs.forget_failures();
-        self.refresh_where(|open| open.has_changed_files() || open.has_failed_to_load());
+        self.refresh_where(|open| {
+            open.has_changed_files() || open.has_failed_to_load() || open.has_stray_byte()
+        });
     }
 
     fn uris_where(&self, wanted: impl Fn(&OpenFile) -> bool) -> Vec<String> {
@@ -262,6 +265,11 @@ impl OpenFile {
         self.document.folder.as_deref().and_then(Settings::locate) != self.settings_path
             || self.settings_file.has_changed()
             || self.program_files.has_changed()
+    }
+
+    /// Saving the file may mend this, with no change to its text.
+    fn has_stray_byte(&self) -> bool {
+        self.document.diagnostics().any(|found| *found.code == STRAY_BYTE)
     }
 
     fn has_failed_to_load(&self) -> bool {

@@ -194,6 +194,18 @@ fn changed_files_are_loaded_again() {
 }
 
 #[test]
+fn a_stray_byte_in_the_saved_file_is_shown_until_it_is_mended() {
+    let (folder, text) = (Folder::new(), "alphabet a; cover Σ\n// café\n");
+    folder.write("a spec.fql", b"alphabet a; cover \xce\xa3\n// caf\xe9\n");
+    let mut editor = open(&folder, text);
+    let warning = editor.results().1.remove(0);
+    assert_eq!((&warning["code"], &warning["range"]), (&json!("stray-byte"), &range(1, 0, 7)));
+    folder.write("a spec.fql", text);
+    editor.notify("textDocument/didSave", json!({}));
+    assert_eq!(editor.results(), (vec!["1 goal".to_owned()], vec![]));
+}
+
+#[test]
 fn a_slow_analysis_blocks_nothing_and_ends_with_the_next_edit() {
     let folder = Folder::with(&[("fqlc.toml", "[limits]\nseconds = 1000\nstates = 1000000000")]);
     let mut editor = open(&folder, &format!("{SLOW}cover ("));
