@@ -132,7 +132,6 @@ impl Budget {
     }
 
     /// The same budget with a time limit of at most `seconds`, once it is [`Self::timed`].
-    #[allow(dead_code)]
     pub fn with_seconds(mut self, seconds: f64) -> Self {
         self.limits.seconds = seconds.min(self.limits.seconds);
         self
@@ -142,7 +141,6 @@ impl Budget {
     /// not depend on the machine. [`Self::timed`] starts no clock on it.
     ///
     /// Each call of [`Self::tick`] or [`Self::states`] is one step, on this budget or on any made from it.
-    #[allow(dead_code)]
     pub fn with_steps(&self, allowed: u64) -> Self {
         let steps = Some(Arc::new(Steps { allowed, taken: AtomicU64::new(0) }));
         let limits = Limits { seconds: f64::INFINITY, ..self.limits.clone() };
@@ -151,7 +149,6 @@ impl Budget {
 
     /// Whether work is counted in steps. Such work must not be shared among threads, whose timing would
     /// change the count.
-    #[allow(dead_code)]
     pub fn counts_steps(&self) -> bool {
         self.steps.is_some()
     }

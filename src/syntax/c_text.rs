@@ -138,7 +138,6 @@ pub fn predicate_key(predicate: &str) -> String {
 ///
 /// It is [`predicate_key`], except that a digraph such as `<:` is two pieces, and that a digit separator
 /// ends its number and opens a character constant: `1'000'000` is `1 '000' 000`.
-#[allow(dead_code)]
 pub fn fingerprint_text(predicate: &str) -> String {
     let piece_length = |text: &str| {
         let length = token_length(text)?;
