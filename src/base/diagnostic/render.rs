@@ -38,30 +38,32 @@ const REMARK_INDENT: usize = "  note: ".len();
 
 /// The message, the source lines with their labels, and the next step. Ends with a newline.
 pub fn plain(diagnostic: &Diagnostic) -> String {
-    human(diagnostic, false)
+    for_people(diagnostic, Colours::Off)
 }
 
 /// The same as [`plain`], in colour for a terminal.
 pub fn coloured(diagnostic: &Diagnostic) -> String {
-    human(diagnostic, true)
+    for_people(diagnostic, Colours::On)
 }
 
-pub fn human(diagnostic: &Diagnostic, colour: bool) -> String {
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Colours {
+    On,
+    Off,
+}
+
+fn for_people(diagnostic: &Diagnostic, colours: Colours) -> String {
+    let paint = |colour| (colours == Colours::On).then_some(colour);
     let heading = format!("{}[{}]", diagnostic.severity.word(), diagnostic.code.name);
-    let heading = heading.fg(colour.then(|| diagnostic.severity.colour()));
+    let heading = heading.fg(paint(diagnostic.severity.colour()));
     let mut text = format!("{heading}: {}\n", indented(&diagnostic.message, MESSAGE_INDENT));
     if let Some(source) = &diagnostic.source {
-        text += &drawing(diagnostic, source, colour)
+        text += &drawing(diagnostic, source, colours)
             .unwrap_or_else(|| format!("  in: {}\n", printable(source.name())));
     }
     let notes = diagnostic.notes.iter().map(|note| ("note", note));
     for (kind, remark) in notes.chain(diagnostic.help.iter().map(|help| ("help", help))) {
-        let _ = writeln!(
-            text,
-            "  {}: {}",
-            kind.fg(colour.then_some(Color::Cyan)),
-            indented(remark, REMARK_INDENT)
-        );
+        let _ = writeln!(text, "  {}: {}", kind.fg(paint(Color::Cyan)), indented(remark, REMARK_INDENT));
     }
     text
 }
@@ -70,7 +72,7 @@ fn indented(text: &str, columns: usize) -> String {
     text.lines().map(printable).collect::<Vec<_>>().join(&format!("\n{:columns$}", ""))
 }
 
-fn drawing(diagnostic: &Diagnostic, source: &Source, colour: bool) -> Option<String> {
+fn drawing(diagnostic: &Diagnostic, source: &Source, colours: Colours) -> Option<String> {
     let main = diagnostic.span()?;
     let mut labels: Vec<_> = diagnostic.labels.iter().take(MOST_LABELS).collect();
     labels.sort_by_key(|(span, _)| (span.start, span.end));
@@ -85,7 +87,7 @@ fn drawing(diagnostic: &Diagnostic, source: &Source, colour: bool) -> Option<Str
     let main_range = &snippet.ranges[spans.iter().position(|&span| span == main)?];
     let mut drawn = Vec::new();
     Report::build(ReportKind::Error, (name, main_range.clone()))
-        .with_config(Config::new().with_color(colour))
+        .with_config(Config::new().with_color(colours == Colours::On))
         .with_labels(labels)
         .finish()
         .write((name, &*snippet.lines), &mut drawn)
