@@ -81,8 +81,8 @@ impl fmt::Display for LimitExceeded {
     }
 }
 
-/// A *cell* is about one machine word behind a state: a member of its subset, a transition, an entry of a
-/// matrix. This many are allowed for each permitted state, so that few but huge states reach the limit too.
+/// This many [cells](Budget::cells) are allowed for each permitted state, so that few but huge states reach
+/// the limit too.
 const CELLS_PER_STATE: usize = 48;
 
 /// Reading the clock costs more than adding a state, so it is read once in this many states.
@@ -193,6 +193,9 @@ impl Budget {
     }
 
     /// Checks the memory behind an automaton's states: subsets, transitions, matrices.
+    ///
+    /// A *cell* is the unit in which memory is estimated: one number of bookkeeping, which takes four to eight
+    /// bytes, such as a member of a subset or a pointer.
     pub fn cells(&self, count: usize) -> Result<(), LimitExceeded> {
         if count / CELLS_PER_STATE > self.limits.states {
             return Err(LimitExceeded::States(self.limits.states));
