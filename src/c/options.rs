@@ -53,7 +53,6 @@ impl UnitOptions {
     }
 
     /// Options for a file that fqlc wrote, with this unit's machine and dialect of C.
-    #[allow(dead_code)]
     pub fn for_generated(&self, path: &Path) -> Self {
         Self { path: path.into(), flags: self.dialect_flags().cloned().collect(), ..*self }
     }
@@ -64,7 +63,6 @@ impl UnitOptions {
 
     /// The arguments that choose the machine and the dialect of C. They leave out the program's own
     /// macros and headers, so they suit text that is preprocessed already.
-    #[allow(dead_code)]
     pub fn dialect_arguments(&self) -> Vec<OsString> {
         self.dialect_flags().flat_map(|flag| flag.arguments(Path::to_path_buf)).collect()
     }

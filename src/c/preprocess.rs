@@ -92,6 +92,10 @@ fn command(unit: &UnitOptions, place: impl Fn(&Path) -> PathBuf, stubs: &mut Stu
     // `-dD` and `-dI` keep the `#define` and `#include` lines in the output.
     command.args(["-E", "-dD", "-dI", "-w"]);
     confine(&mut command);
+    // A file from `fqlc instrument` poses as a system header, whose functions would get no edges.
+    if read(&unit.path)?.starts_with(b"/* Written by `fqlc instrument`.") {
+        command.arg("-D__fqlc_rw_is_input");
+    }
     for flag in &unit.flags {
         if let Flag::Macro(name, operand) = flag
             && !operand.starts_with(|c: char| c.is_alphabetic() || c == '_')

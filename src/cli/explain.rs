@@ -18,7 +18,12 @@ pub struct Explain {
 
 /// Every layer's codes, by name.
 fn catalogue() -> Vec<&'static Code> {
-    let later_layers = [crate::instrument::CODES, crate::coverage::CODES, crate::session::settings::CODES];
+    let later_layers = [
+        crate::c::rewrite::CODES,
+        crate::instrument::CODES,
+        crate::coverage::CODES,
+        crate::session::settings::CODES,
+    ];
     let mut codes: Vec<_> =
         crate::lint::codes_up_to_lint().chain(later_layers.into_iter().flatten().copied()).collect();
     codes.sort_by_key(|code| code.name);

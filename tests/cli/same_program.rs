@@ -1,1 +1,123 @@
-//! An instrumented program behaves as its original does.
+//! An instrumented program behaves as its original does. `.ci/steps/same-program` checks the same
+//! programs under both compilers, with threads.
+
+use std::process::Command;
+
+use crate::support::*;
+
+/// A goal that needs adjacent edges puts a probe on each.
+pub const EVERY_EDGE: &str = "cover @ENTRY(main) . \"ID\" . @ENTRY(main)";
+const WARNINGS: &str =
+    "-Wall -Wextra -Wcast-qual -Wshadow -Wconversion -Wdeclaration-after-statement -Werror";
+
+/// Runs a script in which `fqlc` is the binary and `$F` the folder of fixtures.
+#[track_caller]
+fn shell(folder: &Folder, script: &str) -> Run {
+    let mut command = Command::new("sh");
+    command.current_dir(folder.path("")).args(["-ec", &format!("fqlc() {{ \"$FQLC\" \"$@\"; }}; {script}")]);
+    command.env("FQLC", env!("CARGO_BIN_EXE_fqlc")).env("F", root().join("tests/fixtures/same_program"));
+    Run::of(command)
+}
+
+/// Builds `files` with `flags` as they are, for records, and as a goal file. All three print the same.
+#[track_caller]
+fn assert_is_the_same(folder: &Folder, files: &str, flags: &str) -> String {
+    folder.write("harness.c", "void reach_error(void);\nvoid reach_error(void) {}\n");
+    let output_of = |files: &str| shell(folder, &format!("cc {flags} {files} -o program; ./program")).ok();
+    let expected = output_of(files);
+    shell(folder, &format!("fqlc instrument -e 'cover ID' {files} -o records")).ok();
+    assert_eq!(output_of("records/*.c"), expected);
+    shell(folder, &format!("fqlc instrument -e '{EVERY_EDGE}' {files} --goal 0 -o goal")).ok();
+    assert_eq!(output_of("goal/program.c harness.c"), expected);
+    expected
+}
+
+#[test]
+fn what_draws_no_warning_still_draws_none() {
+    let output = assert_is_the_same(&Folder::new(), "\"$F\"/strict.c", &format!("-O2 {WARNINGS}"));
+    assert_eq!(output, "4\n10 4 0.250000\n3 13\n12 1\n%s\n");
+}
+
+#[test]
+fn a_file_that_cannot_find_itself_still_builds() {
+    let folder = Folder::with(&[("a.c", "int main(void) { return 0; }")]);
+    shell(
+        &folder,
+        "fqlc instrument -e 'cover ID' a.c -o out; cc -c -x c - <out/a.c -o a.o; mv out/a.c out/b.c",
+    )
+    .ok();
+    shell(&folder, "cc out/*.c -o program; FQLC_RUNS=runs ./program").ok();
+    folder.run(&["cover", "-e", "cover ID", "a.c", "--runs", "runs", "--fail-under", "100"]).ok();
+}
+
+#[test]
+fn pragmas_and_macro_settings_keep_their_effect() {
+    let flags = "-O2 -Wall -Wshadow -Wno-unknown-pragmas -Werror";
+    let folder = Folder::new();
+    assert_eq!(assert_is_the_same(&folder, "\"$F\"/pragmas.c", flags), "9\n5 8 1 8\nSuccess 1 7\n");
+    assert_eq!(folder.read("records/pragmas.c").matches("#pragma GCC unroll 2").count(), 2);
+}
+
+#[test]
+fn joined_files_keep_their_own_pragmas_macros_and_library() {
+    for files in ["\"$F\"/joined/plain.c \"$F\"/joined/gnu.c", "\"$F\"/joined/gnu.c \"$F\"/joined/plain.c"] {
+        let output = assert_is_the_same(&Folder::new(), files, "-w");
+        assert_eq!(output, "0 usr 1\n8 2 7 7\nNo such file or directory [] 11\n16 5\n");
+    }
+}
+
+#[test]
+fn a_name_for_the_linker_holds_in_its_own_file_only() {
+    let a = "#include <stdio.h>\nint f(void) __asm__(\"g\"); int b(void); int main(void) { printf(\"%d%d\", f(), b()); }";
+    let b = "int f(void) { return 1; } int g(void) { return 2; } int b(void) { return f(); }";
+    assert_eq!(assert_is_the_same(&Folder::with(&[("a.c", a), ("b.c", b)]), "a.c b.c", ""), "21");
+}
+
+#[test]
+fn files_that_contradict_each_other_are_not_joined() {
+    let folder = Folder::with(&[
+        ("a.c", "int shared; int main(void) { return shared; }"),
+        ("b.c", "\nextern float shared;"),
+    ]);
+    let run = folder.run(&["instrument", "-e", "cover ID", "a.c", "b.c", "--goal", "0", "-o", "out"]);
+    run.says(1, &["cannot-rewrite", "do not compile as one", "b.c:2"]);
+}
+
+#[test]
+fn an_openmp_construct_without_room_for_a_probe_is_refused() {
+    let cases = [
+        ("omp target map(x)", "x = f(1);", "cover @CALL(f)", "another device"),
+        ("omp parallel default(firstprivate)", "x = f(1);", "cover @CALL(f)", "`default` clause"),
+        ("omp atomic compare", "if (x < 2) { x = 2; }", "cover @CONDITIONEDGE", "one atomic operation"),
+        ("omp atomic", "a[f(0)] = a[f(0)] + 1;", "cover @CALL(f)", "one atomic operation"),
+        ("omp for", "for (x = 0; x < 2; x++) f(x);", "cover @DEF(x) . {x == 1}", "header of an OpenMP loop"),
+    ];
+    for (directive, statement, query, reason) in cases {
+        let text = format!(
+            "int f(int), x, a[1];\nint main(void) {{\n#pragma {directive}\n{statement}\nreturn 0; }}"
+        );
+        let folder = Folder::with(&[("a.c", &text)]);
+        let instrument = |query, flags: &[&str]| {
+            folder.run(&[&["instrument", "-e", query, "a.c", "-o", "out"], flags].concat())
+        };
+        instrument(query, &["-D_OPENMP"]).says(1, &["cannot-rewrite", reason, "a.c:4:1"]);
+        // It is no obstacle to a goal elsewhere, nor in a build that ignores the directive.
+        instrument("cover @ENTRY(main)", &["-D_OPENMP"]).ok();
+        instrument(query, &[]).ok();
+    }
+}
+
+#[test]
+fn collapsed_loops_are_reported_with_a_warning() {
+    let folder = Folder::new();
+    let instrument = |query| shell(&folder, &format!("fqlc instrument -e '{query}' \"$F\"/openmp.c -o out"));
+    instrument("cover @CONDITIONEDGE").says(0, &["inexact-probes", "openmp.c:21"]);
+    assert!(!instrument("cover @CALL(add)").stderr.contains("warning"));
+}
+
+#[test]
+fn a_parameter_whose_size_cannot_move_is_refused() {
+    let text = "int n, size(int);\nint f(char (*row)[size(n)], int n) { return n + **row; }";
+    let run = Folder::with(&[("a.c", text)]).run(&["instrument", "-e", "cover ID", "a.c", "-o", "out"]);
+    run.says(1, &["cannot-rewrite", "before the function starts", "a.c:2:14"]);
+}

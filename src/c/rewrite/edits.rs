@@ -1,4 +1,7 @@
-//! Text to insert around tokens, and to put in their place.
+//! Text to insert around the tokens and pragmas of a unit, and to put in place of tokens.
+//!
+//! Of two insertions at one place, the later goes further out. Probes are added from the innermost
+//! expression outwards, so `around(e, "(", ")")` and then `around(e, "f(", ")")` give `f((e))`.
 
 use std::borrow::Cow;
 use std::fmt::Write;
@@ -10,39 +13,33 @@ use crate::c::Unit;
 use crate::c::ast::Extent;
 use crate::c::tokens::TokenId;
 
-/// Of two insertions at one token, the later goes further out.
+/// A position in the unit's list of directives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct DirectiveId(pub usize);
+
 pub struct Edits<'a> {
     pub unit: &'a Unit,
     pub renaming: &'a Renaming,
     before: FxHashMap<TokenId, Vec<String>>,
     after: FxHashMap<TokenId, Vec<String>>,
     replacements: FxHashMap<TokenId, String>,
-}
-
-/// A pair of insertions whose text is decided later.
-pub struct Reservation {
-    pub extent: Extent,
-    positions: (usize, usize),
+    before_pragmas: FxHashMap<DirectiveId, String>,
+    /// Pragmas that are printed in front of another token than their own.
+    moved_pragmas: FxHashMap<DirectiveId, TokenId>,
 }
 
 impl<'a> Edits<'a> {
     pub fn new(unit: &'a Unit, renaming: &'a Renaming) -> Self {
-        let (before, after, replacements) = Default::default();
-        let mut edits = Self { unit, renaming, before, after, replacements };
-        // These promise things that probes make untrue: `fallthrough`, `musttail`, `pure`, `const`.
-        for extent in &unit.ast.statement_attributes {
-            extent.tokens().for_each(|token| edits.replace(token, ""));
-        }
-        unit.ast.purity_attributes.iter().for_each(|&token| edits.replace(token, "__unused__"));
-        edits
+        let (before, after, replacements, before_pragmas, moved_pragmas) = Default::default();
+        Self { unit, renaming, before, after, replacements, before_pragmas, moved_pragmas }
     }
 
     pub fn before(&mut self, token: TokenId, text: impl Into<String>) {
-        self.before.entry(token).or_default().push(text.into());
+        insert(&mut self.before, token, text.into());
     }
 
     pub fn after(&mut self, token: TokenId, text: impl Into<String>) {
-        self.after.entry(token).or_default().push(text.into());
+        insert(&mut self.after, token, text.into());
     }
 
     pub fn around(&mut self, extent: Extent, before: impl Into<String>, after: impl Into<String>) {
@@ -50,56 +47,111 @@ impl<'a> Edits<'a> {
         self.after(extent.last, after);
     }
 
-    pub fn reserve(&mut self, extent: Extent) -> Reservation {
-        self.around(extent, "", "");
-        Reservation {
-            extent,
-            positions: (self.before[&extent.first].len() - 1, self.after[&extent.last].len() - 1),
+    pub fn replace(&mut self, token: TokenId, text: impl Into<String>) {
+        self.replacements.insert(token, text.into());
+    }
+
+    /// Leaves out the tokens, and all that was inserted around them so far.
+    pub fn erase(&mut self, extent: Extent) {
+        for token in extent.tokens() {
+            self.before.remove(&token);
+            self.after.remove(&token);
+            self.replace(token, "");
         }
     }
 
-    pub fn fill(&mut self, Reservation { extent, positions }: Reservation, before: String, after: String) {
-        self.before.entry(extent.first).or_default()[positions.0] = before;
-        self.after.entry(extent.last).or_default()[positions.1] = after;
+    pub fn before_pragma(&mut self, pragma: DirectiveId, text: &str) {
+        self.before_pragmas.entry(pragma).or_default().insert_str(0, text);
     }
 
-    /// How many insertions already open at `token`.
-    pub fn depth_at(&self, token: TokenId) -> usize {
-        self.before.get(&token).map_or(0, Vec::len)
+    pub fn move_pragma(&mut self, pragma: DirectiveId, before: TokenId) {
+        self.moved_pragmas.insert(pragma, before);
     }
 
-    pub fn replace(&mut self, token: TokenId, text: impl Into<String>) {
-        self.replacements.insert(token, text.into());
+    pub fn drop_pragma(&mut self, pragma: DirectiveId) {
+        self.move_pragma(pragma, TokenId::MAX);
     }
 
     pub fn is_replaced(&self, token: TokenId) -> bool {
         self.replacements.contains_key(&token)
     }
 
-    /// The tokens as they are, apart from renaming.
+    /// Whether the tokens are printed as they are, with nothing between them.
+    pub fn is_intact(&self, extent: Extent) -> bool {
+        self.is_intact_but_for(extent, &[])
+    }
+
+    /// The same, without regard to the tokens of `parts`.
+    pub fn is_intact_but_for(&self, extent: Extent, parts: &[Extent]) -> bool {
+        extent.tokens().filter(|&token| !parts.iter().any(|part| part.contains(token))).all(|token| {
+            !self.is_replaced(token)
+                && self.renaming.spelling(token).is_none()
+                && !self.renaming.is_dropped(token)
+                && (token == extent.first || !self.before.contains_key(&token))
+                && (token == extent.last || !self.after.contains_key(&token))
+        })
+    }
+
+    /// What goes in front of the place where the pragma was written, even if it has moved.
+    pub fn text_before_pragma(&self, pragma: DirectiveId) -> &str {
+        self.before_pragmas.get(&pragma).map_or("", String::as_str)
+    }
+
+    pub fn destination_of(&self, pragma: DirectiveId) -> Option<TokenId> {
+        self.moved_pragmas.get(&pragma).copied()
+    }
+
+    /// The tokens without their edits, though renamed.
     pub fn copy(&self, extent: Extent) -> String {
         extent.tokens().map(|token| self.spelling(token)).collect::<Vec<_>>().join(" ")
+    }
+
+    /// The tokens with their edits so far, on one line.
+    pub fn copy_edited(&self, tokens: impl Iterator<Item = TokenId>) -> String {
+        let mut text = String::new();
+        for token in tokens {
+            self.write(token, &mut text);
+            text.push(' ');
+        }
+        text
     }
 
     fn spelling(&self, token: TokenId) -> Cow<'a, str> {
         self.renaming.spelling(token).map_or_else(|| as_source(self.unit.tokens.text(token)), Cow::Borrowed)
     }
 
+    /// Writes a token with all its edits.
     pub fn write(&self, token: TokenId, out: &mut String) {
-        for text in self.before.get(&token).into_iter().flatten().rev().filter(|text| !text.is_empty()) {
-            _ = write!(out, "{text} ");
+        let text = match self.replacements.get(&token) {
+            Some(text) => format!(" {text} ").into(),
+            None => self.spelling(token),
+        };
+        self.write_between(Extent::token(token), &text, out);
+    }
+
+    /// Writes `text` in place of tokens that are [intact](Self::is_intact).
+    pub fn write_as(&self, extent: Extent, text: &str, out: &mut String) {
+        self.write_between(extent, &format!(" {text} "), out);
+    }
+
+    fn write_between(&self, extent: Extent, text: &str, out: &mut String) {
+        for inserted in self.before.get(&extent.first).into_iter().flatten().rev() {
+            _ = write!(out, "{inserted} ");
         }
-        match self.replacements.get(&token) {
-            Some(text) => _ = write!(out, " {text} "),
-            None => out.push_str(&self.spelling(token)),
-        }
-        for text in self.after.get(&token).into_iter().flatten().filter(|text| !text.is_empty()) {
-            _ = write!(out, " {text} ");
+        out.push_str(text);
+        for inserted in self.after.get(&extent.last).into_iter().flatten() {
+            _ = write!(out, " {inserted} ");
         }
     }
 }
 
-/// Bytes that are not UTF-8 can only be in literals, where an escape means the same.
+fn insert(insertions: &mut FxHashMap<TokenId, Vec<String>>, token: TokenId, text: String) {
+    if !text.is_empty() {
+        insertions.entry(token).or_default().push(text);
+    }
+}
+
+/// Bytes of C as text. Those that are not UTF-8 can only be in literals, where an escape means the same.
 pub fn as_source(bytes: &[u8]) -> Cow<'_, str> {
     std::str::from_utf8(bytes).map(Cow::Borrowed).unwrap_or_else(|_| {
         let escaped =

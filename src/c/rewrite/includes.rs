@@ -19,8 +19,8 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use super::edits::as_source;
-use super::macros::{Author, DirectiveId, MacroHistory, Setting};
+use super::edits::{DirectiveId, as_source};
+use super::macros::{Author, MacroHistory, Setting};
 use crate::base::c_tokens::{Kind, Scanner};
 use crate::c::Unit;
 use crate::c::tokens::{Directive, DirectiveKind, FileChange, TokenId};
@@ -127,8 +127,9 @@ fn needs_a_flag(unit: &Unit, expansion: &[Directive]) -> bool {
 
 /// Whether a compiler finds this system header without flags.
 fn is_installed(unit: &Unit, header: &Path) -> bool {
-    let flagged = unit.options.header_paths();
-    let mut own = flagged
+    let mut own = unit
+        .options
+        .header_paths()
         .chain(unit.options.path.parent())
         .filter(|folder| !Path::new("/usr/include").starts_with(folder));
     header.is_absolute() && !own.any(|folder| header.starts_with(folder))

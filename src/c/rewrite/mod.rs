@@ -1,14 +1,36 @@
-//! Rewrites C so that it reports each edge that it takes.
+//! Rewrites C so that it reports each edge that it takes, and otherwise stays the same program.
 //!
-//! The text is the preprocessed program with code inserted at the [hooks](super::hooks) that were
-//! recorded when the edges were made. System headers go back to being `#include` lines, so GCC and
-//! Clang both build the result. It uses GNU C's statement expressions and `__auto_type`.
+//! The caller says in a [`ProbePlan`] which C expression, a *probe*, is to run at each edge. With probes
+//! on both outcomes of its condition,
+//!
+//! ```c
+//! if (x > LIMIT) stop();    /* becomes */    if (((x > 100) && (YES, 1)) || (NO, 0)) stop();
+//! ```
+//!
+//! The text that is rewritten is the preprocessor's output, since an edge may lie within a macro. It
+//! is never printed from a tree: the tokens stay, and text is inserted between them.
+//!
+//! | Stage | Module |
+//! | --- | --- |
+//! | Look up what the preprocessor did: macros, system headers, pragmas | [`original`] |
+//! | Find out where each predicate compiles | [`predicates`], [`trial`] |
+//! | Turn the [hooks](super::hooks) of the edges into [`edits`] | [`probes`] |
+//! | Write the tokens with their edits, and system headers as `#include` lines | [`print`](mod@print) |
+//! | For a goal file: join all units, and do without GNU C | [`goal_file`], [`merge`] |
+//!
+//! Where a probe would change what a construct means, the rewriter refuses: see [`codes`].
 
+mod codes;
 mod edits;
+mod goal_file;
+mod held_types;
 mod includes;
+mod macro_stack;
 mod macros;
 mod merge;
+mod original;
 mod plan;
+mod pragmas;
 mod predicates;
 mod print;
 mod probes;
@@ -16,34 +38,33 @@ mod renaming;
 #[cfg(test)]
 mod replay;
 mod scopes;
-mod trial;
-
 #[cfg(test)]
 mod tests;
+mod trial;
 
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
-use super::build::{FunctionHooks, Hooks, build};
+use super::build::{Hooks, build};
 use super::link::link;
-use super::{Unit, parse_all};
+use super::{ProgramOptions, Unit, inputs, parse_all};
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::limits::Budget;
-use crate::c::ProgramOptions;
-use crate::c::inputs;
-use edits::Edits;
-use macros::MacroHistory;
+pub use codes::CODES;
+use goal_file::GoalFile;
+use original::Original;
 use plan::Muting;
 pub use plan::{ProbePlan, ProbePredicate};
-use predicates::Predicates;
-use print::Printer;
+use print::Head;
+use probes::UnitProbes;
 use renaming::Renaming;
-use scopes::Scopes;
+
+/// Leaves room for a number within the 255 bytes that file systems allow for a name.
+const LONGEST_STEM: usize = 200;
 
 pub struct Rewritten {
     pub units: Vec<RewrittenUnit>,
-    /// For each predicate that the compiler rejects wherever its names are in scope.
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -58,80 +79,82 @@ pub fn rewrite(
     plan: &ProbePlan,
     budget: &Budget,
 ) -> Result<Rewritten, Vec<Diagnostic>> {
-    let inputs = inputs::read(options, budget).map_err(|error| vec![*error])?.units;
-    rewrite_units(&parse_all(&inputs, budget)?, plan, budget).map_err(|error| vec![*error])
+    let inputs = inputs::read(options, budget).map_err(|error| vec![*error])?;
+    rewrite_units(&parse_all(&inputs.units, budget)?, plan, budget).map_err(|error| vec![*error])
 }
 
 fn rewrite_units(units: &[Unit], plan: &ProbePlan, budget: &Budget) -> Fallible<Rewritten> {
     let linked = link(units)?;
-    let renamings = match plan.single_file {
-        true => merge::plan(units, &linked.fates),
-        false => units.iter().map(|_| Renaming::default()).collect(),
-    };
+    let fates = linked.fates.clone();
     let (_, hooks) = build(units, linked, Hooks::Wanted);
-    let lookups: Vec<_> = units.iter().map(|unit| (unit, Scopes::of(unit), MacroHistory::of(unit))).collect();
-    let mut predicates: Vec<_> =
-        lookups.iter().map(|(unit, scopes, history)| Predicates::new(unit, plan, scopes, history)).collect();
-    let muting = if predicates.iter().any(Predicates::may_call) { Muting::Needed } else { Muting::Needless };
-    let new_file = |units| Printer::new(units, plan, muting);
-    let edits = |unit, hooks: &[FunctionHooks], predicates: &mut Predicates, renaming| {
-        let mut edits = Edits::new(unit, renaming);
-        let is_printed = |function: &&FunctionHooks| {
-            function.hooks.last().is_some_and(|body| !edits.renaming.is_dropped(body.extent.last))
-        };
-        let printed: Vec<_> = hooks.iter().filter(is_printed).collect();
-        printed
-            .into_iter()
-            .for_each(|function| probes::function(function, &mut edits, predicates, plan, muting));
-        edits
-    };
+    let originals: Vec<_> = units.iter().map(Original::of).collect();
+    let mut probes: Vec<_> = originals
+        .iter()
+        .zip(&hooks)
+        .map(|(original, hooks)| UnitProbes::new(original, hooks, plan))
+        .collect();
+    let may_call = probes.iter().any(|unit| unit.predicates.may_call());
+    let muting = if may_call { Muting::Needed } else { Muting::Needless };
+    let head = Head::new(plan, muting);
+    probes.iter_mut().try_for_each(|unit| try_predicates(unit, &head, budget))?;
 
-    let (mut texts, mut merged) = (Vec::new(), plan.single_file.then(|| new_file(units)));
-    let unchanged = Renaming::default();
-    for (((unit, hooks), predicates), renaming) in
-        units.iter().zip(&hooks).zip(&mut predicates).zip(&renamings)
-    {
-        budget.tick().map_err(|limit| Diagnostic::limit("instrumenting", limit))?;
-        let alone = std::slice::from_ref(unit);
-        while predicates.is_on_trial() {
-            let trial = edits(unit, hooks, predicates, &unchanged);
-            let objections = match predicates.accepted().next() {
-                Some(_) => trial::compile(&new_file(alone).with_unit(trial).finish(), budget)?,
-                None => Vec::new(),
-            };
-            predicates.judge(objections);
-        }
-        let edits = edits(unit, hooks, predicates, renaming);
-        match merged.take() {
-            Some(printer) => merged = Some(printer.with_unit(edits)),
-            None => texts.push(new_file(alone).with_unit(edits).finish()),
-        }
+    let mut rewritten = Rewritten { units: Vec::new(), warnings: rejected_predicates(&probes, plan) };
+    if plan.single_file {
+        let GoalFile { text, warnings } = goal_file::write(&originals, &mut probes, &fates, &head, budget)?;
+        rewritten.units.push(RewrittenUnit { name: "program.c".into(), text });
+        rewritten.warnings.extend(warnings);
+        return Ok(rewritten);
     }
-    let units = match merged {
-        Some(printer) => vec![RewrittenUnit { name: "program.c".into(), text: printer.finish() }],
-        None => file_names(units).zip(texts).map(|(name, text)| RewrittenUnit { name, text }).collect(),
-    };
-    let accepted: BTreeSet<_> = predicates.iter().flat_map(Predicates::accepted).collect();
-    let warnings = plan.predicate_ids().filter(|number| !accepted.contains(number));
-    let warnings =
-        warnings.filter_map(|number| predicates.iter().find_map(|of_unit| of_unit.warning(number)));
-    Ok(Rewritten { units, warnings: warnings.collect() })
+    for (unit, name) in probes.iter_mut().zip(file_names(units)) {
+        budget.tick().map_err(|limit| Diagnostic::limit("instrumenting", limit))?;
+        let unchanged = Renaming::default();
+        let probed = unit.insert(&unchanged, head.muting, None)?;
+        let text = print::unit_file(&head, unit.original, &probed.edits, &name);
+        rewritten.units.push(RewrittenUnit { name, text });
+        rewritten.warnings.extend(probed.warnings);
+    }
+    Ok(rewritten)
 }
 
+/// Runs trial builds of a unit until it is known where its predicates compile.
+fn try_predicates(unit: &mut UnitProbes, head: &Head, budget: &Budget) -> Fallible<()> {
+    let unchanged = Renaming::default();
+    while unit.predicates.is_on_trial() {
+        budget.tick().map_err(|limit| Diagnostic::limit("instrumenting", limit))?;
+        let edits = unit.insert(&unchanged, head.muting, None)?.edits;
+        let objections = match unit.predicates.accepted().next() {
+            Some(_) => {
+                trial::compile(&print::trial_file(head, unit.original, &edits), &edits.unit.options, budget)?
+            }
+            None => Vec::new(),
+        };
+        unit.predicates.judge(objections);
+    }
+    Ok(())
+}
+
+/// A warning for each predicate that the compiler rejects wherever its names are in scope.
+fn rejected_predicates(units: &[UnitProbes], plan: &ProbePlan) -> Vec<Diagnostic> {
+    let accepted: BTreeSet<_> = units.iter().flat_map(|unit| unit.predicates.accepted()).collect();
+    let rejected = plan.predicate_ids().filter(|predicate| !accepted.contains(predicate));
+    rejected
+        .filter_map(|predicate| units.iter().find_map(|unit| unit.predicates.warning(predicate)))
+        .collect()
+}
+
+/// A name for each unit's file, like that of its source: `util.c`, `util_2.c`. They also differ on a file
+/// system that ignores case, and none looks like a flag or like a file of the runtime.
 fn file_names(units: &[Unit]) -> impl Iterator<Item = String> {
     let mut taken = FxHashSet::default();
     units.iter().filter_map(move |unit| {
         let stem = unit.options.path.file_stem().unwrap_or_default().to_string_lossy();
-        let mut stem: String = stem
-            .chars()
-            .take(200)
-            .map(|c| if c.is_ascii_alphanumeric() || c == '-' { c } else { '_' })
-            .collect();
+        let plain = |c: char| if c.is_ascii_alphanumeric() || c == '-' { c } else { '_' };
+        let mut stem: String = stem.chars().take(LONGEST_STEM).map(plain).collect();
         if stem.starts_with('-') || stem.to_lowercase().starts_with("fqlc") {
             stem.insert(0, '_');
         }
-        let candidates =
+        let mut candidates =
             (1..).map(|number| if number == 1 { format!("{stem}.c") } else { format!("{stem}_{number}.c") });
-        candidates.into_iter().find(|name| taken.insert(name.to_lowercase()))
+        candidates.find(|name| taken.insert(name.to_lowercase()))
     })
 }

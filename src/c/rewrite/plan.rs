@@ -7,7 +7,10 @@ use crate::program::EdgeId;
 /// that a predicate calls are no part of the run.
 pub const MUTED: &str = "__fqlc_rw_muted";
 
-/// What to insert. Edges have the numbers that [`graph_of`](crate::c::graph_of) gives them.
+/// The C function of a goal file that decrements an `int` through a pointer, and returns the result.
+pub const COUNT_DOWN: &str = "__fqlc_rw_count_down";
+
+/// What to insert. Edges have the numbers that [`load`](crate::c::load) gives them.
 ///
 /// When a run takes an edge, these happen in order: the predicates that have it in `before`, its
 /// `probe`, those that have it in `after`, its `settle`. The edge's own effect lies between the two
@@ -22,7 +25,7 @@ pub struct ProbePlan<'a> {
     /// A second expression, which can read what the predicates after the edge stored.
     pub settle: &'a dyn Fn(EdgeId) -> Option<String>,
     pub predicates: Vec<ProbePredicate>,
-    /// Write a goal file: all units in one, where clashing internal names get a suffix.
+    /// Write a goal file: all units in one, in ISO C wherever they are.
     pub single_file: bool,
 }
 

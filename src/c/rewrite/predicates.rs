@@ -15,6 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::edits::as_source;
 use super::macros::MacroHistory;
+use super::original::Original;
 use super::plan::{MUTED, Muting, PredicateId, ProbePlan};
 use super::renaming::{Name, Renaming};
 use super::scopes::{DeclarationId, Scopes};
@@ -78,12 +79,8 @@ pub struct Predicates<'a> {
 }
 
 impl<'a> Predicates<'a> {
-    pub fn new(
-        unit: &'a Unit,
-        plan: &'a ProbePlan<'a>,
-        scopes: &'a Scopes<'a>,
-        history: &'a MacroHistory<'a>,
-    ) -> Self {
+    pub fn new(original: &'a Original<'a>, plan: &'a ProbePlan<'a>) -> Self {
+        let Original { unit, scopes, history, .. } = original;
         Self {
             unit,
             plan,

@@ -1,5 +1,7 @@
 //! How one unit's text changes so that it can share a file with others. The `merge` module decides that.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use crate::automata::RangeSet;
@@ -38,6 +40,15 @@ pub struct Renaming {
     pub spellings: FxHashMap<TokenId, String>,
     /// The tokens that are left out.
     pub dropped: RangeSet,
+    /// Those of them that are the bodies of functions, whose pragmas go too.
+    pub dropped_bodies: Vec<Extent>,
+    /// The renamed functions and variables that the linker must still know by their old name.
+    pub linked_as_before: BTreeSet<Name>,
+    /// The items of system headers that are written out, in order, because the merged file's headers
+    /// declare something else under their names.
+    pub private_items: Vec<Extent>,
+    /// Whether some of what the unit uses is spelled otherwise in the merged file's headers.
+    pub has_other_library: bool,
 }
 
 impl Renaming {
@@ -52,6 +63,10 @@ impl Renaming {
 
     pub fn is_dropped(&self, token: TokenId) -> bool {
         self.dropped.contains(token.0)
+    }
+
+    pub fn is_in_dropped_body(&self, token: TokenId) -> bool {
+        self.dropped_bodies.iter().any(|body| body.contains(token))
     }
 
     pub fn drop_all(&mut self, extents: impl IntoIterator<Item = Extent>) {

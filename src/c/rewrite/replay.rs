@@ -66,7 +66,9 @@ impl<'a> Replay<'a> {
     fn is_outside(&self) -> bool {
         let is_leaving =
             |id| matches!(self.program.edge(id).kind, EdgeKind::ExternalCall | EdgeKind::IndirectCall { .. });
-        self.stack.last().is_none_or(|top| top.last.is_some_and(is_leaving))
+        self.stack.last().is_none_or(|top| {
+            top.last.is_some_and(|id| is_leaving(id) || self.program.edge(id).tags.contains(Tags::LONGJMP))
+        })
     }
 
     /// Opens a call if `edge` enters a function that may run now without a call edge.

@@ -45,6 +45,10 @@ impl<'a> Scopes<'a> {
             .copied()
     }
 
+    pub fn is_file_scope(&self, id: DeclarationId) -> bool {
+        self.get(id).is_file_scope
+    }
+
     /// What the rewritten text calls the thing that is declared there.
     pub fn spelling(&self, id: DeclarationId, renaming: &Renaming) -> String {
         let declaration = self.get(id);

@@ -11,7 +11,7 @@ use crate::automata::RangeSet;
 use crate::base::limits::Budget;
 use crate::c::compiler::compiler;
 use crate::c::{ProgramOptions, load};
-use crate::program::{EdgeId, Program};
+use crate::program::{EdgeId, Program, Tags};
 use crate::syntax::ast::Selector;
 
 /// Each line of the trace is an edge, a step (`p` for its probe, `s` to settle) and the stored value.
@@ -21,7 +21,7 @@ void trace(int edge, char step) { fprintf(stderr, "%d %c %d\n", edge, step, stor
 "#;
 
 fn fixtures(names: &[&str]) -> ProgramOptions {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/c");
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
     ProgramOptions {
         inputs: names.iter().map(|name| folder.join(name)).collect(),
         ..ProgramOptions::default()
@@ -40,14 +40,28 @@ fn build_and_run(files: &[PathBuf], folder: &TempDir) -> (String, String) {
     (String::from_utf8(run.stdout).unwrap(), String::from_utf8(run.stderr).unwrap())
 }
 
+/// How a program is rewritten.
+#[derive(Clone, Copy, PartialEq)]
+enum Output {
+    FileForFile,
+    GoalFile,
+}
+
+/// One edge of a run, with the value of the predicate before it, and after it if it was settled.
+struct Step {
+    edge: EdgeId,
+    before: u8,
+    after: Option<u8>,
+}
+
 struct Traced {
     output: String,
-    /// Each edge with the value that was stored before it, and after it if it was settled.
-    steps: Vec<(EdgeId, u8, Option<u8>)>,
+    steps: Vec<Step>,
     warnings: Vec<String>,
 }
 
-fn trace(options: &ProgramOptions, predicate: Option<(&str, RangeSet)>, single_file: bool) -> Traced {
+/// Runs the program with a probe on every edge, and perhaps a predicate around some.
+fn trace(options: &ProgramOptions, predicate: Option<(&str, RangeSet)>, output: Output) -> Traced {
     let settles = |edge: EdgeId| predicate.as_ref().is_some_and(|(_, edges)| edges.contains(edge.0));
     let predicates = predicate.iter().map(|(text, edges)| ProbePredicate {
         text: (*text).into(),
@@ -60,64 +74,138 @@ fn trace(options: &ProgramOptions, predicate: Option<(&str, RangeSet)>, single_f
         probe: &|edge| Some(format!("trace({}, 'p')", edge.0)),
         settle: &|edge| settles(edge).then(|| format!("trace({}, 's')", edge.0)),
         predicates: predicates.collect(),
-        single_file,
+        single_file: output == Output::GoalFile,
     };
-    let Rewritten { units, warnings } = rewrite(options, &plan, &Budget::default()).unwrap();
+    run_traced(options, &plan)
+}
+
+fn run_traced(options: &ProgramOptions, plan: &ProbePlan) -> Traced {
+    let Rewritten { units, warnings } = rewrite(options, plan, &Budget::default()).unwrap();
     let folder = TempDir::new().unwrap();
     let texts =
         units.iter().map(|unit| (unit.name.as_str(), unit.text.as_str())).chain([("fqlc.c", RUNTIME)]);
     let write =
         |(name, text)| std::fs::write(folder.path().join(name), text).map(|()| folder.path().join(name));
     let (output, lines) = build_and_run(&texts.map(write).collect::<Result<Vec<_>, _>>().unwrap(), &folder);
-    let mut steps: Vec<(EdgeId, u8, Option<u8>)> = Vec::new();
+    let mut steps: Vec<Step> = Vec::new();
     for line in lines.lines() {
         let [edge, step, value] = line.split(' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
         let (edge, value) = (EdgeId(edge.parse().unwrap()), value.parse().unwrap());
         match step {
-            "p" => steps.push((edge, value, None)),
-            _ => steps.iter_mut().rfind(|step| step.0 == edge).unwrap().2 = Some(value),
+            "p" => steps.push(Step { edge, before: value, after: None }),
+            _ => steps.iter_mut().rfind(|step| step.edge == edge).unwrap().after = Some(value),
         }
     }
     Traced { output, steps, warnings: warnings.into_iter().map(|warning| warning.message).collect() }
 }
 
-fn assert_is_faithful(options: &ProgramOptions, with_predicate: bool, single_file: bool) {
+/// Checks that the rewritten program prints what the original does, and that its run is one of the graph.
+/// `predicate` goes around every edge.
+fn assert_is_faithful(options: &ProgramOptions, predicate: Option<&str>) {
     let program = load(options, &Budget::default()).unwrap();
-    let traced = trace(options, with_predicate.then(|| ("1", program.all_edges())), single_file);
-    assert_eq!(traced.output, build_and_run(&options.inputs, &TempDir::new().unwrap()).0);
-    let mut replay = Replay::new(&program);
-    for &(edge, ..) in &traced.steps {
-        assert!(replay.take(edge), "the run cannot take {:?}", program.edge_record(edge));
+    let expected = build_and_run(&options.inputs, &TempDir::new().unwrap()).0;
+    for output in [Output::FileForFile, Output::GoalFile] {
+        let traced = trace(options, predicate.map(|text| (text, program.all_edges())), output);
+        assert_eq!(traced.output, expected);
+        let mut replay = Replay::new(&program);
+        for step in &traced.steps {
+            assert!(replay.take(step.edge), "the run cannot take {:?}", program.edge_record(step.edge));
+        }
+        let taken: RangeSet = traced.steps.iter().map(|step| step.edge.0).collect();
+        assert!(
+            taken.len() * 10 > program.edge_count() as usize * 7,
+            "only {} edges were taken",
+            taken.len()
+        );
     }
-    let taken: RangeSet = traced.steps.iter().map(|step| step.0.0).collect();
-    assert!(taken.len() * 10 > program.edge_count() as usize * 7, "only {} edges were taken", taken.len());
+}
+
+/// A program of one file, which lasts as long as the folder.
+fn program_of(text: &str) -> (TempDir, ProgramOptions) {
+    let folder = TempDir::new().unwrap();
+    std::fs::write(folder.path().join("main.c"), text).unwrap();
+    let options = ProgramOptions { inputs: vec![folder.path().join("main.c")], ..ProgramOptions::default() };
+    (folder, options)
 }
 
 #[test]
 fn runs_are_paths_of_the_graph_and_print_what_the_original_prints() {
-    assert_is_faithful(&fixtures(&["constructs.c"]), false, false);
+    for name in ["c/constructs.c", "same_program/values.c", "same_program/strict.c"] {
+        assert_is_faithful(&fixtures(&[name]), None);
+    }
 }
 
 #[test]
 fn predicates_around_every_edge_change_nothing() {
-    assert_is_faithful(&fixtures(&["constructs.c"]), true, false);
+    for name in ["c/constructs.c", "same_program/values.c"] {
+        assert_is_faithful(&fixtures(&[name]), Some("1"));
+    }
 }
 
 #[test]
 fn units_with_clashing_names_work_apart_and_merged() {
-    for single_file in [false, true] {
-        assert_is_faithful(&fixtures(&["units/left.c", "units/right.c"]), false, single_file);
-    }
+    assert_is_faithful(&fixtures(&["c/units/left.c", "c/units/right.c"]), None);
+}
+
+#[test]
+fn the_edges_that_openmp_displaces_keep_their_order() {
+    let (_folder, options) = program_of(
+        "static int id(int x) { return x; }
+        int main(void) {
+            int sum = 0, i;
+            #pragma omp parallel for reduction(+ : sum)
+            for (int k = id(0); k < id(4); k++) { if (k == 1) continue; for (i = 0; i < 2; i++) if (i) continue; }
+            for (int round = 0; round < 2; round++)
+                #pragma omp simd
+                for (i = 0; i < round; i++)
+                    #pragma omp atomic
+                    sum += id(1);
+            return sum - 1;
+        }",
+    );
+    assert_is_faithful(&options, None);
+}
+
+/// GCC would hoist a leading comma out of `+`, in front of both calls.
+#[test]
+fn a_probe_stays_with_its_call_among_unordered_operands() {
+    let (_folder, options) = program_of(
+        "int f(void) { return 0; } int g(void) { return 0; } int main(void) { return f() + g(); }",
+    );
+    let program = load(&options, &Budget::default()).unwrap();
+    let is_call = |edge| program.edge(edge).tags.contains(Tags::CALL);
+    let is_probed = |edge| is_call(edge) || program.edge(edge).tags.contains(Tags::ENTRY);
+    let plan = ProbePlan {
+        prelude: "void trace(int, char);".into(),
+        probe: &|edge| is_probed(edge).then(|| format!("trace({}, 'p')", edge.0)),
+        settle: &|_| None,
+        predicates: Vec::new(),
+        single_file: false,
+    };
+    let calls: Vec<_> = run_traced(&options, &plan).steps.iter().map(|step| is_call(step.edge)).collect();
+    assert_eq!(calls, [false, true, false, true, false]);
+}
+
+#[test]
+fn a_predicate_sees_the_macro_that_a_pop_brings_back() {
+    let (_folder, options) = program_of(
+        "#define N 1\n#pragma push_macro(\"N\")\n#undef N\n#define N 2\nint f(void) { return N; }\n\
+        #pragma pop_macro(\"N\")\nint main(void) { return f() - 2; }\n",
+    );
+    let program = load(&options, &Budget::default()).unwrap();
+    let traced = trace(&options, Some(("N == 1", program.all_edges())), Output::FileForFile);
+    let entries = traced.steps.iter().filter(|step| program.edge(step.edge).tags.contains(Tags::ENTRY));
+    assert_eq!(entries.map(|step| step.before).collect::<Vec<_>>(), [1, 0]);
 }
 
 /// The values of `predicate` before and after each time that the edges with `text` are taken.
 fn values(predicate: &str, text: &str) -> (Vec<(u8, u8)>, Traced) {
-    let options = fixtures(&["predicates.c"]);
+    let options = fixtures(&["c/predicates.c"]);
     let program: Program = load(&options, &Budget::default()).unwrap();
     let edges = program.select(&Selector::Regexp(text.into())).unwrap();
-    let traced = trace(&options, Some((predicate, edges.clone())), false);
-    let steps = traced.steps.iter().filter(|step| edges.contains(step.0.0));
-    (steps.map(|&(_, before, after)| (before, after.unwrap())).collect(), traced)
+    let traced = trace(&options, Some((predicate, edges.clone())), Output::FileForFile);
+    let steps = traced.steps.iter().filter(|step| edges.contains(step.edge.0));
+    (steps.map(|step| (step.before, step.after.unwrap())).collect(), traced)
 }
 
 #[test]
@@ -165,5 +253,5 @@ fn atomics_and_headers_that_need_flags_build_without_any() {
         std::fs::write(folder.path().join(name), text).unwrap();
     }
     let options = ProgramOptions { inputs: vec![folder.path().join("db.json")], ..ProgramOptions::default() };
-    assert_eq!(trace(&options, None, false).output, "3");
+    assert_eq!(trace(&options, None, Output::FileForFile).output, "3");
 }

@@ -8,6 +8,7 @@ use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::limits::Budget;
 use crate::c::codes::PREPROCESSOR;
 use crate::c::compiler::{compiler, input_from, run};
+use crate::c::options::UnitOptions;
 use crate::c::report::compiler_errors;
 
 /// The file name that the compiler reports for a question.
@@ -32,11 +33,11 @@ impl Objection {
     }
 }
 
-/// Checks `text` without making code of it.
-pub fn compile(text: &str, budget: &Budget) -> Fallible<Vec<Objection>> {
+/// Checks `text` without making code of it, for the machine and in the dialect of `options`.
+pub fn compile(text: &str, options: &UnitOptions, budget: &Budget) -> Fallible<Vec<Objection>> {
     let messages_with = |flags: &[&str]| -> Fallible<Vec<u8>> {
         let mut command = compiler();
-        command.args(flags).args(["-fsyntax-only", "-w", "-x", "c", "-"]);
+        command.args(options.dialect_arguments()).args(flags).args(["-fsyntax-only", "-w", "-x", "c", "-"]);
         let input = input_from(text).map_err(|error| {
             Diagnostic::new(&PREPROCESSOR, format!("cannot write a temporary file: {error}"))
                 .with_help("check TMPDIR")

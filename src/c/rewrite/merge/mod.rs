@@ -11,34 +11,114 @@
 //! out, so that both units mean the same type and can pass it to each other. Any other internal name
 //! that clashes gets the number of its unit: `cell__fqlc2`, `n__fqlc1` and `n__fqlc2`.
 //!
+//! Units may also see different declarations of the C library, which [`library`] keeps apart, or declare
+//! one external name in ways that only a linker tolerates: see [`Merger::plan`].
+//!
 //! An *item* is a declaration or definition at file scope.
 
 mod inventory;
+mod library;
+mod packing;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::original::Original;
 use super::renaming::{Name, Renaming};
 use crate::c::Unit;
 use crate::c::ast::Extent;
 use crate::c::link::Fate;
 use crate::c::tokens::TokenId;
 use inventory::{Inventory, Item};
+use library::{Comparison, Library};
+use packing::{Packing, Packings};
 
-/// The changes to each unit.
-pub fn plan(units: &[Unit], fates: &[Vec<Fate>]) -> Vec<Renaming> {
-    let inventories: Vec<_> = units.iter().map(Inventory::of).collect();
-    let mut file = MergedFile::default();
-    for name in inventories.iter().flat_map(|inventory| &inventory.claimed) {
-        *file.claims.entry(name).or_default() += 1;
+/// Starts the suffix of each name that is changed.
+const SUFFIX: &str = "__fqlc";
+
+pub struct Merger<'a> {
+    originals: &'a [Original<'a>],
+    /// By unit and definition.
+    fates: &'a [Vec<Fate>],
+    inventories: Vec<Inventory>,
+    libraries: Vec<Library<'a>>,
+    /// What the headers declare in the merged file. A single unit needs none.
+    shared: Option<Library<'a>>,
+}
+
+impl<'a> Merger<'a> {
+    pub fn new(
+        originals: &'a [Original<'a>],
+        fates: &'a [Vec<Fate>],
+        headers: Option<&Original<'a>>,
+    ) -> Self {
+        let inventories = originals.iter().map(Inventory::of).collect();
+        let libraries = originals.iter().map(Library::of).collect();
+        Self { originals, fates, inventories, libraries, shared: headers.map(Library::of) }
     }
-    let mut renamings = Vec::new();
-    for (number, (unit, inventory)) in units.iter().zip(&inventories).enumerate() {
-        let mut renaming = Renaming::default();
-        file.add(unit, inventory, &format!("__fqlc{}", number + 1), &mut renaming);
-        settle_functions(unit, &fates[number], &mut renaming);
-        renamings.push(renaming);
+
+    /// The changes to each unit.
+    ///
+    /// `contested` are the external names whose declarations the compiler found to conflict, as when one
+    /// unit has its own `char *basename();` and another includes `<libgen.h>`. The units' own
+    /// declarations of those get new names, and a pragma that keeps the old one for the linker.
+    pub fn plan(&self, contested: &FxHashSet<Name>) -> Vec<Renaming> {
+        let mut file = MergedFile::default();
+        let of_units = self.inventories.iter().flat_map(|inventory| &inventory.claimed);
+        for name in of_units.chain(self.shared.iter().flat_map(Library::names)) {
+            *file.claims.entry(name).or_default() += 1;
+        }
+        let mut renamings = Vec::new();
+        for (number, (original, inventory)) in self.originals.iter().zip(&self.inventories).enumerate() {
+            let (mut renaming, suffix) = (Renaming::default(), format!("{SUFFIX}{}", number + 1));
+            let library = &self.libraries[number];
+            if let Some(shared) = &self.shared {
+                Comparison::new(original, library).keep_own_view(shared, &suffix, &mut renaming);
+            }
+            for name in contested.iter().filter(|name| !library.declares(name)) {
+                // A compiler may assume that variables with different names do not overlap.
+                let suffix = match name {
+                    _ if inventory.external_functions.contains(name) => &suffix,
+                    _ if inventory.external_variables.contains(name) => SUFFIX,
+                    _ => continue,
+                };
+                renaming.names.insert(name.clone(), format!("{}{suffix}", name.text()));
+                renaming.linked_as_before.insert(name.clone());
+            }
+            for name in self.privately_redirected(original) {
+                renaming.linked_as_before.remove(&name);
+                renaming.names.insert(name.clone(), format!("{}{suffix}", name.text()));
+            }
+            file.add(original.unit, inventory, &suffix, &mut renaming);
+            settle_functions(original.unit, &self.fates[number], &mut renaming);
+            renamings.push(renaming);
+        }
+        renamings
     }
-    renamings
+
+    /// The functions that this unit has the linker know by another name, with `asm("name")` or
+    /// `#pragma redefine_extname`, while a unit that also mentions them does not.
+    fn privately_redirected(&self, original: &'a Original<'a>) -> Vec<Name> {
+        let redirections = |original: &'a Original<'a>| {
+            let names = original.unit.tokens.names.iter().zip(&original.unit.ast.function_facts);
+            names.map(|(name, facts)| (name, facts.assembler_name.as_ref()))
+        };
+        let own = redirections(original).filter(|(_, linked_as)| linked_as.is_some());
+        let own = own.filter(|(name, _)| {
+            self.shared.as_ref().is_some_and(|shared| !shared.declares(&Name::Ordinary(name.to_string())))
+        });
+        let is_disputed = |&(name, linked_as): &(&String, Option<&String>)| {
+            let mut all = self.originals.iter().flat_map(redirections);
+            all.any(|(other, others)| other == name && others != linked_as)
+        };
+        own.filter(is_disputed).map(|(name, _)| Name::Ordinary(name.clone())).collect()
+    }
+}
+
+/// What makes two definitions of a type the same.
+#[derive(PartialEq, Eq, Hash)]
+struct TypeText {
+    words: Vec<u8>,
+    packing: Packing,
 }
 
 /// What the merged file holds so far.
@@ -47,7 +127,7 @@ struct MergedFile<'a> {
     /// How many units claim each name, the later ones included.
     claims: FxHashMap<&'a Name, usize>,
     /// The text of each item that defines a type, and the names that these items define.
-    type_texts: FxHashSet<Vec<u8>>,
+    type_texts: FxHashSet<TypeText>,
     type_names: FxHashSet<&'a Name>,
 }
 
@@ -61,12 +141,17 @@ impl<'a> MergedFile<'a> {
                 .then(|| (name.clone(), format!("{}{suffix}", name.text())))
         };
         renaming.names.extend(inventory.items.values().flat_map(|item| &item.objects).filter_map(renamed));
+        let packings = Packings::of(&unit.tokens);
+        let text_of = |item: &Item, renaming: &Renaming| TypeText {
+            words: words_of(unit, item.extent, renaming),
+            packing: packings.of_item(item.extent),
+        };
         let type_items: Vec<&Item> = inventory.items.values().filter(|item| !item.types.is_empty()).collect();
         // A new name changes the text of the items that use it, which may then clash in turn.
         let (repeated, fresh) = loop {
             renaming.respell(unit);
             let (repeated, fresh): (Vec<&Item>, Vec<&Item>) = type_items.iter().partition(|item| {
-                item.objects.is_empty() && self.type_texts.contains(&text_of(unit, item.extent, renaming))
+                item.objects.is_empty() && self.type_texts.contains(&text_of(item, renaming))
             });
             let count = renaming.names.len();
             renaming.names.extend(fresh.iter().flat_map(|item| &item.types).filter_map(renamed));
@@ -74,13 +159,13 @@ impl<'a> MergedFile<'a> {
                 break (repeated, fresh);
             }
         };
-        self.type_texts.extend(fresh.iter().map(|item| text_of(unit, item.extent, renaming)));
+        self.type_texts.extend(fresh.iter().map(|item| text_of(item, renaming)));
         self.type_names.extend(fresh.iter().flat_map(|item| &item.types));
         renaming.drop_all(repeated.iter().map(|item| item.extent));
     }
 }
 
-fn text_of(unit: &Unit, item: Extent, renaming: &Renaming) -> Vec<u8> {
+fn words_of(unit: &Unit, item: Extent, renaming: &Renaming) -> Vec<u8> {
     let spelling = |token| renaming.spelling(token).map_or(unit.tokens.text(token), str::as_bytes);
     item.tokens().map(spelling).collect::<Vec<_>>().join(&b' ')
 }
@@ -96,10 +181,12 @@ fn settle_functions(unit: &Unit, fates: &[Fate], renaming: &mut Renaming) {
             dropped.push(Extent { first: body.first + 1, ..body });
         } else if renaming.spelling(definition.name).is_some() {
             let name = format!("\"{}\"", Name::ordinary(unit, definition.name).text());
-            let asks_name =
-                |token: &TokenId| matches!(unit.tokens.text(*token), b"__func__" | b"__FUNCTION__");
+            let asks_name = |token: &TokenId| {
+                matches!(unit.tokens.text(*token), b"__func__" | b"__FUNCTION__" | b"__PRETTY_FUNCTION__")
+            };
             renaming.spellings.extend(body.tokens().filter(asks_name).map(|token| (token, name.clone())));
         }
     }
-    renaming.drop_all(dropped);
+    renaming.drop_all(dropped.iter().copied());
+    renaming.dropped_bodies = dropped;
 }

@@ -1,4 +1,15 @@
-//! Writes edited units as C text, with `#line` so that debuggers show the user's files.
+//! Writes edited units as C files.
+//!
+//! A file has a [`head`] with the prelude, and then each of its units. A unit alternates between
+//! `#include` lines, which stand for the system headers, and stretches of code, which [`layout`] prints.
+//! That code is expanded already, so no macro may act on it a second time.
+
+mod assertions;
+mod head;
+mod isolation;
+mod layout;
+mod library_macros;
+mod pragma_text;
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
@@ -6,189 +17,155 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::edits::{Edits, as_source};
-use super::includes::{Include, system_includes};
-use super::macros::{DirectiveId, MacroHistory, Setting};
-use super::plan::{MUTED, Muting, ProbePlan};
+use super::edits::{DirectiveId, Edits, as_source};
+use super::includes::Include;
+use super::macros::{Author, MacroHistory, Setting};
+use super::original::Original;
+use super::pragmas::Tie;
+use super::renaming::Renaming;
 use crate::base::c_tokens::Scanner;
-use crate::c::Unit;
-use crate::c::tokens::{Directive, DirectiveKind, TokenId};
+use crate::c::tokens::TokenId;
+pub use head::Head;
+use isolation::Isolation;
+use layout::Layout;
+use library_macros::MacroCalls;
 
-/// Pragmas that matter to the result. Those for loops no longer find their loop behind them.
-const KEPT_PRAGMAS: [&str; 13] = [
-    "pack",
-    "weak",
-    "STDC",
-    "ms_struct",
-    "redefine_extname",
-    "scalar_storage_order",
-    "GCC visibility",
-    "GCC target",
-    "GCC optimize",
-    "GCC reset_options",
-    "GCC push_options",
-    "GCC pop_options",
-    "clang attribute",
-];
+/// Names that ISO C leaves to the program, but that compilers define unless `-std` forbids it.
+const UNRESERVED_MACROS: [&str; 3] = ["linux", "unix", "i386"];
 
-pub struct Printer {
+/// One unit as a file of its own, called `name`, that draws no warning.
+pub fn unit_file(head: &Head, original: &Original, edits: &Edits, name: &str) -> String {
+    head::silenced(&trial_file(head, original, edits), name)
+}
+
+/// The same for a trial build.
+pub fn trial_file(head: &Head, original: &Original, edits: &Edits) -> String {
+    let mut printer = Printer::new(head.text(std::slice::from_ref(original)));
+    printer.unit(original, edits, &MacroCalls::default());
+    printer.text
+}
+
+/// All units in one file. `library` has the macros that the headers define in that file, if they may differ.
+pub fn goal_file(
+    head: &Head,
+    originals: &[Original],
+    edits: Vec<Edits>,
+    library: Option<&MacroHistory>,
+) -> String {
+    let mut printer = Printer::new(head::start_of_goal_file() + &head.text(originals));
+    let of_headers = library.iter().flat_map(|history| &history.settings);
+    of_headers.for_each(|setting| printer.note_macro(setting));
+    for (original, mut edits) in originals.iter().zip(edits) {
+        // GCC warns of a hint that it cannot use, as for a loop whose condition has a probe.
+        let hints =
+            original.pragmas.iter().filter(|pragma| pragma.tie == Tie::LoopHint && pragma.words[0] == "GCC");
+        hints.for_each(|hint| edits.drop_pragma(hint.id));
+        let calls = MacroCalls::restore(original, &mut edits, &printer.macros);
+        printer.isolated(original, originals.len(), |printer| printer.unit(original, &edits, &calls));
+    }
+    printer.text
+}
+
+/// A goal file without its code, which shows what the headers declare in it.
+pub fn headers_of_goal_file(originals: &[Original]) -> String {
+    let mut printer = Printer::new(head::features(originals));
+    for original in originals {
+        printer.isolated(original, originals.len(), |printer| {
+            let mut pragmas = original.pragmas.iter().filter(|pragma| !pragma.is_parallel()).peekable();
+            for include in &original.includes {
+                while let Some(pragma) = pragmas.next_if(|pragma| pragma.id < include.directives.start) {
+                    printer.text += &pragma_text::of(pragma, original, &Renaming::default());
+                }
+                printer.include(include);
+            }
+            pragmas
+                .for_each(|pragma| printer.text += &pragma_text::of(pragma, original, &Renaming::default()));
+            printer.forget_settings(original);
+        });
+    }
+    printer.text
+}
+
+struct Printer {
     text: String,
     /// The macros that may be defined at the end of `text`.
     macros: FxHashSet<Vec<u8>>,
 }
 
 impl Printer {
-    pub fn new(units: &[Unit], plan: &ProbePlan, muting: Muting) -> Self {
-        let mut text = String::from("/* Written by `fqlc instrument`. */\n");
-        text += "#ifdef __clang__\n#pragma clang diagnostic ignored \"-Weverything\"\n#endif\n";
-        if units.iter().all(|unit| unit.tokens.dialect.is_strict) {
-            text += "#ifndef __STRICT_ANSI__\n#define __STRICT_ANSI__ 1\n#endif\n";
-        }
-        text += &plan.prelude;
-        if muting == Muting::Needed {
-            let storage = if plan.single_file { "static" } else { "__attribute__((weak)) __thread" };
-            _ = write!(text, "\n{storage} int {MUTED};");
-        }
-        text.push('\n');
-        text += &atomics_for_clang(units);
-        if units.len() > 1 {
-            text += &shared_features(units);
-        }
-        Self { text, macros: FxHashSet::default() }
+    fn new(text: String) -> Self {
+        Self { text, macros: UNRESERVED_MACROS.iter().map(|name| name.as_bytes().to_vec()).collect() }
     }
 
-    pub fn with_unit(mut self, edits: Edits) -> Self {
-        let tokens = &edits.unit.tokens;
-        let (mut next, mut next_directive, mut own_macros) =
-            (TokenId::FIRST, DirectiveId(0), BTreeSet::new());
-        for Include { tokens: expansion, directives, header, settings, own_settings } in
-            system_includes(edits.unit, &MacroHistory::of(edits.unit))
-        {
-            self.code(lay_out(&edits, next..expansion.start, next_directive..directives.start));
-            (next, next_directive) = (expansion.end, directives.end);
-            for setting in settings {
-                self.text += &setting_text(setting);
-                self.macros.insert(setting.name.to_vec());
-                own_macros.insert(setting.name);
-            }
-            _ = writeln!(self.text, "#include <{header}>");
-            self.macros.extend(
-                own_settings.iter().filter(|own| own.definition.is_some()).map(|own| own.name.to_vec()),
-            );
+    fn note_macro(&mut self, setting: &Setting) {
+        if setting.replaces_its_name() {
+            self.macros.insert(setting.name.to_vec());
         }
-        self.code(lay_out(&edits, next..tokens.end(), next_directive..DirectiveId(tokens.directives.len())));
-        for name in own_macros.into_iter().filter(|name| !name.starts_with(b"_")) {
+    }
+
+    /// Keeps the pragmas of one of `unit_count` units from acting on the others.
+    fn isolated(&mut self, original: &Original, unit_count: usize, print: impl FnOnce(&mut Self)) {
+        let Isolation { opening, closing } =
+            if unit_count > 1 { Isolation::of(original) } else { Isolation::default() };
+        self.text += &opening;
+        print(self);
+        self.text += &closing;
+    }
+
+    fn unit(&mut self, original: &Original, edits: &Edits, calls: &MacroCalls) {
+        let (tokens, renaming) = (&original.unit.tokens, edits.renaming);
+        // The build may well repeat the `-D` flags, and has the compiler's own macros.
+        let given = original
+            .history
+            .settings
+            .iter()
+            .filter(|setting| matches!(setting.author, Author::Compiler | Author::Flag));
+        given.for_each(|setting| self.note_macro(setting));
+        let link = |name| format!("#pragma redefine_extname {} {}\n", renaming.of(name), name.text());
+        self.without_macros(&renaming.linked_as_before.iter().map(link).collect::<String>(), |_| false);
+        let layout = Layout { original, edits, calls };
+        let (mut next_token, mut next_directive) = (TokenId::FIRST, DirectiveId(0));
+        for include in &original.includes {
+            self.code(&layout, next_token..include.tokens.start, next_directive..include.directives.start);
+            self.include(include);
+            (next_token, next_directive) = (include.tokens.end, include.directives.end);
+            for item in renaming.private_items.iter().filter(|item| include.tokens.contains(&item.first)) {
+                self.code(&layout, item.first..item.last + 1, next_directive..next_directive);
+            }
+        }
+        self.code(&layout, next_token..tokens.end(), next_directive..DirectiveId(tokens.directives.len()));
+        self.forget_settings(original);
+    }
+
+    fn include(&mut self, include: &Include) {
+        include.settings.iter().for_each(|setting| self.text += &setting.as_directives());
+        _ = writeln!(self.text, "#include <{}>", include.header);
+        include.settings.iter().chain(&include.own_settings).for_each(|setting| self.note_macro(setting));
+    }
+
+    /// Undefines the steering macros, such as `NDEBUG`, for the sake of the next unit. Those with a
+    /// reserved name stay: they are feature macros, which hold for the whole file, or include guards.
+    fn forget_settings(&mut self, original: &Original) {
+        let names =
+            original.includes.iter().flat_map(|include| &include.settings).map(|setting| setting.name);
+        for name in names.filter(|name| !name.starts_with(b"_")).collect::<BTreeSet<_>>() {
             _ = writeln!(self.text, "#undef {}", as_source(name));
         }
-        self
     }
 
-    pub fn finish(self) -> String {
-        self.text
+    fn code(&mut self, layout: &Layout, tokens: Range<TokenId>, directives: Range<DirectiveId>) {
+        self.without_macros(&layout.text(tokens, directives), |name| layout.calls.need(name));
     }
 
-    /// The code is expanded already, so macros that it mentions are switched off around it.
-    fn code(&mut self, code: String) {
+    /// Prints `code`, and switches off the macros that it mentions while it lasts, unless they are wanted.
+    fn without_macros(&mut self, code: &str, is_wanted: impl Fn(&[u8]) -> bool) {
         let words = Scanner::new(code.as_bytes()).map(|token| token.text(code.as_bytes()));
-        let hidden: BTreeSet<_> = words.filter(|word| self.macros.contains(*word)).map(as_source).collect();
+        let hidden: BTreeSet<_> =
+            words.filter(|word| self.macros.contains(*word) && !is_wanted(word)).map(as_source).collect();
         hidden
             .iter()
             .for_each(|name| _ = writeln!(self.text, "#pragma push_macro(\"{name}\")\n#undef {name}"));
-        self.text += &code;
+        self.text += code;
         hidden.iter().for_each(|name| _ = writeln!(self.text, "#pragma pop_macro(\"{name}\")"));
     }
-}
-
-fn setting_text(setting: Setting) -> String {
-    let mut text = format!("#undef {}\n", as_source(setting.name));
-    if let Some(definition) = setting.definition {
-        _ = writeln!(text, "#define {}", as_source(definition));
-    }
-    text
-}
-
-/// GCC's `<stdatomic.h>` hands `_Atomic` objects to built-ins that Clang only has for plain ones.
-fn atomics_for_clang(units: &[Unit]) -> String {
-    let users =
-        units.iter().filter(|unit| unit.headers.iter().any(|(path, _)| path.ends_with("stdatomic.h")));
-    let operations = ["load", "store", "exchange", "compare_exchange", "fetch_"];
-    let is_typed = |name: &&String| {
-        name.strip_prefix("__atomic_")
-            .is_some_and(|rest| operations.iter().any(|known| rest.starts_with(known)))
-    };
-    let builtins: BTreeSet<_> = users.flat_map(|unit| &unit.tokens.names).filter(is_typed).collect();
-    let adapter = |name| {
-        format!(
-            "#ifdef __clang__\n#define {name}(p, ...) {name}((__typeof__(((void)0, *(p))) *)(p), __VA_ARGS__)\n#endif\n"
-        )
-    };
-    builtins.into_iter().map(adapter).collect()
-}
-
-/// The first header of a file fixes the library's features, so it must know what all units ask for.
-fn shared_features(units: &[Unit]) -> String {
-    let features = |unit: &Unit| {
-        let first = system_includes(unit, &MacroHistory::of(unit)).into_iter().next()?;
-        let is_feature = |setting: &Setting| {
-            let name = setting.name;
-            name.starts_with(b"_") && (name.ends_with(b"_SOURCE") || name.ends_with(b"_BITS"))
-        };
-        Some(first.settings.into_iter().filter(is_feature).map(setting_text).collect::<String>())
-    };
-    let distinct: BTreeSet<String> = units.iter().filter_map(features).collect();
-    let default =
-        (distinct.len() > 1).then(|| "#undef _DEFAULT_SOURCE\n#define _DEFAULT_SOURCE 1\n".to_owned());
-    distinct.into_iter().chain(default).collect()
-}
-
-/// The tokens in `range`, and the pragmas among `directives`.
-fn lay_out(edits: &Edits, range: Range<TokenId>, directives: Range<DirectiveId>) -> String {
-    let Unit { tokens, origins, .. } = edits.unit;
-    let directives = tokens.directives[directives.start.0..directives.end.0].iter();
-    let is_kept = |directive: &&Directive| {
-        let is_known = |name: &&str| tokens.operand(directive).starts_with(name.as_bytes());
-        directive.kind == DirectiveKind::Pragma && KEPT_PRAGMAS.iter().any(is_known)
-    };
-    let mut pragmas = directives.filter(is_kept).peekable();
-    let (mut code, mut place) = (String::new(), None);
-    for token in range.start.until(range.end + 1) {
-        while let Some(pragma) = pragmas.next_if(|pragma| pragma.before == token) {
-            _ = write!(code, "\n#pragma {}", as_source(tokens.operand(pragma)));
-            place = None;
-        }
-        if token == range.end || edits.renaming.is_dropped(token) {
-            continue;
-        }
-        let origin = origins.of(token);
-        match place.replace((origin.file, origin.line)) {
-            Some((file, line)) if file == origin.file && line == origin.line => {
-                code.extend((tokens.get(token - 1).end < tokens.get(token).start).then_some(' '));
-            }
-            previous => {
-                match previous
-                    .filter(|&(file, line)| file == origin.file && origin.line.wrapping_sub(line) < 4)
-                {
-                    Some((_, line)) => (0..origin.line.wrapping_sub(line)).for_each(|_| code.push('\n')),
-                    None => {
-                        let file =
-                            string_literal(edits.unit.path_of(origin.file).as_os_str().as_encoded_bytes());
-                        _ = write!(code, "\n#line {} {file}\n", origin.line.clamp(1, i32::MAX as u32));
-                    }
-                }
-                code.extend(std::iter::repeat_n(' ', origin.column.clamp(1, 60) as usize - 1));
-            }
-        }
-        edits.write(token, &mut code);
-    }
-    if !code.is_empty() {
-        code.push('\n');
-    }
-    code
-}
-
-fn string_literal(bytes: &[u8]) -> String {
-    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b" /._-+".contains(&byte);
-    let escaped =
-        |&byte: &u8| if is_plain(byte) { char::from(byte).to_string() } else { format!("\\{byte:03o}") };
-    format!("\"{}\"", bytes.iter().map(escaped).collect::<String>())
 }
