@@ -134,8 +134,9 @@ fn driver(watch: &Watch, prelude: &str, call: impl Fn(ClassId) -> String) -> Str
     text + "} return 0; }\n"
 }
 
-fn build(folder: &Path, files: &[&str]) {
-    let built = Command::new("cc").current_dir(folder).args(files).args(["-o", "driver"]).output().unwrap();
+fn build(folder: &Path, arguments: &[&str]) {
+    let built =
+        Command::new("cc").current_dir(folder).args(arguments).args(["-o", "driver"]).output().unwrap();
     assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
 }
 
@@ -150,14 +151,16 @@ fn execute(folder: &Path, run: &Run) -> std::process::Output {
         .unwrap()
 }
 
+fn compiled(specification: &str) -> Compilation {
+    let source = Source::new("test.fql", specification);
+    let input = Input::new(source, Path::new(""), Default::default(), Default::default());
+    Compilation::about(&Arc::new(Program::from_toml(GRAPH)), &input, Purpose::AllGoals, &Budget::default())
+}
+
 /// Checks the record of each run, and then the goal file of one goal that some run covered. Each run is
 /// made from `choices` by [`run_from`]. The bits of `dropped` pick goals that are not to be watched.
 fn check(specification: &str, dropped: u64, choices: &[Vec<(u8, u8)>]) -> Result<(), TestCaseError> {
-    let source = Source::new("test.fql", specification);
-    let input = Input::new(source, Path::new(""), Default::default(), Default::default());
-    let budget = Budget::default();
-    let compilation =
-        Compilation::about(&Arc::new(Program::from_toml(GRAPH)), &input, Purpose::AllGoals, &budget);
+    let (compilation, budget) = (compiled(specification), Budget::default());
     prop_assume!(compilation.is_sound());
     let (program, queries, phi) =
         (&*compilation.program, &compilation.lowered.queries, &compilation.lowered.phi);
@@ -272,6 +275,21 @@ fn runs(longest: usize) -> impl Strategy<Value = Vec<Vec<(u8, u8)>>> {
 
 fn dropped() -> impl Strategy<Value = u64> {
     prop_oneof![Just(0), any::<[u64; 2]>().prop_map(|[a, b]| a & b)]
+}
+
+#[test]
+fn the_prelude_builds_without_warnings() {
+    let strict = "-std=c89 -pedantic -Wall -Wextra -Wcast-qual -Wconversion -Wshadow -Wmissing-prototypes \
+        -Wpadded -Wundef -Werror -c prelude.c";
+    let folder = tempfile::tempdir().unwrap();
+    for (specification, span) in [("cover a", RunSpan::FuzzerInput), ("cover a . {p} . b", RunSpan::Process)]
+    {
+        let watch =
+            Watch::new(&compiled(specification), &[Indexes::range(0..1)], &Budget::default()).unwrap();
+        let text = Runtime::new(&watch, span).prelude() + "int main(void) { fqlc_probe(0); return 0; }\n";
+        std::fs::write(folder.path().join("prelude.c"), text).unwrap();
+        build(folder.path(), &Vec::from_iter(strict.split_whitespace()));
+    }
 }
 
 #[test]

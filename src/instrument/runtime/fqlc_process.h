@@ -140,7 +140,7 @@ static __inline__ void fqlc_return_to_program(const struct fqlc_visit *visit) {
 }
 
 /* Returns null if this thread is on a visit already, and must not go on. That happens when a signal
- * handler that fqlc did not expect interrupts the runtime. The record then says that it lacks edges. */
+ * handler that fqlc did not expect interrupts the runtime. */
 static __inline__ struct fqlc_process *fqlc_enter(struct fqlc_visit *visit) {
   struct fqlc_process *process;
   if (FQLC_BLOCKS_SIGNALS) fqlc_block_signals(&visit->signals);
@@ -154,7 +154,6 @@ static __inline__ struct fqlc_process *fqlc_enter(struct fqlc_visit *visit) {
   visit->has_borrowed_lock = !fqlc_acquire(&process->lock->holder);
   if (visit->has_borrowed_lock) {
     if (!process->lock->is_lent) {
-      if (process->run.record) process->run.record[FQLC_FLAGS_AT] = FQLC_MISSED_EDGES;
       fqlc_return_to_program(visit);
       return NULL;
     }
@@ -169,6 +168,12 @@ static __inline__ void fqlc_leave(struct fqlc_process *process, const struct fql
   if (visit->has_borrowed_lock) process->lock->is_lent = 1;
   else fqlc_release(&process->lock->holder);
   fqlc_return_to_program(visit);
+}
+
+/* For an edge that `fqlc_enter` turned away. This thread holds the lock, in the interrupted visit. */
+static void fqlc_note_missed_edge(void) {
+  const struct fqlc_process *process = fqlc_known_process;
+  if (process && process->run.record) process->run.record[FQLC_FLAGS_AT] = FQLC_MISSED_EDGES;
 }
 
 /* A visit only for what `fqlc_enter` does on the way: starting, or claiming the run in a child. */

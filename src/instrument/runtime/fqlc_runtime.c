@@ -39,7 +39,10 @@ void fqlc_runtime_take(struct fqlc_module *module, unsigned edge_class, const un
   struct fqlc_process *process = fqlc_enter(&visit);
   struct fqlc_run *run;
   int is_idle = 1;
-  if (!process) return;
+  if (!process) {
+    fqlc_note_missed_edge();
+    return;
+  }
   run = &process->run;
   if (run->is_watching) {
     if (FQLC_EXPECTS_VFORK) run = fqlc_run_of_caller(process);

@@ -102,6 +102,28 @@ fn threads_and_signal_handlers_lose_nothing() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn an_unexpected_handler_inside_the_runtime_is_reported_only_if_it_loses_an_edge() {
+    // The runtime is made to call this `getpid` as it steps, which stands in for a signal.
+    let interrupting = |handler: &str| {
+        format!(
+            "#include <stdlib.h>
+            extern int is_armed; void handled(void);
+            int getpid(void) {{ if (is_armed) {{ is_armed = 0; {handler}; }} return 1; }}"
+        )
+    };
+    let program = "int is_armed; void handled(void) {} void work(void) {}
+        int main(void) { is_armed = 1; work(); return 0; }";
+    let project = Project::new("cover @ENTRY(work) + @ENTRY(handled)", program);
+    for (handler, is_reported) in [("handled()", true), ("exit(0)", false)] {
+        project.0.write("other.c", interrupting(handler));
+        project.build(&[], "other.c -DFQLC_USE_LIBC");
+        project.shell("rm -rf runs; FQLC_RUNS=runs ./prog").ok();
+        assert_eq!(project.cover(&[]).stderr.contains("lacks the edges"), is_reported, "{handler}");
+    }
+}
+
+#[test]
 fn the_program_keeps_its_names_its_descriptors_and_errno() {
     let program = "extern int *__errno_location(void), dup(int);
         int calls;
