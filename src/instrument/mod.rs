@@ -35,17 +35,17 @@
 //! | `tables`, `runtime` | the monitor as C data, and the C code that steps it and records the run |
 //! | `single_goal` | in place of those, the monitor of one goal as plain C code |
 //! | `units` | the program's own files with their probes, by way of `c::rewrite` |
-//! | `folder` | the files on disk |
+//! | `output_folder` | the files on disk |
 
 mod classes;
 mod codes;
 mod file;
 mod finishing;
-mod folder;
 mod folding;
 mod ids;
 mod monitor;
 mod network;
+mod output_folder;
 mod prefixes;
 mod request;
 mod runtime;
@@ -111,7 +111,7 @@ impl<'a> Instrumented<'a> {
 
     /// Writes the files, and removes those that an earlier `fqlc instrument` left in the folder.
     pub fn write(&self, folder: &Path) -> Fallible<()> {
-        folder::write_folder(folder, &self.files, self.compilation.program.input_files())
+        output_folder::write_folder(folder, &self.files, self.compilation.program.input_files())
     }
 
     /// `goals watched: 4 of 6; edges with a probe: 3 of 20`
