@@ -20,12 +20,12 @@ pub enum Fragment<'a> {
 
 /// What has been passed of a goal, which decides the next joint.
 #[derive(Clone, Copy)]
-enum Behind {
+enum Passed {
     Nothing,
     /// Only `"ID*"`, which a query leaves unsaid.
     LeadingGap,
     Symbol,
-    /// `"ID*"` behind a symbol.
+    /// `"ID*"` after a symbol.
     Gap,
 }
 
@@ -43,30 +43,30 @@ impl<'a> Describer<'a> {
     /// Spells a goal like a query: `->` for `"ID*"`, and an anchor where an end lacks that.
     pub fn spell(&mut self, word: &[Symbol], mut add: impl FnMut(Fragment)) {
         let printer = self.printer;
-        let mut behind = Behind::Nothing;
+        let mut passed = Passed::Nothing;
         for &symbol in word {
             let text = || (!printer.phi.is_anything(symbol)).then(|| describe(printer, symbol));
             let Some(text) = self.symbols.entry(symbol).or_insert_with(text) else {
-                behind = match behind {
-                    Behind::Nothing | Behind::LeadingGap => Behind::LeadingGap,
-                    Behind::Symbol | Behind::Gap => Behind::Gap,
+                passed = match passed {
+                    Passed::Nothing | Passed::LeadingGap => Passed::LeadingGap,
+                    Passed::Symbol | Passed::Gap => Passed::Gap,
                 };
                 continue;
             };
-            match behind {
-                Behind::Nothing => add(Fragment::Joint("^ ")),
-                Behind::LeadingGap => {}
-                Behind::Symbol => add(Fragment::Joint("  .  ")),
-                Behind::Gap => add(Fragment::Joint("  ->  ")),
+            match passed {
+                Passed::Nothing => add(Fragment::Joint("^ ")),
+                Passed::LeadingGap => {}
+                Passed::Symbol => add(Fragment::Joint("  .  ")),
+                Passed::Gap => add(Fragment::Joint("  ->  ")),
             }
             add(Fragment::Symbol(symbol, text));
-            behind = Behind::Symbol;
+            passed = Passed::Symbol;
         }
-        match behind {
-            Behind::Nothing => add(Fragment::Joint("^ EPS $")),
-            Behind::LeadingGap => add(Fragment::Joint("\"ID*\"")),
-            Behind::Symbol => add(Fragment::Joint(" $")),
-            Behind::Gap => {}
+        match passed {
+            Passed::Nothing => add(Fragment::Joint("^ EPS $")),
+            Passed::LeadingGap => add(Fragment::Joint("\"ID*\"")),
+            Passed::Symbol => add(Fragment::Joint(" $")),
+            Passed::Gap => {}
         }
     }
 

@@ -96,7 +96,7 @@ impl<'a> QueryCoverage<'a> {
     pub fn for_each_goal(&self, mut visit: impl FnMut(Goal) -> io::Result<()>) -> io::Result<()> {
         let Some(listing) = self.query.listing() else { return Ok(()) };
         let mut hits = self.hits.iter().copied().peekable();
-        for &Range { start, end } in self.listed.runs() {
+        for &Range { start, end } in self.listed.ranges() {
             let mut cursor = listing.starting_at(&start.into());
             for index in start..end {
                 let Some(word) = cursor.advance() else { break };

@@ -189,7 +189,7 @@ impl<'a> SourceView<'a> {
         Ok(())
     }
 
-    /// A small label behind the line, for an edge with goals that are not covered.
+    /// A small label after the line, for an edge with goals that are not covered.
     fn write_chip(
         &self,
         query: usize,

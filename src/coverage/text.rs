@@ -25,7 +25,7 @@ pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
             query.query,
             query.query.listing().map(|listing| listing.count()),
         )?;
-        let width = query.listed.runs().last().map_or(1, |run| (run.end - 1).to_string().len());
+        let width = query.listed.ranges().last().map_or(1, |range| (range.end - 1).to_string().len());
         query.for_each_goal(|goal| {
             if goal.status == Status::Unwatched {
                 return Ok(());

@@ -86,7 +86,7 @@ impl Probes {
                 letters.iter().for_each(|letter| class_of_letter[letter as usize] = Some(ClassId::at(index)));
             }
         }
-        let waiting = monitor.edges_read(Side::After).difference(&monitor.split_edges);
+        let waiting = monitor.edges_with_readings(Side::After).difference(&monitor.split_edges);
         Ok(Self { classes, class_of_letter, edge_count: program.edge_count(), waiting })
     }
 

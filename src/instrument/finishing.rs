@@ -9,7 +9,7 @@
 //! - an external call, since it may never return, or call back, and then later edges would come first;
 //! - an edge that also has a reading before it, which the code that it runs might overwrite.
 //!
-//! Such an edge is *split*. It is read as it starts, and a second letter is read once its effect is over.
+//! Such an edge is *split*. It steps the monitor as it starts, and again once its effect is over.
 //! A new state, the *holder*, keeps the bits in between:
 //!
 //! ```text
@@ -68,10 +68,11 @@ fn place_readings(monitor: &mut Monitor) {
 }
 
 fn split_edges(monitor: &mut Monitor, program: &Program, budget: &Budget) -> Limited<()> {
-    let read_before = monitor.edges_read(Side::Before);
-    let cannot_wait =
-        |&edge: &u32| read_before.contains(edge) || program.edge(EdgeId(edge)).kind == EdgeKind::ExternalCall;
-    monitor.split_edges = monitor.edges_read(Side::After).iter().filter(cannot_wait).collect();
+    let with_reading_before = monitor.edges_with_readings(Side::Before);
+    let cannot_wait = |&edge: &u32| {
+        with_reading_before.contains(edge) || program.edge(EdgeId(edge)).kind == EdgeKind::ExternalCall
+    };
+    monitor.split_edges = monitor.edges_with_readings(Side::After).iter().filter(cannot_wait).collect();
     let callback_entries = callback_entries(program);
     let mut guards: IndexSet<Guard, FxBuildHasher> = monitor.guards.drain(..).collect();
 
@@ -87,9 +88,11 @@ fn split_edges(monitor: &mut Monitor, program: &Program, budget: &Budget) -> Lim
                     budget.states(monitor.states.len() + 1)?;
                     let start = RangeSet::single(edge);
                     let end = RangeSet::single(end_letter(edge, program.edge_count()));
+                    // The start empties the holder too, to drop the bits of an earlier call that never returned.
                     let mut emptied_by = start.union(&end);
-                    // A callback's edges come after `edge`, but the target is filled too late to see them.
-                    // That is right only for a target that no edge empties.
+                    // The target is filled only when the call returns, so it misses the edges of a callback
+                    // in between, and one of those might have emptied it. Unless no edge does that, a callback
+                    // therefore empties the holder. A match may then be lost, but is never claimed falsely.
                     if !monitor.state(step.to.state).is_permanent() {
                         emptied_by = emptied_by.union(&callback_entries);
                     }

@@ -11,7 +11,7 @@
 //!   edges that enter them and into those that leave them. The two differ where control jumps without
 //!   an edge, as into a callback, and there the run counts as visiting both nodes.
 //!
-//! A predicate that has no edge before it and a gap behind it, as in `^ {p} . "ID*"`, fits neither rule.
+//! A predicate that has no edge before it and a gap after it, as in `^ {p} . "ID*"`, fits neither rule.
 //! It is folded into the first edge of the run, by an extra *opening state* that lasts for just that edge.
 //!
 //! Last, a state that loops on most edges is made lasting, and loses the moves of that loop.
@@ -30,7 +30,7 @@ use crate::program::{NodeId, Program, Tags};
 
 /// The monitor has only the states that a run can reach. Its readings have no edges yet.
 pub fn fold(network: &Network, program: &Program, budget: &Budget) -> Limited<Monitor> {
-    let mut folder = Folder {
+    let mut folding = Folding {
         network,
         program,
         budget,
@@ -48,8 +48,8 @@ pub fn fold(network: &Network, program: &Program, budget: &Budget) -> Limited<Mo
     let mut states = Vec::new();
     while let Some((_, origin)) = numbering.next_unexplored() {
         let Draft { width, lifetime, moves, matches } = match origin {
-            Origin::Opening => folder.opening_state(&starts)?,
-            Origin::Network(id) => folder.state(id)?,
+            Origin::Opening => folding.opening_state(&starts)?,
+            Origin::Network(id) => folding.state(id)?,
         };
         let moves = moves.into_iter().map(|Move { edges, to, guard }| Move {
             edges,
@@ -59,7 +59,7 @@ pub fn fold(network: &Network, program: &Program, budget: &Budget) -> Limited<Mo
         states.push(State { width, lifetime, moves: moves.collect(), matches });
     }
 
-    let readings = folder.readings.iter().map(|&(predicate, side)| Reading {
+    let readings = folding.readings.iter().map(|&(predicate, side)| Reading {
         predicate: network.predicates[predicate.index()].clone(),
         side,
         edges: RangeSet::default(),
@@ -68,7 +68,7 @@ pub fn fold(network: &Network, program: &Program, budget: &Budget) -> Limited<Mo
         states,
         starts: monitor_starts,
         readings: readings.collect(),
-        guards: folder.guards.into_iter().collect(),
+        guards: folding.guards.into_iter().collect(),
         split_edges: RangeSet::default(),
     })
 }
@@ -110,13 +110,13 @@ impl EdgeCondition {
     }
 }
 
-/// A landing whose tests are a condition on the edge that precedes them.
-struct BackwardLanding {
+/// A passage whose tests are a condition on the edge that precedes them.
+struct BackwardPassage {
     condition: EdgeCondition,
     to: NetworkSlot,
 }
 
-struct Folder<'a> {
+struct Folding<'a> {
     network: &'a Network,
     program: &'a Program,
     budget: &'a Budget,
@@ -124,20 +124,21 @@ struct Folder<'a> {
     guards: IndexSet<Guard, FxBuildHasher>,
     /// By [`ReadingId`].
     readings: IndexSet<(PredicateId, Side), FxBuildHasher>,
-    /// What [`Self::backward_landings`] has found.
-    folded_backwards: FxHashMap<NetworkId, Rc<[BackwardLanding]>>,
+    /// What [`Self::backward_passages`] has found.
+    folded_backwards: FxHashMap<NetworkId, Rc<[BackwardPassage]>>,
     cells: usize,
 }
 
-impl Folder<'_> {
-    /// Its moves make the tests that would be folded backwards, if an edge preceded `starts`.
+impl Folding<'_> {
+    /// Its moves check, before the first edge, the predicates that stand between the start and a gap or the
+    /// end. Anywhere else those would go on the preceding edge, but here there is none.
     fn opening_state(&mut self, starts: &[NetworkSlot]) -> Limited<Draft> {
         let mut moves = Vec::new();
         for start in starts {
-            for mut landing in self.network.landings(start.state, self.budget)? {
-                if !self.folds_forwards(&landing) {
-                    landing.to = landing.to.shifted(start.offset);
-                    self.add_moves_behind(&mut moves, &landing)?;
+            for mut passage in self.network.passages(start.state, self.budget)? {
+                if !self.folds_forwards(&passage) {
+                    passage.to = passage.to.shifted(start.offset);
+                    self.add_moves_after(&mut moves, &passage)?;
                 }
             }
         }
@@ -158,9 +159,9 @@ impl Folder<'_> {
         for &slot in &closure {
             self.add_moves(&mut moves, slot, &EdgeCondition::default())?;
         }
-        for landing in network.landings(id, self.budget)? {
-            if self.folds_forwards(&landing) {
-                self.add_moves_behind(&mut moves, &landing)?;
+        for passage in network.passages(id, self.budget)? {
+            if self.folds_forwards(&passage) {
+                self.add_moves_after(&mut moves, &passage)?;
             }
         }
 
@@ -188,11 +189,11 @@ impl Folder<'_> {
         Ok(Draft { width: network.state(id).width, lifetime, moves, matches: matches.collect() })
     }
 
-    /// Adds the moves that can follow the landing, with its tests made before their edges.
-    fn add_moves_behind(&mut self, moves: &mut Vec<Move<NetworkId>>, landing: &TestMove) -> Limited<()> {
-        let condition = self.condition(landing, Side::Before);
-        for slot in self.network.closure(landing.to.state) {
-            self.add_moves(moves, slot.shifted(landing.to.offset), &condition)?;
+    /// Adds the moves that can follow the passage, with its tests made before their edges.
+    fn add_moves_after(&mut self, moves: &mut Vec<Move<NetworkId>>, passage: &TestMove) -> Limited<()> {
+        let condition = self.condition(passage, Side::Before);
+        for slot in self.network.closure(passage.to.state) {
+            self.add_moves(moves, slot.shifted(passage.to.offset), &condition)?;
         }
         Ok(())
     }
@@ -215,11 +216,11 @@ impl Folder<'_> {
             let known = moves.len();
             for to in network.resting_slots(step.to.shifted(from.offset)) {
                 moves.push(Move { edges: edges.clone(), to, guard });
-                for landing in self.backward_landings(to.state)?.iter() {
-                    let edges = landing.condition.narrow(&edges);
+                for passage in self.backward_passages(to.state)?.iter() {
+                    let edges = passage.condition.narrow(&edges);
                     if !edges.is_empty() {
-                        let guard = self.guard_id([&before.guard[..], &landing.condition.guard].concat());
-                        moves.push(Move { edges, to: landing.to.shifted(to.offset), guard });
+                        let guard = self.guard_id([&before.guard[..], &passage.condition.guard].concat());
+                        moves.push(Move { edges, to: passage.to.shifted(to.offset), guard });
                     }
                 }
             }
@@ -229,25 +230,25 @@ impl Folder<'_> {
         Ok(())
     }
 
-    /// The landings of the state that are folded into the edges that lead to it.
-    fn backward_landings(&mut self, state: NetworkId) -> Limited<Rc<[BackwardLanding]>> {
+    /// The passages of the state that are folded into the edges that lead to it.
+    fn backward_passages(&mut self, state: NetworkId) -> Limited<Rc<[BackwardPassage]>> {
         if let Some(known) = self.folded_backwards.get(&state) {
             return Ok(Rc::clone(known));
         }
-        let mut landings = self.network.landings(state, self.budget)?;
-        landings.retain(|landing| self.folds_backwards(landing));
-        let folded: Rc<[_]> = landings
+        let mut passages = self.network.passages(state, self.budget)?;
+        passages.retain(|passage| self.folds_backwards(passage));
+        let folded: Rc<[_]> = passages
             .iter()
-            .map(|landing| BackwardLanding {
-                condition: self.condition(landing, Side::After),
-                to: landing.to,
+            .map(|passage| BackwardPassage {
+                condition: self.condition(passage, Side::After),
+                to: passage.to,
             })
             .collect();
         self.folded_backwards.insert(state, Rc::clone(&folded));
         Ok(folded)
     }
 
-    /// The landing's tests, for an edge on whose `side` they stand.
+    /// The passage's tests, for an edge on whose `side` they stand.
     fn condition(&mut self, TestMove { tests, .. }: &TestMove, side: Side) -> EdgeCondition {
         let touching = |node| match side {
             Side::Before => self.program.out_edges(NodeId(node)),
@@ -266,14 +267,14 @@ impl Folder<'_> {
         GuardId::at(self.guards.insert_full(guard).0)
     }
 
-    /// Whether the landing's tests go into the edges that follow it.
-    fn folds_forwards(&self, landing: &TestMove) -> bool {
-        landing.tests.nodes.is_some() || !self.is_gap_or_end(landing.to.state)
+    /// Whether the passage's tests go into the edges that follow it.
+    fn folds_forwards(&self, passage: &TestMove) -> bool {
+        passage.tests.nodes.is_some() || !self.is_gap_or_end(passage.to.state)
     }
 
-    /// Whether the landing's tests go into the edges that precede it.
-    fn folds_backwards(&self, landing: &TestMove) -> bool {
-        landing.tests.nodes.is_some() || self.is_gap_or_end(landing.to.state)
+    /// Whether the passage's tests go into the edges that precede it.
+    fn folds_backwards(&self, passage: &TestMove) -> bool {
+        passage.tests.nodes.is_some() || self.is_gap_or_end(passage.to.state)
     }
 
     /// Whether the state loops on most edges, or a run may end in it.

@@ -17,9 +17,12 @@
 //!   the edge b ORs `start` into `seen` at offset 1      the edge d ORs `seen` into `done` at offset 2
 //! ```
 //!
+//! This automaton is the *monitor*. A *probe* is C code that is put at an edge to step it, and a *record*
+//! is the file that holds the result of a run.
+//!
 //! After the run `b c a`, `seen` is `[1, 1]` and `done` is `[0, 1, 0, 0]`: the goal `b -> c` is
 //! covered. No edge empties these states, so all other edges need no probe. And `b` can never add
-//! anything again, so its probe is told to stop calling.
+//! anything again, so the next time that its probe calls, it is told to stop.
 //!
 //! # The steps
 //!
@@ -29,7 +32,7 @@
 //! | `prefixes` | the groups of prefixes, which are the vectors, and the offsets between them |
 //! | `network` | the automaton, with each symbol replaced by its language; it has empty moves and tests |
 //! | `folding` | the `monitor`: the same automaton, in which every move reads one edge |
-//! | `finishing` | the monitor without useless states, and with a time for each predicate |
+//! | `finishing` | the monitor without useless states, and the edges before or after which each predicate is evaluated |
 //! | `classes` | the classes of edges that share a probe, and what each does to the monitor |
 //! | `watch` | all of these in turn, and the place of each vector in memory and in the record |
 //! | `tables`, `runtime` | the monitor as C data, and the C code that steps it and records the run |

@@ -29,7 +29,7 @@ pub struct Monitor {
     pub guards: Vec<Guard>,
     /// By [`ReadingId`].
     pub readings: Vec<Reading>,
-    /// Edges that are read twice: as they start, and again once their effect is over. See `finishing`.
+    /// Edges that step the monitor twice: as they start, and again once their effect is over. See `finishing`.
     pub split_edges: RangeSet,
 }
 
@@ -113,7 +113,7 @@ impl Monitor {
     }
 
     /// The edges that have a reading on this side.
-    pub fn edges_read(&self, side: Side) -> RangeSet {
+    pub fn edges_with_readings(&self, side: Side) -> RangeSet {
         let readings = self.readings.iter().filter(|reading| reading.side == side);
         RangeSet::union_of(readings.map(|reading| &reading.edges))
     }

@@ -33,8 +33,8 @@ pub type NetworkSlot = Slot<NetworkId>;
 
 /// The memory of a move, for the budget: its source, target, offset and guard in the final tables.
 pub const CELLS_PER_MOVE: usize = 4;
-/// A landing holds its tests as well, which take about as much again.
-const CELLS_PER_LANDING: usize = 2 * CELLS_PER_MOVE;
+/// A passage (see [`Network::passages`]) holds its tests as well, which take about as much again.
+const CELLS_PER_PASSAGE: usize = 2 * CELLS_PER_MOVE;
 
 /// What must hold at one point of a run, between two edges.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -156,8 +156,9 @@ impl Network {
         self.states[last.index()].accepts = Some(Match::Goals { query, first_position: 0 });
 
         for (number, group) in prefixes.groups.iter().enumerate() {
-            // The group's own state only forwards, and a second state reads its edges and nodes. Then the
-            // edge of `e . "ID*"` can lead straight into the loop, with no state between them.
+            // The group's own state has only empty moves, and a second state takes its edges and node tests.
+            // Bits never rest in a state with only empty moves (see `resting_slots`), so the edge of
+            // `e . "ID*"` leads straight into the loop.
             let from = state_of_group(number).index();
             let mut reader = State { width: group.width, ..State::default() };
             for step in &group.steps {
@@ -284,12 +285,12 @@ impl Network {
         self.stops(start, State::only_forwards)
     }
 
-    /// The *landings* of a state: each way from it through one or more tests and no edge, as one move
-    /// with all those tests. A landing ends at the first state behind a test that reads or accepts.
-    pub fn landings(&self, state: NetworkId, budget: &Budget) -> Limited<Vec<TestMove>> {
+    /// The *passages* of a state: each way from it through one or more tests and no edge, as one move
+    /// with all those tests. A passage ends at the first state after a test that reads or accepts.
+    pub fn passages(&self, state: NetworkId, budget: &Budget) -> Limited<Vec<TestMove>> {
         let mut seen = FxHashSet::default();
         let mut pending = vec![TestMove { tests: Tests::default(), to: Slot::start_of(state) }];
-        let mut landings = IndexSet::<_, FxBuildHasher>::default();
+        let mut passages = IndexSet::<_, FxBuildHasher>::default();
         while let Some(so_far) = pending.pop() {
             for slot in self.reach(so_far.to, |_| true) {
                 for next in &self.state(slot.state).test_moves {
@@ -299,12 +300,12 @@ impl Network {
                         continue;
                     }
                     let ends = self.stops(longer.to, |state| !state.reads_or_accepts());
-                    landings.extend(ends.into_iter().map(|to| TestMove { tests: longer.tests.clone(), to }));
-                    budget.cells((seen.len() + landings.len()) * CELLS_PER_LANDING)?;
+                    passages.extend(ends.into_iter().map(|to| TestMove { tests: longer.tests.clone(), to }));
+                    budget.cells((seen.len() + passages.len()) * CELLS_PER_PASSAGE)?;
                     pending.push(longer);
                 }
             }
         }
-        Ok(landings.into_iter().collect())
+        Ok(passages.into_iter().collect())
     }
 }

@@ -45,7 +45,7 @@ pub struct Step {
     pub symbols: Option<Range<u32>>,
     /// A place in [`Prefixes::groups`].
     pub to: usize,
-    /// Where the first symbol puts the group. Each further symbol puts it behind the one before.
+    /// Where the first symbol puts the group. Each further symbol puts it after the one before.
     pub offset: u32,
     /// How many completions of a prefix come before those that start with the first symbol.
     skipped: u64,
@@ -93,9 +93,9 @@ impl Prefixes {
                 steps.push(Step { symbols: None, to: 0, offset: 0, skipped: 0, stride: 0 });
                 next = 1;
             }
-            while let Some(run) = wanted.runs_from(next).first() {
+            while let Some(range) = wanted.ranges_from(next).first() {
                 // Find the symbol that the next wanted completion starts with.
-                let (first, branches) = (run.start.max(next), &completions[state.index()].branches);
+                let (first, branches) = (range.start.max(next), &completions[state.index()].branches);
                 let branch = &branches[branches.partition_point(|branch| branch.skipped <= first) - 1];
                 let stride = completions[branch.to.index()].count;
                 let passed = (first - branch.skipped) / stride;
@@ -103,7 +103,7 @@ impl Prefixes {
                 let skipped = branch.skipped + passed * stride;
 
                 // Symbols of which every completion is wanted share a step. Any other has its own.
-                let wholly_wanted = if first == skipped { (run.end - skipped) / stride } else { 0 };
+                let wholly_wanted = if first == skipped { (range.end - skipped) / stride } else { 0 };
                 let taken = wholly_wanted.clamp(1, u64::from(branch.symbols.end - symbol));
                 let to = numbering.number((branch.to, wanted.relative_to(skipped..skipped + stride))).index();
                 let symbols = Some(symbol..symbol + taken as u32);

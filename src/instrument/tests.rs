@@ -196,7 +196,7 @@ fn check(specification: &str, dropped: u64, choices: &[Vec<(u8, u8)>]) -> Result
         let head = Head::decode(record).unwrap();
         for (query, layout) in head.queries.iter().enumerate() {
             let indexes = layout.indexes();
-            let wanted: Vec<u64> = watched[query].runs().iter().cloned().flatten().collect();
+            let wanted: Vec<u64> = watched[query].ranges().iter().cloned().flatten().collect();
             prop_assert_eq!(BTreeSet::from_iter(&indexes), BTreeSet::from_iter(&wanted));
             let found = Body::decode(record.body, &head).unwrap().covered(layout);
             let found: BTreeSet<u64> = found.into_iter().map(|position| indexes[position as usize]).collect();

@@ -1,7 +1,7 @@
 //! Makes the monitor of all watched goals, and lays its vectors out in memory.
 //!
-//! The vectors lie one behind the other, each from the start of a word. Those whose bits mean a match
-//! come first. They are all that a record has to hold, so a record is just the first words.
+//! The vectors lie one after the other, each aligned to a 64-bit word. Those whose bits mean a match
+//! come first. They are all that a record needs, so it holds just the start of that memory.
 
 use super::classes::Probes;
 use super::codes::too_many;
@@ -16,7 +16,7 @@ use crate::base::limits::{Budget, LimitExceeded};
 use crate::record::{Fingerprint, GoalBits, Head, Indexes, MOST_GOALS, QueryLayout, WORD_BITS, check_size};
 use crate::session::Compilation;
 
-/// The bits of all states together, so that each has a number that fits a C `int`.
+/// The bits of all states together, so that each has a number below 2³¹.
 const MOST_BITS: u64 = 2 * MOST_GOALS;
 
 /// A monitor with all that the C code needs to know about it.

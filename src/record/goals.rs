@@ -13,7 +13,7 @@ use crate::program::Program;
 use crate::prune::for_each_possible;
 use crate::rsrl::{Shard, Window};
 
-/// Holds however far the limits are raised, since the runtime numbers its bits with a C `int`.
+/// Holds however far the limits are raised, since the runtime numbers its bits in 32 bits.
 pub const MOST_GOALS: u64 = 1 << 30;
 
 /// Checks the number of goals that one build watches, or one report holds.

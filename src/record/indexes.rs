@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-/// Runs of indexes that ascend, and are neither empty nor touching.
+/// Ranges of indexes that ascend, and are neither empty nor touching.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Indexes(Vec<Range<u64>>);
 
@@ -13,7 +13,7 @@ impl Indexes {
         indexes
     }
 
-    /// Adds indexes that start at or behind the last run's start.
+    /// Adds indexes that start at or after the last range's start.
     pub fn push(&mut self, range: Range<u64>) {
         match self.0.last_mut() {
             _ if range.is_empty() => {}
@@ -22,36 +22,36 @@ impl Indexes {
         }
     }
 
-    pub fn runs(&self) -> &[Range<u64>] {
+    pub fn ranges(&self) -> &[Range<u64>] {
         &self.0
     }
 
     pub fn count(&self) -> u64 {
-        self.0.iter().map(|run| run.end - run.start).sum()
+        self.0.iter().map(|range| range.end - range.start).sum()
     }
 
     pub fn contains(&self, index: u64) -> bool {
-        self.runs_from(index).first().is_some_and(|run| run.start <= index)
+        self.ranges_from(index).first().is_some_and(|range| range.start <= index)
     }
 
-    /// The runs that end behind `index`.
-    pub fn runs_from(&self, index: u64) -> &[Range<u64>] {
-        &self.0[self.0.partition_point(|run| run.end <= index)..]
+    /// The ranges that end after `index`.
+    pub fn ranges_from(&self, index: u64) -> &[Range<u64>] {
+        &self.0[self.0.partition_point(|range| range.end <= index)..]
     }
 
     pub fn union(&self, other: &Self) -> Self {
-        let mut runs = [&self.0[..], &other.0].concat();
-        runs.sort_by_key(|run| run.start);
+        let mut ranges = [&self.0[..], &other.0].concat();
+        ranges.sort_by_key(|range| range.start);
         let mut union = Self::default();
-        runs.into_iter().for_each(|run| union.push(run));
+        ranges.into_iter().for_each(|range| union.push(range));
         union
     }
 
     /// The members in `window`, counted from its start.
     pub fn relative_to(&self, window: Range<u64>) -> Self {
-        let inside = self.runs_from(window.start).iter().take_while(|run| run.start < window.end);
+        let inside = self.ranges_from(window.start).iter().take_while(|range| range.start < window.end);
         let moved = |index: u64| index.clamp(window.start, window.end) - window.start;
-        Self(inside.map(|run| moved(run.start)..moved(run.end)).collect())
+        Self(inside.map(|range| moved(range.start)..moved(range.end)).collect())
     }
 }
 

@@ -5,16 +5,17 @@
 //!
 //! That list can have millions of entries, so it is stored as a recipe. A *group* is a sequence of
 //! numbers, and group 0 is the single number 0. Each later group is made of copies of earlier ones,
-//! with something added to each copy. For the four goals of `(a + b) -> (c + d)`:
+//! with something added to each copy. For the goals `ac`, `ad`, `bc` and `bd`, with the indexes 0 to 3:
 //!
 //! ```text
-//! group 0                                          0
+//! group 0                                             0
 //! group 1   2 copies of group 0, with a stride of 2   0 2
 //! group 2   2 copies of group 1, with a stride of 1   0 2 1 3
+//! group 3   1 copy of group 2                         0 2 1 3
 //! ```
 //!
-//! These are the groups of `instrument::prefixes`. Each number is the index of the first goal that
-//! starts with one prefix: group 1 is `a` and `b`, and group 2 is `ac`, `bc`, `ad` and `bd`.
+//! These are the groups of the example in `instrument::prefixes`. Each number is the index of the first
+//! goal that starts with one prefix: group 1 is `a` and `b`, and group 2 is `ac`, `bc`, `ad` and `bd`.
 
 /// The runtime keeps its bits in words of this size.
 pub const WORD_BITS: u32 = 64;
@@ -52,7 +53,8 @@ impl QueryLayout {
         self.checked_count().unwrap_or(0)
     }
 
-    /// `None` if a group copies nothing or a later group, or if the groups are absurdly long.
+    /// The length of the last group. `None` if there are no groups, if a part adds no numbers or copies a
+    /// group that is not an earlier one, or if the lengths together overflow.
     fn checked_count(&self) -> Option<u32> {
         let mut lengths = vec![1u32];
         for group in &self.groups {

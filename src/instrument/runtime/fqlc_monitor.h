@@ -2,7 +2,7 @@
  *
  * The automaton is nondeterministic, and each of its states is a vector of bits, one for each goal
  * prefix that can be in that state. A move ORs its source into its target, at an offset. For
- * `cover (a + b) -> c`, the state behind `->` has a bit for "a was seen" and one for "b was seen",
+ * `cover (a + b) -> c`, the state after `->` has a bit for "a was seen" and one for "b was seen",
  * and the edge c ORs both into the state whose two bits are the goals.
  *
  * A lasting state keeps its bits until one of a few edges empties it. A fleeting state, such as the
@@ -78,6 +78,7 @@ struct fqlc_run {
   volatile unsigned char *counters; /* libFuzzer's, or null */
 };
 
+/* Whether a module is in `run->modules`: not yet, now, or never again as it is being unloaded. */
 enum fqlc_stage { FQLC_UNLISTED, FQLC_LISTED, FQLC_UNLOADING };
 
 /* Copies the changed words into the record. See fqlc_record.h. */

@@ -9,8 +9,8 @@
 /* All zero in a new process, be it a child or the first. */
 struct fqlc_lock {
   size_t holder; /* a thread, or 0 */
-  /* The holder keeps the lock across a fork, but is not in the runtime. So the program's own fork
-   * handlers may visit. */
+  /* Set while the holder keeps the lock across a fork, but is outside the runtime. Other fork handlers
+   * on that thread may then borrow it for a visit. */
   volatile int is_lent;
   int is_claimed; /* this process has made the run its own */
 };
@@ -186,8 +186,8 @@ static void fqlc_catch_up(void) {
 /* ---- fork ----
  *
  * A visit lasts across the fork, so that the child does not inherit half a step of another thread.
- * Each copy of the runtime has these handlers, since any other may be unloaded along with its own.
- * The first to run takes the lock, and the others borrow it. */
+ * Each copy of the runtime registers these handlers, since unloading a library removes those of
+ * its copy. The first to run takes the lock, and the others borrow it. */
 
 static struct fqlc_visit fqlc_fork_visit;
 static int fqlc_has_fork_visit;

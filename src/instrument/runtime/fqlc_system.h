@@ -1,5 +1,6 @@
 /* The system's headers, and the system calls of the runtime. A call returns a negative error number
- * on failure, and leaves errno to `fqlc_errno` and `fqlc_restore_errno`.
+ * on failure, and may change errno. So a probe's call of the runtime saves that with `fqlc_errno`, and
+ * puts it back with `fqlc_restore_errno`.
  *
  * A program may have an `open` or a `write` of its own, so on x86-64 Linux the runtime calls the
  * kernel directly. Elsewhere, or with -DFQLC_USE_LIBC, it calls the C library.

@@ -63,7 +63,8 @@ static struct fqlc_run *fqlc_run_of_caller(struct fqlc_process *process) {
   if (*link && (*link)->id == id) return &(*link)->run;
   /* Someone else runs in the guest's place, so the guest is gone. */
   if (*link) fqlc_dismiss_guest(process, link);
-  /* One that comes back runs beside its parent, as `clone` allows. That makes it a thread. */
+  /* If the guest that was dismissed last turns up again, it had not ended: it runs beside its parent,
+   * as `clone` allows. From then on it is treated as a thread of the parent's run. */
   if (id == process->id || id == process->last_guest) {
     fqlc_note_check(process);
     return &process->run;

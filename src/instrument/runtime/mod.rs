@@ -2,7 +2,8 @@
 //!
 //! The `.c` and `.h` files beside this one are the same for every program; `fqlc_runtime.c` says what
 //! each is for. Two more are written here: `fqlc_tables.h` holds the monitor, and `fqlc_build.h` the
-//! little that the probes must know of it.
+//! little that the probes must know of it. Two files here are never written as they are: `probes.h` is
+//! pasted into each instrumented file, and `single_goal.h` into the file of a single goal.
 //!
 //! A *build* is the output of one `fqlc instrument`. Its name is a hash, and ends each name that the
 //! linker sees. So several builds can live in one process, each with its own monitor and record.
@@ -93,16 +94,19 @@ impl<'a> Runtime<'a> {
         sources(self.span).chain(written).map(file).collect()
     }
 
-    /// Whether the runtime looks out for children that run in their parent's memory. That slows down
-    /// every step, so it is left out where steps may be many and such a child is far-fetched.
+    /// Whether the runtime looks out for children that run in their parent's memory.
+    ///
+    /// That slows every step. So it does only if the program mentions `vfork` or `clone`; or it is a
+    /// library, whose client might; or all states are permanent, so that classes soon settle and steps
+    /// are few. Under a fuzzer the last two do not count: the client is the fuzzer, and each input
+    /// unsettles all classes.
     fn expects_vfork(&self, program: &Program, units: &[File]) -> bool {
         // The text also shows a `vfork` that is called through a pointer.
         let makes_one = units.iter().any(|unit| unit.text.contains("vfork"))
             || program.callee_names().any(|name| matches!(name, "clone" | "__clone"));
         let is_library = program.start().is_none();
-        let steps_die_out = self.watch.monitor.states.iter().all(State::is_permanent);
-        // Under a fuzzer each input starts the steps anew, and the rest of the program is the fuzzer.
-        makes_one || (self.span != RunSpan::FuzzerInput && (is_library || steps_die_out))
+        let steps_are_few = self.watch.monitor.states.iter().all(State::is_permanent);
+        makes_one || (self.span != RunSpan::FuzzerInput && (is_library || steps_are_few))
     }
 
     /// The macros that both the probes and the runtime need.
