@@ -1,5 +1,7 @@
 //! The program's own files, with probes. This says what C goes at each edge; `c::rewrite` puts it there.
 
+use rustc_hash::FxHashSet;
+
 use super::classes::Probes;
 use super::file::File;
 use super::ids::ClassId;
@@ -82,7 +84,8 @@ impl Calls {
         };
         let mut rewritten = rewrite(sources, &plan, budget)?;
         // A predicate that is read on both sides of edges is reported for each.
-        rewritten.warnings.dedup_by(|one, other| one.message == other.message);
+        let mut seen = FxHashSet::default();
+        rewritten.warnings.retain(|warning| seen.insert(warning.message.clone()));
         let files = rewritten.units.into_iter().map(|unit| File { name: unit.name, text: unit.text });
         Ok(Units { files: files.collect(), warnings: rewritten.warnings })
     }

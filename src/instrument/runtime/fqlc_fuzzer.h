@@ -18,7 +18,8 @@ struct __attribute__((__may_alias__)) fqlc_goal_state {
 /* libFuzzer scans every counter after every input, so past this many they are shared. It is a prime,
  * so that the bits of equally wide states do not fall on the same counters. */
 #define FQLC_MOST_COUNTERS 262139
-#define FQLC_COUNTERS (FQLC_BITS + FQLC_GOALS < FQLC_MOST_COUNTERS ? FQLC_BITS + FQLC_GOALS + 1 : FQLC_MOST_COUNTERS)
+#define FQLC_WANTED_COUNTERS (1u + FQLC_BITS + FQLC_GOALS) /* never 0; may be too many for an int */
+#define FQLC_COUNTERS (FQLC_WANTED_COUNTERS < FQLC_MOST_COUNTERS ? FQLC_WANTED_COUNTERS : FQLC_MOST_COUNTERS)
 
 /* A counter is a byte, but libFuzzer reads them in aligned blocks. */
 #define FQLC_BLOCK_SIZE 64

@@ -50,6 +50,16 @@ fn a_predicate_behind_an_external_call_sees_its_effect() {
 }
 
 #[test]
+fn a_predicate_that_does_not_compile_is_reported_once() {
+    let specification = "cover {total.p} . @CALL(a)  cover {total.q} . @CALL(b)  cover @CALL(c) . {total.p}";
+    let run = Project::new(specification, LETTERS).instrument(&[]);
+    let count = |name: &str| {
+        run.stderr.lines().filter(|line| line.starts_with("warning") && line.contains(name)).count()
+    };
+    assert_eq!([count("total.p"), count("total.q")], [1, 1], "{}", run.stderr);
+}
+
+#[test]
 fn a_record_does_not_grow_and_needs_no_folder() {
     let project = Project::built(PAIRS, LETTERS);
     project.shell("./prog ab; test $? = 3 && test ! -e runs").ok();
