@@ -22,82 +22,41 @@ pub struct Hook {
 #[derive(Debug)]
 pub enum HookKind {
     /// A function's body with its braces, the entry edge and the edge that falls off its end.
-    Body {
-        entry: EdgeId,
-        end: Option<EdgeId>,
-        has_variable_arrays: bool,
-    },
+    Body { entry: EdgeId, end: Option<EdgeId> },
     /// The head of a function whose parameters have sizes with edges. Those edges come behind the entry
     /// edge, although their text comes before the body.
     Parameters,
     /// An expression whose evaluation ends with `edge`.
-    Value {
-        edge: EdgeId,
-        is_used: bool,
-    },
+    Value { edge: EdgeId, is_used: bool },
     /// An alternative of `_Generic`, which starts with `edge`.
-    Chosen {
-        edge: EdgeId,
-    },
+    Chosen { edge: EdgeId },
     /// An expression whose truth picks an edge. `a ?: b` also needs the value of `a`.
-    Branch {
-        yes: EdgeId,
-        no: EdgeId,
-        keeps_value: bool,
-    },
+    Branch { yes: EdgeId, no: EdgeId, keeps_value: bool },
     /// `operands` are the arguments, and the callee, that have edges of their own.
-    Call {
-        call: EdgeId,
-        back: Option<EdgeId>,
-        operands: Vec<Extent>,
-        is_used: bool,
-        is_external: bool,
-    },
+    Call { call: EdgeId, back: Option<EdgeId>, operands: Vec<Extent>, is_used: bool, is_external: bool },
     /// `goto`, `break`, `continue` or `return`, with its operand and whether that has a value.
-    Jump {
-        edge: EdgeId,
-        operand: Option<(Extent, bool)>,
-    },
+    Jump { edge: EdgeId, operand: Option<(Extent, bool)> },
     /// `edge` falls through, and each of `targets` jumps.
-    Asm {
-        edge: EdgeId,
-        targets: Vec<(LabelId, EdgeId)>,
-    },
+    Asm { edge: EdgeId, targets: Vec<(LabelId, EdgeId)> },
     /// A declarator within the declaration that starts with `specifiers`.
-    Declarator {
-        edge: EdgeId,
-        specifiers: Extent,
-    },
+    Declarator { edge: EdgeId, specifiers: Extent },
     /// A `for` loop that starts with a declaration, which ends at this semicolon.
-    ForDeclaration {
-        semicolon: TokenId,
-    },
+    ForDeclaration { semicolon: TokenId },
     /// The controlling expression of a `switch`.
-    Switch {
-        head: EdgeId,
-        cases: Vec<CaseHook>,
-        default: EdgeId,
-        is_dynamic: bool,
-    },
+    Switch { head: EdgeId, cases: Vec<CaseHook>, default: EdgeId, is_dynamic: bool },
     Label {
         label: LabelId,
         /// The edge by which computed gotos reach it.
         dispatch: Option<EdgeId>,
         /// The edge by which the gotos of nested functions reach it.
-        #[allow(dead_code, reason = "the rewriter does not read it yet")]
         landing: Option<EdgeId>,
     },
     /// An `assert` in the form of a statement, which `edge` follows.
-    Assertion {
-        edge: EdgeId,
-    },
+    Assertion { edge: EdgeId },
     /// A label or a declaration that `edge` directly follows.
-    Behind {
-        edge: EdgeId,
-    },
+    Behind { edge: EdgeId },
     /// Labels and a statement that must stay one statement.
     Braces,
-    CompoundLiteral,
 }
 
 /// One `case`, with its true and false edges.

@@ -58,7 +58,6 @@ pub enum Length {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Member {
     pub ty: TypeId,
-    #[allow(dead_code, reason = "the rewriter does not read it yet")]
     pub is_bit_field: bool,
 }
 

@@ -42,12 +42,10 @@ pub struct FunctionDefinition {
     pub is_inline: bool,
     pub returns_void: bool,
     pub has_computed_goto: bool,
-    pub has_variable_arrays: bool,
 }
 
 /// A parameter such as `char rows[n][width(n)]`.
 #[derive(Clone, Debug)]
-#[allow(dead_code, reason = "the rewriter does not move parameters yet")]
 pub struct SizedParameter {
     pub name: TokenId,
     pub specifiers: Extent,
@@ -76,4 +74,12 @@ pub enum Meaning {
     Function(TypeId),
     /// With its value, if that is known. Names such as `__func__` that are no variables count too.
     Enumerator(Option<Value>),
+}
+
+/// The name in a `struct`, `union` or `enum` specifier.
+#[derive(Clone, Copy, Debug)]
+pub struct Tag {
+    pub name: TokenId,
+    /// A body follows, outside any function.
+    pub is_defined: bool,
 }

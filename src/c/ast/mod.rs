@@ -34,8 +34,8 @@ pub struct Ast {
     pub items: Vec<Extent>,
     /// The tokens that name something of file scope.
     pub file_scope_names: Vec<TokenId>,
-    /// The tag in each `struct`, `union` or `enum` specifier, and whether a body follows at file scope.
-    pub tags: Vec<(TokenId, bool)>,
+    pub tags: Vec<Tag>,
+    /// The attributes that stand before a statement, such as `fallthrough`.
     pub statement_attributes: Vec<Extent>,
     /// Each `pure` and `const` in an attribute.
     pub purity_attributes: Vec<TokenId>,

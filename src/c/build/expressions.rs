@@ -79,6 +79,7 @@ impl Builder<'_> {
             | ExprKind::Unary(operand)
             | ExprKind::Dereference(operand)
             | ExprKind::AddressOf(operand)
+            | ExprKind::CompoundLiteral(operand)
             | ExprKind::Member(operand, _)
             | ExprKind::Arrow(operand, _)
             | ExprKind::Cast { sizes: None, operand } => {
@@ -113,10 +114,7 @@ impl Builder<'_> {
             ExprKind::Index { base, index } => _ = self.operands([base, index]),
             ExprKind::Binary(..) => _ = self.operands(self.leaves(id)),
             ExprKind::List(ref elements) => _ = self.operands(elements.iter().copied()),
-            ExprKind::CompoundLiteral(elements) => {
-                self.evaluate(elements, Usage::Used);
-                self.plain_hook(*extent, || HookKind::CompoundLiteral);
-            }
+
             ExprKind::Call { callee, ref arguments } => self.call(*extent, callee, arguments, usage),
             ExprKind::Block(block) => self.statement_expression(block, usage),
             ExprKind::Choice(ref choices) => self.choice(choices, usage),

@@ -34,11 +34,7 @@ impl Builder<'_> {
             self.edge(Extent::token(body.extent.last), exit, Tags::EXIT, self.mark())
         });
         let edges = self.since(start);
-        self.plain_hook(body.extent, || HookKind::Body {
-            entry,
-            end,
-            has_variable_arrays: definition.has_variable_arrays,
-        });
+        self.plain_hook(body.extent, || HookKind::Body { entry, end });
         self.graph.blocks.push(edges.clone());
         let Edge { file, line, column, .. } = *self.edge_mut(entry);
         let function = &mut self.graph.functions[id.index()];

@@ -101,7 +101,9 @@ impl Parser<'_> {
                 self.set_type(name, ty);
             }
         }
-        let Some(body) = &mut self.body else { return Ok(None) };
+        if self.body.is_none() {
+            return Ok(None);
+        }
         let is_automatic = !(specifiers.is_static || specifiers.is_extern || specifiers.is_constexpr);
         let initializer = initializer.filter(|_| is_automatic);
         // A static pointer may have a variably modified type. The length of a static array is folded.
@@ -109,7 +111,6 @@ impl Parser<'_> {
         if initializer.is_none() && (declared.sizes.is_empty() || is_folded) {
             return Ok(None);
         }
-        body.has_variable_arrays |= !declared.sizes.is_empty();
         let word = self.tokens.get(name).word;
         Ok(Some(Declarator {
             word,

@@ -49,8 +49,7 @@ impl Parser<'_> {
             }
         });
         self.unevaluated = unevaluated;
-        let Body { has_computed_goto, has_variable_arrays, .. } =
-            std::mem::replace(&mut self.body, outer).unwrap_or_default();
+        let Body { has_computed_goto, .. } = std::mem::replace(&mut self.body, outer).unwrap_or_default();
         let body = body?;
         if let Some(label) =
             self.ast.labels[first_label..].iter().find(|label| label.is_used && !label.is_defined)
@@ -68,7 +67,6 @@ impl Parser<'_> {
             is_inline: specifiers.is_inline,
             returns_void: self.ast.types.kind(declared.ty) == Type::Function { result: TypeId::VOID },
             has_computed_goto,
-            has_variable_arrays,
         };
         if !self.tokens.get(name).in_system_header {
             // Before the functions nested in it, which are listed already.

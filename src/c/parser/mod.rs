@@ -90,7 +90,6 @@ struct Body {
     /// For each open `switch`, whether it has a `default`.
     switches: Vec<bool>,
     has_computed_goto: bool,
-    has_variable_arrays: bool,
 }
 
 struct Parser<'a> {

@@ -6,7 +6,7 @@ use super::specifiers::WrittenType;
 use super::{Parsed, Parser, Problem};
 use crate::base::c_tokens::Kind;
 use crate::base::c_tokens::keywords::Keyword;
-use crate::c::ast::{Meaning, Size};
+use crate::c::ast::{Meaning, Size, Tag};
 use crate::c::constant::Value;
 use crate::c::tokens::{TokenId, WordId};
 use crate::c::types::{Member, Members, Type};
@@ -60,7 +60,7 @@ impl Parser<'_> {
         if tag.is_none() && !has_body {
             return Err(self.fail(Problem::Expected("a name or `{`")));
         }
-        self.ast.tags.extend(tag.map(|tag| (tag, has_body && self.body.is_none())));
+        self.ast.tags.extend(tag.map(|name| Tag { name, is_defined: has_body && self.body.is_none() }));
         Ok(tag.map(|tag| self.tokens.get(tag).word))
     }
 

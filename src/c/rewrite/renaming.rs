@@ -87,5 +87,5 @@ impl Renaming {
 /// Each token that names something of file scope, or a tag.
 pub fn mentions(unit: &Unit) -> impl Iterator<Item = (TokenId, Name)> {
     let ordinary = unit.ast.file_scope_names.iter().map(|&token| (token, Name::ordinary(unit, token)));
-    ordinary.chain(unit.ast.tags.iter().map(|&(token, _)| (token, Name::tag(unit, token))))
+    ordinary.chain(unit.ast.tags.iter().map(|tag| (tag.name, Name::tag(unit, tag.name))))
 }

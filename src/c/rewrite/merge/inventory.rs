@@ -92,8 +92,8 @@ pub fn declared_names(unit: &Unit) -> impl Iterator<Item = Declared> {
             let name = Name::Ordinary(unit.tokens.name(found.word).into());
             Some(Declared { name, at: found.scope.first, sort, is_internal: found.is_internal })
         });
-    let defined_tags = unit.ast.tags.iter().filter(|(_, is_defined)| *is_defined);
-    ordinary.chain(defined_tags.map(|&(at, _)| Declared {
+    let defined_tags = unit.ast.tags.iter().filter(|tag| tag.is_defined).map(|tag| tag.name);
+    ordinary.chain(defined_tags.map(|at| Declared {
         name: Name::tag(unit, at),
         at,
         sort: Sort::Type,

@@ -207,9 +207,6 @@ pub fn own_edges(hook: &Hook) -> Vec<EdgeId> {
             cases.iter().flat_map(|case| [case.yes, case.no]).chain([head, default]).collect()
         }
         HookKind::Label { dispatch, landing, .. } => dispatch.into_iter().chain(landing).collect(),
-        HookKind::ForDeclaration { .. }
-        | HookKind::Braces
-        | HookKind::Parameters
-        | HookKind::CompoundLiteral => Vec::new(),
+        HookKind::ForDeclaration { .. } | HookKind::Braces | HookKind::Parameters => Vec::new(),
     }
 }

@@ -151,7 +151,7 @@ impl Prober<'_, '_, '_> {
     fn apply(&mut self, hook: &Hook, all: &[Hook]) -> Fallible<()> {
         let extent = hook.extent;
         match hook.kind {
-            HookKind::Body { entry, end, has_variable_arrays: _unused } => {
+            HookKind::Body { entry, end } => {
                 if self.has_watched_sizes(entry, all) {
                     self.move_parameter_sizes(extent)?;
                 }
@@ -176,7 +176,7 @@ impl Prober<'_, '_, '_> {
                 self.enclose(extent, &Code::default(), &code);
             }
             HookKind::Braces => self.edits.around(extent, "{", "}"),
-            HookKind::Parameters | HookKind::CompoundLiteral => {}
+            HookKind::Parameters => {}
         }
         Ok(())
     }
