@@ -46,7 +46,10 @@ pub fn read(head: &Token, arguments: &[Token], span: Span, spellings: &Spellings
         "@LABEL" => Selector::Label(given.name("the name of a label")?),
         "@DEF" => Selector::Def(given.name("the name of a variable")?),
         "@USE" => Selector::Use(given.name("the name of a variable")?),
-        _ => Selector::Edge(given.one(&[Kind::Word, Kind::EdgeName, Kind::Number], "the name of an edge")?),
+        "@EDGE" => {
+            Selector::Edge(given.one(&[Kind::Word, Kind::EdgeName, Kind::Number], "the name of an edge")?)
+        }
+        _ => return Err(unknown(name, head.span).into()),
     })
 }
 
