@@ -41,6 +41,14 @@ impl Case {
     }
 }
 
+/// Joins the tests by `||`, as a balanced tree. Clang takes quadratic time for a flat chain.
+fn first_that_holds(tests: &[String]) -> String {
+    match tests.split_at(tests.len() / 2) {
+        ([], last) => last.concat(),
+        (first, second) => format!("({} || {})", first_that_holds(first), first_that_holds(second)),
+    }
+}
+
 impl Prober<'_, '_, '_> {
     pub(super) fn switch(&mut self, hook: &Hook) -> Fallible<()> {
         let HookKind::Switch { head, ref cases, default, is_dynamic } = hook.kind else { return Ok(()) };
@@ -52,8 +60,9 @@ impl Prober<'_, '_, '_> {
         while chain.pop_if(|case| default.is_empty() && !case.has_code()).is_some() {}
         if !(behind.is_empty() && chain.is_empty() && default.is_empty()) {
             self.hold(value, Holding::PromotedValue, &|held| {
-                let tests: String = chain.iter().map(|case| case.test(held) + " || ").collect();
-                behind.clone() + Code::of(&format!("{tests}({}1)", default.leading()))
+                let mut tests: Vec<_> = chain.iter().map(|case| case.test(held)).collect();
+                tests.push(format!("({}1)", default.leading()));
+                behind.clone() + Code::of(&first_that_holds(&tests))
             })?;
             // With a constant in plain sight, GCC drops the other cases, which may not link.
             if !is_dynamic && self.can_copy(value) {
