@@ -121,3 +121,10 @@ fn a_parameter_whose_size_cannot_move_is_refused() {
     let run = Folder::with(&[("a.c", text)]).run(&["instrument", "-e", "cover ID", "a.c", "-o", "out"]);
     run.says(1, &["cannot-rewrite", "before the function starts", "a.c:2:14"]);
 }
+
+#[test]
+fn a_type_that_is_evaluated_for_each_declarator_is_refused() {
+    let text = "int row(void) { return 0; }\nvoid f(int n) { int rows[1][n]; __typeof__(rows[row()]) a, b; }";
+    let run = Folder::with(&[("a.c", text)]).run(&["instrument", "-e", "cover ID", "a.c", "-o", "out"]);
+    run.says(1, &["cannot-rewrite", "for each declarator", "a.c:2:49"]);
+}

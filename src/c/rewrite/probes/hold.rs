@@ -83,7 +83,12 @@ impl Prober<'_, '_, '_> {
         operator: &str,
         code: &dyn Fn(&Held) -> Code,
     ) -> Fallible<()> {
-        if !self.traits.forbids_block(extent) {
+        // GCC runs a block or a compound literal in `typeof(rows[f()]) a, b;` for the first declarator only.
+        if self.traits.repeats(extent) {
+            let message = "with a probe in it, this type would be evaluated once and not for each declarator";
+            return Err(refusal(self.original.unit, extent.first, message));
+        }
+        if !self.traits.has_short_lived_object(extent) {
             self.hold_in_block(extent, |_| String::new(), code);
         } else if self.can_copy(extent) && !self.traits.has(extent, Trait::VariablyModified) {
             let name = TypeName::of(&format!("((void)0, {operator}({}))", self.edits.copy(extent)));

@@ -39,12 +39,12 @@ pub struct ConstantGuard {
 pub struct Traits {
     /// By first and last token.
     traits: FxHashSet<(TokenId, TokenId, Trait)>,
-    /// Tokens that a statement expression must not enclose, ascending. A compound literal, or an array
-    /// within a returned `struct`, would die with it. In specifiers, GCC would run it for one declarator only.
-    blockless: Vec<TokenId>,
+    /// The first token of each object that would die with a statement expression around it, ascending: a
+    /// compound literal, or an array within a returned `struct`.
+    short_lived: Vec<TokenId>,
     /// The attribute of each `musttail` call, by the call's last token.
     tail_calls: FxHashMap<TokenId, Extent>,
-    /// The first token of each declaration whose specifiers are evaluated once for each declarator.
+    /// The tokens of all specifiers that are evaluated once for each declarator.
     repeating_specifiers: FxHashSet<TokenId>,
     /// For the conditions of `if` statements, by first and last token.
     constant_guards: FxHashMap<(TokenId, TokenId), ConstantGuard>,
@@ -56,7 +56,7 @@ impl Traits {
         traits.note_expressions(&unit.ast);
         traits.note_unordered_calls(&unit.ast);
         traits.note_statements(unit);
-        traits.blockless.sort_unstable();
+        traits.short_lived.sort_unstable();
         traits
     }
 
@@ -64,17 +64,18 @@ impl Traits {
         self.traits.contains(&(extent.first, extent.last, wanted))
     }
 
-    pub fn forbids_block(&self, extent: Extent) -> bool {
-        let next = self.blockless.partition_point(|&token| token < extent.first);
-        self.blockless.get(next).is_some_and(|&token| token <= extent.last)
+    pub fn has_short_lived_object(&self, extent: Extent) -> bool {
+        let next = self.short_lived.partition_point(|&token| token < extent.first);
+        self.short_lived.get(next).is_some_and(|&token| token <= extent.last)
     }
 
     pub fn musttail_attribute(&self, call: Extent) -> Option<Extent> {
         self.tail_calls.get(&call.last).copied()
     }
 
-    pub fn repeats(&self, specifiers: Extent) -> bool {
-        self.repeating_specifiers.contains(&specifiers.first)
+    /// Whether the tokens are, or lie within, specifiers that are evaluated once for each declarator.
+    pub fn repeats(&self, extent: Extent) -> bool {
+        self.repeating_specifiers.contains(&extent.first)
     }
 
     pub fn constant_guard(&self, condition: Extent) -> Option<ConstantGuard> {
@@ -108,11 +109,11 @@ impl Traits {
                 self.add(expression, Trait::Void);
             }
             match expression.kind {
-                ExprKind::CompoundLiteral(_) => self.blockless.push(expression.extent.first),
+                ExprKind::CompoundLiteral(_) => self.short_lived.push(expression.extent.first),
                 ExprKind::Member(..)
                     if ast.types.is_array(expression.ty) && !is_object(whole_of(ast, expression)) =>
                 {
-                    self.blockless.push(expression.extent.first);
+                    self.short_lived.push(expression.extent.first);
                 }
                 ExprKind::Assign { target, .. } | ExprKind::AddressOf(target) => {
                     self.note_lvalue_arms(ast, target)
@@ -191,8 +192,7 @@ impl Traits {
                     }
                 }
                 StmtKind::Declaration { specifiers, repeats_specifiers: true, .. } => {
-                    self.repeating_specifiers.insert(specifiers.first);
-                    self.blockless.extend(specifiers.tokens());
+                    self.repeating_specifiers.extend(specifiers.tokens());
                 }
                 _ => {}
             }
