@@ -34,7 +34,9 @@
 #include "fqlc_fuzzer.h"
 #endif
 
-void fqlc_runtime_take(struct fqlc_module *module, unsigned edge_class, const unsigned char *readings) {
+/* The entry points are weak, since one link may take in several copies of this file, as from whole archives. */
+__attribute__((__weak__)) void
+fqlc_runtime_take(struct fqlc_module *module, unsigned edge_class, const unsigned char *readings) {
   struct fqlc_visit visit;
   struct fqlc_process *process = fqlc_enter(&visit);
   struct fqlc_run *run;
@@ -52,7 +54,7 @@ void fqlc_runtime_take(struct fqlc_module *module, unsigned edge_class, const un
   fqlc_leave(process, &visit);
 }
 
-void fqlc_runtime_unload(struct fqlc_module *module) {
+__attribute__((__weak__)) void fqlc_runtime_unload(struct fqlc_module *module) {
   struct fqlc_visit visit;
   struct fqlc_process *process = fqlc_enter(&visit);
   if (!process) return;

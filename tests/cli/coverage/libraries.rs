@@ -92,6 +92,7 @@ fn goals_hold_across_the_linked_libraries_of_one_instrument() {
     check(
         "ar rc liba.a a.o fqlc_runtime.o && ar rc libb.a b.o fqlc_runtime.o && cc main.o -L. -la -lb -o prog",
     );
+    check("cc main.o a.o fqlc_runtime.o b.o fqlc_runtime.o -o prog");
 }
 
 #[test]
