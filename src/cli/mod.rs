@@ -62,6 +62,12 @@ enum Command {
 /// Runs the `fqlc` command on this process's arguments.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
+    // While this signal is ignored, the system discards the preprocessor's exit status. Its default is no effect either.
+    #[cfg(unix)]
+    // SAFETY: the default action involves no handler.
+    unsafe {
+        libc::signal(libc::SIGCHLD, libc::SIG_DFL);
+    }
     let (Ok(status) | Err(status)) = match Arguments::parse().command {
         Command::Compile(command) => command.run(),
         Command::Count(command) => command.run(),

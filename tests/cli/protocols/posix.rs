@@ -108,3 +108,17 @@ fn an_ignored_signal_stays_ignored() {
         assert_eq!(file_count(&folder), 1);
     }
 }
+
+#[test]
+fn the_preprocessor_runs_though_the_parent_ignores_the_end_of_children() {
+    let folder = Folder::with(&[("a.c", "int main(int n) { return n ? 1 : 0; }")]);
+    let mut command = folder.command(&["count", "-e", "cover @CONDITIONEDGE", "a.c"]);
+    // SAFETY: `signal` may be called between `fork` and `exec`.
+    unsafe {
+        command.pre_exec(|| {
+            libc::signal(libc::SIGCHLD, libc::SIG_IGN);
+            Ok(())
+        });
+    }
+    assert_eq!(Run::of(command).ok(), "2\n");
+}
