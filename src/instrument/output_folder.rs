@@ -17,6 +17,11 @@ const MOST_STAGED: usize = 200;
 
 /// Writes `files`, and removes those of an earlier run. None of `inputs` is touched.
 pub fn write_folder(folder: &Path, files: &[File], inputs: &[PathBuf]) -> Fallible<()> {
+    if folder.exists() && !folder.is_dir() {
+        let message =
+            format!("`{}` is not a folder, and `fqlc instrument` writes several files", folder.display());
+        return Err(Diagnostic::new(&INSTRUMENT, message).with_help("give `-o` a folder of its own").into());
+    }
     let inputs: FxHashSet<PathBuf> = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
     let is_replaceable =
         |path: &Path| is_ours(path) && path.canonicalize().is_ok_and(|path| !inputs.contains(&path));

@@ -183,6 +183,7 @@ fn a_record_and_its_new_folders_are_readable_whatever_the_umask() {
 fn only_files_of_fqlc_are_replaced_or_removed() {
     let project = Project::built(PAIRS, LETTERS);
     project.0.run(&["instrument", "spec.fql", "prog.c", "-o", "."]).says(1, &["prog.c", "in the way"]);
+    project.0.run(&["instrument", "spec.fql", "prog.c", "-o", "prog.c"]).says(1, &["not a folder"]);
     assert_eq!(project.0.read("prog.c"), LETTERS);
     assert!(!project.0.path("fqlc_runtime.c").exists());
     project.0.run(&["instrument", "spec.fql", "out/prog.c", "-o", "out"]).says(1, &["in the way"]);
