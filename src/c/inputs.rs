@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::codes::{PROGRAM_INPUT, UNKNOWN_TARGET};
 use super::command_line::CommandLine;
 use super::compiler::compiler_words;
-use super::database::{Build, Database, ForeignCode};
+use super::database::{Build, Database, ForeignCode, own_files_as_written};
 use super::files;
 use super::flags::{
     Dropped, Flag, PrecompiledHeaders, Reason, Suspicion, keep_accepted, own_flags, untrusted_flags,
@@ -65,6 +65,17 @@ pub fn read(options: &ProgramOptions, budget: &Budget) -> Fallible<Inputs> {
         flags.extend_from_slice(&own);
     }
     Ok(inputs)
+}
+
+impl ProgramOptions {
+    /// The program's own files as the first release listed them, if a forced header can make a difference.
+    pub fn own_files_of_first_release(&self, budget: &Budget) -> Option<BTreeSet<PathBuf>> {
+        // That release had none of these.
+        if !self.targets.is_empty() || !self.own_flags.is_empty() || self.project_flags.is_some() {
+            return None;
+        }
+        own_files_as_written(&read_databases(self).ok()?, &read(self, budget).ok()?.units, budget)
+    }
 }
 
 impl Inputs {

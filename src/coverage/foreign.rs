@@ -26,11 +26,27 @@ struct ForeignRecord {
     path: PathBuf,
     fingerprint: Fingerprint,
     process: Option<ProcessNumber>,
+    mismatch: Mismatch,
+}
+
+/// Why a record is foreign.
+#[derive(Clone, Copy)]
+pub enum Mismatch {
+    Program,
+    Specification,
+    /// The program was given as a graph file, which lacks the sources that a fingerprint is made of.
+    GraphFile,
 }
 
 impl ForeignRecords {
-    pub fn add(&mut self, path: &Path, fingerprint: Fingerprint, process: Option<ProcessNumber>) {
-        self.records.push(ForeignRecord { path: path.into(), fingerprint, process });
+    pub fn add(
+        &mut self,
+        path: &Path,
+        fingerprint: Fingerprint,
+        process: Option<ProcessNumber>,
+        mismatch: Mismatch,
+    ) {
+        self.records.push(ForeignRecord { path: path.into(), fingerprint, process, mismatch });
     }
 
     pub fn note_own(&mut self, process: Option<ProcessNumber>) {
@@ -38,14 +54,14 @@ impl ForeignRecords {
     }
 
     /// Adds an error for each record that is no neighbour's, and returns a note on those that are.
-    pub fn judge(&self, wanted: Fingerprint, errors: &mut Vec<Diagnostic>) -> Option<Diagnostic> {
+    pub fn judge(&self, errors: &mut Vec<Diagnostic>) -> Option<Diagnostic> {
         let shares_process =
             |record: &&ForeignRecord| record.process.is_some_and(|it| self.own_processes.contains(&it));
         let neighbours: FxHashSet<Fingerprint> =
             self.records.iter().filter(shares_process).map(|record| record.fingerprint).collect();
         let (passed_over, wrong): (Vec<_>, Vec<_>) =
             self.records.iter().partition(|record| neighbours.contains(&record.fingerprint));
-        errors.extend(wrong.into_iter().map(|record| record.error(wanted)));
+        errors.extend(wrong.into_iter().map(ForeignRecord::error));
 
         // It cannot be told from a library of this very program that was not built again after an edit.
         let message = format!(
@@ -59,19 +75,30 @@ impl ForeignRecords {
 }
 
 impl ForeignRecord {
-    fn error(&self, wanted: Fingerprint) -> Diagnostic {
-        let (other, help) = if self.fingerprint.program != wanted.program {
-            (
-                "program",
+    fn error(&self) -> Diagnostic {
+        let (problem, help) = match self.mismatch {
+            Mismatch::Program => (
+                "was recorded from another program",
                 "name the same files, in the same order and with the same flags; after an edit, record again",
-            )
-        } else {
-            (
-                "specification",
+            ),
+            Mismatch::Specification => (
+                "was recorded from another specification",
                 "name the specification that the program was instrumented with, or record again",
-            )
+            ),
+            Mismatch::GraphFile => (
+                "was recorded from C files, and a graph file cannot stand for them",
+                "name the C files or the database that `fqlc instrument` was given",
+            ),
         };
-        let message = format!("`{}` was recorded from another {other}", self.path.display());
-        Diagnostic::new(&FOREIGN_RUN, message).with_help(help)
+        let error =
+            Diagnostic::new(&FOREIGN_RUN, format!("`{}` {problem}", self.path.display())).with_help(help);
+        match self.mismatch {
+            // The first release wrote no process number.
+            Mismatch::Program if self.process.is_none() => error.with_note(
+                "if nothing has changed but fqlc, the earlier one misread this program and its goals differ: \
+                run `fqlc instrument` again, build, and record into an empty folder",
+            ),
+            _ => error,
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! The coverage of all queries of a specification.
 
+use std::cell::LazyCell;
 use std::path::PathBuf;
 
 use super::codes::UNDER_THRESHOLD;
@@ -12,7 +13,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::Budget;
 use crate::record::{Fingerprint, indexes_of};
 use crate::rsrl::Shard;
-use crate::session::Compilation;
+use crate::session::{Compilation, describes_a_whole_program};
 
 pub struct Coverage<'a> {
     pub compilation: &'a Compilation,
@@ -33,11 +34,15 @@ impl<'a> Coverage<'a> {
     ) -> Result<Self, Vec<Diagnostic>> {
         let (program, source, lowered) = (&compilation.program, &compilation.source, &compilation.lowered);
         let indexes: Result<_, _> = lowered.queries.iter().map(|query| indexes_of(query, shard)).collect();
-        let scope = Scope {
-            indexes: indexes.map_err(|error| vec![error.in_source(source)])?,
-            fingerprint: Fingerprint::new(program, &lowered.queries, &lowered.phi, budget)
-                .map_err(|limit| vec![Diagnostic::limit("this specification", limit)])?,
-        };
+        let indexes = indexes.map_err(|error| vec![error.in_source(source)])?;
+        let fingerprint = Fingerprint::new(program, &lowered.queries, &lowered.phi, budget)
+            .map_err(|limit| vec![Diagnostic::limit("this specification", limit)])?;
+        let first_releases = LazyCell::new(|| {
+            let files = compilation.program_options.as_ref()?.own_files_of_first_release(budget)?;
+            Some(fingerprint.with_own_files(program, &files))
+        });
+        let is_from_graph_file = matches!(program.input_files(), [only] if describes_a_whole_program(only));
+        let scope = Scope { indexes, fingerprint, first_releases: &|| *first_releases, is_from_graph_file };
         let mut warnings = Vec::new();
         let runs = Runs::read(paths, &scope, &mut warnings, budget)?;
 

@@ -13,7 +13,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::codes::{DAMAGED_RUN, FOREIGN_RUN, PARTIAL_COVERAGE};
 use super::files::{find, read_at_rest};
-use super::foreign::ForeignRecords;
+use super::foreign::{ForeignRecords, Mismatch};
 use crate::base::diagnostic::{Diagnostic, Fallible, Severity, printable};
 use crate::base::limits::Budget;
 use crate::base::output::file_error;
@@ -27,8 +27,11 @@ const MOST_PROBLEMS: usize = 20;
 const BUILDS_PER_GOAL: usize = 4;
 
 /// What a report is about.
-pub struct Scope {
+pub struct Scope<'a> {
     pub fingerprint: Fingerprint,
+    /// The fingerprint that the first release gave the same program, if that can differ. It is slow to find.
+    pub first_releases: &'a dyn Fn() -> Option<Fingerprint>,
+    pub is_from_graph_file: bool,
     /// For each query, the indexes of all its goals or of one shard.
     pub indexes: Vec<Range<u64>>,
 }
@@ -110,7 +113,7 @@ impl Runs {
                 .push(warning.with_help("run the instrumented program with FQLC_RUNS set to that folder"));
         }
         shorten(warnings);
-        warnings.extend(runs.foreign.judge(scope.fingerprint, &mut errors));
+        warnings.extend(runs.foreign.judge(&mut errors));
         shorten(&mut errors);
         if errors.is_empty() { Ok(runs) } else { Err(errors) }
     }
@@ -132,8 +135,18 @@ impl Runs {
             let head = Head::decode(record).map_err(unreadable)?;
             if head.fingerprint != scope.fingerprint {
                 let process = Body::decode(record.body, &head).ok().and_then(|body| body.process);
-                self.foreign.add(path, head.fingerprint, process);
-                return Ok(None);
+                // The first release wrote no process number.
+                let earlier = if process.is_none() { (scope.first_releases)() } else { None };
+                if earlier != Some(head.fingerprint) {
+                    let mut known = [scope.fingerprint].into_iter().chain(earlier);
+                    let mismatch = match known.any(|known| known.program == head.fingerprint.program) {
+                        true => Mismatch::Specification,
+                        false if scope.is_from_graph_file => Mismatch::GraphFile,
+                        false => Mismatch::Program,
+                    };
+                    self.foreign.add(path, head.fingerprint, process, mismatch);
+                    return Ok(None);
+                }
             }
             if head.queries.len() != scope.indexes.len() {
                 return Err(unreadable(Unreadable::SENSELESS_HEAD).into());

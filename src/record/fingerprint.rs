@@ -6,7 +6,7 @@
 //! What is hashed here is part of the record format: any change makes all stored records foreign.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
@@ -27,7 +27,13 @@ impl Fingerprint {
     pub fn new(program: &Program, queries: &[Query], phi: &Substitution, budget: &Budget) -> Limited<Self> {
         let mut specification = Hasher::default();
         queries.iter().try_for_each(|query| specification.query(query, phi, budget))?;
-        Ok(Self { program: Hasher::program(program).finish(), specification: specification.finish() })
+        let program = Hasher::program(program, program.own_files()).finish();
+        Ok(Self { program, specification: specification.finish() })
+    }
+
+    /// The fingerprint of the same graph and goals, if `files` were the program's own.
+    pub fn with_own_files(self, program: &Program, files: &BTreeSet<PathBuf>) -> Self {
+        Self { program: Hasher::program(program, files.iter()).finish(), ..self }
     }
 }
 
@@ -63,7 +69,7 @@ impl Hasher {
         set.runs().iter().for_each(|&(start, end)| self.numbers(&[start, end]));
     }
 
-    fn program(program: &Program) -> Self {
+    fn program<'a>(program: &Program, own_files: impl Iterator<Item = &'a PathBuf>) -> Self {
         let mut hasher = Self::default();
         hasher.numbers(&[program.edge_count()]);
         for (id, edge) in program.edges() {
@@ -72,7 +78,7 @@ impl Hasher {
         }
         // A constant or a macro can change without a trace in the graph. System headers are left out,
         // as they differ between the machine that builds and the one that reports.
-        let contents = program.own_files().map(|path| Self::file(path));
+        let contents = own_files.map(|path| Self::file(path));
         contents.collect::<BTreeSet<_>>().iter().for_each(|digest| hasher.bytes(digest));
         hasher
     }

@@ -18,6 +18,6 @@ pub use compilation::{Compilation, Loaded, Purpose};
 pub use fix::fix_all;
 pub use heading::write_heading;
 pub use input::Input;
-pub use load::{is_named_like_a_program, load_program};
+pub use load::{describes_a_whole_program, is_named_like_a_program, load_program};
 pub use origin::with_settings;
 pub use picture::{edges_of_filter, witness_of};

@@ -4,6 +4,7 @@
 //! [`targets`] become translation units. A database may come with an untrusted folder, so its compiler is
 //! never run, and its [flags](super::flags) are checked.
 
+mod as_written;
 mod entry;
 mod file;
 mod other_compiler;
@@ -12,6 +13,7 @@ mod targets;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+pub use as_written::own_files_as_written;
 use entry::{Content, Entry};
 pub use file::Database;
 pub use targets::listed as listed_targets;

@@ -229,3 +229,29 @@ fn a_record_of_version_1_opens() {
         goals.iter().filter(|goal| goal["covered"] == true).map(|goal| &goal["index"]).collect();
     assert_eq!(json!(covered), json!([1, 2, 3]));
 }
+
+/// The first release made each record from the database of the same name.
+#[test]
+fn a_first_release_record_of_a_build_with_a_precompiled_header_opens_if_its_goals_were_right() {
+    let cover = |specification: &str, name: &str| {
+        let [database, record] =
+            ["json", "run"].map(|end| format!("tests/fixtures/precompiled/{name}.{end}"));
+        fqlc(&["cover", "-e", specification, &database, "--runs", &record, "--summary"])
+    };
+    for name in ["gcc", "clang"] {
+        let summary = cover("cover @CONDITIONEDGE", name).ok();
+        assert_eq!(summary, "<expression>:1: 1 of 2 goals covered (50.0%), 1 missed\n", "{name}");
+        cover("cover @ENTRY(main)", name).says(1, &["another specification"]);
+    }
+    // Here that release missed the goals of a function in the precompiled header.
+    cover("cover @CONDITIONEDGE", "inline").says(1, &["another program", "run `fqlc instrument` again"]);
+}
+
+#[test]
+fn a_graph_file_does_not_stand_for_the_files_that_were_recorded() {
+    let project = Project::built(PAIRS, LETTERS);
+    project.record("ab");
+    project.0.run(&["graph", "prog.c", "-o", "prog.json"]).ok();
+    let run = project.0.run(&["cover", "spec.fql", "prog.json", "--runs", "runs"]);
+    run.says(1, &["a graph file cannot stand for them", "name the C files"]);
+}
