@@ -62,12 +62,24 @@ fn read_graph_file(options: &ProgramOptions) -> Fallible<Option<Draft>> {
             let message = format!("the graph file `{}` cannot be combined with other inputs", path.display());
             return Err(Diagnostic::new(&PROGRAM_INPUT, message).with_help("name it alone").into());
         }
-        let mut graph = graph_file::read(&path.to_string_lossy(), text, syntax)?;
+        let mut graph = graph_file::read(&path.to_string_lossy(), text, syntax)
+            .map_err(|error| Box::new(with_code_page_as_cause(*error, &bytes)))?;
         graph.warnings.extend(text::stray_byte_warning(&path.to_string_lossy(), &bytes));
         graph.input_files.push(path.clone());
         return Ok(Some(graph));
     }
     Ok(None)
+}
+
+/// In some code pages the second byte of a character can be a backslash, which breaks a string.
+fn with_code_page_as_cause(error: Diagnostic, bytes: &[u8]) -> Diagnostic {
+    if text::detect(bytes).0 != encoding_rs::WINDOWS_1252 {
+        return error;
+    }
+    error.with_note(
+        "the file is not UTF-8, so it is read as Windows-1252; if it is in another code page, convert it, \
+        as with `iconv -f CP932 -t UTF-8` for Shift JIS",
+    )
 }
 
 fn unknown_entry(entry: &str, graph: &Draft) -> Diagnostic {

@@ -238,6 +238,22 @@ fn a_precompiled_header_is_read_from_its_source_as_the_users_code() {
 }
 
 #[test]
+fn a_macro_may_share_one_word_with_its_flag_and_a_space() {
+    let folder = Folder::with(&[("a.c", SWITCHED)]);
+    for (flags, goals) in [("'-D FEATURE=1'", 4), ("-DFEATURE '-U FEATURE'", 2)] {
+        write_database(&folder, &[&format!("cc {flags} -c ../a.c")]);
+        assert_eq!(quiet_count(&folder, &[DATABASE]), goals, "{flags}");
+    }
+}
+
+#[test]
+fn a_graph_file_that_its_code_page_breaks_says_so() {
+    let folder = Folder::new();
+    folder.write("graph.json", b"{\"edges\": [{\"from\": 0, \"to\": 1, \"text\": \"\x95\x5c!\"}]}");
+    count(&folder, &["graph.json"]).says(1, &["not UTF-8", "iconv -f CP932 -t UTF-8"]);
+}
+
+#[test]
 fn code_in_another_language_may_call_what_is_not_static() {
     let functions =
         "int open_to_all(int x) { return x ? 1 : 0; }\nstatic int hidden(int x) { return x ? 1 : 0; }\n";

@@ -70,7 +70,8 @@ fn safe_flags(argument: &Argument, folder: &Path, forced: &mut ForcedHeaders) ->
         Effect::UnreadResponseFile => return Err(Reason::Unreadable),
         Effect::ForcedHeader => return Ok(forced.header(&name, operand)),
         Effect::PrecompiledHeader => return forced.precompiled(operand).ok_or(Reason::NoSource),
-        Effect::Macro => Flag::Macro(name, operand.into()),
+        // CMake writes the option `-D NAME` as one word, and compilers skip the space.
+        Effect::Macro => Flag::Macro(name, operand.trim_start().into()),
         Effect::HeaderFolder => header_folder(name, operand, folder),
         Effect::Root => {
             let root = Some(resolve(folder, operand)).filter(|root| root.join(".").is_dir());
