@@ -37,6 +37,7 @@ fn subsets(nfa: &Nfa, budget: &Budget) -> Limited<Nfa> {
     let mut cells = 0;
     let mut moves = Vec::new();
     while let Some((from, subset)) = found.next_unexplored() {
+        budget.spend(cells::steps_to_read(subset.len()))?;
         result[from].accepting = nfa.any_accepts(&subset);
         moves.clear();
         moves.extend(subset.iter().flat_map(|&state| &nfa[state].moves));

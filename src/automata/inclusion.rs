@@ -8,6 +8,7 @@
 //! pair *subsumes* the first, which need not be explored. For each left state the search keeps an
 //! *antichain*: the pairs that no other subsumes.
 
+use super::cells::steps_to_read;
 use super::product::Lockstep;
 use super::{Classes, Limited, Nfa, StateId, Subset};
 use crate::base::limits::Budget;
@@ -85,6 +86,7 @@ impl AntichainSearch {
     ) -> Limited<()> {
         let Self { pairs, antichains, cells } = self;
         let antichain = &mut antichains[left.index()];
+        budget.spend(steps_to_read(antichain.len() + right.len()))?;
         if antichain.iter().any(|&known| is_subset(&pairs[known].right, right)) {
             return Ok(());
         }

@@ -43,6 +43,7 @@ impl<'a> Lockstep<'a> {
 
     /// The moves on all letters that `left` reads.
     pub fn moves(&mut self, left: StateId, right: &[StateId], budget: &Budget) -> Limited<Vec<JointMove>> {
+        budget.spend(cells::steps_to_read(right.len()))?;
         let own = &self.left[left].moves;
         let all: Vec<_> =
             own.iter().chain(right.iter().flat_map(|&state| &self.right[state].moves)).collect();
