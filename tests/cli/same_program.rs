@@ -128,3 +128,89 @@ fn a_type_that_is_evaluated_for_each_declarator_is_refused() {
     let run = Folder::with(&[("a.c", text)]).run(&["instrument", "-e", "cover ID", "a.c", "-o", "out"]);
     run.says(1, &["cannot-rewrite", "for each declarator", "a.c:2:49"]);
 }
+
+#[test]
+fn variables_that_name_their_register_keep_their_values() {
+    for level in ["-O0", "-O2"] {
+        assert_eq!(assert_is_the_same(&Folder::new(), "\"$F\"/registers.c", level), "123 1 0 5\n");
+    }
+}
+
+#[test]
+fn a_probe_between_a_register_variable_and_its_use_is_refused() {
+    let text = "void f(int n) { register long r __asm__(\"r9\") = 1;\n__asm__(\"\" : : \"r\"(r), \"r\"(n ? 1 : 2)); }";
+    let folder = Folder::with(&[("a.c", text)]);
+    let instrument = |query| folder.run(&["instrument", "-e", query, "a.c", "-o", "out"]);
+    instrument("cover @CONDITIONEDGE").says(1, &["cannot-rewrite", "register variables", "a.c:2:1"]);
+    instrument("cover @DEF(r)").ok();
+}
+
+#[test]
+fn an_openmp_directive_in_an_attribute_is_kept_or_refused() {
+    let text = "int f(int);\nint main(void) {\n[[omp::directive(parallel)]] f(1);\nreturn 0; }";
+    let folder = Folder::with(&[("a.c", text)]);
+    let instrument = |query| folder.run(&["instrument", "-e", query, "a.c", "-D_OPENMP", "-o", "out"]);
+    instrument("cover @CALL(f)").says(1, &["cannot-rewrite", "`#pragma omp`", "a.c:3:1"]);
+    instrument("cover @ENTRY(main)").ok();
+    assert!(folder.read("out/a.c").replace(' ', "").contains("[[omp::directive(parallel)]]f(1);"));
+    assert!(folder.read("out/a.c").contains("::"));
+}
+
+#[test]
+fn the_body_of_a_scan_gets_no_declaration() {
+    let text = r#"int printf(const char *, ...);
+        int id(int x) { return x; }
+        int main(void) {
+            int sum = 0, sums[4];
+        #pragma omp simd reduction(inscan, + : sum)
+            for (int i = 0; i < 4; i++) {
+                sum += id(i) + id(id(1));
+        #pragma omp scan inclusive(sum)
+                sums[i] = id(sum);
+            }
+            printf("%d %d", sums[1], sums[3]);
+        }"#;
+    assert_eq!(assert_is_the_same(&Folder::with(&[("a.c", text)]), "a.c", "-fopenmp-simd"), "3 10");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn an_alias_follows_its_target_to_a_new_name() {
+    let a = r#"int printf(const char *, ...), other(void);
+        static int own(void) { return 1; } static int value = 3;
+        int one(void) __attribute__((alias("o" "wn"))); extern int three __attribute__((alias("value")));
+        int main(void) { printf("%d%d%d", one(), other(), three); }"#;
+    let b = r#"static int value = 2; static int own(void) { return value; }
+        int other(void) __attribute__((alias("own")));"#;
+    assert_eq!(assert_is_the_same(&Folder::with(&[("a.c", a), ("b.c", b)]), "a.c b.c", ""), "123");
+}
+
+#[test]
+fn a_bit_field_that_a_selection_yields_can_be_assigned() {
+    let text = r#"int printf(const char *, ...);
+        struct bits { unsigned a : 3, b : 3, c : 3; } s;
+        struct bits *get(void) { return &s; }
+        int main(void) {
+            _Generic(0, int: get()->a, default: s.b) = 1;
+            _Generic(0, int: (*get()).b, default: get()->a) += 2;
+            _Generic(0, int: _Generic(0, int: get()->c, default: 0), default: s.a)++;
+            printf("%d%d%d", s.a, s.b, s.c);
+        }"#;
+    assert_eq!(assert_is_the_same(&Folder::with(&[("a.c", text)]), "a.c", ""), "121");
+}
+
+#[test]
+fn labels_and_vectors_draw_no_warning_in_a_goal_file() {
+    let text = r#"int printf(const char *, ...);
+        typedef int pair __attribute__((vector_size(8)));
+        static pair both(int x) { return (pair){x, x}; }
+        int main(void) {
+            void *target = &&end;
+        spare: __attribute__((unused));
+            goto *target;
+        end:
+            printf("%d", both(4)[1]);
+        }"#;
+    let flags = "-Wall -Wextra -Wunused-macros -Werror";
+    assert_eq!(assert_is_the_same(&Folder::with(&[("a.c", text)]), "a.c", flags), "4");
+}

@@ -55,6 +55,15 @@ pub struct SizedParameter {
     pub sizes: Vec<Size>,
 }
 
+/// A local variable that names its register, as in `register long number asm("rax") = 1;`.
+#[derive(Clone, Copy, Debug)]
+pub struct RegisterVariable {
+    pub name: TokenId,
+    /// `asm("rax")`
+    pub register: Extent,
+    pub has_initializer: bool,
+}
+
 /// One declaration of a variable, a function, a type name or an enumerator.
 #[derive(Clone, Copy, Debug)]
 pub struct Declaration {

@@ -39,6 +39,10 @@ pub struct Ast {
     pub statement_attributes: Vec<Extent>,
     /// Each `pure` and `const` in an attribute.
     pub purity_attributes: Vec<TokenId>,
+    /// The first string in each `alias`, `weakref` and `ifunc` attribute, which names a definition.
+    pub alias_targets: Vec<TokenId>,
+    /// In the order of the text.
+    pub register_variables: Vec<RegisterVariable>,
     /// The token at each OpenMP or OpenACC directive, ascending.
     pub parallel_directives: Vec<TokenId>,
 }

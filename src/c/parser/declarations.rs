@@ -7,7 +7,9 @@ use super::specifiers::{Attributes, Specifiers};
 use super::{Parsed, Parser, Problem};
 use crate::base::c_tokens::Kind;
 use crate::base::c_tokens::keywords::Keyword;
-use crate::c::ast::{Declarator, ExprId, ExprKind, Extent, Meaning, Size, SizeRole, StmtKind};
+use crate::c::ast::{
+    Declarator, ExprId, ExprKind, Extent, Meaning, RegisterVariable, Size, SizeRole, StmtKind,
+};
 use crate::c::tokens::TokenId;
 use crate::c::types::Type;
 
@@ -59,7 +61,7 @@ impl Parser<'_> {
                 })));
             };
             let head = self.since(name);
-            self.declarator_end(&mut declared.attributes)?;
+            let assembler_name = self.declarator_end(&mut declared.attributes)?;
             self.introduce(name, &declared, &specifiers);
             let is_function = declared.has_parameter_list() && !specifiers.is_typedef;
             if is_function && (self.kind() == Kind::OpenBrace || self.is_at_old_style_parameters(&declared)) {
@@ -67,6 +69,13 @@ impl Parser<'_> {
                 // The result type of a nested function is evaluated where the function is defined.
                 sizes.extend(declared.sizes);
                 return Ok(sizes_alone(specifier_tokens, sizes));
+            }
+            let is_automatic = !(specifiers.is_static || specifiers.is_extern || specifiers.is_typedef);
+            if let Some(register) =
+                assembler_name.filter(|_| self.body.is_some() && is_automatic && !is_function)
+            {
+                let has_initializer = self.kind() == Kind::Assign;
+                self.ast.register_variables.push(RegisterVariable { name, register, has_initializer });
             }
             declarators.extend(self.finish_declarator(start, name, declared, &specifiers)?);
             if !self.eat(Kind::Comma) {
@@ -121,14 +130,16 @@ impl Parser<'_> {
         }))
     }
 
-    /// Attributes and the name for the assembler.
-    fn declarator_end(&mut self, attributes: &mut Attributes) -> Parsed<()> {
+    /// Attributes and the name for the assembler. Returns the tokens of any `asm("name")`.
+    fn declarator_end(&mut self, attributes: &mut Attributes) -> Parsed<Option<Extent>> {
         self.attributes(attributes)?;
+        let (first, mut assembler_name) = (self.at, None);
         if self.eat_keyword(Keyword::Asm) {
             attributes.assembler_name = Some(self.at + 1);
             self.parenthesized(Self::expression)?;
+            assembler_name = Some(self.since(first));
         }
-        self.attributes(attributes)
+        self.attributes(attributes).map(|()| assembler_name)
     }
 
     /// Declares a name. For a function, also notes what its attributes say.

@@ -219,8 +219,15 @@ impl Parser<'_> {
             "pure" | "const" => self.ast.purity_attributes.push(name),
             "constructor" => found.constructor = true,
             "destructor" => found.destructor = true,
-            "alias" | "weakref" => found.alias = operand(Kind::String).or(found.alias),
-            "ifunc" => found.resolver = operand(Kind::String),
+            "alias" | "weakref" => {
+                let target = operand(Kind::String);
+                found.alias = target.or(found.alias);
+                self.ast.alias_targets.extend(target);
+            }
+            "ifunc" => {
+                found.resolver = operand(Kind::String);
+                self.ast.alias_targets.extend(found.resolver);
+            }
             "omp" if !self.tokens.get(name).in_system_header => self.ast.parallel_directives.push(name),
             "naked" => found.naked = true,
             "section" => found.section = operand(Kind::String),

@@ -9,6 +9,7 @@ use std::fmt::Write;
 use rustc_hash::FxHashMap;
 
 use super::renaming::Renaming;
+use crate::base::c_tokens::Kind;
 use crate::c::Unit;
 use crate::c::ast::Extent;
 use crate::c::tokens::TokenId;
@@ -103,7 +104,12 @@ impl<'a> Edits<'a> {
 
     /// The tokens without their edits, though renamed.
     pub fn copy(&self, extent: Extent) -> String {
-        extent.tokens().map(|token| self.spelling(token)).collect::<Vec<_>>().join(" ")
+        let mut text = String::new();
+        for token in extent.tokens() {
+            text += &self.spelling(token);
+            text += if token == extent.last { "" } else { self.space_behind(token) };
+        }
+        text
     }
 
     /// The tokens with their edits so far, on one line.
@@ -111,9 +117,15 @@ impl<'a> Edits<'a> {
         let mut text = String::new();
         for token in tokens {
             self.write(token, &mut text);
-            text.push(' ');
+            text += self.space_behind(token);
         }
         text
+    }
+
+    /// The `::` of `[[clang::musttail]]` is two tokens here, and one for the compiler.
+    fn space_behind(&self, token: TokenId) -> &'static str {
+        let (this, next) = (self.unit.tokens.get(token), self.unit.tokens.get(token + 1));
+        if (this.kind, next.kind) == (Kind::Colon, Kind::Colon) && this.end == next.start { "" } else { " " }
     }
 
     fn spelling(&self, token: TokenId) -> Cow<'a, str> {

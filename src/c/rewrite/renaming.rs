@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use crate::automata::RangeSet;
+use crate::base::c_tokens::Kind;
 use crate::c::Unit;
-use crate::c::ast::Extent;
-use crate::c::tokens::TokenId;
+use crate::c::ast::{Declaration, Extent, Meaning};
+use crate::c::tokens::{TokenId, spelling};
 
 /// A name of file scope. C keeps the tags of `struct`, `union` and `enum` apart from all other names.
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -80,6 +81,29 @@ impl Renaming {
             if let Some(spelling) = self.names.get(&name) {
                 self.spellings.insert(token, spelling.clone());
             }
+        }
+        unit.ast.alias_targets.iter().for_each(|&first| self.respell_alias_target(unit, first));
+    }
+
+    /// The strings of `alias("name")` hold the linker's name, which changes with that of a `static` definition.
+    fn respell_alias_target(&mut self, unit: &Unit, first: TokenId) {
+        let tokens = &unit.tokens;
+        let strings = first.until(tokens.end()).take_while(|&token| tokens.get(token).kind == Kind::String);
+        let strings: Vec<_> = strings.collect();
+        let target: String =
+            strings.iter().map(|&token| spelling(tokens.text(token)).replace('"', "")).collect();
+        let is_static = |declaration: &Declaration| {
+            declaration.is_file_scope
+                && declaration.is_internal
+                && matches!(declaration.meaning, Meaning::Function(_) | Meaning::Variable(_))
+                && tokens.name(declaration.word) == target
+                && unit.ast.function_facts[declaration.word.index()].assembler_name.is_none()
+        };
+        if let Some(renamed) = self.names.get(&Name::Ordinary(target.clone()))
+            && unit.ast.declarations.iter().any(is_static)
+        {
+            self.spellings.extend(strings.iter().map(|&token| (token, String::new())));
+            self.spellings.insert(first, format!("\"{renamed}\""));
         }
     }
 }

@@ -12,17 +12,26 @@ const FIRST_LINES: &str = "/* Written by `fqlc instrument`. */\n\
     #ifdef __clang__\n#pragma clang diagnostic ignored \"-Weverything\"\n#endif\n";
 
 /// GCC's warnings that a goal file could draw although its units draw none.
-const GOAL_FILE_WARNINGS: [&str; 13] = [
+const GOAL_FILE_WARNINGS: &[&str] = &[
     // An older GCC may not know all the others.
     "pragmas",
     // Comments, macros and layout are lost.
     "implicit-fallthrough",
     "misleading-indentation",
     "tautological-compare",
+    "address",
+    "logical-op",
     // Values pass through variables. GCC takes an assignment within the `f` of `f(x)` for a double one.
     "format-nonliteral",
     "format-security",
     "sequence-point",
+    "unused-but-set-variable",
+    // Conditions are taken apart, so GCC no longer sees which of them go together.
+    "maybe-uninitialized",
+    // Jumps reach a label by way of their probe, and its attributes are gone.
+    "unused-label",
+    // The program's own `reach_error` is renamed, whether it has one or not.
+    "unused-macros",
     // An `if` with a constant condition is doubled.
     "dangling-else",
     // Units and headers are joined.
@@ -35,8 +44,10 @@ const GOAL_FILE_WARNINGS: [&str; 13] = [
 
 /// A goal file is for tools that skip system headers, so it cannot be [`silenced`].
 pub fn start_of_goal_file() -> String {
-    let ignored =
-        GOAL_FILE_WARNINGS.map(|name| format!("#pragma GCC diagnostic ignored \"-W{name}\"\n")).concat();
+    let ignored: String = GOAL_FILE_WARNINGS
+        .iter()
+        .map(|name| format!("#pragma GCC diagnostic ignored \"-W{name}\"\n"))
+        .collect();
     format!(
         "{FIRST_LINES}#if defined __GNUC__ && !defined __clang__ && !defined __FRAMAC__\n{ignored}#endif\n"
     )

@@ -3,7 +3,7 @@
 use super::Prober;
 use super::edge_code::{Code, Sides};
 use super::hold::Holding;
-use super::traits::Trait;
+use super::traits::{Carrier, Trait};
 use crate::base::diagnostic::Fallible;
 use crate::c::ast::Extent;
 use crate::c::hooks::Hook;
@@ -45,10 +45,16 @@ impl Prober<'_, '_, '_> {
 
     /// Leads an expression that may have to stay an lvalue: `*(P, &E)`.
     fn lead_object(&mut self, extent: Extent, code: &Code) {
-        if self.traits.has(extent, Trait::Lvalue) && !code.is_empty() {
-            self.edits.around(extent, format!("(*({}&(", code.leading()), ")))");
-        } else {
-            self.lead(extent, code);
+        let Some(carriers) = self.traits.carriers(extent).filter(|_| !code.is_empty()) else {
+            return self.lead(extent, code);
+        };
+        for &carrier in carriers {
+            match carrier {
+                Carrier::Object(object) => {
+                    self.edits.around(object, format!("(*({}&(", code.leading()), ")))")
+                }
+                Carrier::Pointer(pointer) => self.lead(pointer, code),
+            }
         }
     }
 
@@ -56,9 +62,16 @@ impl Prober<'_, '_, '_> {
     pub(super) fn value(&mut self, hook: &Hook, edge: EdgeId, value: ValueUse) -> Fallible<()> {
         let extent = hook.extent;
         let Sides { before, behind } = self.code.sides(edge, hook, extent.first);
-        if self.traits.has(extent, Trait::Lvalue) && !behind.is_empty() {
-            self.hold(extent, Holding::Address, &|_| behind.clone())?;
-            self.edits.around(extent, "(*", ")");
+        if let Some(carriers) = self.traits.carriers(extent).filter(|_| !behind.is_empty()) {
+            for &carrier in carriers {
+                match carrier {
+                    Carrier::Object(object) => {
+                        self.hold(object, Holding::Address, &|_| behind.clone())?;
+                        self.edits.around(object, "(*", ")");
+                    }
+                    Carrier::Pointer(pointer) => self.follow(pointer, &behind, ValueUse::Used)?,
+                }
+            }
         } else {
             self.follow(extent, &behind, value)?;
         }

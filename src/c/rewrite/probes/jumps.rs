@@ -3,6 +3,7 @@
 use super::Prober;
 use super::edge_code::{Code, Sides, own_edges};
 use super::expressions::ValueUse;
+use super::registers::StandIns;
 use crate::base::diagnostic::Fallible;
 use crate::c::ast::{Extent, LabelId};
 use crate::c::hooks::Hook;
@@ -69,19 +70,28 @@ impl Prober<'_, '_, '_> {
     /// code and go on: `{ __label__ out; asm goto(… : out); if (0) { out: P; goto real_out; } }`.
     pub(super) fn assembly(&mut self, hook: &Hook, edge: EdgeId, targets: &[(LabelId, EdgeId)]) {
         let statement = hook.extent;
+        let StandIns { declarations, results } = self.stand_ins.remove(&statement.first).unwrap_or_default();
         if targets.is_empty() {
+            if !declarations.is_empty() {
+                self.edits.around(statement, format!("{{ {declarations}"), results.statements() + "}");
+            }
             let Sides { before, behind } = self.code.sides(edge, hook, statement.first);
             return self.enclose(statement, &before, &behind);
         }
         let before = self.code.before(&own_edges(hook), statement.first).statements();
-        let (mut locals, mut behind) = (String::new(), self.code.taken(edge, statement.last).statements());
+        let (mut locals, results) = (String::new(), results.statements());
+        let mut behind = results.clone() + &self.code.taken(edge, statement.last).statements();
         for &(label, edge) in targets {
             let name = self.edits.copy(Extent::token(self.original.unit.ast.label(label).name));
             let code = self.code.taken(edge, statement.last).statements();
             locals += &format!("__label__ {name}; ");
-            behind += &format!("if (0) {{ {name}: {code}goto {}; }} ", second_name(label));
+            behind += &format!("if (0) {{ {name}: {results}{code}goto {}; }} ", second_name(label));
         }
-        self.edits.around(statement, format!("{{ {locals}{before}"), format!("{behind}}}"));
+        self.edits.around(
+            statement,
+            format!("{{ {locals}{before}{{ {declarations}"),
+            format!("{behind}}} }}"),
+        );
     }
 }
 

@@ -22,6 +22,7 @@ mod hold;
 mod jumps;
 mod openmp;
 mod parameters;
+mod registers;
 mod statements;
 mod switches;
 mod temporaries;
@@ -29,7 +30,7 @@ mod traits;
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::edits::DirectiveId;
 use super::edits::Edits;
@@ -47,6 +48,7 @@ use crate::c::tokens::TokenId;
 use calls::TailCall;
 use edge_code::{Code, EdgeCode};
 use openmp::Construct;
+use registers::StandIns;
 use temporaries::Temporaries;
 use traits::Traits;
 
@@ -92,6 +94,7 @@ impl<'a> UnitProbes<'a> {
             temporaries: Temporaries::new(unit),
             constructs: Vec::new(),
             tail_call: None,
+            stand_ins: FxHashMap::default(),
             code_in_declarations: BTreeSet::new(),
             warned: FxHashSet::default(),
             warnings: Vec::new(),
@@ -114,6 +117,8 @@ struct Prober<'a, 'r, 'p> {
     constructs: Vec<Construct<'a>>,
     /// Left by the hook of a `musttail` call for the hook of its `return`.
     tail_call: Option<TailCall>,
+    /// For the `asm` statements with register variables, by first token.
+    stand_ins: FxHashMap<TokenId, StandIns>,
     /// The tokens at which code was put into a declaration.
     code_in_declarations: BTreeSet<TokenId>,
     warned: FxHashSet<String>,
@@ -122,7 +127,8 @@ struct Prober<'a, 'r, 'p> {
 
 impl Prober<'_, '_, '_> {
     /// Removes the attributes that probes make untrue. A `pure` or `const` function now has effects, and
-    /// code may come between a `fallthrough` and its label. `musttail` is put back where it is handled.
+    /// code may come between a `fallthrough` and its label. `musttail` and OpenMP directives are put back
+    /// where they are handled.
     fn withdraw_promises(&mut self) {
         let ast = &self.original.unit.ast;
         ast.statement_attributes.iter().for_each(|&attribute| self.edits.erase(attribute));
@@ -137,7 +143,9 @@ impl Prober<'_, '_, '_> {
         }
         self.code.enter_function(function, body);
         self.temporaries.enter_function(body);
+        self.keep_directive_attributes(body, &function.hooks)?;
         self.find_constructs(body, &function.hooks)?;
+        self.free_registers(body, &function.hooks)?;
         for hook in &function.hooks {
             self.finish_constructs_within(hook.extent);
             if !self.is_taken_by_construct(hook)? {

@@ -21,11 +21,19 @@ pub enum Trait {
     BlockValue,
     /// Its type has a variable length in it, so `typeof` would evaluate it.
     VariablyModified,
-    /// An arm of `_Generic` that is assigned to, or whose address is taken. A comma would forbid both.
-    Lvalue,
     /// A call within one operand of `a + b`, where the other has edges too. GCC turns
     /// `(P, f()) + (Q, g())` into `P, Q, f() + g()`, which would report the calls too early.
     UnorderedCall,
+}
+
+/// Takes the code for an arm of `_Generic` that is assigned to, or whose address is taken. A comma around
+/// the arm would forbid both.
+#[derive(Clone, Copy)]
+pub enum Carrier {
+    /// The arm itself, or the `s` of a bit-field `s.bits`, which has no address.
+    Object(Extent),
+    /// The `p` of a bit-field `p->bits`.
+    Pointer(Extent),
 }
 
 /// The `K` of a condition `K`, `K && …` or `K || …` that reads no variable and calls no function.
@@ -42,6 +50,8 @@ pub struct Traits {
     /// The first token of each object that would die with a statement expression around it, ascending: a
     /// compound literal, or an array within a returned `struct`.
     short_lived: Vec<TokenId>,
+    /// For the arms that must stay lvalues, by first and last token. Of several, the compiler picks one.
+    carriers: FxHashMap<(TokenId, TokenId), Vec<Carrier>>,
     /// The attribute of each `musttail` call, by the call's last token.
     tail_calls: FxHashMap<TokenId, Extent>,
     /// The tokens of all specifiers that are evaluated once for each declarator.
@@ -67,6 +77,10 @@ impl Traits {
     pub fn has_short_lived_object(&self, extent: Extent) -> bool {
         let next = self.short_lived.partition_point(|&token| token < extent.first);
         self.short_lived.get(next).is_some_and(|&token| token <= extent.last)
+    }
+
+    pub fn carriers(&self, extent: Extent) -> Option<&[Carrier]> {
+        self.carriers.get(&(extent.first, extent.last)).map(Vec::as_slice)
     }
 
     pub fn musttail_attribute(&self, call: Extent) -> Option<Extent> {
@@ -135,8 +149,8 @@ impl Traits {
         while let Some(expression) = waiting.pop() {
             let ExprKind::Choice(arms) = &whole_of(ast, expression).kind else { continue };
             for arm in arms.iter().map(|&arm| ast.expr(arm)) {
-                if is_object(whole_of(ast, arm)) || matches!(arm.kind, ExprKind::Choice(_)) {
-                    self.add(arm, Trait::Lvalue);
+                if can_be_lvalue(ast, arm) {
+                    self.carriers.insert((arm.extent.first, arm.extent.last), carriers_of(ast, arm));
                     waiting.push(arm);
                 }
             }
@@ -185,6 +199,9 @@ impl Traits {
                         self.tail_calls.insert(value.extent.last, attribute);
                     }
                 }
+                StmtKind::Asm { ref outputs, .. } => {
+                    outputs.iter().for_each(|&output| self.note_lvalue_arms(&unit.ast, output))
+                }
                 StmtKind::If { ref arms, .. } => {
                     for condition in arms.iter().map(|&(condition, _)| unit.ast.expr(condition)) {
                         let key = (condition.extent.first, condition.extent.last);
@@ -221,6 +238,23 @@ fn guard_of<'a>(ast: &'a Ast, mut condition: &'a Expr) -> Option<ConstantGuard> 
         condition = ast.expr(left);
     }
     Some(ConstantGuard { constant: condition.extent, operator })
+}
+
+fn carriers_of(ast: &Ast, arm: &Expr) -> Vec<Carrier> {
+    match arm.kind {
+        ExprKind::Member(base, member) if member.is_bit_field => vec![Carrier::Object(ast.expr(base).extent)],
+        ExprKind::Arrow(base, member) if member.is_bit_field => vec![Carrier::Pointer(ast.expr(base).extent)],
+        ExprKind::Choice(ref arms) => {
+            let arms = arms.iter().map(|&arm| ast.expr(arm));
+            arms.filter(|arm| can_be_lvalue(ast, arm)).flat_map(|arm| carriers_of(ast, arm)).collect()
+        }
+        _ => vec![Carrier::Object(arm.extent)],
+    }
+}
+
+fn can_be_lvalue(ast: &Ast, arm: &Expr) -> bool {
+    let whole = whole_of(ast, arm);
+    is_object(whole) || matches!(whole.kind, ExprKind::Choice(_))
 }
 
 /// The `x` of `x.a.b`.

@@ -80,9 +80,10 @@ impl Header {
 
 impl LoopNest {
     /// `None` if the statement is no `for` loop.
-    pub fn of<'a>(ast: &'a Ast, pragma: &Pragma, mut statement: &'a Stmt) -> Option<Self> {
+    pub fn of<'a>(ast: &'a Ast, pragmas: &[&Pragma], mut statement: &'a Stmt) -> Option<Self> {
         let (mut headers, mut innermost) = (Vec::new(), None);
-        while headers.len() < depth_of(pragma)
+        let depth = pragmas.iter().map(|pragma| depth_of(pragma)).max()?;
+        while headers.len() < depth
             && let StmtKind::For { start, condition, step, body } = statement.kind
         {
             let start = match &ast.stmt(start).kind {
@@ -195,6 +196,20 @@ impl Prober<'_, '_, '_> {
         }
     }
 
+    /// GCC allows no declaration directly in a body with `scan`, so each statement gets its own block for
+    /// its temporaries.
+    fn enclose_scan_items(&mut self, body: Extent) {
+        let ast = &self.original.unit.ast;
+        let block = ast.statements.iter().find(|statement| statement.extent == body);
+        let Some(StmtKind::Block(items)) = block.map(|block| &block.kind) else { return };
+        for item in items.iter().map(|&item| ast.stmt(item)) {
+            if !matches!(item.kind, StmtKind::Declaration { .. }) {
+                let declarations = self.temporaries.take_loose_in(item.extent);
+                self.enclose_in_place(item.extent, DirectiveId(0), &declarations, "");
+            }
+        }
+    }
+
     pub(super) fn finish_loops(&mut self, pragma: &Pragma, statement: Extent, nest: &LoopNest) {
         let (first, last) = (nest.start_of_iteration(), nest.end_of_iteration());
         if nest.headers.len() > 1 && !(first.is_empty() && last.is_empty()) {
@@ -205,6 +220,7 @@ impl Prober<'_, '_, '_> {
         }
         // A `scan` directive must stay directly in the loop's body.
         if pragma.words.contains(&"inscan") && self.kind(nest.body.first) == Kind::OpenBrace {
+            self.enclose_scan_items(nest.body);
             self.edits.after(nest.body.first, first.statements());
             self.edits.before(nest.body.last, last.statements());
         } else {

@@ -56,12 +56,15 @@ impl<'a> Prober<'a, '_, '_> {
         let statements: FxHashMap<_, _> =
             statements.map(|statement| (statement.extent.first, statement)).collect();
         for stack in pragmas.chunk_by(|one, next| one.before == next.before) {
-            // Directives can be stacked, and the last decides the form of the statement.
-            let pragma = stack[stack.len() - 1];
+            // Directives can be stacked, and the last decides the form of the statement. Several for a
+            // loop, such as `for` on `unroll`, allow no code between them and act as one.
+            let for_loop = stack.iter().rev().take_while(|pragma| pragma.tie == Tie::Loop).count();
+            let tied = &stack[stack.len() - for_loop.max(1)..];
+            let pragma = tied[0];
             let Some(statement) = statements.get(&pragma.before) else { continue };
             let within: Vec<_> =
                 hooks.iter().filter(|hook| statement.extent.contains(hook.extent.first)).collect();
-            let form = self.form_of(pragma, statement);
+            let form = self.form_of(tied, statement);
             let obstacle = match stack.iter().find_map(|pragma| pragma.obstacle()) {
                 Some(obstacle) if pragma.is_enabled && within.iter().any(|hook| self.is_watched(hook)) => {
                     Some(obstacle)
@@ -90,10 +93,40 @@ impl<'a> Prober<'a, '_, '_> {
         Ok(())
     }
 
-    fn form_of(&self, pragma: &Pragma, statement: &Stmt) -> Form {
-        let ast = &self.original.unit.ast;
+    /// Puts back the directives that are written as attributes, such as `[[omp::directive(parallel)]]`.
+    /// Their statements get no probes.
+    pub(super) fn keep_directive_attributes(&mut self, body: Extent, hooks: &[Hook]) -> Fallible<()> {
+        let (unit, ast) = (self.original.unit, &self.original.unit.ast);
+        let is_directive = |attribute: &&Extent| {
+            body.contains(attribute.first)
+                && attribute.tokens().any(|token| ast.parallel_directives.contains(&token))
+        };
+        if ast.parallel_directives.is_empty() {
+            return Ok(());
+        }
+        for &attribute in ast.statement_attributes.iter().filter(is_directive) {
+            let first = attribute.last + 1;
+            let Some(statement) = ast.statements.iter().rfind(|statement| statement.extent.first == first)
+            else {
+                continue;
+            };
+            if !hooks.iter().any(|hook| statement.extent.contains(hook.extent.first) && self.is_watched(hook))
+            {
+                self.edits.before(first, self.edits.copy(attribute));
+            } else if self.original.history.is_ever_defined(b"_OPENMP") {
+                let message =
+                    "a probe fits into this OpenMP construct only if its directive is a `#pragma omp`";
+                return Err(refusal(unit, attribute.first, message));
+            }
+        }
+        Ok(())
+    }
+
+    /// `tied` are the directives right in front of the statement that act as one.
+    fn form_of(&self, tied: &[&Pragma], statement: &Stmt) -> Form {
+        let (ast, pragma) = (&self.original.unit.ast, tied[0]);
         match pragma.tie {
-            Tie::Loop => LoopNest::of(ast, pragma, statement).map_or(Form::Any, Form::Loops),
+            Tie::Loop => LoopNest::of(ast, tied, statement).map_or(Form::Any, Form::Loops),
             Tie::Atomic => Form::Atomic(Atomic::of(ast, pragma, statement)),
             _ => Form::Any,
         }
@@ -107,7 +140,7 @@ impl<'a> Prober<'a, '_, '_> {
         }
     }
 
-    fn is_watched(&self, hook: &Hook) -> bool {
+    pub(super) fn is_watched(&self, hook: &Hook) -> bool {
         own_edges(hook).into_iter().any(|edge| self.code.is_watched(edge))
     }
 
