@@ -214,3 +214,19 @@ fn labels_and_vectors_draw_no_warning_in_a_goal_file() {
     let flags = "-Wall -Wextra -Wunused-macros -Werror";
     assert_eq!(assert_is_the_same(&Folder::with(&[("a.c", text)]), "a.c", flags), "4");
 }
+
+#[test]
+fn a_goal_file_has_no_table_of_the_library_where_a_macro_tests_a_character() {
+    let text = r#"#include <ctype.h>
+        #include <stdio.h>
+        #define IS_NAME(c) (isalpha(c) || (c) == '_')
+        #define CLASS(c) isdigit(c)
+        static int id(int c) { return c; }
+        int main(void) {
+            printf("%d%d%d%d", IS_NAME(id('a')), IS_NAME('_'), IS_NAME('1'), id(CLASS(id('7'))) != 0);
+            return 0;
+        }"#;
+    let folder = Folder::with(&[("a.c", text)]);
+    assert_eq!(assert_is_the_same(&folder, "a.c", "-std=c89 -pedantic-errors -Wall -Werror"), "1101");
+    assert!(!folder.read("goal/program.c").contains("__ctype_b_loc"));
+}

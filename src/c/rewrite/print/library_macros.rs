@@ -13,6 +13,7 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assertions;
+use super::character_classes::ClassTest;
 use crate::base::c_tokens::{Kind, Scanner};
 use crate::c::ast::Extent;
 use crate::c::rewrite::edits::Edits;
@@ -53,6 +54,12 @@ impl MacroCalls {
                 let call =
                     restorer.call_for(Extent { first: tokens[0], last: tokens[tokens.len() - 1] }, edits);
                 restored.calls.extend(call.map(|call| (call.tokens.first, call)));
+            }
+            for test in own.iter().filter_map(|&token| ClassTest::at(unit, token)) {
+                if restorer.is_available(test.macro_name.as_bytes()) {
+                    test.restore(edits);
+                    restored.macros.insert(test.macro_name.into());
+                }
             }
         }
         // Wherever it stays expanded, `errno` is `*LOOKUP()`. So `&errno` can stand in for the lookup.

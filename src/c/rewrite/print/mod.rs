@@ -5,6 +5,7 @@
 //! That code is expanded already, so no macro may act on it a second time.
 
 mod assertions;
+mod character_classes;
 mod head;
 mod isolation;
 mod layout;
