@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode, Stdio};
+use std::process::{ChildStdout, Command, ExitCode, Stdio};
 use std::time::Instant;
 use std::{fs, io};
 
@@ -86,7 +86,9 @@ pub fn measure(command: &mut Command) -> Measure {
 pub fn measure_once(command: &mut Command) -> Measure {
     let start = Instant::now();
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
-    let mut pipe = io::BufReader::with_capacity(1 << 17, child.stdout.take().unwrap());
+    let stdout = child.stdout.take().unwrap();
+    enlarge(&stdout);
+    let mut pipe = io::BufReader::with_capacity(1 << 17, stdout);
     let bytes_written = io::copy(&mut pipe, &mut io::sink()).unwrap();
     let usage = child.wait4().unwrap();
     assert!(usage.status.success(), "{command:?} failed");
@@ -96,6 +98,19 @@ pub fn measure_once(command: &mut Command) -> Measure {
         bytes_written,
     }
 }
+
+/// With the default of 64 KiB, a writer of larger blocks sleeps until the reader has made room, for each
+/// block. The time is then that of waking it up, which varies severalfold on a virtual machine.
+#[cfg(target_os = "linux")]
+fn enlarge(pipe: &ChildStdout) {
+    const BYTES: libc::c_int = 1 << 20;
+    // SAFETY: the descriptor is open, and this request takes a number.
+    let size = unsafe { libc::fcntl(std::os::fd::AsRawFd::as_raw_fd(pipe), libc::F_SETPIPE_SZ, BYTES) };
+    assert_eq!(size, BYTES, "the pipe cannot be enlarged");
+}
+
+#[cfg(not(target_os = "linux"))]
+fn enlarge(_: &ChildStdout) {}
 
 /// The standard output of a command that must succeed.
 pub fn output(command: &mut Command) -> String {

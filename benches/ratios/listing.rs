@@ -47,8 +47,7 @@ pub fn run(bench: &mut Bench) {
     bench.ratio("10⁷ goals against 10⁶", many.seconds, fewer.seconds, "s", 12.0);
 }
 
-/// A `cat` that writes `size` bytes, by reading one small file many times. A file of that whole size
-/// would make a poor yardstick: the time to read it depends on what the kernel is still writing to disk.
+/// A `cat` that writes `size` bytes, by reading one small file many times, so that the disk plays no part.
 fn cat_of(size: u64, bench: &Bench) -> Command {
     const PIECE: usize = 1 << 22;
     let piece = bench.write("piece", &"x".repeat(PIECE));
