@@ -100,10 +100,21 @@ static void fqlc_count_progress(struct fqlc_run *run, unsigned state, unsigned w
 
 /* `table` is `fqlc_readers` or `fqlc_writers`. */
 static void fqlc_unsettle(const struct fqlc_run *run, const fqlc_entry *table, unsigned state) {
+  /* A def-use goal spends most of its time here. A store of a byte might change anything, as far as the
+   * compiler knows, so the bounds are read once, and the classes four at a time. */
+  const fqlc_entry *first = table + table[state], *end = table + table[state + 1], *next;
   struct fqlc_module *module;
-  const fqlc_entry *edge_class;
-  for (module = run->modules; module; module = module->next)
-    FQLC_EACH(edge_class, table, state) FQLC_STORE(module->settled[*edge_class], 0);
+  for (module = run->modules; module; module = module->next) {
+    volatile unsigned char *settled = module->settled;
+    for (next = first; end - next >= 4; next += 4) {
+      fqlc_entry a = next[0], b = next[1], c = next[2], d = next[3];
+      FQLC_STORE(settled[a], 0);
+      FQLC_STORE(settled[b], 0);
+      FQLC_STORE(settled[c], 0);
+      FQLC_STORE(settled[d], 0);
+    }
+    for (; next != end; next++) FQLC_STORE(settled[*next], 0);
+  }
 }
 
 static void fqlc_unsettle_module(struct fqlc_module *module) {
