@@ -1,6 +1,8 @@
 //! Reads the files of a C program, and spells their paths.
 
 use std::ffi::OsString;
+use std::fs::File;
+use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
 use super::codes::PROGRAM_INPUT;
@@ -21,6 +23,12 @@ pub fn read(path: &Path) -> Fallible<Vec<u8>> {
         let message = format!("cannot read `{}`: {}", path.display(), reason_of(&error));
         Diagnostic::new(&PROGRAM_INPUT, message).with_help("check the path and its permissions").into()
     })
+}
+
+/// Whether a regular file starts with `prefix`. It reads no more than that.
+pub fn starts_with(path: &Path, prefix: &[u8]) -> bool {
+    let mut start = vec![0; prefix.len()];
+    File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == prefix
 }
 
 /// The bytes of a file that the preprocessor has named.

@@ -27,9 +27,13 @@ pub fn graph_of(options: &ProgramOptions, budget: &Budget) -> Result<Draft, Vec<
     let behind_warnings = |errors: Vec<Diagnostic>| [inputs.warnings.clone(), errors].concat();
     let units = parse_all(&inputs.units, budget).map_err(behind_warnings)?;
     let linked = link::link(&units).map_err(|error| behind_warnings(vec![*error]))?;
-    let (mut graph, _) = build::build(&units, linked, build::Hooks::Unwanted);
-    list_files(&units, &mut graph);
+    let files = FilesRead::by(&units);
+    let ((mut graph, _), stray_bytes) =
+        rayon::join(|| build::build(&units, linked, build::Hooks::Unwanted), || files.stray_bytes());
+    (graph.input_files, graph.system_headers) = (files.all, files.system_headers);
     units.iter().for_each(|unit| list_names(unit, &mut graph));
+    // Freeing the trees of a large program takes a noticeable time, and nothing has to wait for it.
+    rayon::spawn(move || drop(units));
     graph.list_accessed_variables();
     graph.tag_block_entries();
     let mains = graph.functions.iter().filter(|function| function.name == "main").count();
@@ -37,7 +41,7 @@ pub fn graph_of(options: &ProgramOptions, budget: &Budget) -> Result<Draft, Vec<
         graph.set_entry("main");
     }
     foreign::admit_calls(&mut graph, inputs.foreign_code);
-    let warnings = [stray_bytes(&graph), signs_of_several_programs(&inputs, mains)];
+    let warnings = [stray_bytes, signs_of_several_programs(&inputs, mains)];
     graph.warnings.extend(inputs.warnings.into_iter().chain(warnings.into_iter().flatten()));
     // Like system headers, these are read but are no part of the program's own code.
     graph.system_headers.extend(inputs.response_files.iter().cloned());
@@ -45,23 +49,35 @@ pub fn graph_of(options: &ProgramOptions, budget: &Budget) -> Result<Draft, Vec<
     Ok(graph)
 }
 
-/// Notes the files that were read. A header is the system's only if it is so for every unit.
-fn list_files(units: &[Unit], graph: &mut Draft) {
-    let files =
-        units.iter().flat_map(|unit| unit.headers.iter().map(|(path, _)| path).chain([&unit.options.path]));
-    graph.input_files = files.collect::<BTreeSet<_>>().into_iter().cloned().collect();
-    let headers = |of_system: bool| -> BTreeSet<&PathBuf> {
-        let all = units.iter().flat_map(|unit| &unit.headers);
-        all.filter(|(_, is_system)| *is_system == of_system).map(|(path, _)| path).collect()
-    };
-    graph.system_headers = headers(true).difference(&headers(false)).map(|&path| path.clone()).collect();
+/// The files that the preprocessor has read for some units.
+struct FilesRead {
+    /// Sorted, and each once.
+    all: Vec<PathBuf>,
+    /// A header is the system's only if it is so for every unit.
+    system_headers: BTreeSet<PathBuf>,
 }
 
-/// A warning for each of the user's files that was meant as UTF-8 and is not.
-fn stray_bytes(graph: &Draft) -> Vec<Diagnostic> {
-    let own = graph.input_files.iter().filter(|path| !graph.system_headers.contains(*path));
-    own.filter_map(|path| text::stray_byte_warning(&path.to_string_lossy(), &files::read_source(path)?))
-        .collect()
+impl FilesRead {
+    fn by(units: &[Unit]) -> Self {
+        let all = units
+            .iter()
+            .flat_map(|unit| unit.headers.iter().map(|(path, _)| path).chain([&unit.options.path]));
+        let headers = |of_system: bool| -> BTreeSet<&PathBuf> {
+            let all = units.iter().flat_map(|unit| &unit.headers);
+            all.filter(|(_, is_system)| *is_system == of_system).map(|(path, _)| path).collect()
+        };
+        Self {
+            all: all.collect::<BTreeSet<_>>().into_iter().cloned().collect(),
+            system_headers: headers(true).difference(&headers(false)).map(|&path| path.clone()).collect(),
+        }
+    }
+
+    /// A warning for each of the user's files that was meant as UTF-8 and is not.
+    fn stray_bytes(&self) -> Vec<Diagnostic> {
+        let own = self.all.iter().filter(|path| !self.system_headers.contains(*path));
+        own.filter_map(|path| text::stray_byte_warning(&path.to_string_lossy(), &files::read_source(path)?))
+            .collect()
+    }
 }
 
 fn signs_of_several_programs(inputs: &Inputs, mains: usize) -> Vec<Diagnostic> {

@@ -163,6 +163,7 @@ impl Listing {
     }
 
     /// One of [`Self::runs`], without a table for a state that has a single move.
+    #[inline(always)]
     fn run_at(&self, state: StateId, position: usize) -> Option<SymbolRun> {
         match &self.words[state].moves[..] {
             [] => None,
@@ -221,6 +222,7 @@ impl Cursor {
     }
 
     /// Appends the first symbol of the run at `position`, if the state has that many.
+    #[inline(always)]
     fn enter(&mut self, position: usize) -> bool {
         let Some(run) = self.listing.run_at(self.state(), position) else { return false };
         self.word.push(run.start);
