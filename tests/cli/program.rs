@@ -241,8 +241,10 @@ fn a_bad_graph_file_is_an_error_with_its_place() {
 
 #[test]
 fn a_database_of_several_programs_follows_the_largest_target_and_warns() {
+    // Any other compiler than the one that fqlc runs would get a warning of its own.
+    let compiler = std::env::var("CC").unwrap_or("cc".into());
     let entry = |file: &str, target: &str, flags: &str| {
-        let command = format!("cc {flags} -o CMakeFiles/{target}.dir/{file}.o -c {file}");
+        let command = format!("{compiler} {flags} -o CMakeFiles/{target}.dir/{file}.o -c {file}");
         serde_json::json!({ "directory": ".", "file": file, "command": command })
     };
     let folder = Folder::with(&[
