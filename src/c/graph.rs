@@ -28,12 +28,15 @@ pub fn graph_of(options: &ProgramOptions, budget: &Budget) -> Result<Draft, Vec<
     let units = parse_all(&inputs.units, budget).map_err(behind_warnings)?;
     let linked = link::link(&units).map_err(|error| behind_warnings(vec![*error]))?;
     let files = FilesRead::by(&units);
-    let ((mut graph, _), stray_bytes) =
-        rayon::join(|| build::build(&units, linked, build::Hooks::Unwanted), || files.stray_bytes());
+    let mut stray_bytes = Vec::new();
+    let (mut graph, _) = rayon::in_place_scope(|scope| {
+        scope.spawn(|_| stray_bytes = files.stray_bytes());
+        build::build(&units, linked, build::Hooks::Unwanted)
+    });
     (graph.input_files, graph.system_headers) = (files.all, files.system_headers);
     units.iter().for_each(|unit| list_names(unit, &mut graph));
-    // Freeing the trees of a large program takes a noticeable time, and nothing has to wait for it.
-    rayon::spawn(move || drop(units));
+    // The indexes that come next can then use the memory of the trees.
+    drop(units);
     graph.list_accessed_variables();
     graph.tag_block_entries();
     let mains = graph.functions.iter().filter(|function| function.name == "main").count();

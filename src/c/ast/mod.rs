@@ -48,6 +48,14 @@ pub struct Ast {
 }
 
 impl Ast {
+    /// An empty tree whose large lists will hardly have to grow for so many tokens. Growing copies a list
+    /// into fresh memory, while room that stays unused is never touched.
+    pub fn with_room_for(tokens: usize) -> Self {
+        // Dense code has an expression for every two tokens, and a statement for every eight.
+        let (expressions, statements) = (Vec::with_capacity(tokens * 2 / 3), Vec::with_capacity(tokens / 6));
+        Self { expressions, statements, ..Self::default() }
+    }
+
     pub fn expr(&self, id: ExprId) -> &Expr {
         &self.expressions[id.0 as usize]
     }

@@ -58,6 +58,10 @@ pub enum Hooks {
 /// The graph, and the hooks of each unit if they are wanted.
 pub fn build(units: &[Unit], linked: Linked, wanted: Hooks) -> (Draft, Vec<Vec<FunctionHooks>>) {
     let (mut graph, mut nodes) = without_edges(&linked);
+    // As a rule there are fewer edges and fewer mentions than expressions. See `Ast::with_room_for`.
+    let expressions = units.iter().map(|unit| unit.ast.expressions.len()).sum();
+    graph.edges.reserve(expressions);
+    graph.mentions.reserve(expressions);
     let mut hooks: Vec<Vec<FunctionHooks>> = units.iter().map(|_| Vec::new()).collect();
     let mut copies = Vec::new();
     let mut positions = Positions::default();

@@ -54,7 +54,7 @@ pub fn parse(tokens: &Tokens, budget: &Budget) -> Parsed<Ast> {
         tokens,
         budget,
         at: TokenId::FIRST,
-        ast: Ast { function_facts, ..Ast::default() },
+        ast: Ast { function_facts, ..Ast::with_room_for(tokens.list.len()) },
         scopes: Scopes::new(tokens.names.len()),
 
         body: None,
