@@ -46,14 +46,18 @@ impl Prober<'_, '_, '_> {
         holding: Holding,
         code: &dyn Fn(&Held) -> Code,
     ) -> Fallible<()> {
-        let needs_promotion =
-            self.traits.has(extent, Trait::BitField) && !self.traits.has(extent, Trait::BlockValue);
+        let is_bit_field = self.traits.has(extent, Trait::BitField);
+        let needs_promotion = is_bit_field && !self.traits.has(extent, Trait::BlockValue);
         let operator = match holding {
             Holding::Address => "&",
             Holding::Value if !needs_promotion => "",
             Holding::Value | Holding::PromotedValue => "+",
         };
         self.edits.around(extent, format!("{operator}("), ")");
+        // GCC and Clang give `({ s.bits; })` different types, so no name would suit both. It is GNU C anyway.
+        if is_bit_field && !needs_promotion {
+            return self.hold_in_gnu_c(extent, operator, code);
+        }
         match self.held_types.as_deref_mut().map(HeldTypes::next_value) {
             Some((_, Knowledge::Confirmed(Candidate { name, storage: Storage::Variable }))) => {
                 self.hold_in_variable(extent, &name, code);
