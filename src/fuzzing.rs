@@ -7,7 +7,7 @@ use crate::base::diagnostic::{Diagnostic, Source, render};
 use crate::base::limits::{Budget, Limits};
 use crate::c::ProgramOptions;
 use crate::c::rewrite::{ProbePlan, rewrite};
-use crate::coverage::{Coverage, Form};
+use crate::coverage::{Choice, Coverage, Excluder, Form, Rows, TextForm};
 use crate::program::Program;
 use crate::prune::Pruner;
 use crate::session::settings::Settings;
@@ -151,10 +151,14 @@ pub fn record(bytes: &[u8]) {
         LazyLock::new(|| Arc::new(load_program(&options(fixture("coverage/program.c")), &budget()).unwrap()));
     let compilation =
         compiled(include_str!("../tests/fixtures/v1/coverage/spec.fql"), &PROGRAM, Purpose::AllGoals);
-    match Coverage::new(&compilation, &[saved("one.run", bytes)], None, &budget()) {
+    let excluder = Excluder::new(&compilation, &Choice::default()).unwrap();
+    match Coverage::new(&compilation, &[saved("one.run", bytes)], None, excluder, &budget()) {
         Ok(mut coverage) => {
             coverage.select().unwrap();
-            for form in [Form::Text, Form::Summary, Form::Json, Form::Html] {
+            let texts =
+                [TextForm::Goals, TextForm::Functions, TextForm::Missed, TextForm::Selection].map(Form::Text);
+            let others = [Form::Json, Form::Html, Form::Lcov, Form::Cobertura, Form::Markdown(Rows::Files)];
+            for form in texts.into_iter().chain(others) {
                 form.write(&coverage, &mut std::io::sink()).unwrap();
             }
         }

@@ -2,8 +2,21 @@
 
 use crate::base::diagnostic::{Code, Severity};
 
-pub static CODES: &[&Code] =
-    &[&DAMAGED_RUN, &FOREIGN_RUN, &PARTIAL_COVERAGE, &COVERED_BUT_PRUNED, &UNDER_THRESHOLD];
+pub static CODES: &[&Code] = &[
+    &DAMAGED_RUN,
+    &FOREIGN_RUN,
+    &PARTIAL_COVERAGE,
+    &COVERED_BUT_PRUNED,
+    &UNDER_THRESHOLD,
+    &UNKNOWN_THRESHOLD,
+    &BAD_PATTERN,
+    &UNMATCHED_PATTERN,
+    &BAD_MARKER,
+    &IGNORED_MARKERS,
+    &COVERED_BUT_EXCLUDED,
+    &GIT,
+    &NOTHING_CHANGED,
+];
 
 pub static DAMAGED_RUN: Code = Code {
     name: "damaged-run",
@@ -39,6 +52,66 @@ pub static COVERED_BUT_PRUNED: Code = Code {
 pub static UNDER_THRESHOLD: Code = Code {
     name: "under-threshold",
     severity: Severity::Error,
-    explanation: "A query's coverage is below `--fail-under`. It is the share of covered goals among those \
-        that pruning does not show to be impossible. A query with no such goal has no coverage, and never passes.",
+    explanation: "A query's coverage is below `--fail-under`, or below its threshold in `fqlc.toml`. It is the share \
+        of covered goals among those that are neither excluded nor shown by pruning to be impossible. A query with \
+        no such goal has no coverage, and does not pass unless `--diff` is the cause.",
+};
+
+pub static UNKNOWN_THRESHOLD: Code = Code {
+    name: "unknown-threshold",
+    severity: Severity::Warning,
+    explanation: "A name under `[fail-under]` in `fqlc.toml` is that of no query in this report, so its threshold \
+        judges nothing. A query gets its name from `as 'name'`, and a standard criterion has its own.",
+};
+
+pub static BAD_PATTERN: Code = Code {
+    name: "bad-pattern",
+    severity: Severity::Error,
+    explanation: "A pattern of `--exclude` or `--only` cannot be read. Its wildcards are `*`, `**`, `?`, `[a-z]` \
+        and `{a,b}`, and a backslash makes the next character a plain one.",
+};
+
+pub static UNMATCHED_PATTERN: Code = Code {
+    name: "unmatched-pattern",
+    severity: Severity::Warning,
+    explanation: "A pattern of `--exclude` or `--only` matches no file that has code of the program. It starts \
+        from the current folder, or in `fqlc.toml` from that file's folder. `*` stays within one folder, so \
+        `*.h` in any folder is `**/*.h`.",
+};
+
+pub static BAD_MARKER: Code = Code {
+    name: "bad-marker",
+    severity: Severity::Warning,
+    explanation: "A comment such as `LCOV_EXCL_START` cannot be obeyed, so it excludes nothing. Each `_START` needs \
+        a `_STOP` in the same file, and a marker that starts with `FQLC_` needs a reason after it.",
+};
+
+pub static IGNORED_MARKERS: Code = Code {
+    name: "ignored-markers",
+    severity: Severity::Note,
+    explanation: "Comments such as `LCOV_EXCL_LINE` mark lines that have goals, and those goals still count. \
+        Markers are obeyed only with `--exclude-marked`, or with `exclude-marked = true` in `fqlc.toml`.",
+};
+
+pub static COVERED_BUT_EXCLUDED: Code = Code {
+    name: "covered-but-excluded",
+    severity: Severity::Warning,
+    explanation: "A test covered a goal that a marker excludes, so the marker's reason may no longer hold. \
+        The goal stays excluded. A marker for branches, such as `LCOV_EXCL_BR_LINE`, gets this warning only \
+        when all its possible goals are covered.",
+};
+
+pub static GIT: Code = Code {
+    name: "git",
+    severity: Severity::Error,
+    explanation: "`--diff` cannot find out which lines have changed. It needs `git`, a current folder in the \
+        checkout that holds the sources, and a revision that this checkout has. CI services often clone only the \
+        last commit unless they are told otherwise.",
+};
+
+pub static NOTHING_CHANGED: Code = Code {
+    name: "nothing-changed",
+    severity: Severity::Note,
+    explanation: "`--diff` leaves a query no goal, so its threshold is met. A change to comments or documents \
+        needs no test.",
 };

@@ -1,5 +1,7 @@
 //! What has become of a goal, and how many goals there are of each kind.
 
+use std::ops::AddAssign;
+
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -13,6 +15,8 @@ pub enum Status {
     Impossible,
     /// No recorded run came from a build that watched it.
     Unwatched,
+    /// A flag, a setting or a marker in the source leaves it out.
+    Excluded,
 }
 
 impl Status {
@@ -22,7 +26,13 @@ impl Status {
             Self::Missed => "missed",
             Self::Impossible => "impossible",
             Self::Unwatched => "unwatched",
+            Self::Excluded => "excluded",
         }
+    }
+
+    /// Whether such a goal is among those that a percentage is of.
+    pub fn counts(self) -> bool {
+        !matches!(self, Self::Impossible | Self::Excluded)
     }
 }
 
@@ -35,6 +45,18 @@ pub struct Counts {
     pub missed: u64,
     pub impossible: u64,
     pub unwatched: u64,
+    pub excluded: u64,
+}
+
+impl AddAssign for Counts {
+    fn add_assign(&mut self, other: Self) {
+        self.total += other.total;
+        self.covered += other.covered;
+        self.missed += other.missed;
+        self.impossible += other.impossible;
+        self.unwatched += other.unwatched;
+        self.excluded += other.excluded;
+    }
 }
 
 impl Counts {
@@ -44,21 +66,34 @@ impl Counts {
             Status::Missed => self.missed,
             Status::Impossible => self.impossible,
             Status::Unwatched => self.unwatched,
+            Status::Excluded => self.excluded,
+        }
+    }
+
+    fn of_mut(&mut self, status: Status) -> &mut u64 {
+        match status {
+            Status::Covered => &mut self.covered,
+            Status::Missed => &mut self.missed,
+            Status::Impossible => &mut self.impossible,
+            Status::Unwatched => &mut self.unwatched,
+            Status::Excluded => &mut self.excluded,
         }
     }
 
     pub fn add(&mut self, status: Status) {
         self.total += 1;
-        *match status {
-            Status::Covered => &mut self.covered,
-            Status::Missed => &mut self.missed,
-            Status::Impossible => &mut self.impossible,
-            Status::Unwatched => &mut self.unwatched,
-        } += 1;
+        *self.of_mut(status) += 1;
     }
 
+    /// Excludes a goal that was counted with this status.
+    pub fn exclude(&mut self, status: Status) {
+        *self.of_mut(status) -= 1;
+        self.excluded += 1;
+    }
+
+    /// The goals that are neither impossible nor excluded.
     pub fn possible(&self) -> u64 {
-        self.total - self.impossible
+        self.total - self.impossible - self.excluded
     }
 
     /// The share of the possible goals that is covered. With none possible there is no such share.

@@ -89,7 +89,7 @@ pub fn summary(QueryCoverage { counts, set_aside, .. }: &QueryCoverage, program:
 
 /// For each status that has such goals, their number and the reasons: `3 impossible (2 …, 1 …)`.
 pub fn set_aside_in_words(set_aside: &[SetAside], program: &Program) -> impl Iterator<Item = String> {
-    [Status::Unwatched, Status::Impossible].into_iter().filter_map(move |status| {
+    [Status::Unwatched, Status::Impossible, Status::Excluded].into_iter().filter_map(move |status| {
         let parts: Vec<_> = set_aside.iter().filter(|part| part.reason.status() == status).collect();
         let reasons = match parts[..] {
             [] => return None,
@@ -113,5 +113,8 @@ fn why(reason: Reason, program: &Program) -> String {
         }
         Reason::ControlFlow => "ruled out by the control flow".into(),
         Reason::NotRecorded => "in no recorded build".into(),
+        Reason::Pattern => "by file".into(),
+        Reason::Unchanged => "on no changed line".into(),
+        Reason::Marker => "marked in the source".into(),
     }
 }

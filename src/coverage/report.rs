@@ -2,18 +2,31 @@
 
 use std::cell::LazyCell;
 use std::path::PathBuf;
+use std::rc::Rc;
 
-use super::codes::UNDER_THRESHOLD;
-use super::counts::shown_percent;
-use super::describe::summary;
-use super::query::QueryCoverage;
-use super::runs::{Runs, Scope};
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::exclusion::{Excluder, Exclusion};
+use super::places::Places;
+use super::query::{QueryCoverage, Shared};
+use super::runs::{GoalName, Runs, Scope};
 use super::set_aside::UnreachableEdges;
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::limits::Budget;
 use crate::record::{Fingerprint, indexes_of};
 use crate::rsrl::Shard;
 use crate::session::{Compilation, describes_a_whole_program};
+
+/// An old project may have hundreds of markers that no longer hold, and the report lists them all.
+const MOST_WARNINGS_ON_EXCLUSIONS: usize = 20;
+
+/// A file of a build that was compiled without probes.
+#[derive(Serialize, JsonSchema)]
+pub struct Unmeasured {
+    pub file: String,
+    pub reason: String,
+}
 
 pub struct Coverage<'a> {
     pub compilation: &'a Compilation,
@@ -21,7 +34,11 @@ pub struct Coverage<'a> {
     pub queries: Vec<QueryCoverage<'a>>,
     /// The runs that `--select` chose, ascending.
     pub selected: Option<Vec<u32>>,
+    /// With the goals of all queries. Some may exclude none.
+    pub exclusions: Vec<Exclusion>,
+    pub unmeasured: Vec<Unmeasured>,
     pub warnings: Vec<Diagnostic>,
+    excluder: Rc<Excluder<'a>>,
 }
 
 impl<'a> Coverage<'a> {
@@ -30,6 +47,7 @@ impl<'a> Coverage<'a> {
         compilation: &'a Compilation,
         paths: &[PathBuf],
         shard: Option<Shard>,
+        excluder: Excluder<'a>,
         budget: &Budget,
     ) -> Result<Self, Vec<Diagnostic>> {
         let (program, source, lowered) = (&compilation.program, &compilation.source, &compilation.lowered);
@@ -46,44 +64,63 @@ impl<'a> Coverage<'a> {
         let mut warnings = Vec::new();
         let runs = Runs::read(paths, &scope, &mut warnings, budget)?;
 
-        let unreachable = UnreachableEdges::of(program);
+        let shared = Shared {
+            compilation,
+            unreachable_edges: UnreachableEdges::of(program),
+            excluder: Rc::new(excluder),
+        };
         let queries = lowered.queries.iter().zip(scope.indexes).enumerate();
         let queries = queries.map(|(number, (query, indexes))| {
             let warn = |warning: Diagnostic| {
                 warnings.push(warning.at(query.span, "in this query").in_source(source))
             };
-            QueryCoverage::new(query, indexes, runs.recorded(number), program, &unreachable, warn, budget)
+            QueryCoverage::new(query, indexes, runs.recorded(number), &shared, warn, budget)
         });
         let queries = queries.collect();
-        Ok(Self { compilation, runs, queries, selected: None, warnings })
-    }
-
-    /// The errors of `--fail-under`: one for each query that has no coverage of at least `threshold` percent.
-    pub fn shortfalls(&self, threshold: f64) -> Vec<Diagnostic> {
-        if self.queries.is_empty() {
-            return vec![Diagnostic::new(&UNDER_THRESHOLD, "`--fail-under` has no query to measure")];
+        let (excluder, unmeasured) = (shared.excluder, Vec::new()); // PENDING
+        let exclusions = excluder.exclusions.clone();
+        let mut coverage =
+            Self { compilation, runs, queries, selected: None, exclusions, unmeasured, warnings, excluder };
+        coverage.sum_up_exclusions();
+        for run in 0..coverage.runs.list.len() {
+            coverage.runs.list[run].covered =
+                coverage.covered_by(run as u32).map_err(|error| vec![*error])?;
         }
-        let errors = self.queries.iter().filter_map(|query| self.shortfall(query, threshold));
-        errors.map(|error| error.in_source(&self.compilation.source)).collect()
+        Ok(coverage)
     }
 
-    fn shortfall(&self, coverage: &QueryCoverage, threshold: f64) -> Option<Diagnostic> {
-        let QueryCoverage { query, counts, .. } = coverage;
-        let Some(percent) = counts.percent() else {
-            let error = Diagnostic::new(&UNDER_THRESHOLD, "`--fail-under` has no possible goal to measure");
-            let help = match counts.total {
-                0 => "correct the query, or remove it; `fqlc check` may say why it has no goal",
-                _ => {
-                    "name all the program's files, and check `--entry`; `fqlc compile --prune` judges each goal"
-                }
-            };
-            return Some(error.at(query.span, summary(coverage, &self.compilation.program)).with_help(help));
-        };
-        (percent < threshold).then(|| {
-            let message =
-                format!("coverage is {}, under the threshold of {threshold}%", shown_percent(percent));
-            Diagnostic::new(&UNDER_THRESHOLD, message)
-                .at(query.span, format!("{} of {} possible goals covered", counts.covered, counts.possible()))
-        })
+    pub fn places(&self) -> &Places<'a> {
+        &self.excluder.places
+    }
+
+    /// Those that exclude a goal.
+    pub fn exclusions_in_effect(&self) -> impl Iterator<Item = &Exclusion> {
+        self.exclusions.iter().filter(|exclusion| exclusion.goals > 0)
+    }
+
+    fn sum_up_exclusions(&mut self) {
+        for query in &self.queries {
+            for (sum, part) in self.exclusions.iter_mut().zip(&query.exclusions) {
+                sum.goals += part.goals;
+                sum.covered += part.covered;
+                sum.uncovered += part.uncovered;
+            }
+        }
+        let contradictions = self.exclusions.iter().filter_map(Exclusion::contradiction);
+        let mut warnings: Vec<_> = self.excluder.warnings.iter().cloned().chain(contradictions).collect();
+        if let Some(more @ 1..) = warnings.len().checked_sub(MOST_WARNINGS_ON_EXCLUSIONS) {
+            warnings.truncate(MOST_WARNINGS_ON_EXCLUSIONS);
+            warnings[MOST_WARNINGS_ON_EXCLUSIONS - 1].notes.push(format!("and {more} more on exclusions"));
+        }
+        self.warnings.extend(warnings);
+    }
+
+    /// The number of goals that count and that this run covers.
+    fn covered_by(&self, run: u32) -> Fallible<u64> {
+        if self.exclusions.iter().all(|exclusion| exclusion.covered == 0) {
+            return Ok(self.runs.list[run as usize].covered);
+        }
+        let counts = |GoalName { query, index }: &GoalName| !self.queries[*query].is_excluded(*index);
+        Ok(self.runs.goals_of(run)?.into_iter().filter(counts).count() as u64)
     }
 }

@@ -15,12 +15,13 @@ impl Coverage<'_> {
     pub fn select(&mut self) -> Fallible<()> {
         // The covered goals of all queries get consecutive numbers.
         let (mut firsts, mut goals) = (Vec::new(), 0);
-        for query in &self.queries {
+        let covered: Vec<Vec<u64>> = self.queries.iter().map(|query| query.covered().collect()).collect();
+        for of_query in &covered {
             firsts.push(goals);
-            goals += query.hits.len();
+            goals += of_query.len();
         }
         let number = |GoalName { query, index }| {
-            let within_query = self.queries[query].hits.binary_search_by_key(&index, |hit| hit.index);
+            let within_query = covered[query].binary_search(&index);
             Some(firsts[query] + within_query.ok()?)
         };
         let sizes = self.runs.list.iter().map(|run| run.covered as usize);

@@ -13,6 +13,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::counts::{Counts, Status};
+use super::exclusion::{Cause, Exclusion};
 use crate::automata::{RangeSet, StateId};
 use crate::base::limits::Budget;
 use crate::program::Program;
@@ -28,15 +29,39 @@ pub enum Reason {
     ControlFlow,
     /// They are unwatched: no record comes from a build that watched them.
     NotRecorded,
+    /// They are excluded by `--exclude` or `--only`.
+    Pattern,
+    /// They are excluded by `--diff`.
+    Unchanged,
+    /// They are excluded by a comment in the source.
+    Marker,
+}
+
+impl From<Cause> for Reason {
+    fn from(cause: Cause) -> Self {
+        match cause {
+            Cause::Pattern => Self::Pattern,
+            Cause::Unchanged => Self::Unchanged,
+            Cause::Marker => Self::Marker,
+        }
+    }
 }
 
 impl Reason {
-    pub const ALL: [Self; 3] = [Self::Unreachable, Self::ControlFlow, Self::NotRecorded];
+    pub const ALL: [Self; 6] = [
+        Self::Unreachable,
+        Self::ControlFlow,
+        Self::NotRecorded,
+        Self::Pattern,
+        Self::Unchanged,
+        Self::Marker,
+    ];
 
     pub fn status(self) -> Status {
         match self {
             Self::Unreachable | Self::ControlFlow => Status::Impossible,
             Self::NotRecorded => Status::Unwatched,
+            Self::Pattern | Self::Unchanged | Self::Marker => Status::Excluded,
         }
     }
 }
@@ -50,11 +75,16 @@ pub struct SetAside {
 
 impl SetAside {
     /// One for each reason that has goals. `unreachable` of the impossible goals name an unreachable edge.
-    pub fn of(counts: &Counts, unreachable: u64) -> Vec<Self> {
+    pub fn of(counts: &Counts, unreachable: u64, exclusions: &[Exclusion]) -> Vec<Self> {
         let goals = |reason| match reason {
             Reason::Unreachable => unreachable,
             Reason::ControlFlow => counts.impossible - unreachable,
             Reason::NotRecorded => counts.unwatched,
+            Reason::Pattern | Reason::Unchanged | Reason::Marker => {
+                let with_reason =
+                    exclusions.iter().filter(|exclusion| Reason::from(exclusion.cause) == reason);
+                with_reason.map(|exclusion| exclusion.goals).sum()
+            }
         };
         let all = Reason::ALL.into_iter().map(|reason| Self { reason, goals: goals(reason) });
         all.filter(|set_aside| set_aside.goals > 0).collect()

@@ -1,18 +1,21 @@
-//! `fqlc.toml`: a project's program, lint levels and limits.
+//! `fqlc.toml`: a project's program, coverage, lint levels and limits.
 //!
 //! The file comes with a checkout, so it is not trusted. It never names a program to run, and its
 //! compiler flags are checked like those of a compilation database.
+
+mod coverage;
+mod values;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use coverage::{ReportSettings, Thresholds, Watch};
 use toml::Spanned;
-use toml::de::{DeTable, DeValue};
+use toml::de::DeTable;
+use values::{SETTINGS, Value, each, integer, number, string, strings, table, unknown, wrong};
 
-use crate::base::diagnostic::{
-    Code, Diagnostic, Fallible, Severity, Source, Span, closest, did_you_mean, excerpt,
-};
+use crate::base::diagnostic::{Code, Diagnostic, Fallible, Source, Span};
 use crate::base::limits::Limits;
 use crate::base::text;
 use crate::lint::{self, Level};
@@ -20,18 +23,25 @@ use crate::syntax::vocabulary::is_word;
 
 pub const FILE_NAME: &str = "fqlc.toml";
 const VERSION: usize = 1;
-const KEYS: [&str; 9] =
-    ["version", "sources", "target", "include", "define", "cflags", "entry", "limits", "lints"];
+const KEYS: [&str; 14] = [
+    "version",
+    "sources",
+    "target",
+    "include",
+    "define",
+    "cflags",
+    "entry",
+    "cc",
+    "exclude",
+    "only",
+    "exclude-marked",
+    "fail-under",
+    "limits",
+    "lints",
+];
 const LIMIT_KEYS: [&str; 6] = ["spec-bytes", "spec-depth", "c-depth", "states", "goals", "seconds"];
 
 pub static CODES: &[&Code] = &[&SETTINGS];
-
-static SETTINGS: Code = Code {
-    name: "settings",
-    severity: Severity::Error,
-    explanation: "`fqlc.toml` cannot be read, or has a key or a value that fqlc does not know. \
-        Its keys are `version`, `sources`, `target`, `include`, `define`, `cflags` and `entry`, and its tables `[limits]` and `[lints]`.",
-};
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
@@ -47,13 +57,14 @@ pub struct Settings {
     /// The words of further compiler flags.
     pub cflags: Vec<String>,
     pub entry: Option<String>,
+    #[allow(dead_code)] // PENDING
+    pub watch: Option<Watch>,
+    pub report: ReportSettings,
     pub limits: Limits,
     pub lints: BTreeMap<String, Level>,
     /// About the file's encoding.
     pub encoding_warning: Option<Diagnostic>,
 }
-
-type Value<'a> = Spanned<DeValue<'a>>;
 
 impl Settings {
     /// The settings of the nearest `fqlc.toml` in `start_dir` or above it, or else the defaults.
@@ -111,8 +122,16 @@ impl Settings {
                 "include" => settings.include = paths(value)?,
                 "define" => settings.define = each(value, definition)?,
                 "cflags" => settings.cflags = compiler_flags(value)?,
-                "target" => settings.targets = targets(value)?,
+                "target" => settings.targets = strings(value, "a target's name in quotes")?,
                 "entry" => settings.entry = Some(string(value, "a function's name in quotes")?.to_owned()),
+                "cc" => settings.watch = coverage::watch(value, folder)?,
+                "exclude" => settings.report.exclude = strings(value, "a pattern in quotes")?,
+                "only" => settings.report.only = strings(value, "a pattern in quotes")?,
+                "exclude-marked" => {
+                    settings.report.exclude_marked =
+                        value.get_ref().as_bool().ok_or_else(|| wrong(value, "`true` or `false`"))?;
+                }
+                "fail-under" => settings.report.thresholds = coverage::thresholds(value)?,
                 "limits" => settings.limits = limits(value)?,
                 "lints" => settings.lints = lints(value)?,
                 _ => return Err(unknown("setting", key, &KEYS).into()),
@@ -120,43 +139,6 @@ impl Settings {
         }
         Ok(settings)
     }
-}
-
-fn wrong(value: &Value, expected: &str) -> Diagnostic {
-    Diagnostic::new(&SETTINGS, format!("expected {expected}"))
-        .at(Span::new(value.span()), "found this")
-        .with_help(format!("replace it with {expected}"))
-}
-
-fn unknown(what: &str, key: &Spanned<impl AsRef<str>>, known: &[&str]) -> Diagnostic {
-    let name = key.get_ref().as_ref();
-    let all = format!("choose from `{}`", known.join("`, `"));
-    Diagnostic::new(&SETTINGS, format!("there is no {what} `{}`", excerpt(name)))
-        .at(Span::new(key.span()), "not known")
-        .with_help(did_you_mean(closest(name, known.iter().copied()), &all))
-}
-
-fn string<'a>(value: &'a Value, expected: &str) -> Fallible<&'a str> {
-    value.get_ref().as_str().filter(|text| !text.is_empty()).ok_or_else(|| wrong(value, expected).into())
-}
-
-fn integer(value: &Value) -> Option<usize> {
-    let number = value.get_ref().as_integer()?;
-    usize::from_str_radix(number.as_str(), number.radix()).ok()
-}
-
-fn table<'a>(value: &'a Value<'a>) -> Fallible<&'a DeTable<'a>> {
-    value.get_ref().as_table().ok_or_else(|| wrong(value, "a table of keys and values").into())
-}
-
-fn each<T>(value: &Value, read: impl Fn(&Value) -> Fallible<T>) -> Fallible<Vec<T>> {
-    value
-        .get_ref()
-        .as_array()
-        .ok_or_else(|| wrong(value, "a list in `[` and `]`"))?
-        .iter()
-        .map(read)
-        .collect()
 }
 
 fn definition(value: &Value) -> Fallible<String> {
@@ -176,12 +158,6 @@ fn compiler_flags(value: &Value) -> Fallible<Vec<String>> {
     Ok(words.ok_or_else(|| wrong(value, EXPECTED))?)
 }
 
-/// One name, or a list of them.
-fn targets(value: &Value) -> Fallible<Vec<String>> {
-    let name = |value: &Value| Ok(string(value, "a target's name in quotes")?.to_owned());
-    if value.get_ref().is_array() { each(value, name) } else { Ok(vec![name(value)?]) }
-}
-
 fn limits(value: &Value) -> Fallible<Limits> {
     let mut limits = Limits::default();
     for (key, value) in table(value)? {
@@ -197,9 +173,7 @@ fn limits(value: &Value) -> Fallible<Limits> {
             "states" => limits.states = count()?,
             "goals" => limits.goals = count()?,
             "seconds" => {
-                let fraction = || value.get_ref().as_float()?.as_str().parse().ok();
-                let seconds = integer(value).map(|whole| whole as f64).or_else(fraction);
-                limits.seconds = seconds
+                limits.seconds = number(value)
                     .filter(|&seconds| seconds > 0.0)
                     .ok_or_else(|| wrong(value, "a number above 0"))?;
             }
@@ -266,7 +240,15 @@ mod tests {
     fn mistakes_have_a_place_and_a_next_step() {
         for (text, place, help) in [
             ("source = []", "source", "did you mean `sources`?"),
-            ("cc = 'evil'", "cc", "choose from"),
+            ("compiler = 'evil'", "compiler", "choose from"),
+            ("cc = 'evil'", "'evil'", "a table"),
+            ("[cc]\ncriterion = 'mcdc'", "criterion", "`criteria`"),
+            ("[cc]\ncriteria = []", "[]", "criteria such as"),
+            ("[cc]\ncriteria = 'mcdc'\nspec = 'a.fql'", "spec", "keep one"),
+            ("exclude = ['']", "''", "a pattern"),
+            ("exclude-marked = 'yes'", "'yes'", "`true` or `false`"),
+            ("fail-under = '80%'", "'80%'", "from 0 to 100"),
+            ("[fail-under]\nmcdc = 101", "101", "from 0 to 100"),
             ("sources = 'a.c'", "'a.c'", "a list"),
             ("define = ['-fplugin=x']", "'-fplugin=x'", "a macro"),
             ("cflags = '-DA=\"'", "'-DA=\"'", "flags such as"),

@@ -5,10 +5,11 @@ use std::io::{self, Write};
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::counts::{Counts, Status};
-use super::report::Coverage;
-use super::set_aside::SetAside;
 use crate::base::json::{VERSION, write_unclosed};
+use crate::coverage::counts::{Counts, Status};
+use crate::coverage::exclusion::Exclusion;
+use crate::coverage::report::{Coverage, Unmeasured};
+use crate::coverage::set_aside::SetAside;
 use crate::lower::Pieces;
 
 #[derive(Serialize, JsonSchema)]
@@ -19,6 +20,10 @@ struct Header<'a> {
     /// With `--select`: positions in `runs`, of a few that cover what all of them cover.
     #[serde(skip_serializing_if = "Option::is_none")]
     selected: Option<&'a [u32]>,
+    /// The flags, settings and markers that exclude a goal.
+    exclusions: Vec<&'a Exclusion>,
+    /// The files of a build that were compiled without probes, so that they have no goals.
+    unmeasured: &'a [Unmeasured],
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -34,13 +39,15 @@ struct RunRecord<'a> {
 struct QueryRecord<'a> {
     /// Its position among the queries, from 0.
     query: usize,
+    /// What `as 'name'` calls it.
+    name: Option<&'a str>,
     /// Its line in the specification, from 1.
     line: usize,
     #[serde(flatten)]
     counts: Counts,
-    /// `covered` out of `total` less `impossible`. It is 0 if no goal is possible.
+    /// `covered` out of `total` less `impossible` and `excluded`. It is 0 if no goal is possible.
     percent: f64,
-    /// The impossible and the unwatched goals, by the reason why.
+    /// The impossible, unwatched and excluded goals, by the reason why.
     set_aside: &'a [SetAside],
 }
 
@@ -48,8 +55,17 @@ struct QueryRecord<'a> {
 struct GoalRecord<'a> {
     /// As in `fqlc compile`.
     index: u64,
+    /// Whether that is its status, so false for an excluded goal.
     covered: bool,
     status: Status,
+    /// This and the next three are of the last edge that it names outside quotes.
+    file: Option<&'a str>,
+    line: Option<u32>,
+    column: Option<u32>,
+    function: Option<&'a str>,
+    /// For an excluded goal, a position in `exclusions`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    exclusion: Option<usize>,
     /// The position in `runs` of the first run that covers it.
     run: Option<u32>,
     /// The number of runs that cover it.
@@ -65,17 +81,27 @@ pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
         label: &run.label,
         covered: run.covered,
     });
-    open(
-        out,
-        &Header { version: VERSION, runs: runs.collect(), selected: coverage.selected.as_deref() },
-        "queries",
-    )?;
+    let header = Header {
+        version: VERSION,
+        runs: runs.collect(),
+        selected: coverage.selected.as_deref(),
+        exclusions: coverage.exclusions_in_effect().collect(),
+        unmeasured: &coverage.unmeasured,
+    };
+    open(out, &header, "queries")?;
+    let in_effect: Vec<usize> =
+        (0..coverage.exclusions.len()).filter(|&position| coverage.exclusions[position].goals > 0).collect();
+    let program = &*coverage.compilation.program;
     let (printer, mut pieces) = (coverage.compilation.printer(), Pieces::default());
     for (number, query) in coverage.queries.iter().enumerate() {
         out.write_all(if number == 0 { b"\n" } else { b",\n" })?;
         let (line, counts) = (coverage.compilation.line_of(query.query.span), query.counts);
         let (percent, set_aside) = (counts.percent().unwrap_or(0.0), &query.set_aside);
-        open(out, &QueryRecord { query: number, line, counts, percent, set_aside }, "goals")?;
+        open(
+            out,
+            &QueryRecord { query: number, name: query.name(), line, counts, percent, set_aside },
+            "goals",
+        )?;
         let mut separator: &[u8] = b"\n";
         query.for_each_goal(|goal| {
             out.write_all(std::mem::replace(&mut separator, b",\n"))?;
@@ -84,8 +110,13 @@ pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
             );
             let record = GoalRecord {
                 index: goal.index,
-                covered: goal.hit.is_some(),
+                covered: goal.status == Status::Covered,
                 status: goal.status,
+                file: goal.edge.and_then(|edge| program.edge_file(edge)),
+                line: goal.edge.map(|edge| program.edge(edge).line).filter(|&line| line > 0),
+                column: goal.edge.map(|edge| program.edge(edge).column).filter(|&column| column > 0),
+                function: goal.edge.and_then(|edge| program.edge_function(edge)),
+                exclusion: goal.exclusion.and_then(|position| in_effect.binary_search(&position).ok()),
                 run: goal.hit.map(|hit| hit.first_run),
                 hits: goal.hit.map_or(0, |hit| hit.runs),
                 fql: fql.strip_prefix(" . ").unwrap_or("EPS"),

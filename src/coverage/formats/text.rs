@@ -2,12 +2,13 @@
 
 use std::io::{self, Write};
 
-use super::counts::Status;
-use super::describe::{Describer, set_aside_in_words, summary};
-use super::query::QueryCoverage;
-use super::report::Coverage;
-use super::set_aside::{Reason, SetAside};
+use super::remarks;
 use crate::base::diagnostic::printable;
+use crate::coverage::counts::Status;
+use crate::coverage::describe::{Describer, set_aside_in_words, summary};
+use crate::coverage::exclusion::Cause;
+use crate::coverage::report::Coverage;
+use crate::coverage::set_aside::{Reason, SetAside};
 use crate::session::write_heading;
 use crate::syntax::counted;
 
@@ -27,7 +28,8 @@ pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
         )?;
         let width = query.listed.ranges().last().map_or(1, |range| (range.end - 1).to_string().len());
         query.for_each_goal(|goal| {
-            if goal.status == Status::Unwatched {
+            let cause = goal.exclusion.map(|position| coverage.exclusions[position].cause);
+            if goal.status == Status::Unwatched || matches!(cause, Some(Cause::Pattern | Cause::Unchanged)) {
                 return Ok(());
             }
             write!(out, "{:10} {:width$}  {}", goal.status.name(), goal.index, describer.text(goal.word))?;
@@ -41,16 +43,15 @@ pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
         })?;
         writeln!(out, "// {}", summary(query, &coverage.compilation.program))?;
     }
-    Ok(())
+    remarks::write(coverage, "// ", out)
 }
 
-/// One line for each query.
+/// One line for each query, and one for each file that is not measured.
 pub fn write_summary(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
-    let (compilation, name) = (coverage.compilation, printable(coverage.compilation.source.name()));
-    let line = |query: &QueryCoverage| compilation.line_of(query.query.span);
-    coverage.queries.iter().try_for_each(|query| {
-        writeln!(out, "{name}:{}: {}", line(query), summary(query, &compilation.program))
-    })
+    for query in &coverage.queries {
+        writeln!(out, "{}: {}", printable(&query.title), summary(query, &coverage.compilation.program))?;
+    }
+    remarks::unmeasured(coverage).try_for_each(|remark| writeln!(out, "{remark}"))
 }
 
 /// The paths of the selected runs, and nothing else.
@@ -72,7 +73,8 @@ pub fn selection_note(coverage: &Coverage) -> String {
     if !set_aside.is_empty() {
         heading += &format!("; goals set aside: {}", set_aside.join(", "));
     }
-    format!("{heading}\n{labels}")
+    let unmeasured: String = remarks::unmeasured(coverage).map(|remark| remark + "\n").collect();
+    format!("{heading}\n{labels}{unmeasured}")
 }
 
 /// The sums over all queries.

@@ -1,0 +1,145 @@
+//! Where goals are.
+//!
+//! A goal's *place* is that of the last edge that it names outside quotes: for `a -> b`, where `b` is.
+//! A node stands for an edge at it, if the goal names no edge. A goal such as `"a . b"` has no place.
+
+use std::path::{Component, Path, PathBuf};
+
+use crate::lower::Printer;
+use crate::program::{EdgeId, Program};
+use crate::rsrl::{Meaning, Symbol};
+
+/// A file that holds edges.
+pub struct SourceFile<'a> {
+    /// As the program has it.
+    pub name: &'a str,
+    /// To show: from the current folder if the file is below that, and otherwise from the root.
+    pub path: String,
+    /// From the root, with no link in it if the file exists.
+    pub real: PathBuf,
+}
+
+pub struct Places<'a> {
+    printer: Printer<'a>,
+    current_folder: PathBuf,
+    files: Vec<SourceFile<'a>>,
+    /// For each `FileId` that an edge has, a position in `files`. Two names may be of one file.
+    positions: Vec<Option<usize>>,
+}
+
+impl<'a> Places<'a> {
+    pub fn new(printer: Printer<'a>) -> Self {
+        let current_folder = real_path(Path::new("."));
+        let mut by_id: Vec<Option<&str>> = Vec::new();
+        for (id, edge) in printer.program.edges() {
+            let Some(file) = edge.file else { continue };
+            by_id.resize(by_id.len().max(file.index() + 1), None);
+            by_id[file.index()] = printer.program.edge_file(id);
+        }
+        let named = by_id.iter().enumerate();
+        let mut named: Vec<_> =
+            named.filter_map(|(id, &name)| Some((id, SourceFile::new(name?, &current_folder)))).collect();
+        named.sort_by(|(_, a), (_, b)| a.path.cmp(&b.path));
+        let (mut files, mut positions) = (Vec::<SourceFile>::new(), vec![None; by_id.len()]);
+        for (id, file) in named {
+            if files.last().is_none_or(|last| last.path != file.path) {
+                files.push(file);
+            }
+            positions[id] = Some(files.len() - 1);
+        }
+        Self { printer, current_folder, files, positions }
+    }
+
+    pub fn program(&self) -> &'a Program {
+        self.printer.program
+    }
+
+    pub fn current_folder(&self) -> &Path {
+        &self.current_folder
+    }
+
+    /// In the order of their paths.
+    pub fn files(&self) -> &[SourceFile<'a>] {
+        &self.files
+    }
+
+    /// A position in [`Self::files`].
+    pub fn file_of(&self, edge: EdgeId) -> Option<usize> {
+        self.positions[self.program().edge(edge).file?.index()]
+    }
+
+    /// The file and the line of an edge that has both.
+    pub fn line_of(&self, edge: EdgeId) -> Option<SourceLine> {
+        let line = Some(self.program().edge(edge).line).filter(|&line| line > 0)?;
+        Some(SourceLine { file: self.file_of(edge)?, line })
+    }
+
+    /// The edge that a symbol is, or one at the node that it is.
+    pub fn edge_of(&self, symbol: Symbol) -> Option<EdgeId> {
+        let phi = self.printer.phi;
+        if let Some(edge) = phi.edges_in(&[symbol]).next() {
+            return Some(EdgeId(edge));
+        }
+        match phi.meaning(symbol) {
+            Meaning::Node(node) => self.printer.edge_at(node).map(|(edge, _)| EdgeId(edge)),
+            _ => None,
+        }
+    }
+
+    /// The edges that a goal names outside quotes, in its order. Nodes count only if it names no edge.
+    pub fn edges_named(&self, word: &[Symbol]) -> impl Iterator<Item = EdgeId> {
+        let mut edges = self.printer.phi.edges_in(word).map(EdgeId).peekable();
+        let for_nodes = if edges.peek().is_none() { word } else { &[] };
+        edges.chain(for_nodes.iter().filter_map(|&symbol| self.edge_of(symbol)))
+    }
+
+    /// The edge that gives a goal its place.
+    pub fn of_goal(&self, word: &[Symbol]) -> Option<EdgeId> {
+        self.edges_named(word).last()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct SourceLine {
+    /// A position in [`Places::files`].
+    pub file: usize,
+    pub line: u32,
+}
+
+impl<'a> SourceFile<'a> {
+    pub fn new(name: &'a str, current_folder: &Path) -> Self {
+        let (real, as_written) = (real_path(Path::new(name)), without_dots(&current_folder.join(name)));
+        // A link may lead out of the current folder, and then its own name is the one that users know.
+        let through_link =
+            || as_written.strip_prefix(current_folder).ok().filter(|path| real_path(path) == real);
+        let path = real.strip_prefix(current_folder).ok().or_else(through_link).unwrap_or(&real);
+        Self { name, path: path.to_string_lossy().into(), real }
+    }
+
+    /// Its text, if the preprocessor read it. A `#line` can name any file on the machine.
+    pub fn text(&self, program: &Program) -> Option<String> {
+        let mut inputs = program.input_files().iter();
+        inputs.find(|input| {
+            input.file_name() == Path::new(self.name).file_name() && real_path(input) == self.real
+        })?;
+        Some(crate::base::text::decode(&std::fs::read(&self.real).ok()?))
+    }
+}
+
+/// `path` from the root. If it exists, links are followed.
+pub fn real_path(path: &Path) -> PathBuf {
+    let path = Path::new(".").join(path);
+    path.canonicalize().unwrap_or_else(|_| without_dots(&std::path::absolute(&path).unwrap_or(path)))
+}
+
+/// An absolute path with each `..` worked out from the text alone.
+pub fn without_dots(path: &Path) -> PathBuf {
+    let mut plain = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::ParentDir => _ = plain.pop(),
+            _ => plain.push(component),
+        }
+    }
+    plain
+}
