@@ -53,21 +53,21 @@ pub fn graph_of(options: &ProgramOptions, budget: &Budget) -> Result<Draft, Vec<
 }
 
 /// The files that the preprocessor has read for some units.
-struct FilesRead {
+pub struct FilesRead {
     /// Sorted, and each once.
-    all: Vec<PathBuf>,
+    pub all: Vec<PathBuf>,
     /// A header is the system's only if it is so for every unit.
-    system_headers: BTreeSet<PathBuf>,
+    pub system_headers: BTreeSet<PathBuf>,
 }
 
 impl FilesRead {
-    fn by(units: &[Unit]) -> Self {
+    pub fn by(units: &[Unit]) -> Self {
         let all = units
             .iter()
-            .flat_map(|unit| unit.headers.iter().map(|(path, _)| path).chain([&unit.options.path]));
+            .flat_map(|unit| unit.headers.iter().map(|header| &header.path).chain([&unit.options.path]));
         let headers = |of_system: bool| -> BTreeSet<&PathBuf> {
             let all = units.iter().flat_map(|unit| &unit.headers);
-            all.filter(|(_, is_system)| *is_system == of_system).map(|(path, _)| path).collect()
+            all.filter(|header| header.is_system == of_system).map(|header| &header.path).collect()
         };
         Self {
             all: all.collect::<BTreeSet<_>>().into_iter().cloned().collect(),
@@ -107,7 +107,7 @@ fn signs_of_several_programs(inputs: &Inputs, mains: usize) -> Vec<Diagnostic> {
 }
 
 /// Adds the names that a predicate can use.
-fn list_names(unit: &Unit, graph: &mut Draft) {
+pub fn list_names(unit: &Unit, graph: &mut Draft) {
     let mut listed = FxHashSet::default();
     for declaration in &unit.ast.declarations {
         let is_system = unit.tokens.get(declaration.scope.first).in_system_header;

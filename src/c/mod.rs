@@ -12,6 +12,8 @@ mod command_line;
 mod compiler;
 mod constant;
 mod database;
+#[allow(dead_code)] // PENDING
+mod extent;
 mod file_names;
 mod files;
 mod flags;
@@ -22,6 +24,8 @@ mod inputs;
 mod known;
 mod link;
 mod mirror;
+#[allow(dead_code)] // PENDING
+mod open;
 mod options;
 mod origin;
 mod parser;
@@ -35,9 +39,13 @@ mod types;
 mod unit;
 
 pub use codes::CODES;
+#[allow(unused_imports)] // PENDING
+pub use extent::extent_of;
 pub use files::read as read_file;
 pub use graph::graph_of;
 pub use inputs::{ending_of, is_database};
+#[allow(unused_imports)] // PENDING
+pub use open::OpenUnit;
 pub use options::{ProgramOptions, ProjectFlags};
 use unit::{Unit, parse_all};
 

@@ -1,6 +1,6 @@
 //! As much of C's types as the graph depends on.
 //!
-//! Three questions need them. Does `*(x + 1) = 0` write `x`, an array, or read `x`, a pointer? Does
+//! Four questions need them. Which members overlap `u.a`? Does `*(x + 1) = 0` write `x`, an array, or read `x`, a pointer? Does
 //! `sizeof e` or `typeof(e)` evaluate `e`? What is the value of `(unsigned char)256`? Qualifiers,
 //! parameter lists and constant lengths answer none of them and are left out, and nothing is checked.
 //!
@@ -59,6 +59,31 @@ pub enum Length {
 pub struct Member {
     pub ty: TypeId,
     pub is_bit_field: bool,
+    /// `None` for one that cannot be found, and for a part of a complex number.
+    pub field: Option<FieldId>,
+}
+
+/// A position in [`Types::fields`].
+#[derive(Clone, Copy, Debug)]
+pub struct FieldId(u32);
+
+/// One step on the way from a record to a member. There are several if it lies in an anonymous one.
+#[derive(Clone, Copy, Debug)]
+pub struct Field {
+    pub record: TypeId,
+    /// Among the record's own members.
+    pub position: u32,
+    /// `None` for an anonymous member.
+    pub name: Option<WordId>,
+    /// The next step, within an anonymous member.
+    pub inner: Option<FieldId>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Layout {
+    pub is_union: bool,
+    /// An anonymous member counts as one.
+    pub member_count: u32,
 }
 
 pub type Members = FxHashMap<WordId, Member>;
@@ -78,11 +103,14 @@ pub struct Types {
     entries: Vec<Entry>,
     /// Of each record whose definition was read.
     members: FxHashMap<TypeId, Members>,
+    layouts: FxHashMap<TypeId, Layout>,
+    fields: Vec<Field>,
 }
 
 impl Default for Types {
     fn default() -> Self {
-        let mut types = Self { entries: Vec::new(), members: FxHashMap::default() };
+        let (entries, members, layouts, fields) = Default::default();
+        let mut types = Self { entries, members, layouts, fields };
         // In the order of the constants of `TypeId`.
         for kind in [Type::Unknown, Type::Number, Type::Void] {
             types.add(kind);
@@ -121,11 +149,25 @@ impl Types {
     }
 
     /// Gives a record its members. For GCC, one variably modified member makes its size variable.
-    pub fn define(&mut self, record: TypeId, members: Members) {
+    pub fn define(&mut self, record: TypeId, members: Members, layout: Layout) {
         if members.values().any(|member| self.is_variably_modified(member.ty)) {
             self.make_variable(record);
         }
         self.members.insert(record, members);
+        self.layouts.insert(record, layout);
+    }
+
+    pub fn add_field(&mut self, field: Field) -> FieldId {
+        self.fields.push(field);
+        FieldId(self.fields.len() as u32 - 1)
+    }
+
+    pub fn field(&self, id: FieldId) -> Field {
+        self.fields[id.0 as usize]
+    }
+
+    pub fn layout(&self, record: TypeId) -> Layout {
+        self.layouts.get(&record).copied().unwrap_or_default()
     }
 
     fn make_variable(&mut self, ty: TypeId) {

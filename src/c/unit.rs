@@ -18,11 +18,16 @@ use crate::base::c_tokens::Kind;
 use crate::base::diagnostic::{Diagnostic, Fallible, excerpt};
 use crate::base::limits::Budget;
 
+pub struct Header {
+    pub path: PathBuf,
+    pub is_system: bool,
+}
+
 pub struct Unit {
     pub options: UnitOptions,
     pub names: FileNames,
-    /// The files that it includes, and whether each is a system header.
-    pub headers: Vec<(PathBuf, bool)>,
+    /// The files that it includes.
+    pub headers: Vec<Header>,
     pub tokens: Tokens,
     pub origins: Origins,
     pub ast: Ast,
@@ -56,9 +61,9 @@ pub fn parse_all(options: &[UnitOptions], budget: &Budget) -> Result<Vec<Unit>, 
 }
 
 impl Unit {
-    fn parse(options: &UnitOptions, budget: &Budget) -> Fallible<Self> {
+    pub fn parse(options: &UnitOptions, budget: &Budget) -> Fallible<Self> {
         let preprocessed = preprocess::preprocess(options, budget)?;
-        let headers = preprocessed.headers().collect();
+        let headers = preprocessed.headers().map(|(path, is_system)| Header { path, is_system }).collect();
         let Preprocessed { tokens, names, main } = preprocessed;
         let (ast, origins) =
             rayon::join(|| parser::parse(&tokens, budget), || Origins::new(&tokens, &names, main));

@@ -10,19 +10,26 @@
 //!
 //! [`Draft::finish`] then makes it a [`Program`](super::Program).
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::PathBuf;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
+use serde::{Deserialize, Serialize};
 
+use super::formulas::FormulaList;
+use super::linkage::Linkage;
 use super::text::{Text, Texts};
+use super::variables::{Home, Memory};
 use super::visibility::Visibility;
-use super::{Concurrency, Edge, EdgeId, EdgeKind, FileId, Function, NodeId, Tags, Unordered};
+use super::{
+    Build, Concurrency, Edge, EdgeId, EdgeKind, FileId, Function, FunctionId, LocalFlow, NodeId, Tags,
+    Unordered,
+};
 
 /// What a name is to an edge.
-#[derive(Clone, Copy, Debug, Hash, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Hash, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Role {
     /// A variable that it writes.
     Def,
@@ -36,6 +43,8 @@ pub enum Role {
     Letter,
     /// The name for `@EDGE`, where a graph file chooses it.
     Reference,
+    /// The tokens of a condition whose text is a macro call that writes more than those.
+    Expansion,
     /// A tag of a graph file that means nothing to fqlc.
     Tag,
 }
@@ -45,20 +54,23 @@ impl Role {
 }
 
 /// One name on one edge.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Mention {
     pub edge: EdgeId,
     pub role: Role,
     pub name: Text,
 }
 
-#[derive(Debug, Default)]
+/// The fields that serde skips are no part of a [packed](super::Program::pack) graph.
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Draft {
     pub edges: Vec<Edge>,
     pub node_count: u32,
     /// Empty where nodes go by their numbers.
+    #[serde(skip)]
     pub node_names: Vec<String>,
     /// Where runs start. A library has no such node.
+    #[serde(skip)]
     pub start: Option<NodeId>,
     pub functions: Vec<Function>,
 
@@ -68,19 +80,36 @@ pub struct Draft {
     pub mentions: Vec<Mention>,
     pub unordered: Vec<Unordered>,
     pub concurrency: Concurrency,
+    /// This and the next two are `None` if the front end does not know them, as for an old graph file.
+    pub memory: Option<Memory>,
+    pub formulas: Option<FormulaList>,
+    /// The edges that assertions expand to.
+    pub assertions: Option<Vec<Range<u32>>>,
+    /// Empty, except in an open graph.
+    pub linkage: Linkage,
+    /// The flows of each function that a build has in several configurations.
+    #[serde(skip)]
+    pub configurations: BTreeMap<FunctionId, Vec<LocalFlow>>,
+    #[serde(skip)]
+    pub build: Option<Build>,
     /// The names of the user's variables.
     pub variables: BTreeSet<String>,
+    #[serde(skip)]
     pub visibility: Visibility,
     /// The user's other names: functions, types, enumerators and macros.
     pub identifiers: BTreeSet<String>,
     /// The names that libraries declare, which are too many for a graph file.
     pub library_names: BTreeSet<String>,
     /// Every file that was read.
+    #[serde(skip)]
     pub input_files: Vec<PathBuf>,
     /// The input files that belong to the system and not to the user.
+    #[serde(skip)]
     pub system_headers: BTreeSet<PathBuf>,
     /// Doubts about the inputs that did not stop them from being read.
+    #[serde(skip)]
     pub warnings: Vec<crate::base::diagnostic::Diagnostic>,
+    #[serde(skip)]
     files: IndexSet<String, FxBuildHasher>,
     texts: Texts,
 }
@@ -94,9 +123,30 @@ impl Draft {
         self.texts.get(text)
     }
 
+    pub(super) fn has_text(&self, text: Text) -> bool {
+        self.texts.has(text)
+    }
+
     /// The id of the file that places call `name`.
     pub fn file(&mut self, name: &str) -> FileId {
         FileId(self.files.get_index_of(name).unwrap_or_else(|| self.files.insert_full(name.into()).0) as u32)
+    }
+
+    /// Gives each file a new name. Those that get the same name become one.
+    #[allow(dead_code)] // PENDING
+    pub fn rename_files(&mut self, mut rename: impl FnMut(&str) -> String) {
+        let old_names = std::mem::take(&mut self.files);
+        let new_ids: Vec<_> = old_names.iter().map(|name| self.file(&rename(name))).collect();
+        let objects = self.memory.iter_mut().flat_map(|memory| &mut memory.objects);
+        let of_variables = objects.filter_map(|object| match &mut object.home {
+            Home::Declared(declared) => Some(&mut declared.file),
+            Home::MemberOf(_) => None,
+        });
+        let files = (self.edges.iter_mut().map(|edge| &mut edge.file))
+            .chain(self.functions.iter_mut().map(|function| &mut function.file))
+            .chain(self.formulas.iter_mut().flat_map(FormulaList::files_mut))
+            .chain(of_variables);
+        files.flatten().for_each(|file| *file = new_ids[file.index()]);
     }
 
     pub(super) fn file_name(&self, file: FileId) -> &str {
@@ -114,6 +164,19 @@ impl Draft {
 
     pub fn note(&mut self, edge: EdgeId, role: Role, name: Text) {
         self.mentions.push(Mention { edge, role, name });
+    }
+
+    /// Gives each function the edges that say that they are its own.
+    pub(super) fn list_edges_of_functions(&mut self) {
+        let mut members = vec![Vec::new(); self.functions.len()];
+        for (edge, id) in self.edges.iter().zip(0..) {
+            if let Some(function) = edge.function {
+                members[function.index()].push(id);
+            }
+        }
+        for (function, members) in self.functions.iter_mut().zip(members) {
+            function.edges = members.into_iter().collect();
+        }
     }
 
     /// Adds to `variables` whatever an edge reads or writes, even if a library declares it.

@@ -7,6 +7,8 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 
 use super::draft::{Draft, Role};
+use super::formulas::{Formulas, Labels};
+use super::variables::Variables;
 use super::{Edge, EdgeId, FileId, FunctionId, NodeId};
 use crate::automata::RangeSet;
 use crate::base::table::Table;
@@ -20,9 +22,24 @@ pub struct Index {
     lines: OnceLock<FxHashMap<u32, RangeSet>>,
     files: OnceLock<FxHashMap<FileId, RangeSet>>,
     innermost_blocks: OnceLock<Vec<Option<u32>>>,
+    variables: OnceLock<Variables>,
+    formulas: OnceLock<Formulas>,
+    labels: OnceLock<Labels>,
 }
 
 impl Index {
+    pub(super) fn variables(&self, graph: &Draft) -> Option<&Variables> {
+        graph.memory.as_ref().map(|memory| self.variables.get_or_init(|| Variables::new(graph, memory)))
+    }
+
+    pub(super) fn formulas(&self, graph: &Draft) -> Option<&Formulas> {
+        graph.formulas.as_ref().map(|listed| self.formulas.get_or_init(|| Formulas::new(graph, listed)))
+    }
+
+    pub(super) fn labels(&self, graph: &Draft) -> &Labels {
+        self.labels.get_or_init(|| Labels::new(graph))
+    }
+
     pub fn leaving(&self, graph: &Draft) -> &Table<EdgeId> {
         self.leaving.get_or_init(|| edges_by_node(graph, |edge| edge.from))
     }

@@ -19,31 +19,48 @@
 //! - [`Function`] and [`Concurrency`] say which functions start without a call;
 //! - [`Unordered`] operands may run in any order.
 
+#[allow(dead_code)] // PENDING
+mod build;
 pub mod codes;
 mod derived;
 pub mod draft;
 mod filters;
+mod flows;
+#[allow(dead_code)] // PENDING
+pub mod formulas;
 pub mod graph_file;
 mod index;
+pub mod linkage;
 mod model;
+#[allow(dead_code)] // PENDING
+mod packed;
 mod paths;
+pub mod qualifiers;
 mod tags;
 mod text;
+#[allow(dead_code)] // PENDING
+pub mod variables;
 mod visibility;
 
 use std::path::PathBuf;
 
+#[allow(unused_imports)] // PENDING
+pub use build::{Build, BuildSpecification, BuildUnit, Unmeasured};
 pub use codes::CODES;
 pub use filters::SelectError;
+pub use flows::{LocalFlow, LocalStep};
+pub use formulas::{Condition, Formula, Term, Unmasked};
 #[cfg(test)]
 pub use graph_file::EdgeRecord;
 pub use graph_file::Key;
 pub use model::{
-    Concurrency, Edge, EdgeId, EdgeKind, FileId, Function, FunctionId, NodeId, Operand, Place, Unordered,
+    Concurrency, Edge, EdgeId, EdgeKind, FileId, Function, FunctionId, NodeId, ObjectId, Operand, Place,
+    Unordered, VariableId,
 };
 pub use paths::PathStep;
 pub use tags::Tags;
 pub use text::Text;
+pub use variables::{Storage, Variable};
 
 use crate::automata::RangeSet;
 use derived::Derived;
@@ -236,7 +253,12 @@ impl Program {
 
     /// The files that hold edges.
     pub fn file_names(&self) -> impl Iterator<Item = &str> {
-        self.graph.file_names()
+        let holders = self.index.files(&self.graph);
+        self.graph
+            .file_names()
+            .zip((0..).map(FileId))
+            .filter(|(_, id)| holders.contains_key(id))
+            .map(|(name, _)| name)
     }
 
     /// Doubts about the inputs that did not stop them from being read.
@@ -280,5 +302,58 @@ impl Program {
 
     fn names(&self, role: Role) -> impl Iterator<Item = &str> {
         self.index.named(&self.graph, role).keys().map(String::as_str)
+    }
+}
+
+/// What criteria over a whole program need. A graph file may lack it.
+#[allow(dead_code)] // PENDING
+impl Program {
+    /// The variables that some edge writes or reads, by [`VariableId`].
+    pub fn variables(&self) -> Option<&[Variable]> {
+        Some(&self.index.variables(&self.graph)?.list)
+    }
+
+    pub fn variable(&self, id: VariableId) -> &Variable {
+        &self.variables().unwrap_or_default()[id.index()]
+    }
+
+    /// The variables that `edge` may write or reads, ascending.
+    pub fn variables_at(&self, edge: EdgeId) -> impl Iterator<Item = VariableId> + Clone {
+        self.index.variables(&self.graph).map_or(&[][..], |all| all.by_edge.of(edge.0)).iter().copied()
+    }
+
+    /// In the order of their first conditions.
+    pub fn formulas(&self) -> Option<&[Formula]> {
+        Some(&self.index.formulas(&self.graph)?.list)
+    }
+
+    /// The formula with the condition that `edge` is an outcome of. A `case` has none.
+    pub fn formula_of(&self, edge: EdgeId) -> Option<&Formula> {
+        self.index.formulas(&self.graph)?.of(edge)
+    }
+
+    /// What must follow an outcome of a condition for MC/DC. Without a formula, nothing will do.
+    pub fn unmasked(&self, edge: EdgeId) -> Unmasked {
+        self.formula_of(edge).map_or(Unmasked::Never, |formula| formula.unmasked(edge))
+    }
+
+    /// The edge's text, with what tells it from the other conditions that one macro writes.
+    pub fn condition_label(&self, edge: EdgeId) -> String {
+        self.index.labels(&self.graph).of(edge).unwrap_or_else(|| self.edge_text(edge)).into()
+    }
+
+    /// All that assertions expand to, their arguments included.
+    pub fn assertion_edges(&self) -> Option<RangeSet> {
+        let assertions = self.graph.assertions.as_ref()?;
+        Some(RangeSet::from_runs(assertions.iter().map(|edges| (edges.start, edges.end)).collect()))
+    }
+
+    pub fn file_name(&self, file: FileId) -> &str {
+        self.graph.file_name(file)
+    }
+
+    /// The build that the program was merged from.
+    pub fn build(&self) -> Option<&Build> {
+        self.graph.build.as_ref()
     }
 }

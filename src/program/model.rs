@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use super::Tags;
 use super::text::Text;
 use crate::automata::RangeSet;
@@ -9,7 +11,7 @@ use crate::automata::RangeSet;
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
         pub struct $name(pub u32);
 
         impl $name {
@@ -34,12 +36,20 @@ id! {
 }
 
 id! {
-    /// A source file that holds edges.
+    /// A source file that holds edges or declarations.
     FileId
+}
+id! {
+    /// A [`Variable`](super::Variable). They are numbered in source order.
+    VariableId
+}
+id! {
+    /// An [`Object`](super::variables::Object).
+    ObjectId
 }
 
 /// One step of a run.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Edge {
     pub from: NodeId,
     pub to: NodeId,
@@ -67,7 +77,7 @@ impl Edge {
 }
 
 /// How an edge moves between functions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum EdgeKind {
     /// Stays in its function. A computed goto is a step to one node of its function, from which a
     /// step leads to each label whose address is taken.
@@ -100,12 +110,13 @@ impl EdgeKind {
 }
 
 /// A function with a body.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Function {
     pub name: String,
     /// Tells functions of one name apart: the trailing path of the file that was compiled.
     pub qualifier: Option<String>,
     /// One range, unless a graph file mixes the edges of its functions.
+    #[serde(skip)]
     pub edges: RangeSet,
     /// The first node. The `@ENTRY` edge leaves it. Only a graph file can let anything but calls enter it.
     pub entry: NodeId,
@@ -122,6 +133,8 @@ pub struct Function {
     pub destructor: bool,
     /// Runs when some variable goes out of scope, so it may run, whole, between any two edges.
     pub cleanup: bool,
+    /// It has an OpenMP or OpenACC directive, so even one call may take its edges in any order.
+    pub parallel: bool,
     pub line: u32,
     pub column: u32,
     pub file: Option<FileId>,
@@ -140,6 +153,7 @@ impl Function {
             constructor: false,
             destructor: false,
             cleanup: false,
+            parallel: false,
             line: 0,
             column: 0,
             file: None,
@@ -157,7 +171,7 @@ impl Function {
 
 /// Whether functions whose address is taken can start without a call. Each is true as soon as the
 /// program mentions something that can bring it about.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Concurrency {
     /// They may run as threads or coroutines, their edges interleaved with all others.
     pub threads: bool,
@@ -167,13 +181,13 @@ pub struct Concurrency {
 
 /// Two or more operands that the graph chains left to right, although a compiler may evaluate them
 /// in any order. It may also interleave their edges, but never the bodies of functions they call.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Unordered {
     pub operands: Vec<Operand>,
 }
 
 /// The part of the graph that evaluates one operand.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Operand {
     pub from: NodeId,
     /// Where the next operand starts.

@@ -5,8 +5,10 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 /// A text in [`Texts`]. Two that were stored apart differ, even if they read the same.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Text {
     start: u32,
     end: u32,
@@ -20,7 +22,7 @@ impl Text {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Texts(String);
 
 impl Texts {
@@ -28,6 +30,10 @@ impl Texts {
         let start = self.0.len() as u32;
         self.0.push_str(text);
         Text { start, end: self.0.len() as u32 }
+    }
+
+    pub fn has(&self, text: Text) -> bool {
+        self.0.get(text.start as usize..text.end as usize).is_some()
     }
 
     pub fn get(&self, text: Text) -> &str {

@@ -1,6 +1,6 @@
 //! Functions, and what each declared name means.
 
-use super::expressions::Size;
+use super::expressions::{Name, Size};
 use super::ids::{Extent, StmtId};
 use crate::c::constant::Value;
 use crate::c::tokens::{TokenId, WordId};
@@ -28,12 +28,19 @@ pub struct FunctionFacts {
     pub assembler_name: Option<String>,
 }
 
+impl FunctionFacts {
+    /// Whether the unit gives the function any way to run.
+    pub fn may_run(&self) -> bool {
+        self.is_mentioned || self.constructor || self.destructor || self.cleanup
+    }
+}
+
 #[derive(Debug)]
 pub struct FunctionDefinition {
     pub name: TokenId,
     /// From the name to the end of the declarator.
     pub head: Extent,
-    pub parameters: Vec<WordId>,
+    pub parameters: Vec<Name>,
     /// The parameters whose types have sizes to evaluate on entry, in the order of their declarations.
     pub sized_parameters: Vec<SizedParameter>,
     pub body: StmtId,
@@ -68,12 +75,24 @@ pub struct RegisterVariable {
 #[derive(Clone, Copy, Debug)]
 pub struct Declaration {
     pub word: WordId,
+    /// The token that is declared.
+    pub name: TokenId,
     pub meaning: Meaning,
+    /// Of a variable.
+    pub lifetime: Lifetime,
     /// The tokens that can see it.
     pub scope: Extent,
     pub is_file_scope: bool,
     /// No other unit can refer to it.
     pub is_internal: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lifetime {
+    Automatic,
+    Static,
+    /// The declaration only refers to a static variable that is defined elsewhere.
+    Extern,
 }
 
 #[derive(Clone, Copy, Debug)]

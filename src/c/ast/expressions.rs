@@ -16,6 +16,47 @@ pub struct Expr {
     pub parentheses: u32,
     /// It reads a variable or calls a function, so no compiler takes it for a constant.
     pub is_dynamic: bool,
+    pub purpose: Purpose,
+}
+
+/// What the code around an expression does with it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Purpose {
+    pub deed: Deed,
+    pub reach: Reach,
+}
+
+/// What is done with an object. Unlike an [`Access`], this is exact enough to follow values by.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Deed {
+    #[default]
+    Read,
+    Write,
+    Update,
+    /// Its address is taken, by `&` or because it is an array.
+    Address,
+    /// It is found and left alone, as by a `sizeof` that is evaluated.
+    Locate,
+}
+
+/// Which object a [`Deed`] is done to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Reach {
+    /// All of the expression's, or of the member that `.` picks from it.
+    #[default]
+    Whole,
+    /// An unknown part of that.
+    Part,
+    /// The one that the expression points into.
+    Pointee,
+}
+
+/// A variable where the code names it.
+#[derive(Clone, Copy, Debug)]
+pub struct Name {
+    pub word: WordId,
+    /// The position in [`Ast::declarations`](super::Ast::declarations) of the one that is in scope.
+    pub declaration: Option<u32>,
 }
 
 #[derive(Debug)]
@@ -24,7 +65,7 @@ pub enum ExprKind {
     Constant(Value),
     /// Has no effect and an unknown value, like `sizeof x`.
     Opaque,
-    Variable(WordId, Access),
+    Variable(Name, Access),
     Function(WordId),
     Not(ExprId),
     And(ExprId, ExprId),
@@ -115,7 +156,7 @@ pub enum Callee {
     Pointer(ExprId),
 }
 
-/// What an expression does with a variable that it names.
+/// What an expression does with a variable that it names, for the filters that go by name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
     Read,

@@ -1,8 +1,8 @@
 //! Statements and labels.
 
-use super::expressions::Size;
+use super::expressions::{Name, Size};
 use super::ids::{ExprId, Extent, LabelId, StmtId};
-use crate::c::tokens::{TokenId, WordId};
+use crate::c::tokens::TokenId;
 
 #[derive(Debug)]
 pub struct Stmt {
@@ -76,7 +76,7 @@ pub enum StmtKind {
 /// A declarator that does something at run time.
 #[derive(Debug)]
 pub struct Declarator {
-    pub word: WordId,
+    pub name: Name,
     /// With its initialiser. A comma or the semicolon follows.
     pub extent: Extent,
     pub sizes: Vec<Size>,

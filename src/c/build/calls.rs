@@ -64,7 +64,7 @@ impl Builder<'_> {
         let back = match target.function {
             _ if target.noreturn => None,
             Some(function) => Some(self.return_edge(extent, call, ends_of(function).exit)),
-            None => pointer.map(|_| self.return_edge(extent, call, self.here)),
+            None => (pointer.is_some() || target.is_open).then(|| self.return_edge(extent, call, self.here)),
         };
         self.edge_mut(call).kind = match (target.function, back) {
             (Some(callee), return_edge) => EdgeKind::Call { callee, return_edge },
@@ -76,13 +76,14 @@ impl Builder<'_> {
             self.here = self.nodes.fresh();
         } else if name == "assert" {
             self.edge_mut(back.unwrap_or(call)).tags |= Tags::ASSERT;
+            self.note_assertion(self.since(mark));
         }
         self.hook(extent, inner, || HookKind::Call {
             call,
             back,
             operands,
             is_used: usage == Usage::Used,
-            is_external: word.is_some() && target.function.is_none(),
+            is_external: word.is_some() && target.function.is_none() && back.is_none(),
         });
     }
 

@@ -15,7 +15,7 @@ use crate::base::limits::with_stack;
 use crate::c::ast::{ExprId, ExprKind, Extent};
 use crate::c::constant::Value;
 use crate::c::hooks::HookKind;
-use crate::program::{NodeId, Tags};
+use crate::program::{Condition, NodeId, Tags, Term};
 
 /// Where control goes when a condition holds, and when it does not.
 #[derive(Clone, Copy)]
@@ -45,15 +45,15 @@ impl Builder<'_> {
         let statement = if is_assertions { Tags::NONE } else { statement };
         self.decisions += 1;
         let tags = statement | self.decision_tags();
-        match expression.kind {
-            ExprKind::Constant(Value::Integer { .. }) => self.branch(id, targets, statement),
+        self.formula(expression.extent, |builder| match expression.kind {
+            ExprKind::Constant(Value::Integer { .. }) => builder.branch(id, targets, statement),
             ExprKind::Not(_) | ExprKind::And(..) | ExprKind::Or(..) => {
-                let (mark, inner) = (self.mark(), self.fresh_targets());
-                self.branch(id, inner, statement);
-                self.outcomes(expression.extent, inner, targets, tags, value, mark);
+                let (mark, inner) = (builder.mark(), builder.fresh_targets());
+                builder.branch(id, inner, statement);
+                builder.outcomes(expression.extent, inner, targets, tags, value, mark);
             }
-            _ => self.condition(id, targets, tags, value),
-        }
+            _ => builder.condition(id, targets, tags, value),
+        });
         self.decisions -= 1;
     }
 
@@ -63,10 +63,12 @@ impl Builder<'_> {
             // Only an integer constant has no edges. A string or a float stays a condition, as it does
             // for Clang's branch coverage.
             ExprKind::Constant(Value::Integer { value, .. }) => {
+                self.terms.push(Term::Constant(value != 0));
                 self.flow_into(if value != 0 { targets.yes } else { targets.no })
             }
             ExprKind::Not(operand) => {
-                self.branch(operand, Targets { yes: targets.no, no: targets.yes }, statement)
+                self.branch(operand, Targets { yes: targets.no, no: targets.yes }, statement);
+                self.terms.push(Term::Not);
             }
             ref kind @ (ExprKind::And(left, right) | ExprKind::Or(left, right)) => {
                 let middle = self.nodes.fresh();
@@ -82,6 +84,7 @@ impl Builder<'_> {
                 );
                 self.here = middle;
                 self.branch(right, targets, statement);
+                self.terms.push(if is_and { Term::And } else { Term::Or });
             }
             _ => self.condition(id, targets, statement, Usage::Dropped),
         });
@@ -92,11 +95,22 @@ impl Builder<'_> {
         let mark = self.mark();
         self.evaluate(id, Usage::Used);
         let here = Targets { yes: self.here, no: self.here };
-        self.outcomes(self.ast.expr(id).extent, here, targets, tags | Tags::CONDITION, value, mark);
+        let expression = self.ast.expr(id);
+        let condition = self.outcomes(expression.extent, here, targets, tags | Tags::CONDITION, value, mark);
+        self.terms.push(Term::Condition(condition));
+        self.note_expansion(condition, expression.extent, expression.parentheses);
     }
 
     /// Adds a true and a false edge. Both have the effects since `mark`.
-    fn outcomes(&mut self, extent: Extent, from: Targets, to: Targets, tags: Tags, value: Usage, mark: Mark) {
+    fn outcomes(
+        &mut self,
+        extent: Extent,
+        from: Targets,
+        to: Targets,
+        tags: Tags,
+        value: Usage,
+        mark: Mark,
+    ) -> Condition {
         let inner = self.since(mark);
         let [yes, no] = [(from.yes, to.yes, self.outcomes.yes), (from.no, to.no, self.outcomes.no)].map(
             |(from, to, outcome)| {
@@ -106,7 +120,8 @@ impl Builder<'_> {
                 edge
             },
         );
-        self.effects.truncate(mark.effects);
+        self.drop_effects(mark);
         self.hook(extent, inner, || HookKind::Branch { yes, no, keeps_value: value == Usage::Used });
+        Condition { yes, no }
     }
 }

@@ -22,15 +22,19 @@ impl Builder<'_> {
     /// If it is uncertain whether or how often a size is evaluated, each size becomes a loop at one
     /// node. That allows any order and any number of evaluations, none included.
     pub(super) fn sizes(&mut self, sizes: &[Size]) {
-        if !self.has_uncertain_edges(sizes) {
-            self.operands(sizes.iter().map(|size| size.expression));
-            return;
-        }
-        let hub = self.nodes.fresh();
-        self.flow_into(hub);
-        for size in sizes {
-            self.evaluate(size.expression, Usage::Used);
+        let mark = self.mark();
+        if self.has_uncertain_edges(sizes) {
+            let hub = self.nodes.fresh();
             self.flow_into(hub);
+            for size in sizes {
+                self.evaluate(size.expression, Usage::Used);
+                self.flow_into(hub);
+            }
+        } else {
+            self.operands(sizes.iter().map(|size| size.expression));
+        }
+        if sizes.iter().any(|size| !size.is_certain) {
+            self.doubt_writes(mark);
         }
     }
 
@@ -66,7 +70,8 @@ impl Builder<'_> {
         self.sizes(sizes);
         if let Some(initializer) = declarator.initializer {
             self.evaluate(initializer, Usage::Used);
-            self.effects.push((Role::Def, declarator.word));
+            self.effects.push((Role::Def, declarator.name.word));
+            self.initialise(declarator.name);
         }
         let is_first = declarator.extent.first == specifiers.last + 1;
         let shown = match (is_first, declarator.extent.last + 1 == whole.last) {

@@ -3,10 +3,9 @@
 use super::conditions::Targets;
 use super::{Builder, Mark, Usage};
 use crate::base::limits::with_stack;
-use crate::c::ast::{Access, Expr, ExprId, ExprKind, Extent, StmtId, StmtKind};
+use crate::c::ast::{Access, Expr, ExprId, ExprKind, Extent, Name, StmtId, StmtKind};
 
 use crate::c::hooks::HookKind;
-use crate::c::tokens::WordId;
 use crate::program::Tags;
 use crate::program::draft::Role;
 
@@ -55,7 +54,7 @@ impl Builder<'_> {
         let expression = self.ast.expr(id);
         match expression.kind {
             ExprKind::Constant(_) | ExprKind::Opaque | ExprKind::Function(_) => {}
-            ExprKind::Variable(word, access) => self.access(word, access),
+            ExprKind::Variable(name, access) => self.access(id, name, access),
             _ if self.is_assertion(expression) => {
                 let mark = self.mark();
                 with_stack(|| self.evaluate_operator(id, usage));
@@ -74,7 +73,7 @@ impl Builder<'_> {
         let Expr { kind, extent, .. } = self.ast.expr(id);
         match *kind {
             ExprKind::Constant(_) | ExprKind::Opaque | ExprKind::Function(_) => {}
-            ExprKind::Variable(word, access) => self.access(word, access),
+            ExprKind::Variable(name, access) => self.access(id, name, access),
             ExprKind::Not(operand)
             | ExprKind::Unary(operand)
             | ExprKind::Dereference(operand)
@@ -90,7 +89,9 @@ impl Builder<'_> {
             ExprKind::Sizes(ref sizes) => self.sizes(sizes),
             ExprKind::And(..) | ExprKind::Or(..) => {
                 let next = self.nodes.fresh();
-                self.branch(id, Targets { yes: next, no: next }, Tags::NONE);
+                self.formula(*extent, |builder| {
+                    builder.branch(id, Targets { yes: next, no: next }, Tags::NONE)
+                });
                 self.here = next;
             }
             ExprKind::Comma(left, right) => {
@@ -133,12 +134,13 @@ impl Builder<'_> {
         leaves
     }
 
-    fn access(&mut self, variable: WordId, access: Access) {
+    fn access(&mut self, id: ExprId, variable: Name, access: Access) {
+        self.touch_variable(id, variable);
         if matches!(access, Access::Read | Access::Update) {
-            self.effects.push((Role::Use, variable));
+            self.effects.push((Role::Use, variable.word));
         }
         if matches!(access, Access::Write | Access::Update) {
-            self.effects.push((Role::Def, variable));
+            self.effects.push((Role::Def, variable.word));
         }
     }
 
@@ -161,8 +163,13 @@ impl Builder<'_> {
 
     /// Types are not compared, so each alternative is a way through, unless none has edges.
     fn choice(&mut self, choices: &[ExprId], usage: Usage) {
-        if choices.len() == 1 || !choices.iter().any(|&choice| self.may_have_edges(choice)) {
-            return choices.iter().for_each(|&choice| self.evaluate(choice, usage));
+        if let [only] = *choices {
+            return self.evaluate(only, usage);
+        }
+        if !choices.iter().any(|&choice| self.may_have_edges(choice)) {
+            let mark = self.mark();
+            choices.iter().for_each(|&choice| self.evaluate(choice, usage));
+            return self.doubt_writes(mark);
         }
         let (start, next) = (self.here, self.nodes.fresh());
         for &choice in choices {

@@ -22,8 +22,9 @@ impl Builder<'_> {
         };
         self.here = self.graph.functions[id.index()].entry;
         let start = self.mark();
-        let entry = self.enter(definition);
         let body = self.ast.stmt(definition.body);
+        self.objects.functions.push((Extent { last: body.extent.last, ..definition.head }, id));
+        let entry = self.enter(definition);
         if let StmtKind::Block(items) = &body.kind {
             items.iter().for_each(|&item| self.statement(item));
         }
@@ -50,7 +51,10 @@ impl Builder<'_> {
         let entry = self.step(definition.head, Tags::ENTRY, start);
         self.edge_mut(entry).outcome = self.outcomes.entry;
         self.state.entry = Some(entry);
-        self.effects.extend(definition.parameters.iter().map(|&parameter| (Role::Def, parameter)));
+        for &parameter in &definition.parameters {
+            self.effects.push((Role::Def, parameter.word));
+            self.initialise(parameter);
+        }
         let before_sizes = self.mark();
         let sizes = definition.sized_parameters.iter().flat_map(|parameter| &parameter.sizes);
         self.sizes(&sizes.copied().collect::<Vec<_>>());
@@ -59,7 +63,7 @@ impl Builder<'_> {
             self.hook(definition.head, inner, || HookKind::Parameters);
         }
         self.note_effects(entry, start);
-        self.effects.truncate(start.effects);
+        self.drop_effects(start);
         entry
     }
 

@@ -17,10 +17,12 @@ mod calls;
 mod conditions;
 mod declarations;
 mod expressions;
+mod formulas;
 mod functions;
 mod labels;
 mod loops;
 mod nodes;
+mod objects;
 mod statements;
 mod switches;
 mod visibility;
@@ -36,8 +38,9 @@ use super::tokens::WordId;
 use super::unit::Unit;
 
 use crate::program::draft::{Draft, Role};
-use crate::program::{Edge, EdgeId, FileId, FunctionId, NodeId, Tags, Text};
+use crate::program::{Edge, EdgeId, FileId, FunctionId, NodeId, Tags, Term, Text};
 use nodes::Nodes;
+use objects::{SharedObjects, UnitObjects};
 use switches::Switch;
 use visibility::Positions;
 
@@ -62,12 +65,16 @@ pub fn build(units: &[Unit], linked: Linked, wanted: Hooks) -> (Draft, Vec<Vec<F
     let expressions = units.iter().map(|unit| unit.ast.expressions.len()).sum();
     graph.edges.reserve(expressions);
     graph.mentions.reserve(expressions);
+    graph.memory.get_or_insert_default().touches.reserve(expressions);
+    let mut shared = SharedObjects::default();
     let mut hooks: Vec<Vec<FunctionHooks>> = units.iter().map(|_| Vec::new()).collect();
     let mut copies = Vec::new();
     let mut positions = Positions::default();
     for (number, unit) in units.iter().enumerate() {
-        let mut builder = Builder::new(unit, &linked.targets[number], &mut graph, &mut nodes, wanted);
+        let mut builder =
+            Builder::new(unit, &linked.targets[number], &mut graph, &mut nodes, &mut shared, wanted);
         builder.list_scopes(positions);
+        builder.list_definitions();
         positions = positions.behind(unit);
         for (definition, &fate) in unit.ast.functions.iter().zip(&linked.fates[number]) {
             match fate {
@@ -91,6 +98,8 @@ pub fn build(units: &[Unit], linked: Linked, wanted: Hooks) -> (Draft, Vec<Vec<F
 fn without_edges(linked: &Linked) -> (Draft, Nodes) {
     let mut graph = Draft::default();
     (graph.functions, graph.concurrency) = (linked.functions.clone(), linked.concurrency);
+    graph.formulas = Some(Default::default());
+    graph.assertions = Some(Vec::new());
     (graph, Nodes::new(linked.node_count()))
 }
 
@@ -106,11 +115,13 @@ impl InlineCopy<'_> {
     /// them. If its edges are on other lines, it is other code, and gets none.
     fn hooks(&self, units: &[Unit], linked: &Linked, graph: &Draft) -> Option<FunctionHooks> {
         let (mut scratch, mut nodes) = without_edges(linked);
+        let mut shared = SharedObjects::default();
         let mut builder = Builder::new(
             &units[self.unit],
             &linked.targets[self.unit],
             &mut scratch,
             &mut nodes,
+            &mut shared,
             Hooks::Wanted,
         );
         let hooks = builder.function(self.original, self.definition);
@@ -167,6 +178,8 @@ struct Builder<'a> {
     targets: &'a CallTargets,
     graph: &'a mut Draft,
     nodes: &'a mut Nodes,
+    shared: &'a mut SharedObjects,
+    objects: UnitObjects,
     /// By the unit's own number for the file, once an edge lies in it.
     files: Vec<Option<FileId>>,
     /// The unit's code as the user wrote it. The text of each edge is a part of it.
@@ -181,6 +194,8 @@ struct Builder<'a> {
     here: NodeId,
     /// The reads and writes that wait for their edge.
     effects: Vec<(Role, WordId)>,
+    /// The terms so far of the formulas that are being evaluated, one within the other.
+    terms: Vec<Term>,
     /// How many decisions are being evaluated, one within the other.
     decisions: u32,
 }
@@ -190,6 +205,7 @@ struct Builder<'a> {
 struct Mark {
     edges: u32,
     effects: usize,
+    touches: usize,
 }
 
 impl<'a> Builder<'a> {
@@ -198,6 +214,7 @@ impl<'a> Builder<'a> {
         targets: &'a CallTargets,
         graph: &'a mut Draft,
         nodes: &'a mut Nodes,
+        shared: &'a mut SharedObjects,
         hooks: Hooks,
     ) -> Self {
         let [yes, no, entry, back, default, passes] =
@@ -209,6 +226,8 @@ impl<'a> Builder<'a> {
             source: graph.store(&unit.origins.text),
             graph,
             nodes,
+            shared,
+            objects: UnitObjects::default(),
             files: vec![None; unit.origins.files.len()],
             positions: Positions::default(),
             names: vec![None; unit.tokens.names.len()],
@@ -218,12 +237,17 @@ impl<'a> Builder<'a> {
             state: FunctionState::default(),
             here: NodeId(0),
             effects: Vec::new(),
+            terms: Vec::new(),
             decisions: 0,
         }
     }
 
     fn mark(&self) -> Mark {
-        Mark { edges: self.graph.edges.len() as u32, effects: self.effects.len() }
+        Mark {
+            edges: self.graph.edges.len() as u32,
+            effects: self.effects.len(),
+            touches: self.objects.waiting.len(),
+        }
     }
 
     /// The edges that were made since `mark`.
@@ -276,6 +300,7 @@ impl<'a> Builder<'a> {
             ..Edge::between(self.here, to)
         });
         self.list_position(extent);
+        self.note_if_in_assertion(id, extent);
         self.note_effects(id, mark);
         if let Some(&label) = self.state.labelled.get(&self.here) {
             self.state.open_label = None;
@@ -289,6 +314,7 @@ impl<'a> Builder<'a> {
     fn note_effects(&mut self, edge: EdgeId, mark: Mark) {
         /// Below this many effects, searching them is quicker than a set.
         const FEW: usize = 32;
+        self.note_touches(edge, mark);
         let mut seen = FxHashSet::default();
         for position in mark.effects..self.effects.len() {
             let (role, word) = self.effects[position];
@@ -304,10 +330,16 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// Forgets the effects since `mark`, once an edge has them.
+    fn drop_effects(&mut self, mark: Mark) {
+        self.effects.truncate(mark.effects);
+        self.objects.waiting.truncate(mark.touches);
+    }
+
     /// Takes an edge to `to`. What follows starts at a node of its own.
     fn jump(&mut self, extent: Extent, to: NodeId, tags: Tags, mark: Mark) -> EdgeId {
         let id = self.edge(extent, to, tags, mark);
-        self.effects.truncate(mark.effects);
+        self.drop_effects(mark);
         self.here = self.nodes.fresh();
         id
     }
@@ -316,7 +348,7 @@ impl<'a> Builder<'a> {
     fn step(&mut self, extent: Extent, tags: Tags, mark: Mark) -> EdgeId {
         let next = self.nodes.fresh();
         let id = self.edge(extent, next, tags, mark);
-        self.effects.truncate(mark.effects);
+        self.drop_effects(mark);
         self.here = next;
         id
     }

@@ -8,7 +8,7 @@ use super::conditions::Targets;
 use super::{Builder, Usage};
 use crate::c::ast::{ExprId, Extent, StmtId};
 use crate::c::hooks::{CaseHook, HookKind};
-use crate::program::{EdgeId, NodeId, Tags};
+use crate::program::{Condition, EdgeId, NodeId, Tags};
 
 /// A `switch` whose body is being built. Each label adds to its chain of conditions.
 pub struct Switch {
@@ -69,6 +69,7 @@ impl Builder<'_> {
         let no =
             self.edge(extent, unmatched, Tags::CONDITION | Tags::SWITCH | Tags::CONDITION_GRAPH, self.mark());
         (self.edge_mut(yes).outcome, self.edge_mut(no).outcome) = (self.outcomes.yes, self.outcomes.no);
+        self.note_expansion(Condition { yes, no }, extent, 0);
         self.state
             .switches
             .last_mut()

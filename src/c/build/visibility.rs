@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use super::Builder;
 use crate::c::Unit;
 use crate::c::ast::{Extent, Meaning};
+use crate::c::tokens::TokenId;
 
 /// Numbers the tokens of all units in one row.
 #[derive(Clone, Copy, Default)]
@@ -19,8 +20,12 @@ impl Positions {
         Self { first: self.first.saturating_add(unit.tokens.list.len() as u32) }
     }
 
+    pub fn of_token(self, token: TokenId) -> u32 {
+        self.first.saturating_add(token.0)
+    }
+
     fn of(self, extent: Extent) -> RangeInclusive<u32> {
-        self.first.saturating_add(extent.first.0)..=self.first.saturating_add(extent.last.0)
+        self.of_token(extent.first)..=self.of_token(extent.last)
     }
 }
 

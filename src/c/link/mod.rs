@@ -1,12 +1,12 @@
 //! Decides which function each name means across translation units, as a linker would.
 //!
 //! 1. [`definitions`] chooses among the definitions of one name: strong before `inline` before weak.
-//! 2. Each chosen one becomes a function of the graph, and [`qualifiers`] tells namesakes apart.
+//! 2. Each chosen one becomes a function of the graph, and [`qualify`] tells namesakes apart.
 //! 3. [`names`] finds the function behind each name that a unit uses, also through aliases.
 
 mod definitions;
 mod names;
-mod qualifiers;
+mod open;
 
 use rustc_hash::FxHashMap;
 
@@ -15,9 +15,11 @@ use super::known;
 use super::tokens::{TokenId, WordId};
 use super::unit::Unit;
 use crate::base::diagnostic::Fallible;
+use crate::program::qualifiers::qualify;
 use crate::program::{Concurrency, Function, FunctionId, NodeId};
 pub use definitions::Fate;
 use names::Names;
+pub use open::link_open;
 
 /// What a call by name does.
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,6 +28,8 @@ pub struct Target {
     pub function: Option<FunctionId>,
     pub noreturn: bool,
     pub returns_twice: bool,
+    /// It is external so far, and another unit of a build may define it.
+    pub is_open: bool,
 }
 
 /// What each call by name does in one unit.
@@ -68,7 +72,7 @@ pub fn link(units: &[Unit]) -> Fallible<Linked> {
             homes.push(unit.options.path.as_path());
         }
     }
-    qualifiers::qualify(&mut linked.functions, &homes);
+    qualify(&mut linked.functions, &homes);
 
     let names = Names::new(units, &linked.fates, &mut linked.functions);
     for (number, unit) in units.iter().enumerate() {
@@ -88,9 +92,9 @@ fn function_of(unit: &Unit, definition: &FunctionDefinition, id: FunctionId) -> 
     let is_static = definitions::is_internal(unit, definition);
     let Ends { entry, exit } = ends_of(id);
     // The graph lets a function run as a thread if its address is taken.
-    let address_taken =
-        has_parallel_directive(unit, definition) || (!is_static && known::replaces_allocator(name));
-    Function { is_static, exit: Some(exit), address_taken, ..Function::new(name.into(), entry) }
+    let parallel = has_parallel_directive(unit, definition);
+    let address_taken = parallel || (!is_static && known::replaces_allocator(name));
+    Function { is_static, exit: Some(exit), address_taken, parallel, ..Function::new(name.into(), entry) }
 }
 
 /// The first and the last node of a function.
@@ -118,7 +122,7 @@ impl Linked {
         resolve: impl FnOnce() -> Fallible<Option<FunctionId>>,
     ) -> Fallible<Target> {
         let (name, facts) = (unit.tokens.name(word), &unit.ast.function_facts[word.index()]);
-        if !(facts.is_mentioned || facts.constructor || facts.destructor || facts.cleanup) {
+        if !facts.may_run() {
             return Ok(Target::default());
         }
         let function = resolve()?;
@@ -133,6 +137,7 @@ impl Linked {
             function,
             noreturn: facts.noreturn || (is_external && known::never_returns(name)),
             returns_twice: facts.returns_twice || (is_external && known::returns_twice(name)),
+            is_open: false,
         })
     }
 

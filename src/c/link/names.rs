@@ -76,6 +76,11 @@ impl<'a> Names<'a> {
         }
     }
 
+    /// Each name that other units can call, with its function.
+    pub fn exports(&self) -> impl Iterator<Item = (&'a str, FunctionId)> {
+        self.exported.iter().flat_map(|(&name, functions)| functions.iter().map(move |&id| (name, id)))
+    }
+
     /// The function that `word` means in the unit of that number. `None` if the program does not define it.
     pub fn resolve(&self, number: usize, word: WordId) -> Fallible<Option<FunctionId>> {
         let (unit, own) = (&self.units[number], &self.own[number]);

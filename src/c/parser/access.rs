@@ -11,7 +11,7 @@
 //! ```
 
 use super::Parser;
-use crate::c::ast::{Access, ExprId, ExprKind};
+use crate::c::ast::{Access, Deed, ExprId, ExprKind};
 
 /// An expression on the way down, and how it stands to the target.
 #[derive(Clone, Copy)]
@@ -31,6 +31,13 @@ struct Passed {
 
 impl Parser<'_> {
     pub(super) fn set_access(&mut self, target: ExprId, access: Access) {
+        let deed = match access {
+            Access::Read => Deed::Read,
+            Access::Write => Deed::Write,
+            Access::Update => Deed::Update,
+            Access::Address => Deed::Address,
+        };
+        self.set_deed(target, deed);
         // The way forks at `?:` and `_Generic`.
         let mut forks = Vec::new();
         let mut next = Some((Lead::Holds(target), Passed::default()));
@@ -42,10 +49,10 @@ impl Parser<'_> {
             // An array points into itself.
             let lead = if is_array { Lead::Holds(id) } else { lead };
             let onward = match (lead, &expression.kind) {
-                (Lead::Holds(_), &ExprKind::Variable(word, _)) => {
+                (Lead::Holds(_), &ExprKind::Variable(name, _)) => {
                     // Outside arrays, `&x` neither reads nor writes, whatever is done with the address.
                     if passed.array || !passed.address_of {
-                        self.ast.expressions[id.0 as usize].kind = ExprKind::Variable(word, access);
+                        self.ast.expressions[id.0 as usize].kind = ExprKind::Variable(name, access);
                     }
                     None
                 }
@@ -79,6 +86,7 @@ impl Parser<'_> {
                     forks.extend(then.map(|then| (Lead::PointsInto(then), passed)));
                     Some(Lead::PointsInto(otherwise))
                 }
+                (Lead::PointsInto(_), &ExprKind::Block(block)) => self.pointer_among(self.block_value(block)),
                 (Lead::PointsInto(_), ExprKind::Choice(choices)) => {
                     forks.extend(choices.iter().map(|&choice| (Lead::PointsInto(choice), passed)));
                     None

@@ -8,7 +8,7 @@ use super::{Parsed, Parser, Problem};
 use crate::base::c_tokens::Kind;
 use crate::base::c_tokens::keywords::Keyword;
 use crate::c::ast::{
-    Declarator, ExprId, ExprKind, Extent, Meaning, RegisterVariable, Size, SizeRole, StmtKind,
+    Declarator, ExprId, ExprKind, Extent, Lifetime, Meaning, RegisterVariable, Size, SizeRole, StmtKind,
 };
 use crate::c::tokens::TokenId;
 use crate::c::types::Type;
@@ -120,9 +120,8 @@ impl Parser<'_> {
         if initializer.is_none() && (declared.sizes.is_empty() || is_folded) {
             return Ok(None);
         }
-        let word = self.tokens.get(name).word;
         Ok(Some(Declarator {
-            word,
+            name: self.name_at(name),
             extent: self.since(start),
             sizes: declared.sizes,
             is_automatic,
@@ -152,7 +151,12 @@ impl Parser<'_> {
             return self.declare(name, Meaning::Type(declared.ty), Linkage::Internal);
         }
         if !is_function {
-            return self.declare(name, Meaning::Variable(declared.ty), linkage);
+            let lifetime = match specifiers.is_static || specifiers.is_constexpr || self.is_at_file_scope() {
+                _ if specifiers.is_extern => Lifetime::Extern,
+                true => Lifetime::Static,
+                false => Lifetime::Automatic,
+            };
+            return self.declare_variable(name, declared.ty, linkage, lifetime);
         }
         self.declare(name, Meaning::Function(declared.ty), linkage);
         let Attributes { noreturn, returns_twice, weak, constructor, destructor, naked, .. } =

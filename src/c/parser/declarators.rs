@@ -6,7 +6,7 @@ use super::{Parsed, Parser, Problem};
 use crate::base::c_tokens::keywords::Keyword;
 use crate::base::c_tokens::{Kind, Operator};
 use crate::c::ast::{ExprId, Extent, Meaning, Size, SizeRole, SizedParameter};
-use crate::c::tokens::{TokenId, WordId};
+use crate::c::tokens::TokenId;
 use crate::c::types::{Length, Type, TypeId};
 
 /// What a declarator says.
@@ -39,7 +39,7 @@ enum Derivation {
 }
 
 pub struct Parameter {
-    pub word: WordId,
+    pub name: TokenId,
     pub ty: TypeId,
     /// It is listed without a type, as in old C.
     pub is_bare: bool,
@@ -173,7 +173,12 @@ impl Parser<'_> {
                 return Err(self.fail(Problem::Expected("a parameter")));
             }
             if let Some((name, parameter)) = self.parameter(&mut specifiers, self.since(first))? {
-                self.bind(parameter.word, Meaning::Variable(parameter.ty), name, Linkage::Internal);
+                self.bind(
+                    self.tokens.get(name).word,
+                    Meaning::Variable(parameter.ty),
+                    name,
+                    Linkage::Internal,
+                );
                 parameters.push(Parameter { is_bare, ..parameter });
             }
             self.skip_attributes()?;
@@ -204,7 +209,7 @@ impl Parser<'_> {
             outer_array,
             sizes,
         });
-        let (word, ty) = (self.tokens.get(name).word, self.ast.types.decayed(declared.ty));
-        Ok(Some((name, Parameter { word, ty, is_bare: false, sized })))
+        let ty = self.ast.types.decayed(declared.ty);
+        Ok(Some((name, Parameter { name, ty, is_bare: false, sized })))
     }
 }

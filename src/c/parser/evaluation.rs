@@ -5,7 +5,7 @@
 //! that such an operand names are held back until then.
 
 use super::{Parsed, Parser};
-use crate::c::ast::{Access, ExprId, ExprKind, Size, SizeRole};
+use crate::c::ast::{Access, Deed, ExprId, ExprKind, Size, SizeRole};
 use crate::c::tokens::{TokenId, WordId};
 
 /// The open operands that may turn out not to be evaluated.
@@ -79,6 +79,7 @@ impl Parser<'_> {
             return Vec::new();
         }
         self.set_access(operand, Access::Address);
+        self.set_deed(operand, Deed::Locate);
         // Records of variable size are an extension of GCC, and no rule says what it evaluates of them.
         let is_certain = !self.ast.types.ends_in_variable_record(self.ast.expr(operand).ty);
         vec![Size { expression: operand, role: SizeRole::Operand, is_certain }]

@@ -5,7 +5,7 @@ use super::{Parsed, Parser};
 use crate::base::c_tokens::keywords::Keyword;
 use crate::base::c_tokens::{Kind, Operator};
 use crate::base::limits::with_stack;
-use crate::c::ast::{Access, Callee, Expr, ExprId, ExprKind};
+use crate::c::ast::{Access, Callee, Expr, ExprId, ExprKind, Purpose};
 use crate::c::constant::Value;
 use crate::c::known;
 use crate::c::tokens::TokenId;
@@ -51,7 +51,8 @@ impl Parser<'_> {
             | ExprKind::Sizes(_) => true,
             _ => has_dynamic_operand(),
         };
-        self.ast.expressions.push(Expr { kind, ty, extent: self.since(first), parentheses: 0, is_dynamic });
+        let (extent, purpose) = (self.since(first), Purpose::default());
+        self.ast.expressions.push(Expr { kind, ty, extent, parentheses: 0, is_dynamic, purpose });
         ExprId(self.ast.expressions.len() as u32 - 1)
     }
 
@@ -187,7 +188,7 @@ impl Parser<'_> {
                 return Ok(operand);
             }
             Kind::Keyword(_) => {
-                (None, ExprKind::Member(operand, Member { ty: TypeId::NUMBER, is_bit_field: false }))
+                (None, ExprKind::Member(operand, Member { ty: TypeId::NUMBER, ..Member::default() }))
             }
             Kind::Step => (None, self.increment(operand)),
             Kind::Bang => (value.map(|value| Value::int(!value.is_true())), ExprKind::Not(operand)),

@@ -1,11 +1,10 @@
 //! Function definitions, also those of old C and the nested ones of GNU C.
 
 use super::declarators::Declared;
-use super::scopes::Linkage;
 use super::specifiers::Specifiers;
 use super::{Body, Parsed, Parser};
 use crate::base::c_tokens::Kind;
-use crate::c::ast::{Extent, FunctionDefinition, Meaning, SizedParameter};
+use crate::c::ast::{Extent, FunctionDefinition, SizedParameter};
 use crate::c::types::{Type, TypeId};
 
 impl Parser<'_> {
@@ -32,10 +31,10 @@ impl Parser<'_> {
         let (first_label, position) = (self.ast.labels.len(), self.ast.functions.len());
         let unevaluated = std::mem::take(&mut self.unevaluated);
         let (fresh, outer) = (self.fresh_body(), self.body.take());
-        let mut sized_parameters = Vec::new();
+        let (mut parameters, mut sized_parameters) = (Vec::new(), Vec::new());
         let body = self.in_scope(|parser| {
             for parameter in &declared.parameters {
-                parser.bind(parameter.word, Meaning::Variable(parameter.ty), parser.at, Linkage::Internal);
+                parameters.push(parser.bind_parameter(parameter.name, parameter.ty));
                 sized_parameters.extend(parameter.sized.clone());
             }
             while parser.kind() != Kind::OpenBrace && parser.starts_type(0) {
@@ -60,7 +59,7 @@ impl Parser<'_> {
         let definition = FunctionDefinition {
             name,
             head,
-            parameters: declared.parameters.iter().map(|parameter| parameter.word).collect(),
+            parameters,
             sized_parameters,
             body,
             nested_as,

@@ -16,6 +16,7 @@ mod functions;
 mod labels;
 mod linkage;
 mod operands;
+mod purposes;
 mod scopes;
 mod specifiers;
 mod statements;
@@ -73,6 +74,7 @@ pub fn parse(tokens: &Tokens, budget: &Budget) -> Parsed<Ast> {
             Err(error) => return Err(error),
         }
     }
+    parser.hand_down_purposes();
     parser.read_linker_pragmas();
     parser.read_parallel_pragmas();
     Ok(parser.ast)

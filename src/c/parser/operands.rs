@@ -4,7 +4,7 @@ use super::evaluation::make_uncertain;
 use super::{Parsed, Parser, Problem};
 use crate::base::c_tokens::Kind;
 use crate::base::c_tokens::keywords::Keyword;
-use crate::c::ast::{Access, Callee, ExprId, ExprKind, Meaning};
+use crate::c::ast::{Access, Callee, Deed, ExprId, ExprKind, Meaning};
 use crate::c::constant::Value;
 use crate::c::known::{self, Builtin};
 use crate::c::tokens::TokenId;
@@ -62,7 +62,7 @@ impl Parser<'_> {
             None if self.ast.function_facts[token.word.index()].is_mentioned => {
                 ExprKind::Function(token.word)
             }
-            _ => ExprKind::Variable(token.word, Access::Read),
+            _ => ExprKind::Variable(self.name_at(first), Access::Read),
         };
         if matches!(kind, ExprKind::Function(_)) {
             self.note_mention(token.word);
@@ -91,6 +91,7 @@ impl Parser<'_> {
             }
             Builtin::Operator => {
                 let (operands, ty) = self.parenthesized(Self::types_and_expressions)?;
+                self.note_argument_list(first, &operands);
                 return Ok(self.typed_node(first, ExprKind::List(operands), ty));
             }
             Builtin::Choose => match self.parenthesized(Self::arguments)?[..] {
@@ -102,6 +103,17 @@ impl Parser<'_> {
             },
         };
         Ok(self.node(first, kind))
+    }
+
+    /// `va_start` and its kin change their first operand, although no operator says so.
+    fn note_argument_list(&mut self, builtin: TokenId, operands: &[ExprId]) {
+        let deeds: &[Deed] = match self.tokens.name(self.tokens.get(builtin).word) {
+            "__builtin_va_start" | "__builtin_c23_va_start" => &[Deed::Write, Deed::Locate],
+            "__builtin_va_copy" => &[Deed::Write],
+            "__builtin_va_arg" => &[Deed::Update],
+            _ => &[],
+        };
+        operands.iter().zip(deeds).for_each(|(&operand, &deed)| self.set_deed(operand, deed));
     }
 
     /// The operands of a built-in such as `va_arg(list, T)` that do something at run time, and the type

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Parsed, Parser};
 use crate::base::c_tokens::Kind;
 use crate::base::c_tokens::keywords::is_builtin_type;
-use crate::c::ast::{Declaration, Extent, Meaning};
+use crate::c::ast::{Declaration, Extent, Lifetime, Meaning, Name};
 use crate::c::constant::Value;
 use crate::c::tokens::{Token, TokenId, WordId};
 use crate::c::types::{Type, TypeId};
@@ -120,7 +120,16 @@ impl Parser<'_> {
         let is_internal = linkage == Linkage::Internal;
         let (number, is_file_scope) = (self.ast.declarations.len() as u32, self.is_at_file_scope());
         let scope = Extent { first: after, last: TokenId::MAX };
-        self.ast.declarations.push(Declaration { word, meaning, scope, is_file_scope, is_internal });
+        let (name, lifetime) = (after, Lifetime::Automatic);
+        self.ast.declarations.push(Declaration {
+            word,
+            name,
+            meaning,
+            lifetime,
+            scope,
+            is_file_scope,
+            is_internal,
+        });
         let outer = self.scopes.visible[word.index()].replace(number);
         if !is_file_scope {
             self.scopes.inner.push(Binding { declaration: number, hides: outer });
@@ -130,6 +139,33 @@ impl Parser<'_> {
     pub(super) fn declaration_of(&self, token: &Token) -> Option<&Declaration> {
         let number = (token.kind == Kind::Word).then(|| self.scopes.visible[token.word.index()]).flatten()?;
         Some(&self.ast.declarations[number as usize])
+    }
+
+    /// The word of `token`, with the declaration of it that is visible now.
+    pub(super) fn name_at(&self, token: TokenId) -> Name {
+        let word = self.tokens.get(token).word;
+        Name { word, declaration: self.scopes.visible[word.index()] }
+    }
+
+    /// Declares a variable outside parameter lists.
+    pub(super) fn declare_variable(
+        &mut self,
+        name: TokenId,
+        ty: TypeId,
+        linkage: Linkage,
+        lifetime: Lifetime,
+    ) {
+        let number = self.ast.declarations.len();
+        self.declare(name, Meaning::Variable(ty), linkage);
+        self.ast.declarations[number].lifetime = lifetime;
+    }
+
+    /// Makes a parameter visible again, for the body that comes next.
+    pub(super) fn bind_parameter(&mut self, name: TokenId, ty: TypeId) -> Name {
+        let number = self.ast.declarations.len();
+        self.bind(self.tokens.get(name).word, Meaning::Variable(ty), self.at, Linkage::Internal);
+        self.ast.declarations[number].name = name;
+        self.name_at(name)
     }
 
     pub(super) fn type_named(&self, token: &Token) -> Option<TypeId> {

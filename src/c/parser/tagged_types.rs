@@ -9,11 +9,13 @@ use crate::base::c_tokens::keywords::Keyword;
 use crate::c::ast::{Meaning, Size, Tag};
 use crate::c::constant::Value;
 use crate::c::tokens::{TokenId, WordId};
-use crate::c::types::{Member, Members, Type};
+use crate::c::types::{Field, Layout, Member, Members, Type, TypeId};
 
 impl Parser<'_> {
     /// What follows `struct` or `union`.
     pub(super) fn record(&mut self) -> Parsed<WrittenType> {
+        let mut layout =
+            Layout { is_union: self.tokens.text(self.at.previous()) == b"union", member_count: 0 };
         let tag = self.optional_tag()?;
         let word = self.tag_word(tag)?;
         let ty = match (word, self.kind()) {
@@ -24,9 +26,9 @@ impl Parser<'_> {
         let mut sizes = Vec::new();
         if self.eat(Kind::OpenBrace) {
             self.open_records += 1;
-            let members = self.nested(|parser| parser.members(&mut sizes));
+            let members = self.nested(|parser| parser.members(ty, &mut layout, &mut sizes));
             self.open_records -= 1;
-            self.ast.types.define(ty, members?);
+            self.ast.types.define(ty, members?, layout);
             self.expect(Kind::CloseBrace)?;
         }
         // Members of variable size are an extension of GCC, and no rule says when it evaluates them.
@@ -64,8 +66,8 @@ impl Parser<'_> {
         Ok(tag.map(|tag| self.tokens.get(tag).word))
     }
 
-    /// Adds the sizes within the members' types to `sizes`.
-    fn members(&mut self, sizes: &mut Vec<Size>) -> Parsed<Members> {
+    /// Counts the members in `layout`, and adds the sizes within their types to `sizes`.
+    fn members(&mut self, record: TypeId, layout: &mut Layout, sizes: &mut Vec<Size>) -> Parsed<Members> {
         let mut members = Members::default();
         while self.kind() != Kind::CloseBrace {
             if self.eat(Kind::Semicolon) || self.eat_keyword(Keyword::Extension) || self.static_assertion()? {
@@ -84,10 +86,21 @@ impl Parser<'_> {
                 if is_bit_field {
                     self.without_evaluation(Self::conditional)?;
                 }
-                if let Some(name) = declared.name {
-                    members.insert(self.tokens.get(name).word, Member { ty: declared.ty, is_bit_field });
-                } else if let Some(anonymous) = self.ast.types.members(declared.ty) {
-                    anonymous.iter().for_each(|(&name, &member)| _ = members.entry(name).or_insert(member));
+                let name = declared.name.map(|name| self.tokens.get(name).word);
+                let (types, step) =
+                    (&mut self.ast.types, Field { record, position: layout.member_count, name, inner: None });
+                if let Some(name) = name {
+                    members.insert(
+                        name,
+                        Member { ty: declared.ty, is_bit_field, field: Some(types.add_field(step)) },
+                    );
+                    layout.member_count += 1;
+                } else if let Some(anonymous) = types.members(declared.ty).cloned() {
+                    for (name, member) in anonymous {
+                        let field = Some(types.add_field(Field { inner: member.field, ..step }));
+                        members.entry(name).or_insert(Member { field, ..member });
+                    }
+                    layout.member_count += 1;
                 }
                 self.skip_attributes()?;
                 if !self.eat(Kind::Comma) {

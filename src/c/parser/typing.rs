@@ -51,7 +51,7 @@ impl Parser<'_> {
                 self.most_telling(arms)
             }
             Choice(ref choices) => self.most_telling(choices.iter().map(|&choice| self.type_of(choice))),
-            Block(block) => self.block_type(block),
+            Block(block) => self.block_value(block).map_or(TypeId::VOID, |value| self.value_type(value)),
         }
     }
 
@@ -85,12 +85,12 @@ impl Parser<'_> {
     }
 
     /// A statement expression has the value of its last statement, if that is an expression.
-    fn block_type(&mut self, block: StmtId) -> TypeId {
-        let StmtKind::Block(items) = &self.ast.stmt(block).kind else { return TypeId::UNKNOWN };
+    pub(super) fn block_value(&self, block: StmtId) -> Option<ExprId> {
+        let StmtKind::Block(items) = &self.ast.stmt(block).kind else { return None };
         let mut kinds = items.iter().map(|&item| &self.ast.stmt(item).kind);
-        match kinds.rfind(|kind| !matches!(kind, StmtKind::Empty)) {
-            Some(&StmtKind::Expression(value)) => self.value_type(value),
-            _ => TypeId::VOID,
+        match kinds.rfind(|kind| !matches!(kind, StmtKind::Empty))? {
+            &StmtKind::Expression(value) => Some(value),
+            _ => None,
         }
     }
 }

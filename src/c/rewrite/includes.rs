@@ -112,14 +112,14 @@ fn expansion_at(directives: &[Directive], entry: usize) -> &[Directive] {
 
 /// Whether the unit has entered a header of this name, and only installed ones.
 fn is_known_as_installed(unit: &Unit, name: &str) -> bool {
-    let mut matching = unit.headers.iter().filter(|(path, _)| path.ends_with(name)).peekable();
-    matching.peek().is_some() && matching.all(|(path, is_system)| *is_system && is_installed(unit, path))
+    let mut matching = unit.headers.iter().filter(|header| header.path.ends_with(name)).peekable();
+    matching.peek().is_some() && matching.all(|header| header.is_system && is_installed(unit, &header.path))
 }
 
 /// Whether an expansion includes a header that only one of the user's flags makes the compiler find.
 fn needs_a_flag(unit: &Unit, expansion: &[Directive]) -> bool {
     let (installed, own): (Vec<&PathBuf>, Vec<&PathBuf>) =
-        unit.headers.iter().map(|(path, _)| path).partition(|path| is_installed(unit, path));
+        unit.headers.iter().map(|header| &header.path).partition(|path| is_installed(unit, path));
     let is_among = |paths: &[&PathBuf], name: &str| paths.iter().any(|path| path.ends_with(name));
     let mut requested = expansion.iter().filter_map(|directive| requested_header(unit, directive));
     requested.any(|name| is_among(&own, &name) && !is_among(&installed, &name))
@@ -142,7 +142,7 @@ fn steering_macros<'a>(unit: &Unit, history: &MacroHistory<'a>) -> FxHashSet<&'a
     let mut waiting: Vec<&[u8]> =
         history.settings.iter().map(|setting| setting.name).filter(|name| name.starts_with(b"_")).collect();
     let headers: FxHashSet<_> =
-        unit.headers.iter().filter(|(_, is_system)| *is_system).map(|(path, _)| path).collect();
+        unit.headers.iter().filter(|header| header.is_system).map(|header| &header.path).collect();
     for text in headers.into_iter().filter_map(|path| crate::c::files::read(path).ok()) {
         let words = Scanner::new(&text).filter(|token| token.kind == Kind::Word);
         waiting.extend(words.filter_map(|word| as_macro(word.text(&text))));

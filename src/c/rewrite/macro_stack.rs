@@ -44,7 +44,7 @@ struct OpenFile<'a> {
 
 /// Those of the user's files, in the order in which the preprocessor met them.
 pub fn stack_pragmas(unit: &Unit) -> Vec<StackPragma> {
-    let own_headers = unit.headers.iter().filter(|(_, is_system)| !is_system).map(|(path, _)| path);
+    let own_headers = unit.headers.iter().filter(|header| !header.is_system).map(|header| &header.path);
     let mut written = FxHashMap::default();
     for path in own_headers.chain([&unit.names.path(&unit.names.main)]) {
         written.entry(path.clone()).or_insert_with(|| written_in(path));

@@ -3,15 +3,18 @@
 //! One set of records serves reading, writing and the schema. All that `fqlc graph` writes beyond
 //! `from` and `to` is optional, so a state machine can be written by hand.
 
+mod criteria;
+mod key;
 mod locate;
 mod read;
+mod read_criteria;
 mod records;
 mod write;
 
+pub use key::Key;
 pub use read::read;
 #[cfg(test)]
 pub use records::EdgeRecord;
-pub use records::Key;
 
 /// Of the format. New optional keys do not change it.
 const VERSION: u32 = 1;

@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::key::Key;
 use super::locate::{Location, Mistake, locate};
-use super::records::{EdgeRecord, GraphRecord, Key, KindRecord};
+use super::read_criteria::{CriteriaReader, edge_called};
+use super::records::{EdgeRecord, GraphRecord, KindRecord};
 use super::{Syntax, VERSION};
 use crate::base::diagnostic::{Diagnostic, Fallible, Source, Span};
 use crate::base::json::json_problem;
@@ -53,6 +55,8 @@ fn build(record: &GraphRecord) -> Checked<Draft> {
     reader.match_calls(&record.edges)?;
     reader.name_edges(&record.edges)?;
     reader.read_structure(record)?;
+    CriteriaReader { graph: &mut reader.graph, edges: &reader.edges, functions: &reader.functions }
+        .read(record)?;
     reader.graph.list_accessed_variables();
     reader.derive_missing_tags();
     Ok(reader.graph)
@@ -107,6 +111,7 @@ impl<'a> Reader<'a> {
                 constructor: function.constructor,
                 destructor: function.destructor,
                 cleanup: function.cleanup,
+                parallel: function.parallel,
                 line: function.line.unwrap_or(0),
                 column: function.column.unwrap_or(0),
                 file,
@@ -147,6 +152,7 @@ impl<'a> Reader<'a> {
         let lists = [
             (Role::Letter, record.name.as_slice()),
             (Role::Callee, record.callee.as_slice()),
+            (Role::Expansion, record.expansion.as_slice()),
             (Role::Def, &record.defs),
             (Role::Use, &record.uses),
             (Role::Label, &record.labels),
@@ -164,14 +170,10 @@ impl<'a> Reader<'a> {
     /// Gives each function its edges, and derives its ends from the tags or the tags from its ends.
     /// The first `listed` functions have stated their entry.
     fn complete_functions(&mut self, listed: usize) -> Checked<()> {
+        self.graph.list_edges_of_functions();
         let Draft { edges, functions, .. } = &mut self.graph;
-        let mut members = vec![Vec::new(); functions.len()];
-        for (id, edge) in edges.iter().enumerate() {
-            if let Some(function) = edge.function {
-                members[function.index()].push(id);
-            }
-        }
-        for (position, (function, members)) in functions.iter_mut().zip(members).enumerate() {
+        for (position, function) in functions.iter_mut().enumerate() {
+            let members: Vec<_> = function.edges.iter().map(|id| id as usize).collect();
             let tagged = |tag| members.iter().map(|&id| edges[id]).find(|edge| edge.tags.contains(tag));
             let (entry, exit) = (tagged(Tags::ENTRY), tagged(Tags::EXIT));
             if position < listed && entry.is_some_and(|edge| edge.from != function.entry) {
@@ -189,7 +191,6 @@ impl<'a> Reader<'a> {
                     edge.tags |= Tags::EXIT;
                 }
             }
-            function.edges = members.into_iter().map(|id| id as u32).collect();
         }
         Ok(())
     }
@@ -298,11 +299,9 @@ impl<'a> Reader<'a> {
             Some(key) => Some(self.node(key).map_err(|message| Location::key("start").has(message))?),
             None => self.graph.edges.first().map(|edge| edge.from).filter(|_| !record.library),
         };
-        for (position, block) in record.blocks.iter().enumerate() {
-            let block =
-                self.range(block).map_err(|message| Location::item("blocks", position).has(message))?;
-            self.graph.blocks.push(block);
-        }
+        self.graph.blocks = self.ranges("blocks", &record.blocks)?;
+        self.graph.assertions =
+            record.assertions.as_ref().map(|ends| self.ranges("assertions", ends)).transpose()?;
         for (position, group) in record.unordered.iter().enumerate() {
             let operands = group.iter().map(|operand| {
                 let (from, to) = (self.node(&operand.from)?, self.node(&operand.to)?);
@@ -346,7 +345,14 @@ impl<'a> Reader<'a> {
     }
 
     fn edge(&self, key: &Key) -> Result<EdgeId, String> {
-        self.edges.get(key).copied().ok_or_else(|| format!("no edge has the id `{key}`"))
+        edge_called(&self.edges, key)
+    }
+
+    /// The list under `key`, of a first and a last edge each.
+    fn ranges(&self, key: &'static str, ends: &[[Key; 2]]) -> Checked<Vec<Range<u32>>> {
+        let range =
+            |(position, ends)| self.range(ends).map_err(|message| Location::item(key, position).has(message));
+        ends.iter().enumerate().map(range).collect()
     }
 
     /// The edges from one to another, both included.

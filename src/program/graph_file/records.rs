@@ -1,65 +1,10 @@
 //! The shape of a graph file. The doc comments become the descriptions in its schema.
 
-use std::fmt;
-
 use schemars::JsonSchema;
-use serde::de::{self, Visitor};
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
 
-/// A node or an edge, by a number or a name.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, JsonSchema)]
-#[serde(untagged)]
-pub enum Key {
-    Number(i64),
-    Name(String),
-}
-
-impl fmt::Display for Key {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Number(number) => number.fmt(f),
-            Self::Name(name) => name.fmt(f),
-        }
-    }
-}
-
-impl From<u32> for Key {
-    fn from(number: u32) -> Self {
-        Self::Number(number.into())
-    }
-}
-
-/// By hand, for an error message in the user's terms, and so that `1` and `"1"` are one key.
-impl<'de> Deserialize<'de> for Key {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct KeyVisitor;
-        impl Visitor<'_> for KeyVisitor {
-            type Value = Key;
-
-            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str("a name or a whole number")
-            }
-
-            fn visit_i64<E: de::Error>(self, number: i64) -> Result<Key, E> {
-                Ok(Key::Number(number))
-            }
-
-            fn visit_u64<E: de::Error>(self, number: u64) -> Result<Key, E> {
-                self.visit_str(&number.to_string())
-            }
-
-            fn visit_str<E: de::Error>(self, name: &str) -> Result<Key, E> {
-                let number = name.parse().ok().filter(|number: &i64| number.to_string() == name);
-                Ok(number.map_or_else(|| Key::Name(name.into()), Key::Number))
-            }
-        }
-        deserializer.deserialize_any(KeyVisitor)
-    }
-}
-
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
-}
+use super::criteria::{ConfigurationRecord, DeclarationRecord, FormulaRecord};
+use super::key::{Key, is_default};
 
 /// The control flow of a program, as `fqlc graph` writes it and as every command reads it.
 #[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -91,6 +36,18 @@ pub struct GraphRecord {
     /// Groups of operands that a compiler may evaluate in any order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unordered: Vec<Vec<OperandRecord>>,
+    /// The first and the last edge of each stretch that assertions expand to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub assertions: Option<Vec<[Key; 2]>>,
+    /// The variables of `LOCALS` and `GLOBALS`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub declarations: Option<Vec<DeclarationRecord>>,
+    /// What `MCDC` knows of how conditions are joined.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub formulas: Option<Vec<FormulaRecord>>,
+    /// The control flow that paths follow in functions with several configurations.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub configurations: Vec<ConfigurationRecord>,
     /// A function that is not listed starts at its first edge.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub functions: Vec<FunctionRecord>,
@@ -140,6 +97,9 @@ pub struct FunctionRecord {
     /// It may run between any two edges.
     #[serde(default, skip_serializing_if = "is_default")]
     pub cleanup: bool,
+    /// One call of it may take its edges in any order, as under OpenMP.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub parallel: bool,
 }
 
 /// How an edge moves between functions.
@@ -185,6 +145,9 @@ pub struct EdgeRecord {
     /// The source text, on one line.
     #[serde(default)]
     pub text: String,
+    /// For a condition that is a part of what the macro in `text` writes: its own tokens.
+    #[serde(skip_serializing_if = "is_default")]
+    pub expansion: Option<String>,
     /// For people: `true`, `false`, `case 3`, `default` and the like.
     #[serde(skip_serializing_if = "is_default")]
     pub outcome: Option<String>,

@@ -21,6 +21,7 @@ mod loops;
 mod region;
 #[cfg(test)]
 mod tests;
+mod unfolded;
 
 use std::rc::Rc;
 
@@ -31,12 +32,13 @@ use crate::automata::RangeSet;
 use crate::base::limits::{Budget, LimitExceeded};
 use loops::Loops;
 use region::Region;
+use unfolded::Unfolded;
 
 /// What a step and a call frame take of the budget, in its cells of memory.
 const CELLS_PER_STEP: usize = 8;
 const CELLS_PER_FRAME: usize = 16;
 
-/// A finite set of paths. State 0 is the start, and each path is spelled once.
+/// A finite set of paths. State 0 is the start, and each path is spelled once for each configuration that has it.
 #[derive(Clone, Debug)]
 pub struct PathDag {
     pub states: Vec<PathState>,
@@ -57,8 +59,23 @@ pub enum PathStep {
 }
 
 impl Program {
+    /// The paths within `filter` as one call of one function sees them: a call is its call edge and its return
+    /// edge, whatever it calls. The work depends only on the functions that `filter` touches.
+    #[allow(dead_code)] // PENDING
+    pub fn local_paths(
+        &self,
+        filter: &RangeSet,
+        bound: u64,
+        budget: &Budget,
+    ) -> Result<PathDag, LimitExceeded> {
+        Unfolded::local(self, filter).paths(filter, bound, budget)
+    }
+
     /// The paths within `filter` that visit no node more than `bound` times.
     pub fn paths(&self, filter: &RangeSet, bound: u64, budget: &Budget) -> Result<PathDag, LimitExceeded> {
+        if !self.graph.configurations.is_empty() {
+            return self.derived(|| Unfolded::whole(self)).paths(filter, bound, budget);
+        }
         let region = Region::new(self, filter);
         let loops = Loops::new(&region, budget)?;
         let mut explorer = Explorer {

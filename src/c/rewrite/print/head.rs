@@ -138,7 +138,7 @@ pub fn features(originals: &[Original]) -> String {
 /// Clang, a macro casts the first operand of each.
 fn atomics_for_clang(originals: &[Original]) -> String {
     let units = originals.iter().map(|original| original.unit);
-    let users = units.filter(|unit| unit.headers.iter().any(|(path, _)| path.ends_with("stdatomic.h")));
+    let users = units.filter(|unit| unit.headers.iter().any(|header| header.path.ends_with("stdatomic.h")));
     let operations = ["load", "store", "exchange", "compare_exchange", "fetch_"];
     let takes_an_object = |name: &&String| {
         name.strip_prefix("__atomic_")

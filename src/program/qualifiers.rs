@@ -7,7 +7,7 @@ use std::path::{Component, Path};
 
 use rustc_hash::FxHashMap;
 
-use crate::program::Function;
+use super::Function;
 
 /// `homes` has the file that was compiled for each function.
 pub fn qualify(functions: &mut [Function], homes: &[&Path]) {
@@ -46,7 +46,7 @@ fn names_in(path: &Path) -> Vec<String> {
 #[test]
 fn a_qualifier_is_as_short_as_it_can_be() {
     let homes = ["src/a.c", "src/x/util.c", "src/y/util.c", "src/b.c", "src/b.c"].map(Path::new);
-    let mut functions = homes.map(|_| Function::new("init".into(), crate::program::NodeId(0)));
+    let mut functions = homes.map(|_| Function::new("init".into(), super::NodeId(0)));
     qualify(&mut functions, &homes);
     let qualifiers = functions.map(|function| function.qualifier.unwrap());
     assert_eq!(qualifiers, ["a.c", "x/util.c", "y/util.c", "src/b.c/1", "src/b.c/2"]);

@@ -1,5 +1,7 @@
 //! The graphs of small programs. They are given as `.i` files, so no compiler runs.
 
+mod criteria;
+
 use proptest::prelude::*;
 use proptest::sample::Index;
 
