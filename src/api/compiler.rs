@@ -8,7 +8,7 @@ use crate::base::diagnostic::Source;
 use crate::base::limits::{Budget, Limits};
 use crate::c::ProgramOptions;
 use crate::session::settings::Settings;
-use crate::session::{Compilation, Input, Purpose};
+use crate::session::{Compilation, Criterion, Input, Purpose};
 
 /// Compiles specifications over a program.
 ///
@@ -70,6 +70,11 @@ impl Compiler {
         let input = Settings::find(Input::folder_of(path))
             .and_then(|settings| Input::read(path, self.with_limits(settings), self.program.clone()));
         compile(&input.map_err(|error| Error::of(*error))?)
+    }
+
+    /// The text of a standard criterion such as `mcdc`, for [`Self::compile`]. `None` if there is no such criterion.
+    pub fn criterion(name: &str) -> Option<&'static str> {
+        Criterion::named(name).ok().map(|criterion| criterion.text)
     }
 
     fn with_limits(&self, settings: Settings) -> Settings {

@@ -32,6 +32,8 @@ impl Specification {
             goals: GoalSet::new(query.goals.clone(), &shared),
             passing: query.passing.clone().map(|passing| Goal::new(vec![shared.phi.add(passing)], &shared)),
             line: compilation.line_of(query.span),
+            name: query.name.clone(),
+            is_per_call: query.is_per_call(),
         });
         let meaningful = lowered.definitions.iter().filter(|definition| definition.needs_program.is_none());
         let named = meaningful.filter_map(|definition| {
@@ -69,6 +71,8 @@ pub struct Query {
     goals: GoalSet,
     passing: Option<Goal>,
     line: usize,
+    name: Option<Arc<str>>,
+    is_per_call: bool,
 }
 
 impl Query {
@@ -85,6 +89,19 @@ impl Query {
     /// Its line in the specification, from 1.
     pub fn line(&self) -> usize {
         self.line
+    }
+
+    /// The name after its `as`.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// Whether its goals speak of one call of one function, and not of a whole run.
+    ///
+    /// Each call then needs a [`Matcher`](crate::Matcher) of its own, which takes the edges of that function from
+    /// its entry on. Of a call that the function makes, it takes only the call edge and the return edge.
+    pub fn is_per_call(&self) -> bool {
+        self.is_per_call
     }
 }
 

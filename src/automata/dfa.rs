@@ -2,6 +2,7 @@
 //!
 //! Each operation splices its operands into an [`Nfa`] and minimises that, so every [`Dfa`] is minimal.
 
+use std::borrow::Borrow;
 use std::ops::Deref;
 
 use super::determinize::minimal_automaton;
@@ -94,7 +95,7 @@ impl Dfa {
         nfa.to_dfa(budget)
     }
 
-    pub fn union<'a>(parts: impl IntoIterator<Item = &'a Self>, budget: &Budget) -> Limited<Self> {
+    pub fn union(parts: impl IntoIterator<Item = impl Borrow<Self>>, budget: &Budget) -> Limited<Self> {
         // Many similar parts have a small union, but spliced side by side they would pass the limit on
         // states. So what has been gathered is minimised whenever it has grown by a batch of states.
         const SMALLEST_BATCH: usize = 1 << 16;
@@ -107,6 +108,7 @@ impl Dfa {
                 nfa.splice(StateId::START, &so_far, end, budget)?;
                 batch = SMALLEST_BATCH + 2 * nfa.size();
             }
+            let part: &Self = part.borrow();
             nfa.splice(StateId::START, part, end, budget)?;
         }
         nfa.to_dfa(budget)

@@ -159,6 +159,21 @@ impl Pattern {
         &self.0.shape
     }
 
+    /// The letters `A` of a pattern that is written `A*`.
+    pub fn as_loop(&self) -> Option<&RangeSet> {
+        let Shape::Repeat { body, min: 0, max: None } = self.shape() else { return None };
+        if let Shape::Letters(letters) = body.shape() { Some(letters) } else { None }
+    }
+
+    /// The least word, if the shape shows it without an automaton: that of `a* . (b | c)` is `b`.
+    pub fn plain_least_word(&self) -> Option<Vec<u32>> {
+        let parts = if let Shape::Concat(parts) = self.shape() { parts } else { std::slice::from_ref(self) };
+        let needed = parts.iter().filter(|part| part.as_loop().is_none());
+        needed
+            .map(|part| if let Shape::Letters(letters) = part.shape() { letters.first() } else { None })
+            .collect()
+    }
+
     pub fn name(&self) -> Option<&str> {
         self.0.name.as_deref()
     }

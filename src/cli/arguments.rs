@@ -6,6 +6,7 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use compiler_flags::CompilerFlags;
 
 use super::terminal::{self, Status};
@@ -14,12 +15,12 @@ use crate::base::limits::{Budget, Limits};
 use crate::base::output::check_not_an_input;
 use crate::c::ProgramOptions;
 use crate::session::settings::Settings;
-use crate::session::{Compilation, Input, Purpose, is_named_like_a_program};
+use crate::session::{CRITERIA, Compilation, Criterion, Input, Purpose, is_named_like_a_program};
 
 #[derive(Args)]
 pub struct Specification {
     /// A .fql or .prp file, or - for standard input
-    #[arg(value_name = "SPEC", required_unless_present = "expression")]
+    #[arg(value_name = "SPEC", required_unless_present_any = ["expression", "criterion"])]
     spec: Option<PathBuf>,
     /// C files, a compile_commands.json, or a graph file
     #[arg(value_name = "PROGRAM")]
@@ -27,6 +28,9 @@ pub struct Specification {
     /// The text of the specification, in place of SPEC
     #[arg(short, long, value_name = "TEXT")]
     expression: Option<String>,
+    /// A standard criterion, in place of SPEC; may be repeated. `fqlc explain NAME` shows its FQL
+    #[arg(long, value_name = "NAME", value_parser = criterion_parser(), conflicts_with = "expression")]
+    criterion: Vec<&'static Criterion>,
     #[command(flatten)]
     pub options: Options,
 }
@@ -64,6 +68,12 @@ pub struct Options {
     max_seconds: Option<f64>,
 }
 
+/// Reads the value of `--criterion`. Help and shell completions list the names.
+pub fn criterion_parser() -> impl TypedValueParser<Value = &'static Criterion> {
+    let names = CRITERIA.iter().map(|criterion| PossibleValue::new(criterion.name).help(criterion.summary()));
+    PossibleValuesParser::new(names).try_map(|name| Criterion::named(&name))
+}
+
 fn seconds(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|&seconds: &f64| seconds > 0.0).ok_or("expected a number above 0")
 }
@@ -97,16 +107,30 @@ impl Options {
 }
 
 impl Specification {
-    /// The specification's file, unless it comes from `-e` or standard input.
-    pub fn path(&self) -> Option<&Path> {
-        self.spec.as_deref().filter(|&path| self.expression.is_none() && path != "-")
+    /// Whether a flag gives the specification. What stands in the place of SPEC is then the first program.
+    fn is_given_by_flag(&self) -> bool {
+        self.expression.is_some() || !self.criterion.is_empty()
     }
 
-    /// Catches a program in the place of the specification, which would give a screen of errors.
+    /// The specification's file, unless it comes from a flag or standard input.
+    pub fn path(&self) -> Option<&Path> {
+        self.spec.as_deref().filter(|&path| !self.is_given_by_flag() && path != "-")
+    }
+
+    /// Catches a program in the place of the specification, which would give a screen of errors, and the reverse.
     pub fn check_usage(&self) -> Result<(), Status> {
+        let is_specification =
+            |path: &&PathBuf| path.extension().is_some_and(|ending| ending == "fql" || ending == "prp");
+        if let Some(path) = self.spec.as_ref().filter(is_specification).filter(|_| !self.criterion.is_empty())
+        {
+            return Err(terminal::wrong_usage(&format!(
+                "`--criterion` stands in place of a specification; remove it or `{}`",
+                crate::base::diagnostic::printable(&path.to_string_lossy())
+            )));
+        }
         match self.path().filter(|path| is_named_like_a_program(path)) {
             Some(path) => Err(terminal::wrong_usage(&format!(
-                "`{}` looks like a program; put a .fql file or `-e 'cover …'` before it",
+                "`{}` looks like a program; put a .fql file, `-e 'cover …'` or `--criterion NAME` before it",
                 crate::base::diagnostic::printable(&path.to_string_lossy())
             ))),
             None => Ok(()),
@@ -122,11 +146,11 @@ impl Specification {
     pub fn input(&self) -> Fallible<Input> {
         let folder = Input::folder_of(self.path());
         let settings = self.options.settings(folder)?;
-        // With `-e`, what stands in the place of SPEC is the first program.
-        let displaced = self.spec.iter().filter(|_| self.expression.is_some());
+        let displaced = self.spec.iter().filter(|_| self.is_given_by_flag());
         let flags = self.options.program(displaced.chain(&self.programs).cloned().collect());
         match &self.expression {
             Some(text) => Ok(Input::new(Source::new("<expression>", text.as_str()), folder, settings, flags)),
+            None if self.is_given_by_flag() => Ok(Input::of_criteria(&self.criterion, settings, flags)),
             None => Input::read(self.path(), settings, flags),
         }
     }

@@ -7,12 +7,13 @@ use clap::Args;
 use super::Outcome;
 use super::terminal::{self, write_result};
 use crate::base::diagnostic::{Code, closest, did_you_mean, excerpt};
+use crate::session::{CRITERIA, Criterion};
 
-/// Explain a diagnostic's code, or list all codes
+/// Explain a diagnostic's code or show a standard criterion, or list all codes
 #[derive(Args)]
-#[command(after_help = "Example:\n  fqlc explain empty-filter")]
+#[command(after_help = "Examples:\n  fqlc explain empty-filter\n  fqlc explain mcdc > mine.fql")]
 pub struct Explain {
-    /// The name in a diagnostic's brackets
+    /// The name in a diagnostic's brackets, or one that `--criterion` takes
     code: Option<String>,
 }
 
@@ -47,9 +48,12 @@ impl Explain {
             .trim_end_matches([']', ':'])
             .to_lowercase()
             .replace('_', "-");
+        if let Ok(criterion) = Criterion::named(&name) {
+            return write_result(None, None, |out| Ok(out.write_all(criterion.text.as_bytes())?));
+        }
         let Some(code) = codes.iter().find(|code| code.name == name) else {
             let help = did_you_mean(
-                closest(&name, codes.iter().map(|code| code.name)),
+                closest(&name, codes.iter().map(|code| code.name).chain(CRITERIA.iter().map(|it| it.name))),
                 "`fqlc explain` lists them all",
             );
             return Err(terminal::wrong_usage(&format!("there is no code `{}`; {help}", excerpt(&asked))));

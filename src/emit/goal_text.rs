@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 
 use super::Emitted;
 use super::goals::{Format, Index, Note};
-use crate::lower::{Pieces, Query, describe};
+use crate::lower::{Gists, Pieces, Query, describe};
 use crate::program::EdgeId;
 use crate::prune::Obstacle;
 use crate::rsrl::Symbol;
@@ -27,7 +27,9 @@ pub struct GoalText<'a, W> {
     has_places: bool,
     /// Whether a query has been written, so that the next needs a blank line.
     has_query: bool,
-    /// The symbols of the current query that stand for `ID*`.
+    /// Those of the current query.
+    gists: Option<Gists<'a>>,
+    /// The symbols of the current query that stand for `ID*`, ascending.
     anything: Vec<Symbol>,
     index_width: usize,
     /// The text of each symbol that was written, to spare spelling it again.
@@ -41,7 +43,17 @@ impl<'a, W: Write> GoalText<'a, W> {
         let has_places =
             compilation.program.edges().any(|(id, _)| compilation.printer().describe(id.0).is_some());
         let (anything, pieces, line) = Default::default();
-        Self { out, compilation, has_places, has_query: false, anything, index_width: 0, pieces, line }
+        Self {
+            out,
+            compilation,
+            has_places,
+            has_query: false,
+            gists: None,
+            anything,
+            index_width: 0,
+            pieces,
+            line,
+        }
     }
 
     fn begin_line(&mut self, start: &str, index: &Index, word: &[Symbol]) {
@@ -89,11 +101,15 @@ impl<'a, W: Write> GoalText<'a, W> {
 
     /// Appends `word` to the line.
     ///
-    /// With places, it is abridged to read like a query: `"ID*" a "ID*" b` becomes `a  ->  b $`. So an
-    /// `"ID*"` between two symbols is `->`, one at an end is left out, and an end without one gets an anchor.
+    /// A goal with a gist is said in a tester's words. Any other, with places, is abridged to read like a query:
+    /// `"ID*" a "ID*" b` becomes `a  ->  b $`. So an `"ID*"` between two symbols is `->`, one at an end is left
+    /// out, and an end without one gets an anchor.
     fn spell(&mut self, word: &[Symbol]) {
+        if let Some(words) = self.gists.and_then(|gists| gists.words(word)) {
+            return self.line.extend_from_slice(words.as_bytes());
+        }
         let (line, printer) = (&mut self.line, self.compilation.printer());
-        let is_anything = |symbol: &Symbol| self.anything.contains(symbol);
+        let is_anything = |symbol: &Symbol| self.anything.binary_search(symbol).is_ok();
         let is_abridged = self.has_places && !word.iter().all(is_anything);
         if is_abridged && !word.first().is_some_and(is_anything) {
             line.extend_from_slice(b"^ ");
@@ -121,6 +137,7 @@ impl<W: Write> Format for GoalText<'_, W> {
         if std::mem::replace(&mut self.has_query, true) {
             writeln!(self.out)?;
         }
+        self.gists = Some(Gists::new(self.compilation.printer(), query));
         let phi = &self.compilation.lowered.phi;
         let postponed = phi.postponed_among(&query.words().letters());
         self.anything = Symbol::each_in(&postponed)

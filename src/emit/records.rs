@@ -27,6 +27,12 @@ pub struct QueryRecord {
     pub query: usize,
     /// Its line in the specification, from 1.
     pub line: usize,
+    /// From `as 'name'`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// True if its goals are matched against the edges of one activation of one function. Else it is left out.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub per_call: bool,
     /// The number of all its goals in decimal, whatever part is listed. Null for a starred set,
     /// unless the list was shown to be complete.
     pub count: Option<String>,
@@ -145,6 +151,8 @@ impl QueryRecord {
         Ok(Self {
             query: number,
             line: compilation.line_of(query.span),
+            name: query.name.as_deref().map(str::to_owned),
+            per_call: query.is_per_call(),
             count,
             passing: passing.transpose()?,
             symbols: symbols.collect::<Limited<_>>()?,

@@ -1,7 +1,7 @@
 //! The codes that a compilation can report.
 
 use super::level::LINT_COMMENT;
-use super::rules::RULES;
+use super::rules::{ABOUT_SIZES, RULES};
 use crate::base::diagnostic::{Code, LIMIT, Severity};
 
 /// The linter's codes, and those of all layers that come before it.
@@ -22,4 +22,9 @@ pub fn codes_up_to_lint() -> impl Iterator<Item = &'static Code> + Clone {
 /// The names of the codes whose level users may set. An error has no level.
 pub fn names() -> impl Iterator<Item = &'static str> + Clone {
     codes_up_to_lint().filter(|code| code.severity <= Severity::Warning).map(|code| code.name)
+}
+
+/// The names of the lints that say only that the program has none of something, or very many.
+pub fn of_sizes() -> impl Iterator<Item = &'static str> {
+    ABOUT_SIZES.iter().map(|rule| rule.code.name)
 }

@@ -19,7 +19,7 @@ mod subject;
 #[cfg(test)]
 mod testing;
 
-pub use catalogue::{codes_up_to_lint, names};
+pub use catalogue::{codes_up_to_lint, names, of_sizes};
 use context::Context;
 pub use goal_count::goal_count;
 pub use level::Level;

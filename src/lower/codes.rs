@@ -7,6 +7,8 @@ pub static CODES: &[&Code] = &[
     &UNKNOWN_FUNCTION,
     &UNKNOWN_EDGE,
     &BAD_REGEXP,
+    &BOUND_NAME,
+    &INCOMPLETE_GRAPH,
     &NOT_A_FILTER,
     &NOT_A_LANGUAGE,
     &NOT_RATIONAL,
@@ -45,6 +47,20 @@ pub static UNKNOWN_EDGE: Code = error(
 pub static BAD_REGEXP: Code = error(
     "bad-regexp",
     "The text in `@REGEXP` is not a regular expression. The syntax is that of Rust's `regex` crate.",
+);
+
+pub static BOUND_NAME: Code = error(
+    "bound-name",
+    "A name that `FOR` binds is used as another kind of thing. \
+     A function goes in `@FUNC`, `@ENTRY`, `@EXIT` or `@CALL`, a variable in `@DEF`, `@USE` or `@KILL`, and an edge \
+     stands alone. In quotes, as in `@DEF('f')`, a name is always the program's own.",
+);
+
+pub static INCOMPLETE_GRAPH: Code = error(
+    "incomplete-graph",
+    "The edges come from an alphabet or a graph file that lacks what a query needs. \
+     `LOCALS`, `GLOBALS` and `@KILL` need the declarations of variables, `MCDC` the formulas of decisions, and \
+     `@ASSERTS` the extent of assertions. `fqlc graph` writes them all for C files.",
 );
 
 pub static NOT_A_FILTER: Code = error(
@@ -100,7 +116,7 @@ pub static UNRELATED: Code = error(
 pub static UNUSED_PREDICATE: Code = Code {
     name: "unused-predicate",
     severity: Severity::Warning,
-    explanation: "`PRED` splits the goals of edges, and has no effect inside `NODES` or `PATHS`. \
+    explanation: "`PRED` splits the goals of edges, and has no effect inside `NODES`, `PATHS`, `MCDC` or a domain. \
         To split these goals, write `({p} + {!(p)})` before them.",
 };
 

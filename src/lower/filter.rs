@@ -40,9 +40,19 @@ pub struct Split {
 }
 
 impl Filter {
-    fn new(edges: RangeSet, text: Option<String>) -> Self {
+    pub fn new(edges: RangeSet, text: Option<String>) -> Self {
         let text = text.filter(|text| text.len() <= LONGEST_TEXT).map(Arc::from);
         Self { edges, splits: Vec::new(), text, is_chain: false }
+    }
+
+    /// With a text that has `&` or `|` outside all parentheses.
+    fn chain(edges: RangeSet, text: Option<String>) -> Self {
+        Self { is_chain: true, ..Self::new(edges, text) }
+    }
+
+    /// With a text of one or more `operands`, and `operator` between them.
+    pub fn joined_by(edges: RangeSet, operands: &[String], operator: &str) -> Self {
+        Self { is_chain: operands.len() > 1, ..Self::new(edges, Some(operands.join(operator))) }
     }
 
     /// Keeps the splits of `parts` on those of their edges that are left.
@@ -63,8 +73,7 @@ impl Filter {
     /// This filter under the clause `in scope`.
     pub fn within(&self, scope: &Self) -> Self {
         let text = joined([self, scope].map(Self::operand_text).into_iter(), " & ");
-        Self { is_chain: true, ..Self::new(self.edges.intersection(&scope.edges), text) }
-            .splitting_like([scope, self])
+        Self::chain(self.edges.intersection(&scope.edges), text).splitting_like([scope, self])
     }
 
     /// The text, in parentheses if it needs them beside an operator.
@@ -111,6 +120,7 @@ impl<'a> Lowerer<'a> {
             }),
             ExprKind::AllEdges
             | ExprKind::Selector(_)
+            | ExprKind::Bound(_)
             | ExprKind::And(_)
             | ExprKind::Or(_)
             | ExprKind::Error => true,
@@ -142,6 +152,10 @@ impl<'a> Lowerer<'a> {
             ExprKind::Predicate(_) => {
                 ("a predicate", "put it before an edge with `.`, as in `{x > 0} . @CALL(f)`")
             }
+            ExprKind::For(_) => ("a goal set", "move the `FOR` outwards, so that it holds the whole filter"),
+            ExprKind::Mcdc(_) => {
+                ("a goal set", "narrow its own filter instead, as in `MCDC(@FUNC(f) & @LINE(12))`")
+            }
             ExprKind::Name(_) => {
                 ("a goal set", "define it with `|` and `&` alone, or use `SETMINUS` or `INTERSECT`")
             }
@@ -156,12 +170,20 @@ impl<'a> Lowerer<'a> {
 
     /// Lowers an expression that [`Self::is_filter`].
     pub(super) fn filter(&mut self, expr: &'a Expr) -> Option<Filter> {
+        if let Some(known) = self.loops.constant_filters.get(expr) {
+            return Some(known.clone());
+        }
         let mut filter = with_stack(|| self.untraced_filter(expr))?;
         if !self.has_program {
             self.needs_program.get_or_insert(expr.span);
             filter.edges = self.program.all_edges();
         }
-        self.lowered.trace.filters.record(expr, &filter.edges);
+        if !self.loops.varies(expr) {
+            self.lowered.trace.filters.record(expr, &filter.edges);
+            if self.loops.is_in_a_body() {
+                self.loops.constant_filters.record(expr, &filter);
+            }
+        }
         Some(filter)
     }
 
@@ -178,14 +200,15 @@ impl<'a> Lowerer<'a> {
             ExprKind::Selector(selector) => {
                 Some(Filter::new(self.select(selector, expr.span)?, Some(selector.to_string())))
             }
+            ExprKind::Bound(bound) => self.bound_filter(bound, expr.span),
             ExprKind::Parenthesized(inner) => self.filter(inner),
             ExprKind::And(parts) | ExprKind::Or(parts) => {
                 let is_and = matches!(expr.kind, ExprKind::And(_));
                 let operator = if is_and { " & " } else { " | " };
                 let parts = all(parts.iter().map(|part| self.filter_for(operator.trim(), part)))?;
                 let edges = if is_and { intersection(&parts, all_edges) } else { union(&parts) };
-                let filter = Filter::new(edges, joined(parts.iter().map(Filter::operand_text), operator));
-                Some(Filter { is_chain: true, ..filter }.splitting_like(&parts))
+                let text = joined(parts.iter().map(Filter::operand_text), operator);
+                Some(Filter::chain(edges, text).splitting_like(&parts))
             }
             ExprKind::Apply { operator: Operator::Pred, arguments } => self.split_by_predicate(arguments),
             ExprKind::Apply { operator: Operator::Complement, arguments }
@@ -218,6 +241,10 @@ impl<'a> Lowerer<'a> {
             SetMinus => &parts[..1],
             _ => &parts[..],
         };
+        // A variable that nothing overwrites would give `NOT(NOT(ID))`.
+        if operator == Not && first.is_empty() && matches!(arguments[0].kind, ExprKind::Bound(_)) {
+            return Some(Filter::new(edges, Some("ID".into())));
+        }
         let arguments = joined(parts.iter().map(|part| part.text.clone()), ", ");
         let text = arguments.map(|arguments| format!("{}({arguments})", operator.name()));
         Some(Filter::new(edges, text).splitting_like(splitting))

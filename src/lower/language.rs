@@ -40,13 +40,20 @@ impl<'a> Lowerer<'a> {
     pub(super) fn postponed(&mut self, expr: &'a Expr) -> Option<Symbol> {
         let pattern = self.language(expr, Reading::Quoted)?;
         self.within_limits(pattern.check_extent(&self.budget), expr.span)?;
+        // A `FOR` can make a great many of these, and their automata reach no limit.
+        if pattern.as_loop().is_some() {
+            return Some(self.symbol(pattern));
+        }
         let symbol = self.symbol(pattern);
         self.within_limits(self.phi().pattern(symbol).recognizer(&self.budget), expr.span).map(|_| symbol)
     }
 
     pub(super) fn language(&mut self, expr: &'a Expr, reading: Reading) -> Option<Pattern> {
-        let pattern = with_stack(|| self.untraced_language(expr, reading))?;
-        if reading == Reading::Quoted {
+        let was_quoted = std::mem::replace(&mut self.loops.is_quoted, true);
+        let pattern = with_stack(|| self.untraced_language(expr, reading));
+        self.loops.is_quoted = was_quoted;
+        let pattern = pattern?;
+        if reading == Reading::Quoted && !self.loops.varies(expr) {
             self.lowered.trace.languages.record(expr, &pattern);
         }
         Some(pattern)
@@ -80,6 +87,12 @@ impl<'a> Lowerer<'a> {
             ExprKind::Apply { operator: Operator::Nodes, arguments } => self.node_test(&arguments[0], None),
             ExprKind::Endpoints { filter, end } => self.node_test(filter, Some(*end)),
             ExprKind::Paths { filter, bound } => self.any_path(filter, *bound, expr.span),
+            ExprKind::For(each) => self.language_for_each(each, reading, expr.span),
+            ExprKind::Mcdc(filter) => {
+                let edges = self.filter_for("MCDC", filter)?.edges;
+                let goals = self.mcdc_goals(&edges, expr.span)?;
+                self.flatten(&goals, expr.span)
+            }
             ExprKind::Apply { .. } if reading == Reading::UnionOfGoals => {
                 let goals = self.in_scope(None, |this| this.set(expr))?;
                 self.flatten(&goals, expr.span)

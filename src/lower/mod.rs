@@ -9,18 +9,23 @@
 //! | inside quotes, and in `passing` | one language | `language` | either edge, as one goal |
 //! | anywhere else | a goal set | `set` | two goals |
 //!
-//! `query` and `assertion` lower the statements, and `names` the `let`s. `print`, `describe` and
-//! `pieces` go the other way, from goals back to text.
+//! `query` and `assertion` lower the statements, `names` the `let`s, and `for_each` and `bound` the `FOR`s.
+//! `print`, `describe`, `gist` and `pieces` go the other way, from goals back to text.
 //!
 //! A part that fails is reported and becomes `None`, and its neighbours are still lowered, so one run
 //! shows every mistake and none twice.
 
 mod assertion;
+mod bound;
 mod codes;
 mod describe;
 mod evidence;
 mod filter;
+mod for_each;
+mod forms;
+mod gist;
 mod language;
+mod mcdc;
 mod names;
 mod node_tests;
 mod operators;
@@ -31,6 +36,8 @@ mod print;
 mod query;
 mod selector;
 mod set;
+#[cfg(test)]
+mod tests;
 mod trace;
 
 use std::sync::Arc;
@@ -41,18 +48,21 @@ pub use assertion::{AssertionResult, Outcome};
 pub use codes::{ALPHABET, CODES, ENTRY, INFINITE_GOALS, NO_PROGRAM, UNRELATED};
 pub use describe::describe;
 pub use evidence::undecided;
+#[allow(unused_imports)] // PENDING
+pub use gist::Gist;
+pub use gist::Gists;
 pub use node_tests::confirm;
 pub use operators::refused;
 pub use pieces::Pieces;
 pub use print::Printer;
-pub use query::{Extent, Query};
+pub use query::{Extent, Matched, Query};
 pub use trace::Trace;
 
 use crate::automata::{Limited, Pattern, RangeSet};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits::Budget;
 use crate::program::{NodeId, Program};
-use crate::rsrl::{GoalSet, Substitution};
+use crate::rsrl::{GoalSet, Substitution, Symbol};
 use crate::syntax::ast::{Name, Selector, Statement, StatementKind};
 
 /// Diagnostics past this number are not worth reading, and suggestions for them cost time.
@@ -91,6 +101,9 @@ pub struct Definition {
 #[derive(Clone, Copy)]
 pub enum Subject<'a> {
     Program(&'a Program),
+    /// One unit of a program. A function or an edge that it lacks may be another unit's, so naming one
+    /// selects nothing. Assertions are about the whole program, and are left out.
+    Unit(&'a Program),
     /// There is no program. Every filter is the one edge of this stand-in, which is enough to
     /// check names, kinds and stars.
     StandIn(&'a Program),
@@ -101,6 +114,8 @@ struct Lowerer<'a> {
     program: &'a Program,
     /// `false` if `program` is only a stand-in.
     has_program: bool,
+    /// Whether `program` is only a [`Subject::Unit`].
+    is_unit: bool,
     /// Runs out with the time of the current statement.
     budget: Budget,
     lowered: Lowered,
@@ -113,6 +128,11 @@ struct Lowerer<'a> {
     filter_patterns: FxHashMap<(RangeSet, Option<Arc<str>>), Pattern>,
     /// The `in` clause around the expression being lowered.
     scope: Option<filter::Filter>,
+    /// That of the `cover` clause being lowered.
+    matched: Matched,
+    loops: for_each::Loops<'a>,
+    /// The symbol for what must follow a condition's edge, by the edges in between and the last ones.
+    unmasking: FxHashMap<[RangeSet; 2], Symbol>,
     /// Where the current statement first uses a filter although there is no program.
     needs_program: Option<Span>,
     /// The code and the place of each diagnostic so far.
@@ -121,14 +141,15 @@ struct Lowerer<'a> {
 
 /// Lowers the statements in order. It stops early only if `budget` runs out, as when it is cancelled.
 pub fn lower(statements: &[Statement], subject: Subject, budget: &Budget) -> Lowered {
-    let (Subject::Program(program) | Subject::StandIn(program)) = subject;
+    let (Subject::Program(program) | Subject::Unit(program) | Subject::StandIn(program)) = subject;
     let is_touched = |&node: &u32| {
         !(program.out_edges(NodeId(node)).is_empty() && program.in_edges(NodeId(node)).is_empty())
     };
     let phi = Substitution::new(program.edge_count(), (0..program.node_count()).filter(is_touched).collect());
     let mut lowerer = Lowerer {
         program,
-        has_program: matches!(subject, Subject::Program(_)),
+        has_program: !matches!(subject, Subject::StandIn(_)),
+        is_unit: matches!(subject, Subject::Unit(_)),
         budget: budget.clone(),
         lowered: Lowered {
             phi,
@@ -144,6 +165,9 @@ pub fn lower(statements: &[Statement], subject: Subject, budget: &Budget) -> Low
         symbol_sets: FxHashMap::default(),
         filter_patterns: FxHashMap::default(),
         scope: None,
+        matched: Matched::WholeRun,
+        loops: for_each::Loops::default(),
+        unmasking: FxHashMap::default(),
         needs_program: None,
         reported: FxHashSet::default(),
     };
@@ -161,7 +185,7 @@ pub fn lower(statements: &[Statement], subject: Subject, budget: &Budget) -> Low
                 lowerer.lowered.queries.extend(query);
             }
             StatementKind::Let { name, value } => lowerer.define(name, value, position),
-            StatementKind::Assert(assertion) => {
+            StatementKind::Assert(assertion) if !lowerer.is_unit => {
                 let outcome = lowerer.assertion(assertion, statement.span);
                 lowerer.lowered.outcomes.push(outcome);
             }

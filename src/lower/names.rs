@@ -1,21 +1,22 @@
 //! `let` names and letters.
 //!
 //! A name refers to the latest `let` above it, and a *definition* is known by its position among the
-//! `let`s. Its value is lowered once, as a goal set. Two kinds of use need it read differently: inside
-//! quotes, and under an `in` clause, which narrows the filters behind names too. The value is then
-//! *replayed*: lowered again, with each name in it meaning what it did the first time. So after
-//! `let A = a  let B = A  let A = b`, `"B"` is still `a`.
+//! `let`s. Its value is lowered once, as a goal set. Three kinds of use need it read differently: inside
+//! quotes, under an `in` clause, which narrows the filters behind names too, and `PATHS` under `per call`.
+//! The value is then *replayed*: lowered again, with each name in it meaning what it did the first time.
+//! So after `let A = a  let B = A  let A = b`, `"B"` is still `a`.
 
 use rustc_hash::FxHashMap;
 
 use super::codes::UNKNOWN_NAME;
 use super::filter::Filter;
+use super::forms::Forms;
 use super::language::Reading;
-use super::{Definition, Lowerer};
+use super::{Definition, Lowerer, Matched};
 use crate::automata::Pattern;
 use crate::base::diagnostic::{Diagnostic, closest, excerpt};
 use crate::rsrl::GoalSet;
-use crate::syntax::ast::{Expr, ExprKind, Name, Statement, StatementKind};
+use crate::syntax::ast::{Domain, Expr, ExprKind, Name, Statement, StatementKind};
 use crate::syntax::{closest_keyword, vocabulary};
 
 pub struct Names<'a> {
@@ -27,6 +28,8 @@ pub struct Names<'a> {
     /// The goals of the definitions that have been used under the current `in` clause; `None` after an
     /// error.
     scoped: FxHashMap<usize, Option<GoalSet>>,
+    /// The values inside quotes that have been asked for; `None` after an error.
+    unions_of_goals: FxHashMap<(usize, Matched), Option<Pattern>>,
     is_replaying: bool,
 }
 
@@ -34,14 +37,18 @@ struct Binding<'a> {
     value: &'a Expr,
     /// The value as a filter, if it is one.
     filter: Option<Filter>,
-    /// The value inside quotes, once that has been asked for. The inner `None` is an error.
-    union_of_goals: Option<Option<Pattern>>,
+    forms: Forms,
 }
 
 impl<'a> Names<'a> {
     pub fn new(statements: &'a [Statement]) -> Self {
-        let (latest, bindings, scoped) = Default::default();
-        Self { statements, latest, bindings, scoped, is_replaying: false }
+        let (latest, bindings, scoped, unions_of_goals) = Default::default();
+        Self { statements, latest, bindings, scoped, unions_of_goals, is_replaying: false }
+    }
+
+    /// The forms that the latest `let` of this name uses.
+    pub fn forms_behind(&self, name: &str) -> Forms {
+        self.latest.get(name).map_or_else(Forms::default, |&definition| self.bindings[definition].forms)
     }
 
     pub fn value(&self, definition: usize) -> &'a Expr {
@@ -57,8 +64,9 @@ impl<'a> Lowerer<'a> {
     pub(super) fn define(&mut self, name: &'a Name, value: &'a Expr, statement: usize) {
         let goals = self.set(value);
         let filter = if goals.is_some() && self.is_filter(value) { self.filter(value) } else { None };
+        let forms = self.forms_of(value);
         self.names.latest.insert(&name.text, self.names.bindings.len());
-        self.names.bindings.push(Binding { value, filter, union_of_goals: None });
+        self.names.bindings.push(Binding { value, filter, forms });
         let needs_program = self.needs_program;
         self.lowered.definitions.push(Definition { name: name.clone(), statement, goals, needs_program });
     }
@@ -79,8 +87,10 @@ impl<'a> Lowerer<'a> {
     /// Runs `lower` with every unquoted filter, also those behind names, narrowed to `scope`.
     pub(super) fn in_scope<T>(&mut self, scope: Option<Filter>, lower: impl FnOnce(&mut Self) -> T) -> T {
         let outer = (std::mem::replace(&mut self.scope, scope), std::mem::take(&mut self.names.scoped));
+        let constant_sets = std::mem::take(&mut self.loops.constant_sets);
         let result = lower(self);
         (self.scope, self.names.scoped) = outer;
+        self.loops.constant_sets = constant_sets;
         result
     }
 
@@ -95,7 +105,8 @@ impl<'a> Lowerer<'a> {
     /// What a name means outside quotes.
     pub(super) fn goals_of(&mut self, definition: usize) -> Option<GoalSet> {
         let as_defined = self.lowered.definitions[definition].goals.clone()?;
-        if self.scope.is_none() {
+        let has_other_paths = self.matched == Matched::PerCall && self.names.bindings[definition].forms.paths;
+        if self.scope.is_none() && !has_other_paths {
             return Some(as_defined);
         }
         if let Some(known) = self.names.scoped.get(&definition) {
@@ -108,8 +119,8 @@ impl<'a> Lowerer<'a> {
 
     /// What a name means inside quotes.
     pub(super) fn union_of_goals(&mut self, definition: usize) -> Option<Pattern> {
-        let goals = self.lowered.definitions[definition].goals.clone()?;
-        if let Some(known) = &self.names.bindings[definition].union_of_goals {
+        self.lowered.definitions[definition].goals.as_ref()?;
+        if let Some(known) = self.names.unions_of_goals.get(&(definition, self.matched)) {
             return known.clone();
         }
         // The definition as written reads best, but its minimal automaton may be far smaller.
@@ -117,9 +128,12 @@ impl<'a> Lowerer<'a> {
             self.replaying(|this| this.language(this.names.value(definition), Reading::UnionOfGoals));
         let union = as_written.and_then(|pattern| match pattern.check_extent(&self.budget) {
             Ok(()) => Some(pattern),
-            Err(_) => self.flatten(&goals, self.names.value(definition).span),
+            Err(_) => {
+                let goals = self.in_scope(None, |this| this.goals_of(definition))?;
+                self.flatten(&goals, self.names.value(definition).span)
+            }
         });
-        self.names.bindings[definition].union_of_goals = Some(union.clone());
+        self.names.unions_of_goals.insert((definition, self.matched), union.clone());
         union
     }
 
@@ -137,6 +151,9 @@ impl<'a> Lowerer<'a> {
         if let Some(later) = later {
             return self
                 .fail(error.at(later, "defined here").with_help("a name can be used only below its `let`"));
+        }
+        if let Some(help) = self.misplaced_word(name, expr) {
+            return self.fail(error.with_help(help));
         }
         let known =
             self.names.latest.keys().copied().chain(self.program.letters().filter(|_| self.has_program));
@@ -160,5 +177,31 @@ impl<'a> Lowerer<'a> {
             }
             None => error.with_help(help),
         })
+    }
+
+    /// The help for a name that a `FOR` of the statement binds, or that is a keyword in another place.
+    fn misplaced_word(&self, name: &str, expr: &Expr) -> Option<String> {
+        let binds = |part: &Expr| matches!(&part.kind, ExprKind::For(each) if each.name.text == name);
+        let statement =
+            self.names.statements.iter().rfind(|statement| statement.span.start <= expr.span.start)?;
+        if statement.expressions().flat_map(Expr::descendants).any(binds) {
+            return Some(format!("`FOR` binds `{name}` only from its comma to its `)`"));
+        }
+        if let Some(domain) = vocabulary::domain(name).filter(|&domain| domain != Domain::Edges) {
+            return Some(format!(
+                "a domain stands only in a `FOR`, as in `FOR(x IN {}(ID), …)`",
+                domain.name()
+            ));
+        }
+        let help = match name.to_ascii_lowercase().as_str() {
+            "for" => "write it as in `FOR(f IN FUNCTIONS(ID), @ENTRY(f))`",
+            "mcdc" => "write `MCDC(ID)` for the whole program, or `MCDC(@FUNC(f))` for one function",
+            "per" | "percall" | "per_call" => {
+                "write `per call` behind the goals, as in `cover A -> B per call`"
+            }
+            "as" => "write `as 'name'` behind the goals, as in `cover @CALLS as 'calls'`",
+            _ => return None,
+        };
+        Some(help.into())
     }
 }

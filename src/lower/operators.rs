@@ -5,8 +5,9 @@ use super::Lowerer;
 use super::codes::{NOT_A_LANGUAGE, NOT_RATIONAL};
 use super::evidence::undecided;
 use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::limits::with_stack;
 use crate::rsrl::{GoalSet, LanguageOperator, Refusal, Symbol, Word};
-use crate::syntax::ast::{Expr, ExprKind, Operator};
+use crate::syntax::ast::{Expr, ExprKind, Operator, Repetition};
 
 /// A repetition outside quotes that has no upper bound.
 pub struct UnquotedStar<'a> {
@@ -73,12 +74,24 @@ impl<'a> Lowerer<'a> {
             expr = match (&expr.kind, trace.definition(expr), expr.children().iter().find(is_starred)) {
                 (_, Some(definition), _) => self.names.value(definition),
                 (_, _, Some(part)) => part,
+                // The parts of a body have no trace if they use the bound name.
+                (ExprKind::For(each), ..) => return first_unquoted_star(each.body()),
                 (ExprKind::Repeat { operator, .. }, ..) => {
                     return Some(UnquotedStar { repetition: expr, operator: *operator });
                 }
                 _ => return None,
             };
         }
+    }
+}
+
+fn first_unquoted_star(expr: &Expr) -> Option<UnquotedStar<'_>> {
+    match &expr.kind {
+        ExprKind::Quoted(_) => None,
+        ExprKind::Repeat { repetition: Repetition::Star | Repetition::AtLeast(_), operator, .. } => {
+            Some(UnquotedStar { repetition: expr, operator: *operator })
+        }
+        _ => with_stack(|| expr.children().iter().find_map(first_unquoted_star)),
     }
 }
 

@@ -3,11 +3,12 @@
 //! The program gives the paths as an automaton. Each step of it is an edge, or a *stepped-over call*:
 //! one whose callee the path does not enter, so that a run may take any edges there but a few. In a
 //! goal, that is one postponed symbol. A path through `f` that calls `g` reads
-//! `… . call . "NOT(call | return)*" . return . …`.
+//! `… . call . "NOT(call | return)*" . return . …`. Under `per call` the callee's edges are not there to
+//! be matched, and it reads `… . call . return . …`.
 
 use rustc_hash::FxHashMap;
 
-use super::Lowerer;
+use super::{Lowerer, Matched};
 use crate::automata::{Limited, Nfa, Pattern, PatternGraph, RangeSet, Shape, StateId};
 use crate::base::diagnostic::Span;
 use crate::program::PathStep;
@@ -25,6 +26,11 @@ impl<'a> Lowerer<'a> {
         let filter = self.filter_for("PATHS", filter)?;
         if !self.has_program {
             return Some(filter.pattern());
+        }
+        // The name `PATHS` would stand for other paths in a query that is not `per call`.
+        if self.matched == Matched::PerCall {
+            let goals = self.within_limits(self.goal_for_each_path(filter.edges, bound), span)?;
+            return self.flatten(&goals, span);
         }
         let paths = self.within_limits(self.program.paths(&filter.edges, bound, &self.budget), span)?;
         let mut graph = PatternGraph::default();
@@ -48,7 +54,10 @@ impl<'a> Lowerer<'a> {
         if !self.has_program {
             return Ok(GoalSet::of_symbols(edges, self.phi()));
         }
-        let paths = self.program.paths(&edges, bound, &self.budget)?;
+        let paths = match self.matched {
+            Matched::WholeRun => self.program.paths(&edges, bound, &self.budget)?,
+            Matched::PerCall => self.program.local_paths(&edges, bound, &self.budget)?,
+        };
         let mut call_symbols = FxHashMap::default();
         let mut words = Nfa::default();
         words.grow_to(StateId::at(paths.states.len().saturating_sub(1)), &self.budget)?;

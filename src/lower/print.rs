@@ -77,12 +77,10 @@ impl<'a> Printer<'a> {
             [line, column].into_iter().take_while(|&number| number > 0).map(|number| number.to_string());
         let place: Vec<String> =
             program.edge_file(id).map(str::to_owned).into_iter().chain(numbers).collect();
-        let text = Some(program.edge_text(id)).filter(|&text| Some(text) != program.edge_letter(id));
-        let parts = [
-            Some(place.join(":")),
-            text.map(str::to_owned),
-            program.edge_outcome(id).map(|outcome| format!("[{outcome}]")),
-        ];
+        let label = program.condition_label(id);
+        let text = Some(label).filter(|text| Some(text.as_str()) != program.edge_letter(id));
+        let parts =
+            [Some(place.join(":")), text, program.edge_outcome(id).map(|outcome| format!("[{outcome}]"))];
         let parts: Vec<String> = parts.into_iter().flatten().filter(|part| !part.is_empty()).collect();
         (!parts.is_empty()).then(|| printable(&parts.join(" ")))
     }

@@ -1,12 +1,16 @@
-//! Queries: the `in` clause, the anchors and `passing`.
+//! Queries: the `in` clause, the anchors, `per call` and `passing`.
 //!
 //! A goal has to match a whole run. The *anchors* `^` and `$` say that it starts or ends with what is
 //! written, and each that is missing stands for `"ID*"`: `cover a $` has the goal `"ID*" . a`.
+//!
+//! Under `per call` the goals are the same words, but are matched against an *activation*: the edges of one
+//! call of one function. Only `PATHS` is lowered differently there.
 
 use std::sync::Arc;
 
 use super::Lowerer;
-use super::codes::INFINITE_GOALS;
+use super::codes::{INFINITE_GOALS, NOT_A_LANGUAGE};
+use super::forms::Forms;
 use super::language::Reading;
 use super::operators::UnquotedStar;
 use crate::automata::{Dfa, Pattern, RangeSet, StateId};
@@ -19,6 +23,10 @@ pub struct Query {
     /// The position of its statement in the specification.
     pub statement: usize,
     pub span: Span,
+    /// From `as 'name'`.
+    pub name: Option<Arc<str>>,
+    pub matched: Matched,
+    pub(super) forms: Forms,
     /// With the `"ID*"` that a missing anchor stands for.
     pub goals: GoalSet,
     /// The pattern that a whole run must match, with its `ID*` likewise.
@@ -26,6 +34,14 @@ pub struct Query {
     pub extent: Extent,
     /// Where it needs edges although there is no program. Its goals then mean nothing.
     pub needs_program: Option<Span>,
+}
+
+/// What the goals of a query are matched against. `passing` always speaks of the whole run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Matched {
+    WholeRun,
+    /// The edges of one activation of one function, in which a call is its call edge and its return edge.
+    PerCall,
 }
 
 /// How many goals a query has.
@@ -39,6 +55,10 @@ pub enum Extent {
 }
 
 impl Query {
+    pub fn is_per_call(&self) -> bool {
+        self.matched == Matched::PerCall
+    }
+
     /// K, with one word for each goal unless the set is starred.
     pub fn words(&self) -> &Dfa {
         self.listing().map_or(self.goals.words(), |listing| listing.words())
@@ -53,7 +73,11 @@ impl Query {
 impl<'a> Lowerer<'a> {
     pub(super) fn query(&mut self, query: &'a ast::Query, statement: usize, span: Span) -> Option<Query> {
         let scope = query.scope.as_ref().map(|scope| self.filter_for("in", scope));
+        let forms = self.forms_of(&query.cover.expr);
+        let matched = if query.is_per_call || forms.mcdc { Matched::PerCall } else { Matched::WholeRun };
+        self.matched = matched;
         let cover = self.in_scope(scope.clone().flatten(), |this| this.set(&query.cover.expr));
+        self.matched = Matched::WholeRun;
         let passing = query.passing.as_ref().map(|passing| self.passing(passing));
         // A clause that is there but failed. All three were lowered first, to report all their errors.
         if matches!(scope, Some(None)) || matches!(passing, Some(None)) {
@@ -77,10 +101,17 @@ impl<'a> Lowerer<'a> {
                 }
             },
         };
-        Some(Query { statement, span, goals, passing, extent, needs_program })
+        let name = query.name.as_ref().map(|name| Arc::from(name.text.as_str()));
+        Some(Query { statement, span, name, matched, forms, goals, passing, extent, needs_program })
     }
 
     fn passing(&mut self, passing: &'a Anchored) -> Option<Pattern> {
+        if self.forms_of(&passing.expr).mcdc {
+            let error =
+                Diagnostic::new(&NOT_A_LANGUAGE, "`MCDC` speaks of one call, and `passing` of the whole run");
+            let help = "move `MCDC` to the `cover` clause; `@CONDITIONEDGE` has the outcomes of conditions";
+            return self.fail(error.at(passing.expr.span, "this uses `MCDC`").with_help(help));
+        }
         let symbol = self.postponed(&passing.expr)?;
         let pattern = self.phi().pattern(symbol);
         let [before, after] =

@@ -5,7 +5,7 @@
 //! a new way, or names a function that the program must define.
 
 use super::Lowerer;
-use super::codes::{BAD_REGEXP, UNKNOWN_EDGE, UNKNOWN_FUNCTION};
+use super::codes::{BAD_REGEXP, INCOMPLETE_GRAPH, UNKNOWN_EDGE, UNKNOWN_FUNCTION};
 use crate::automata::RangeSet;
 use crate::base::diagnostic::{Diagnostic, Span, did_you_mean, excerpt};
 use crate::program::SelectError;
@@ -33,6 +33,8 @@ impl<'a> Lowerer<'a> {
             ),
             // Without a program, only a mistake in the filter itself can be known.
             _ if !self.has_program => return Some(RangeSet::default()),
+            SelectError::NotInGraph { facts } => incomplete_graph(facts, span),
+            _ if self.is_unit => return Some(RangeSet::default()),
             SelectError::UnknownEdge { .. } => error(&UNKNOWN_EDGE, "no such edge")
                 .with_help("`fqlc graph` shows the name of each edge as `ref`"),
             SelectError::UnknownFunction { name, is_external: true, .. } => {
@@ -53,6 +55,13 @@ impl<'a> Lowerer<'a> {
         };
         self.fail(error)
     }
+}
+
+/// The error for an expression that needs `facts`, such as "variables", which the program does not have.
+pub fn incomplete_graph(facts: &'static str, span: Span) -> Diagnostic {
+    Diagnostic::new(&INCOMPLETE_GRAPH, SelectError::NotInGraph { facts }.to_string())
+        .at(span, "this needs them")
+        .with_help("give the C files as the program, or write their graph file again with `fqlc graph`")
 }
 
 /// The same filter for the function `name`, if it is one that names a function of the program.

@@ -14,11 +14,21 @@ use crate::base::diagnostic::{Diagnostic, excerpt};
 use crate::base::limits::with_stack;
 use crate::rsrl::{GoalSet, Symbol};
 use crate::syntax::ast::{Endpoint, Expr, ExprKind, Joint, Operator};
+use crate::syntax::vocabulary;
 
 impl<'a> Lowerer<'a> {
     pub(super) fn set(&mut self, expr: &'a Expr) -> Option<GoalSet> {
+        if self.loops.varies(expr) {
+            return with_stack(|| self.untraced_set(expr));
+        }
+        if let Some(known) = self.loops.constant_sets.get(expr) {
+            return Some(known.clone());
+        }
         let set = with_stack(|| self.untraced_set(expr))?;
         self.lowered.trace.sets.record(expr, &set);
+        if self.loops.is_in_a_body() {
+            self.loops.constant_sets.record(expr, &set);
+        }
         Some(set)
     }
 
@@ -65,6 +75,11 @@ impl<'a> Lowerer<'a> {
             ExprKind::Paths { filter, bound } => {
                 let edges = self.edges_for("PATHS", filter)?;
                 self.goal_for_each_path(edges, *bound)
+            }
+            ExprKind::For(each) => return self.goals_for_each(each, expr.span),
+            ExprKind::Mcdc(filter) => {
+                let edges = self.edges_for("MCDC", filter)?;
+                return self.mcdc_goals(&edges, expr.span);
             }
             ExprKind::Apply { operator, arguments } => {
                 return self.set_operator(*operator, arguments, expr.span);
@@ -127,15 +142,16 @@ impl<'a> Lowerer<'a> {
         Ok(GoalSet::new(Dfa::union(&alternatives, &self.budget)?, self.phi()))
     }
 
-    /// The edges of the filter in `NODES` or `PATHS`.
-    fn edges_for(&mut self, user: &str, expr: &'a Expr) -> Option<RangeSet> {
+    /// The edges of the filter in `NODES`, `PATHS`, `MCDC` or a domain.
+    pub(super) fn edges_for(&mut self, user: &str, expr: &'a Expr) -> Option<RangeSet> {
         let filter = self.filter_for(user, expr)?;
         let filter = self.scoped(filter);
         if let Some(Split { predicate, .. }) = filter.splits.first() {
             let text = excerpt(&predicate.text);
             let warning =
                 Diagnostic::new(&UNUSED_PREDICATE, format!("`PRED` does not split the goals of `{user}`"));
-            let help = format!("to split them, write `({{{text}}} + {{!({text})}}) . {user}(…)`");
+            let whole = if vocabulary::domain(user).is_some() { "FOR" } else { user };
+            let help = format!("to split them, write `({{{text}}} + {{!({text})}}) . {whole}(…)`");
             self.report(warning.at(expr.span, "only the edges of this filter count").with_help(help));
         }
         Some(filter.edges)

@@ -1,13 +1,15 @@
 //! What each part of the tree meant, for lints and editors.
 //!
 //! An expression is known by its address, so the tree must stay where it was when it was lowered.
-//! The parts of a `let` keep their meaning as defined, without any `in` clause.
+//! The parts of a `let` keep their meaning as defined, without any `in` clause. A part that uses a name
+//! bound by `FOR` has many meanings, and none is kept.
 
 use std::collections::BTreeMap;
 
+use super::for_each::Element;
 use crate::automata::{Pattern, RangeSet};
 use crate::rsrl::GoalSet;
-use crate::syntax::ast::Expr;
+use crate::syntax::ast::{Expr, For};
 
 #[derive(Default)]
 pub struct Trace {
@@ -15,6 +17,8 @@ pub struct Trace {
     pub(super) languages: ByExpr<Pattern>,
     pub(super) sets: ByExpr<GoalSet>,
     pub(super) definitions: ByExpr<usize>,
+    /// By the domain's filter.
+    pub(super) domains: ByExpr<Vec<Element>>,
 }
 
 impl Trace {
@@ -31,6 +35,11 @@ impl Trace {
     /// The goals of an expression outside quotes.
     pub fn set(&self, expr: &Expr) -> Option<&GoalSet> {
         self.sets.get(expr)
+    }
+
+    /// What a `FOR` goes through, unless that depends on another's name or on a program that is not there.
+    pub fn elements(&self, each: &For) -> Option<&[Element]> {
+        self.domains.get(each.filter()).map(Vec::as_slice)
     }
 
     /// The position among the definitions of the `let` that a name refers to.
@@ -50,7 +59,7 @@ impl<T> Default for ByExpr<T> {
 }
 
 impl<T: Clone> ByExpr<T> {
-    fn get(&self, expr: &Expr) -> Option<&T> {
+    pub fn get(&self, expr: &Expr) -> Option<&T> {
         self.0.get(&std::ptr::from_ref(expr).addr())
     }
 

@@ -2,10 +2,12 @@
 
 use std::fmt;
 
+use globset::{GlobBuilder, GlobSet};
 use regex::Regex;
+use rustc_hash::FxHashMap;
 
 use super::draft::Role;
-use super::{Edge, EdgeId, Function, Program, Tags};
+use super::{Edge, EdgeId, EdgeKind, Function, Program, Tags, Variable, VariableId};
 use crate::automata::RangeSet;
 use crate::base::diagnostic::closest;
 use crate::syntax::ast::{Selector, StatementType};
@@ -25,6 +27,10 @@ pub enum SelectError {
     UnknownEdge {
         name: String,
     },
+    /// The edges come from an alphabet or a graph file without these facts, such as "variables".
+    NotInGraph {
+        facts: &'static str,
+    },
 }
 
 impl fmt::Display for SelectError {
@@ -33,6 +39,7 @@ impl fmt::Display for SelectError {
             Self::UnknownFunction { name, .. } => write!(f, "the program defines no function `{name}`"),
             Self::BadRegex { reason } => write!(f, "this is not a regular expression: {reason}"),
             Self::UnknownEdge { name } => write!(f, "the program has no edge `{name}`"),
+            Self::NotInGraph { facts } => write!(f, "this graph does not list the {facts} of a C program"),
         }
     }
 }
@@ -43,14 +50,20 @@ impl Program {
         let named = |role, name| self.named(role, name).cloned().unwrap_or_default();
         Ok(match selector {
             Selector::File(path) => {
-                let files = self.index.files(&self.graph).iter();
-                let matching = files.filter(|(file, _)| ends_with_path(self.graph.file_name(**file), path));
-                RangeSet::union_of(matching.map(|(_, edges)| edges))
+                // A file may have `[` or `*` in its name, and that name wins.
+                let named = self.edges_in_files(|file| ends_with_path(file, path));
+                match named.is_empty().then(|| pattern_of(path)).flatten() {
+                    Some(pattern) => self.edges_in_files(|file| ends_with_pattern(file, &pattern)),
+                    None => named,
+                }
             }
             Selector::Func(name) => RangeSet::union_of(self.defined(name)?.map(|function| &function.edges)),
             Selector::Line(line) => {
                 let line = u32::try_from(*line).ok().filter(|&line| line > 0);
                 line.and_then(|line| self.index.lines(&self.graph).get(&line)).cloned().unwrap_or_default()
+            }
+            Selector::Lines(lines) => {
+                self.edges_where(|edge| edge.line > 0 && lines.contains(&edge.line.into()))
             }
             Selector::Column(column) => {
                 self.edges_where(|edge| *column > 0 && u64::from(edge.column) == *column)
@@ -59,6 +72,14 @@ impl Program {
             Selector::Call(name) => named(Role::Callee, name),
             Selector::Def(name) => named(Role::Def, name),
             Selector::Use(name) => named(Role::Use, name),
+            Selector::Kill(name) => {
+                self.variables().ok_or(SelectError::NotInGraph { facts: "variables" })?;
+                RangeSet::union_of(self.variables_called(name).map(|variable| &variable.kills))
+            }
+            Selector::Returns => self.edges_where(|edge| matches!(edge.kind, EdgeKind::Return { .. })),
+            Selector::Asserts => {
+                self.assertion_edges().ok_or(SelectError::NotInGraph { facts: "assertions" })?
+            }
             Selector::Entry(name) => self.tagged_among(
                 self.defined(name)?.flat_map(|function| self.out_edges(function.entry)),
                 Tags::ENTRY,
@@ -98,7 +119,9 @@ impl Program {
             }
             Selector::Call(name) => (name, closest(name, self.callee_names().chain(self.function_names()))),
             Selector::Label(name) => (name, closest(name, self.label_names())),
-            Selector::Def(name) | Selector::Use(name) => (name, closest(name, self.variable_names())),
+            Selector::Def(name) | Selector::Use(name) | Selector::Kill(name) => {
+                (name, closest(name, self.variable_names()))
+            }
             Selector::File(path) => {
                 let base_names = self.file_names().filter_map(|file| components(file).next());
                 (path, closest(components(path).next()?, base_names))
@@ -149,6 +172,27 @@ impl Program {
         }
     }
 
+    /// The variables of that name, and their members.
+    fn variables_called(&self, name: &str) -> impl Iterator<Item = &Variable> {
+        struct ByDeclaredName(FxHashMap<String, Vec<VariableId>>);
+        let ByDeclaredName(index) = self.derived(|| {
+            let mut index = FxHashMap::<_, Vec<_>>::default();
+            for (variable, id) in self.variables().unwrap_or_default().iter().zip(0..) {
+                index.entry(variable.declared_name().to_owned()).or_default().push(VariableId(id));
+            }
+            ByDeclaredName(index)
+        });
+        let candidates = name.split('.').next().and_then(|declared| index.get(declared));
+        candidates.into_iter().flatten().map(|&id| self.variable(id)).filter(move |it| it.is_called(name))
+    }
+
+    fn edges_in_files(&self, wanted: impl Fn(&str) -> bool) -> RangeSet {
+        let files = self.index.files(&self.graph).iter();
+        RangeSet::union_of(
+            files.filter(|(file, _)| wanted(self.graph.file_name(**file))).map(|(_, edges)| edges),
+        )
+    }
+
     fn edges_where(&self, wanted: impl Fn(&Edge) -> bool) -> RangeSet {
         self.edges().filter(|(_, edge)| wanted(edge)).map(|(id, _)| id.0).collect()
     }
@@ -182,6 +226,13 @@ impl Program {
     }
 }
 
+impl Variable {
+    /// Whether it is `name` or a member of that: `s.pos.x` is called `s` and `s.pos` too.
+    pub fn is_called(&self, name: &str) -> bool {
+        self.name.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    }
+}
+
 fn tag_of(statement: StatementType) -> Tags {
     match statement {
         StatementType::If => Tags::IF,
@@ -207,6 +258,25 @@ fn ends_with_path(file: &str, wanted: &str) -> bool {
     };
     let in_full = || std::path::absolute(file).is_ok_and(|full| ends(&full.to_string_lossy()));
     components(wanted).next().is_some() && (ends(file) || in_full())
+}
+
+/// What matches the paths that end in `text`; `None` unless that is a pattern such as `src/**/*.c`.
+fn pattern_of(text: &str) -> Option<GlobSet> {
+    text.contains(['*', '?', '[', '{']).then_some(())?;
+    let glob = GlobBuilder::new(&format!("**/{}", with_plain_slashes(text))).literal_separator(true).build();
+    GlobSet::new([glob.ok()?]).ok()
+}
+
+/// As [`ends_with_path`], for a pattern.
+fn ends_with_pattern(file: &str, pattern: &GlobSet) -> bool {
+    let ends = |file: &str| pattern.is_match(with_plain_slashes(file));
+    ends(file) || std::path::absolute(file).is_ok_and(|full| ends(&full.to_string_lossy()))
+}
+
+fn with_plain_slashes(path: &str) -> String {
+    let mut names: Vec<&str> = components(path).collect();
+    names.reverse();
+    names.join("/")
 }
 
 /// Equal apart from white space and a closing semicolon.

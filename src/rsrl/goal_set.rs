@@ -1,5 +1,6 @@
 //! Goal sets, and the operations that act on K alone.
 
+use std::borrow::Borrow;
 use std::sync::{Arc, OnceLock};
 
 use super::compare::Comparer;
@@ -16,6 +17,12 @@ struct Inner {
     words: Dfa,
     phi: Arc<Substitution>,
     listing: OnceLock<Arc<Listing>>,
+}
+
+impl Borrow<Dfa> for GoalSet {
+    fn borrow(&self) -> &Dfa {
+        self.words()
+    }
 }
 
 impl GoalSet {

@@ -14,7 +14,7 @@ use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 use rustc_hash::FxHashMap;
 
 use super::Symbol;
-use crate::automata::{Limited, Pattern, RangeSet, Shape, Test};
+use crate::automata::{Limited, Pattern, RangeSet, Test};
 use crate::base::limits::Budget;
 
 /// What a symbol stands for.
@@ -41,6 +41,8 @@ struct PostponedTable {
     /// In the order of their symbols.
     entries: Vec<Postponed>,
     by_spelling: FxHashMap<String, Symbol>,
+    /// The symbols that were not written one by one, but made for the elements of a domain.
+    generated: RangeSet,
 }
 
 #[derive(Debug)]
@@ -119,6 +121,23 @@ impl Substitution {
         Symbol::from_letter(self.first_postponed + table.entries.len() as u32 - 1)
     }
 
+    /// The symbol that the next new pattern will get.
+    pub fn next_symbol(&self) -> Symbol {
+        let table = self.postponed.read().unwrap_or_else(PoisonError::into_inner);
+        Symbol::from_letter(self.first_postponed + table.entries.len() as u32)
+    }
+
+    /// Notes that the symbols from `first` to the latest were made for the elements of a domain.
+    pub fn mark_generated_from(&self, first: Symbol) {
+        let new = RangeSet::range(first.letter()..self.next_symbol().letter());
+        let table = &mut *self.postponed.write().unwrap_or_else(PoisonError::into_inner);
+        table.generated = table.generated.union(&new);
+    }
+
+    pub fn has_generated(&self, symbols: &RangeSet) -> bool {
+        self.postponed.read().unwrap_or_else(PoisonError::into_inner).generated.intersects(symbols)
+    }
+
     pub fn meaning(&self, symbol: Symbol) -> Meaning {
         if let Some(position) = symbol.letter().checked_sub(self.first_postponed) {
             let table = self.postponed.read().unwrap_or_else(PoisonError::into_inner);
@@ -162,8 +181,7 @@ impl Substitution {
     /// Whether `symbol` is written `"ID*"`.
     pub fn is_anything(&self, symbol: Symbol) -> bool {
         let Meaning::Postponed(pattern) = self.meaning(symbol) else { return false };
-        let Shape::Repeat { body, min: 0, max: None } = pattern.shape() else { return false };
-        matches!(body.shape(), Shape::Letters(edges) if *edges == self.edges())
+        pattern.as_loop() == Some(&self.edges())
     }
 
     /// Whether the language of any of `symbols` is written with a test.
@@ -181,7 +199,11 @@ impl Substitution {
             return Ok(known.clone());
         }
         budget.tick()?;
-        let least = pattern.recognizer(budget)?.least_word(budget)?.map(Arc::from);
+        let least = match pattern.plain_least_word() {
+            None => pattern.recognizer(budget)?.least_word(budget)?,
+            plain => plain,
+        };
+        let least = least.map(Arc::from);
         Ok(cache.get_or_init(|| least).clone())
     }
 }

@@ -14,7 +14,6 @@ use crate::lint::{self, Rules};
 use crate::lower::{self, Extent, Lowered, NO_PROGRAM, Printer, Query, Subject};
 use crate::program::Program;
 use crate::rsrl::Window;
-use crate::syntax::ast::StatementKind;
 use crate::syntax::{self, Parsed};
 
 /// What the caller will do with the queries.
@@ -39,6 +38,13 @@ impl Purpose {
             _ => Self::Listing,
         }
     }
+}
+
+/// How much of the program a specification is compiled over.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Part {
+    Whole,
+    Unit,
 }
 
 /// A program, or why it cannot be read.
@@ -72,7 +78,7 @@ impl Compilation {
         budget: &Budget,
         load: impl FnOnce(&ProgramOptions) -> Loaded,
     ) -> Self {
-        Self::compile(input, purpose, budget, |origin| match origin {
+        Self::compile(input, purpose, Part::Whole, budget, |origin| match origin {
             Origin::Alphabet(letters) => Ok(Arc::new(Program::from_alphabet(letters))),
             Origin::Files(options) => load(options),
             Origin::Nowhere => Err(Vec::new()),
@@ -83,25 +89,29 @@ impl Compilation {
     ///
     /// The warnings from loading it are not given again.
     pub fn about(program: &Arc<Program>, input: &Input, purpose: Purpose, budget: &Budget) -> Self {
-        let mut compilation = Self::compile(input, purpose, budget, |_| Ok(Arc::clone(program)));
+        let mut compilation = Self::compile(input, purpose, Part::Whole, budget, |_| Ok(Arc::clone(program)));
         let from_loading = || input.settings.encoding_warning.iter().chain(program.warnings());
         compilation.diagnostics.retain(|found| from_loading().all(|known| known.code != found.code));
         compilation
     }
 
+    /// Compiles a specification over one unit of a program, as [`Subject::Unit`] says. The diagnostics hold no
+    /// warnings, since those about the whole program cannot be told from a part of it.
+    #[allow(dead_code)] // PENDING
+    pub fn about_unit(unit: &Arc<Program>, input: &Input, budget: &Budget) -> Self {
+        Self::compile(input, Purpose::AllGoals, Part::Unit, budget, |_| Ok(Arc::clone(unit)))
+    }
+
     fn compile(
         input: &Input,
         purpose: Purpose,
+        part: Part,
         budget: &Budget,
         load: impl FnOnce(&Origin) -> Loaded,
     ) -> Self {
         let parsed = syntax::parse(input.source.text(), budget.limits());
-        let mut diagnostics = parsed.diagnostics.clone();
-        let statements = &parsed.spec.statements;
-        let quit = statements.iter().position(|statement| matches!(statement.kind, StatementKind::Quit));
-        let statements = &statements[..quit.unwrap_or(statements.len())];
-
-        let origin = origin(input, statements, &mut diagnostics);
+        let mut diagnostics = Vec::new();
+        let origin = origin(input, parsed.before_quit(), &mut diagnostics);
         let loaded = load(&origin);
         let program_options = if let Origin::Files(options) = origin { Some(options) } else { None };
         let has_program = loaded.is_ok();
@@ -109,8 +119,16 @@ impl Compilation {
             Ok(program) => (program, Vec::new()),
             Err(problems) => (Arc::new(Program::from_alphabet(["any edge"])), problems),
         };
-        let subject = if has_program { Subject::Program(&program) } else { Subject::StandIn(&program) };
-        let mut lowered = lower::lower(statements, subject, budget);
+        let is_letter = |word: &str| program.letter(word).is_some();
+        let parsed = syntax::reparse_for_letters(input.source.text(), &parsed, is_letter, budget.limits())
+            .unwrap_or(parsed);
+        diagnostics.splice(..0, parsed.diagnostics.iter().cloned());
+        let subject = match part {
+            _ if !has_program => Subject::StandIn(&program),
+            Part::Whole => Subject::Program(&program),
+            Part::Unit => Subject::Unit(&program),
+        };
+        let mut lowered = lower::lower(parsed.before_quit(), subject, budget);
         diagnostics.append(&mut lowered.diagnostics);
         let of_encodings = input.encoding_warning.iter().chain(&input.settings.encoding_warning);
         diagnostics.extend(of_encodings.chain(program.warnings()).cloned());
@@ -124,7 +142,12 @@ impl Compilation {
         if purpose != Purpose::Check && load_errors.is_empty() {
             compilation.ask_for_a_program(purpose);
         }
-        compilation.lint(&input.settings, purpose, budget);
+        match part {
+            Part::Whole => compilation.lint(&input.settings, purpose, budget),
+            Part::Unit => {
+                compilation.diagnostics.retain(|diagnostic| diagnostic.severity > Severity::Warning)
+            }
+        }
         // One that names its file by now is about another file, and has no place in this order.
         let place = |diagnostic: &Diagnostic| diagnostic.span().filter(|_| diagnostic.source.is_none());
         compilation.diagnostics.sort_by_key(|diagnostic| place(diagnostic).map(|span| span.start));

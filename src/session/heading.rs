@@ -18,7 +18,10 @@ pub fn write_heading(
     let size = count.map_or("a starred set".into(), |count| {
         format!("{count} goal{}", if *count == 1u8.into() { "" } else { "s" })
     });
-    writeln!(out, "// {}:{}: {size}", printable(compilation.source.name()), compilation.line_of(query.span))?;
+    let (file, line) = (printable(compilation.source.name()), compilation.line_of(query.span));
+    let name = query.name.as_ref().map(|name| format!("{}: ", printable(name))).unwrap_or_default();
+    let matched = if query.is_per_call() { ", per call" } else { "" };
+    writeln!(out, "// {file}:{line}: {name}{size}{matched}")?;
     query.passing.iter().try_for_each(|passing| {
         writeln!(out, "// passing ^ {} $", printable(&compilation.printer().pattern(passing)))
     })

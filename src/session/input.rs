@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::criteria::Criterion;
 use super::settings::Settings;
 use crate::base::diagnostic::{Diagnostic, Fallible, Source};
 use crate::base::output::file_error;
 use crate::base::text;
 use crate::c::ProgramOptions;
+use crate::lint::{self, Level};
 
 /// A specification and all that is said about it from outside.
 #[derive(Clone, Debug)]
@@ -31,6 +33,23 @@ impl Input {
         flags: ProgramOptions,
     ) -> Self {
         Self { source: source.into(), folder: folder.to_owned(), settings, flags, encoding_warning: None }
+    }
+
+    /// The specification that has the queries of each of `criteria` once, in their order.
+    pub fn of_criteria(
+        criteria: &[&'static Criterion],
+        mut settings: Settings,
+        flags: ProgramOptions,
+    ) -> Self {
+        let criteria: indexmap::IndexMap<_, _> = criteria.iter().map(|it| (it.name, it.text)).collect();
+        let name = match criteria.first() {
+            Some((only, _)) if criteria.len() == 1 => format!("<{only}>"),
+            _ => "<criteria>".to_owned(),
+        };
+        // A program may well have no calls or no decisions, and its user cannot edit these files.
+        settings.lints.extend(lint::of_sizes().map(|name| (name.to_owned(), Level::Allow)));
+        let text = Vec::from_iter(criteria.into_values()).join("\n");
+        Self::new(Source::new(name, text), Self::folder_of(None), settings, flags)
     }
 
     /// Reads the specification from a file, or with no `path` from standard input.

@@ -5,6 +5,7 @@
 //! then lowers the specification over that program and lints it.
 
 mod compilation;
+mod criteria;
 mod fix;
 mod heading;
 mod input;
@@ -15,6 +16,7 @@ mod picture;
 pub mod settings;
 
 pub use compilation::{Compilation, Loaded, Purpose};
+pub use criteria::{CRITERIA, Criterion};
 pub use fix::fix_all;
 pub use heading::write_heading;
 pub use input::Input;

@@ -3,6 +3,8 @@
 //! Filters, languages and goal sets share one expression type. Lowering tells them apart, and
 //! can then say what was meant. Chains are flat, so a tree is no deeper than its nesting.
 
+use std::ops::RangeInclusive;
+
 use crate::base::diagnostic::Span;
 use crate::base::limits::with_stack;
 
@@ -49,6 +51,10 @@ pub enum StatementKind {
 pub struct Query {
     pub scope: Option<Expr>,
     pub cover: Anchored,
+    /// Whether `per call` is written.
+    pub is_per_call: bool,
+    /// From `as 'name'`.
+    pub name: Option<Box<Name>>,
     pub passing: Option<Anchored>,
 }
 
@@ -126,8 +132,52 @@ pub enum ExprKind {
         filter: Box<Expr>,
         end: Endpoint,
     },
+    For(Box<For>),
+    Bound(Box<Bound>),
+    /// `MCDC(f)`
+    Mcdc(Box<Expr>),
     /// Stands for text that the parser has already reported.
     Error,
+}
+
+/// `FOR(name IN DOMAIN(filter), body)`
+#[derive(Clone, Debug)]
+pub struct For {
+    pub name: Name,
+    pub domain: Domain,
+    /// The `x` of `LOCALS(f, x)`, which keeps only the variables of that name.
+    pub called: Option<String>,
+    /// From the domain's word to its `)`.
+    pub domain_span: Span,
+    /// The domain's filter, and the body.
+    pub(super) parts: [Expr; 2],
+}
+
+impl For {
+    pub fn filter(&self) -> &Expr {
+        &self.parts[0]
+    }
+
+    pub fn body(&self) -> &Expr {
+        &self.parts[1]
+    }
+}
+
+/// What a `FOR` goes through.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Domain {
+    Functions,
+    Edges,
+    Locals,
+    Globals,
+}
+
+/// A use of the name that a `FOR` around it binds.
+#[derive(Clone, Debug)]
+pub struct Bound {
+    pub name: Name,
+    /// The filter whose argument the name is, as in `@DEF(v)`; `None` if it stands alone.
+    pub selector: Option<Selector>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -141,12 +191,13 @@ impl Expr {
     pub fn children(&self) -> &[Expr] {
         use ExprKind::*;
         match &self.kind {
-            Name(_) | AllEdges | Epsilon | Nothing | Selector(_) | Predicate(_) | Error => &[],
+            Name(_) | AllEdges | Epsilon | Nothing | Selector(_) | Predicate(_) | Bound(_) | Error => &[],
+            For(each) => &each.parts,
             And(parts) | Or(parts) | Sum(parts) | Sequence { parts, .. } | Apply { arguments: parts, .. } => {
                 parts
             }
             Quoted(inner) | Parenthesized(inner) | Repeat { body: inner, .. } => std::slice::from_ref(inner),
-            Paths { filter, .. } | Endpoints { filter, .. } => std::slice::from_ref(filter),
+            Paths { filter, .. } | Endpoints { filter, .. } | Mcdc(filter) => std::slice::from_ref(filter),
         }
     }
 
@@ -171,7 +222,7 @@ impl Statement {
     /// The statement's outermost expressions, in the order written.
     pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
         let expressions = match &self.kind {
-            StatementKind::Query(Query { scope, cover, passing }) => {
+            StatementKind::Query(Query { scope, cover, passing, .. }) => {
                 [scope.as_ref(), Some(&cover.expr), passing.as_ref().map(|passing| &passing.expr)]
             }
             StatementKind::Let { value, .. } => [Some(value), None, None],
@@ -227,10 +278,14 @@ pub enum Selector {
     File(String),
     Func(String),
     Line(u64),
+    /// `@LINE(10-20)`, with both ends.
+    Lines(RangeInclusive<u64>),
     Column(u64),
     Label(String),
     Call(String),
     Calls,
+    Returns,
+    Asserts,
     Entry(String),
     Exit(String),
     ConditionEdge,
@@ -239,6 +294,7 @@ pub enum Selector {
     BasicBlockEntry,
     Def(String),
     Use(String),
+    Kill(String),
     StmtType(Vec<StatementType>),
     Expr(String),
     Regexp(String),

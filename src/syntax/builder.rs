@@ -2,8 +2,11 @@
 
 use std::cell::Cell;
 use std::convert::Infallible;
+use std::ops::Range;
 
-use super::ast::{Endpoint, Expr, ExprKind, Name, Operator, Repetition, StatementKind};
+use super::ast::{
+    Bound, Domain, Endpoint, Expr, ExprKind, For, Name, Operator, Repetition, Selector, StatementKind,
+};
 use super::codes::{ARGUMENTS, NO_EFFECT, SYNTAX};
 use super::errors::Errors;
 use super::token::{Kind, Spellings, Token};
@@ -25,6 +28,18 @@ pub struct Builder<'a> {
     /// An error points at a name that is in the tree, such as a misspelt operator. The tree is then dropped,
     /// or lowering would report the name again as unknown.
     pub blames_a_name: bool,
+    /// The names of the `FOR`s whose bodies are being read, the innermost last.
+    bound: Vec<String>,
+}
+
+/// A `FOR` up to its body.
+pub struct Binder {
+    name: Name,
+    /// `None` after an error.
+    domain: Option<Domain>,
+    domain_span: Span,
+    filter: Expr,
+    called: Option<String>,
 }
 
 impl<'a> Builder<'a> {
@@ -40,6 +55,7 @@ impl<'a> Builder<'a> {
             errors,
             mistakes,
             blames_a_name: false,
+            bound: Vec::new(),
             is_broken: tokens.iter().any(|token| token.lexed == Kind::Reported),
         }
     }
@@ -92,6 +108,54 @@ impl<'a> Builder<'a> {
         Name { text: self.report(text).unwrap_or_default(), span }
     }
 
+    /// The name after `as`.
+    pub fn query_name(&mut self, at: usize) -> Box<Name> {
+        let name = self.text(at);
+        if name.text.trim().is_empty() {
+            let error = Diagnostic::new(&SYNTAX, "this query's name is empty").at(name.span, "here");
+            self.errors.push(error.with_help("write a name between the quotes, as in `as 'branches'`"));
+        }
+        Box::new(name)
+    }
+
+    /// A name that stands as an expression.
+    pub fn reference(&self, name: Name) -> ExprKind {
+        match self.bound.contains(&name.text) {
+            true => ExprKind::Bound(Box::new(Bound { name, selector: None })),
+            false => ExprKind::Name(name.text),
+        }
+    }
+
+    /// Binds `name` until [`Self::end_for`]. `written` goes from the domain's word to its `)`.
+    pub fn begin_for(
+        &mut self,
+        name: Name,
+        written: Range<usize>,
+        filter: Expr,
+        called: Option<String>,
+    ) -> Binder {
+        let domain_span = self.span(written.start, written.end);
+        let mut domain = vocabulary::domain(self.spelling(written.start));
+        if let Some(wrong) = domain.take_if(|domain| called.is_some() && !domain.is_of_variables()) {
+            let error = Diagnostic::new(&ARGUMENTS, format!("`{}` takes one filter", wrong.name()))
+                .at(domain_span, "this has a second argument")
+                .with_help(format!("narrow the filter instead, as in `{}(@FUNC(main))`", wrong.name()));
+            self.errors.push(error);
+        }
+        self.bound.push(name.text.clone());
+        Binder { name, domain, domain_span, filter, called }
+    }
+
+    pub fn end_for(
+        &mut self,
+        Binder { name, domain, domain_span, filter, called }: Binder,
+        body: Expr,
+    ) -> ExprKind {
+        self.bound.pop();
+        let each = |domain| For { name, domain, called, domain_span, parts: [filter, body] };
+        domain.map_or(ExprKind::Error, |domain| ExprKind::For(Box::new(each(domain))))
+    }
+
     pub fn number(&mut self, at: usize) -> Option<u64> {
         self.report(literals::number(self.spelling(at), self.tokens[at].span))
     }
@@ -131,7 +195,17 @@ impl<'a> Builder<'a> {
             return ExprKind::Error;
         }
         let selector = selector::read(&self.tokens[start], arguments, self.span(start, end), self.spellings);
-        self.report(selector).map_or(ExprKind::Error, ExprKind::Selector)
+        let Some(selector) = self.report(selector) else { return ExprKind::Error };
+        // In quotes, as in `@DEF('v')`, a name is always the program's.
+        let is_bound = |only: &Token| {
+            only.lexed == Kind::Word && self.bound.iter().any(|name| name == self.spellings.of(only))
+        };
+        match arguments {
+            [only] if is_bound(only) && !matches!(selector, Selector::Label(_)) => {
+                ExprKind::Bound(Box::new(Bound { name: self.name(start + 2), selector: Some(selector) }))
+            }
+            _ => ExprKind::Selector(selector),
+        }
     }
 
     pub fn apply(&mut self, start: usize, end: usize, mut arguments: Vec<Expr>) -> ExprKind {
@@ -181,6 +255,8 @@ impl<'a> Builder<'a> {
             self.blames_a_name |= self.tokens[..at].iter().any(is_blamed);
             self.errors.push(mistake);
         }
+        // Recovery may drop a `FOR` and keep its body, whose bound name would then be unknown.
+        self.blames_a_name |= self.tokens.iter().any(|token| token.kind == Kind::For);
         self.is_broken = true;
         self.mistakes.update(|count| count + 1);
         ExprKind::Error

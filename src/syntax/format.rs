@@ -150,6 +150,7 @@ fn lay_out(text: &str, parsed: &Parsed) -> String {
 fn standard_case(kind: Kind, written: &str) -> Option<String> {
     use Kind::*;
     match kind {
+        For | ForIn | Domain | Mcdc => Some(written.to_ascii_uppercase()),
         Filter | FilterCall | Operator | Paths | AllEdges | Epsilon | Nothing if written.is_ascii() => {
             vocabulary::lookup(written).map(|word| word.name().to_owned())
         }
@@ -179,7 +180,8 @@ impl Layout {
     fn start_line(&mut self, first: Kind, continuation: Option<Kind>) {
         self.line_has_code = false;
         self.indent = match (continuation, self.open.last()) {
-            (None, _) | (Some(Kind::Cover | Kind::Passing | Kind::Semicolon), None) => 0,
+            (None, _)
+            | (Some(Kind::Cover | Kind::Per | Kind::As | Kind::Passing | Kind::Semicolon), None) => 0,
             (_, Some(&opened)) if first == Kind::Close => opened,
             (_, opened) => (opened.unwrap_or(&0) + INDENT).min(WIDEST_INDENT),
         };
@@ -190,7 +192,8 @@ impl Layout {
         match (previous.kind, next.kind) {
             (Comment, _) | (_, Comment) => true,
             (Open | Quote, _) | (_, Close | CloseQuote | Comma | Semicolon | Star) => false,
-            (FilterCall | Operator | Paths | Member | Subset | Equal, Open) => false,
+            (FilterCall | Member | Subset | Equal, Open) => false,
+            (word, Open) if word.is_applied() => false,
             (Assign, _) | (_, Assign) => !self.in_add,
             (_, Open) if previous.is_macro_use => !blanks.is_empty(),
             _ => !self.in_filter || previous.kind == Comma,
@@ -247,6 +250,13 @@ mod tests {
     }
 
     #[test]
+    fn criteria_get_their_standard_form() {
+        let text = "cover for (v in locals ( id,x ),@def( v )->mcdc (@line(1 - 2)))Per Call\n  As'all'";
+        let standard = "cover FOR(v IN LOCALS(ID, x), @DEF(v) -> MCDC(@LINE(1-2))) per call\nas 'all'\n";
+        assert_eq!(formatted(text), standard);
+    }
+
+    #[test]
     fn macros_and_properties_stay_as_written() {
         for text in [
             "#define P(x)  {x}.id \\\n   +a // why\ncover P(a->b[1]+2) . c\n",
@@ -275,6 +285,7 @@ mod tests {
             "eps",
             "@calls",
             "@7",
+            "@line(~1~-~2~)",
             "@func~(~cover~)",
             "@file('a  b')",
             "{x>1 }",
@@ -293,6 +304,8 @@ mod tests {
                     "(A)~&~(B)",
                     "union~(~A~,~B~)",
                     "paths(A,~1)",
+                    "for~(~v ~in ~locals~(A)~,~@kill(v)~.~B)",
+                    "mcdc~(A)",
                 ];
                 (prop::sample::select(forms.to_vec()), inner.clone(), inner)
                     .prop_map(|(form, a, b)| fill(form, &a, &b))
@@ -300,6 +313,7 @@ mod tests {
         let forms = [
             "cover ~A",
             "IN A Cover~^~\"~B~\"~$~passing ~A~;",
+            "cover ~A ~per ~Call ~as ~'n'~passing ~B",
             "let X~=~A",
             "assert not equal~(A~,~B)",
             "set entry f",

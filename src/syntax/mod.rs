@@ -42,7 +42,7 @@ lalrpop_util::lalrpop_mod!(
 pub use c_text::{predicate_key, tidy_predicate};
 pub use codes::CODES;
 pub use format::format;
-pub use parse::{Parsed, parse, written_tokens};
+pub use parse::{Parsed, parse, reparse_for_letters, written_tokens};
 pub use quoting::quote;
 pub use selector::STATEMENT_TYPES;
 pub use vocabulary::{closest_keyword, is_plain_name};

@@ -2,15 +2,18 @@
 
 use rustc_hash::FxHashMap;
 
-use super::ast::{Expr, ExprKind, Name, StatementKind};
+use super::ast::{Domain, Expr, ExprKind, Name, StatementKind};
 use super::parse::Parsed;
 use crate::base::diagnostic::Span;
+use crate::base::limits::with_stack;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Letter,
     Let,
     Macro,
+    /// The name that a `FOR` binds.
+    Bound(Domain),
 }
 
 /// A declared name and its uses. Each span is where the name is spelled, which for a name that a macro
@@ -20,7 +23,7 @@ pub struct Declaration {
     pub role: Role,
     pub name: String,
     pub place: Span,
-    /// The whole statement or `#define`.
+    /// The whole statement, `#define` or `FOR`.
     pub statement: Span,
     pub uses: Vec<Span>,
     /// The position among all declarations of the earlier one that this one hides.
@@ -33,7 +36,7 @@ impl Declaration {
     }
 }
 
-/// The letters, `let` names and macros of a specification, in file order.
+/// The letters, `let` names, macros and bound names of a specification, in file order.
 pub fn declarations(parsed: &Parsed) -> Vec<Declaration> {
     let mut scope = Scope::default();
     let mut macros = parsed.macros.iter().peekable();
@@ -44,13 +47,7 @@ pub fn declarations(parsed: &Parsed) -> Vec<Declaration> {
     };
     for statement in &parsed.spec.statements {
         declare_macros(&mut scope, statement.span.start);
-        for expr in statement.expressions().flat_map(Expr::descendants) {
-            if let ExprKind::Name(name) = &expr.kind
-                && let Some(&index) = scope.visible.get(name)
-            {
-                scope.declared[index].uses.push(expr.span.written());
-            }
-        }
+        statement.expressions().for_each(|expr| scope.visit(expr));
         match &statement.kind {
             StatementKind::Let { name, .. } => drop(scope.declare(Role::Let, name, statement.span)),
             StatementKind::Alphabet(letters) => {
@@ -73,9 +70,42 @@ pub fn declarations(parsed: &Parsed) -> Vec<Declaration> {
 struct Scope {
     declared: Vec<Declaration>,
     visible: FxHashMap<String, usize>,
+    /// The bound names by the offset where each is written. A `FOR` in a macro is read once for each use of
+    /// the macro, and is still one declaration.
+    binders: FxHashMap<u32, usize>,
 }
 
 impl Scope {
+    fn visit(&mut self, expr: &Expr) {
+        match &expr.kind {
+            ExprKind::Name(name) => self.note_use(name, expr.span),
+            ExprKind::Bound(bound) => self.note_use(&bound.name.text, bound.name.span),
+            ExprKind::For(each) => with_stack(|| {
+                self.visit(each.filter());
+                let (name, place) = (&each.name, each.name.span.written());
+                let hidden = match self.binders.get(&place.start) {
+                    Some(&known) => self.visible.insert(name.text.clone(), known),
+                    None => {
+                        self.binders.insert(place.start, self.declared.len());
+                        self.declare(Role::Bound(each.domain), name, expr.span.written()).hides
+                    }
+                };
+                self.visit(each.body());
+                match hidden {
+                    Some(hidden) => self.visible.insert(name.text.clone(), hidden),
+                    None => self.visible.remove(&name.text),
+                };
+            }),
+            _ => with_stack(|| expr.children().iter().for_each(|part| self.visit(part))),
+        }
+    }
+
+    fn note_use(&mut self, name: &str, span: Span) {
+        if let Some(&index) = self.visible.get(name) {
+            self.declared[index].uses.push(span.written());
+        }
+    }
+
     fn declare(&mut self, role: Role, name: &Name, statement: Span) -> &mut Declaration {
         let index = self.declared.len();
         let hides = self.visible.insert(name.text.clone(), index);

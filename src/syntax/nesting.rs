@@ -28,7 +28,7 @@ pub fn first_too_deep(tokens: &[Token], limit: usize) -> Option<&Token> {
         // `&` and `|` bind tighter than the postfix operators, so they extend the operand. So does what
         // follows the name of an operator, or an opening quote.
         let is_same_operand =
-            matches!(previous, Kind::Ampersand | Kind::Bar | Kind::Operator | Kind::Paths | Kind::Quote);
+            previous.is_applied() || matches!(previous, Kind::Ampersand | Kind::Bar | Kind::Quote);
         match token.kind {
             Kind::Open if previous == Kind::FilterCall => in_filter = true,
             Kind::Close if in_filter => in_filter = false,

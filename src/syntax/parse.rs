@@ -30,6 +30,11 @@ impl Parsed {
         self.spec.statements.iter().take_while(|statement| !matches!(statement.kind, StatementKind::Quit))
     }
 
+    /// The same as a slice.
+    pub fn before_quit(&self) -> &[Statement] {
+        &self.spec.statements[..self.statements().count()]
+    }
+
     /// The number of goals that `set limit count` asks of each query.
     pub fn goal_limit(&self) -> Option<u64> {
         let limits = self.statements().filter_map(|statement| match statement.kind {
@@ -58,8 +63,28 @@ pub fn written_tokens(text: &str, parsed: &Parsed) -> Vec<Token> {
 
 /// Reads a specification, a script or a property file.
 pub fn parse(text: &str, limits: &Limits) -> Parsed {
+    parse_with_letters(text, &[], limits)
+}
+
+/// `text` read anew, if `parsed` has a keyword that is a letter of the program and yields to it.
+///
+/// A graph file's letters are known only once the specification has said which file that is.
+pub fn reparse_for_letters(
+    text: &str,
+    parsed: &Parsed,
+    is_letter: impl Fn(&str) -> bool,
+    limits: &Limits,
+) -> Option<Parsed> {
+    let spellings = Spellings::new(text);
+    let keywords = parsed.tokens.iter().filter(|token| token.kind.yields_to_a_letter());
+    let letters: Vec<&str> =
+        keywords.map(|token| spellings.of(token)).filter(|word| is_letter(word)).collect();
+    (!letters.is_empty()).then(|| parse_with_letters(text, &letters, limits))
+}
+
+fn parse_with_letters(text: &str, letters: &[&str], limits: &Limits) -> Parsed {
     let (mut parsed, mut errors) = (Parsed::default(), Errors::default());
-    if let Err(refusal) = read(text, limits, &mut parsed, &mut errors) {
+    if let Err(refusal) = read(text, letters, limits, &mut parsed, &mut errors) {
         errors.push_fatal(*refusal);
     }
     parsed.diagnostics = errors.finish();
@@ -67,7 +92,13 @@ pub fn parse(text: &str, limits: &Limits) -> Parsed {
 }
 
 /// Fails if the file as a whole is refused. Any other problem goes to `errors`.
-fn read(text: &str, limits: &Limits, parsed: &mut Parsed, errors: &mut Errors) -> Fallible<()> {
+fn read(
+    text: &str,
+    letters: &[&str],
+    limits: &Limits,
+    parsed: &mut Parsed,
+    errors: &mut Errors,
+) -> Fallible<()> {
     if looks_binary(text) {
         let help =
             "give a specification in FQL, such as `cover @BASICBLOCKENTRY`, before the program's files";
@@ -86,7 +117,7 @@ fn read(text: &str, limits: &Limits, parsed: &mut Parsed, errors: &mut Errors) -
     let mut spellings = Spellings::new(text);
     (parsed.tokens, parsed.macros) = macros::expand(tokens, &mut spellings, limits, errors)?;
     let parser = grammar::StatementsParser::new();
-    for range in classify::classify(&mut parsed.tokens, &spellings, errors) {
+    for range in classify::classify(&mut parsed.tokens, &spellings, letters, errors) {
         let tokens = &parsed.tokens[range];
         parsed.spec.statements.extend(read_statement(&parser, tokens, &spellings, limits, errors));
     }

@@ -39,7 +39,7 @@ pub fn salvage(tokens: &[Token], builder: &Builder) -> Option<Statement> {
         }
         [Kind::Cover | Kind::In | Kind::Property, ..] => {
             let cover = Anchored { at_start: false, expr: broken(), at_end: false };
-            StatementKind::Query(Query { scope: None, cover, passing: None })
+            StatementKind::Query(Query { scope: None, cover, is_per_call: false, name: None, passing: None })
         }
         _ => return None,
     };

@@ -33,11 +33,13 @@ pub fn read(head: &Token, arguments: &[Token], span: Span, spellings: &Spellings
         "@DECISIONEDGE" => Selector::DecisionEdge,
         "@CONDITIONGRAPH" => Selector::ConditionGraph,
         "@CALLS" => Selector::Calls,
+        "@RETURNS" => Selector::Returns,
+        "@ASSERTS" => Selector::Asserts,
         "@STMTTYPE" => Selector::StmtType(given.statement_types()?),
         "@FILE" => Selector::File(given.text("a file name in single quotes")?),
         "@EXPR" => Selector::Expr(given.text("source text in single quotes")?),
         "@REGEXP" => Selector::Regexp(given.text("a regular expression in single quotes")?),
-        "@LINE" => Selector::Line(given.number()?),
+        "@LINE" => given.lines()?,
         "@COLUMN" => Selector::Column(given.number()?),
         "@FUNC" => Selector::Func(given.name("the name of a function")?),
         "@CALL" => Selector::Call(given.name("the name of a function")?),
@@ -46,6 +48,7 @@ pub fn read(head: &Token, arguments: &[Token], span: Span, spellings: &Spellings
         "@LABEL" => Selector::Label(given.name("the name of a label")?),
         "@DEF" => Selector::Def(given.name("the name of a variable")?),
         "@USE" => Selector::Use(given.name("the name of a variable")?),
+        "@KILL" => Selector::Kill(given.name("the name of a variable")?),
         "@EDGE" => {
             Selector::Edge(given.one(&[Kind::Word, Kind::EdgeName, Kind::Number], "the name of an edge")?)
         }
@@ -142,6 +145,28 @@ impl FilterArguments<'_> {
         }
     }
 
+    /// One line, or two with `-` between them.
+    fn lines(&self) -> Fallible<Selector> {
+        let number = |token: &Token| literals::number(self.spellings.of(token), token.span);
+        let (first, between, last) = match self.arguments {
+            [only] if only.lexed == Kind::Number => return number(only).map(Selector::Line),
+            [first, between @ .., last] if first.lexed == Kind::Number && last.lexed == Kind::Number => {
+                (number(first)?, between, number(last)?)
+            }
+            _ => return Err(self.wrong("a number").into()),
+        };
+        let meant = Selector::Lines(first.min(last)..=first.max(last));
+        if self.spelling(between) == "-" && first <= last {
+            return Ok(meant);
+        }
+        let error = self.wrong("a number, or a range from a first line to a last");
+        let meant = meant.to_string();
+        Err(error
+            .with_help(format!("write the range as `{meant}`"))
+            .with_suggestion(self.span, &meant)
+            .into())
+    }
+
     fn spelling(&self, tokens: &[Token]) -> String {
         tokens.iter().map(|token| self.spellings.of(token)).collect()
     }
@@ -177,6 +202,7 @@ impl fmt::Display for Selector {
             Self::Exit(name) => write!(f, "@EXIT({})", name_or_text(name)),
             Self::Def(name) => write!(f, "@DEF({})", name_or_text(name)),
             Self::Use(name) => write!(f, "@USE({})", name_or_text(name)),
+            Self::Kill(name) => write!(f, "@KILL({})", name_or_text(name)),
             Self::Edge(name) => {
                 let is_numbered =
                     name.split_once('#').is_some_and(|(word, number)| is_word(word) && is_number(number));
@@ -187,6 +213,9 @@ impl fmt::Display for Selector {
                 }
             }
             Self::Line(line) => write!(f, "@LINE({line})"),
+            Self::Lines(lines) => write!(f, "@LINE({}-{})", lines.start(), lines.end()),
+            Self::Returns => f.write_str("@RETURNS"),
+            Self::Asserts => f.write_str("@ASSERTS"),
             Self::Column(column) => write!(f, "@COLUMN({column})"),
             Self::Calls => f.write_str("@CALLS"),
             Self::ConditionEdge => f.write_str("@CONDITIONEDGE"),

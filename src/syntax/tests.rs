@@ -24,6 +24,14 @@ pub fn shape(expr: &Expr) -> String {
         ExprKind::Apply { operator, .. } => operator.name().to_owned(),
         ExprKind::Paths { bound, .. } => format!("paths{bound}"),
         ExprKind::Endpoints { end, .. } => format!("{end:?}"),
+        ExprKind::For(each) => format!("for {} {:?}", each.name.text, each.domain),
+        ExprKind::Bound(bound) => {
+            return format!(
+                "<{}>",
+                bound.selector.as_ref().map_or(bound.name.text.clone(), Selector::to_string)
+            );
+        }
+        ExprKind::Mcdc(_) => "mcdc".to_owned(),
         leaf => return format!("{leaf:?}"),
     };
     format!("[{head} {}]", parts.join(" "))
@@ -39,10 +47,12 @@ pub fn outline(parsed: &Parsed) -> Vec<String> {
         )
     };
     let line = |statement: &Statement| match &statement.kind {
-        StatementKind::Query(Query { scope, cover, passing }) => {
+        StatementKind::Query(Query { scope, cover, is_per_call, name, passing }) => {
             let scope = scope.iter().map(|scope| format!("in {} ", shape(scope)));
             let passing = passing.iter().map(|passing| format!(" passing {}", anchored(passing)));
-            scope.chain([anchored(cover)]).chain(passing).collect()
+            let per_call = is_per_call.then(|| " per call".to_owned());
+            let name = name.iter().map(|name| format!(" as {}", name.text));
+            scope.chain([anchored(cover)]).chain(per_call).chain(name).chain(passing).collect()
         }
         StatementKind::Alphabet(letters) => {
             letters.iter().fold("alphabet".to_owned(), |all, next| all + " " + &next.text)
@@ -87,6 +97,33 @@ fn operators_bind_as_in_fshell() {
     );
     reads("cover UNION(a, b, c)", &["[UNION a b c]"]);
     reads("cover @CALLS (a) @7(b)", &["[... @CALLS a @LINE(7) b]"]);
+}
+
+#[test]
+fn for_binds_its_name_in_its_body_alone() {
+    reads(
+        "cover FOR(v IN LOCALS(@DEF(v)), @DEF(v) \"@KILL(v)\" @USE('v') v) v",
+        &["[. [for v Locals @DEF(v) [... <@DEF(v)> [quote <@KILL(v)>] @USE(v) <v>]] v]"],
+    );
+    reads(
+        "cover ^ mcdc(a) $ PER CALL as 'n' passing b quit;",
+        &["^[mcdc a]$ per call as n passing [. b quit]"],
+    );
+    reads("cover a per call quit", &["a per call", "Quit"]);
+}
+
+#[test]
+fn the_words_of_criteria_yield_to_declared_names() {
+    let declared = "alphabet for mcdc per call as locals";
+    reads(
+        "alphabet for, mcdc, per, call, as, locals cover for(as) mcdc(for) locals(as) per call as per",
+        &[declared, "[......... for as mcdc for locals as per call as per]"],
+    );
+    reads(
+        "alphabet for, mcdc, per, call, as, locals cover for(e in edges(for), e) $ per call as 'n'",
+        &[declared, "[for e Edges for <e>]$ per call as n"],
+    );
+    reads("alphabet call cover call per call", &["alphabet call", "call per call"]);
 }
 
 #[test]

@@ -52,11 +52,20 @@ pub enum Kind {
     Argument,
     Operator,
     Paths,
+    For,
+    /// The `IN` of `FOR(x IN …)`.
+    ForIn,
+    /// The word after that, such as `LOCALS`.
+    Domain,
+    Mcdc,
     AllEdges,
     Epsilon,
     Nothing,
     In,
     Cover,
+    Per,
+    Call,
+    As,
     Passing,
     Alphabet,
     Let,
@@ -88,7 +97,7 @@ impl Kind {
     /// Whether an expression or a command can stop here.
     pub fn ends_operand(self) -> bool {
         use Kind::*;
-        matches!(self, Close | CloseQuote | Star | Number | Dollar | Text | Argument) || self.is_atom()
+        matches!(self, Close | CloseQuote | Star | Number | Dollar | Text | Argument | Call) || self.is_atom()
     }
 
     /// Whether this token alone is an expression.
@@ -109,7 +118,20 @@ impl Kind {
     pub fn is_statement_word(self) -> bool {
         use Kind::*;
         matches!(self, In | Cover | Passing | Alphabet | Let | Assert | Not | Member | Subset | Equal)
-            || matches!(self, Add | Sourcecode | Set | Entry | Limit | Count | Quit | Ignored)
+            || matches!(
+                self,
+                Add | Sourcecode | Set | Entry | Limit | Count | Quit | Ignored | Per | Call | As
+            )
+    }
+
+    /// Whether this is a word that takes its arguments in parentheses, and has no `@`.
+    pub fn is_applied(self) -> bool {
+        matches!(self, Self::Operator | Self::Paths | Self::For | Self::Domain | Self::Mcdc)
+    }
+
+    /// Whether a letter of the same spelling wins over this keyword, however it is spaced.
+    pub fn yields_to_a_letter(self) -> bool {
+        matches!(self, Self::For | Self::Mcdc | Self::Per | Self::Call | Self::As)
     }
 }
 

@@ -1,6 +1,6 @@
 //! FQL's words: how each is spelled and used, and what it means. Messages and editors share this table.
 
-use super::ast::Operator;
+use super::ast::{Domain, Operator};
 use super::c_text::{is_word_part, is_word_start};
 use super::token::Kind;
 use crate::base::diagnostic::closest;
@@ -44,20 +44,32 @@ pub static FILTERS: &[FqlWord] = &[
         "@STMTTYPE(if, while)",
         "The branching edges of `if`, `for`, `while`, `switch` or `?:`; for `assert`, the edge that passes.",
     ),
-    word("@FILE('main.c')", "The edges in every file whose path ends in these components."),
+    word(
+        "@FILE('main.c')",
+        "The edges in every file whose path ends in these components, or in a pattern such as `'src/*.c'`.",
+    ),
     word("@FUNC(f)", "The edges in the body of a function."),
-    word("@LINE(12)", "The edges on a line, in any file. `@12` is short for it."),
+    word(
+        "@LINE(12)",
+        "The edges on a line, in any file. `@12` is short for it, and `@LINE(12-20)` is a range.",
+    ),
     word("@COLUMN(5)", "The edges that start in a column."),
     word("@LABEL(l)", "The edges that start at a C label."),
     word("@CALL(f)", "One edge for each place that calls a function."),
     word("@CALLS", "One edge for each call in the program."),
+    word("@RETURNS", "The edges by which calls come back from the program's functions."),
+    word("@ASSERTS", "All edges that `assert` expands to. `in NOT(@ASSERTS) cover …` leaves them out."),
     word("@ENTRY(f)", "The edge with which a function begins."),
     word(
         "@EXIT(f)",
         "The edges with which a function ends: its `return`s, and its last brace if control gets there.",
     ),
-    word("@DEF(x)", "The edges that assign to a variable of this name."),
-    word("@USE(x)", "The edges that read a variable of this name."),
+    word("@DEF(x)", "The edges that may write a variable: the one that `FOR` binds, or any of this name."),
+    word("@USE(x)", "The edges that read a variable: the one that `FOR` binds, or any of this name."),
+    word(
+        "@KILL(x)",
+        "The edges that surely overwrite a variable: the one that `FOR` binds, or any of this name.",
+    ),
     word("@EXPR('x > 0')", "The edges with this source text, however it is spaced."),
     word("@REGEXP('^free')", "The edges in whose source text a regular expression matches."),
     word("@EDGE(main#3)", "A single edge, by the name that `fqlc graph` and printed goals give it."),
@@ -123,6 +135,39 @@ pub static PATHS: FqlWord = word(
     "A goal for each path through a filter that visits no node more often than the bound.",
 );
 
+pub static FOR: FqlWord = word(
+    "FOR(x IN DOMAIN, A)",
+    "All goals of `A`, for each `x` of a domain: `FUNCTIONS(f)`, `EDGES(f)`, `LOCALS(f)` or `GLOBALS(f)`.",
+);
+
+pub static MCDC: FqlWord = word(
+    "MCDC(f)",
+    "Masking MC/DC: for each condition in a filter, a goal that it is true and not masked, and one that it is false \
+     and not masked. It makes its query `per call`.",
+);
+
+/// What may follow the `IN` of a `FOR`.
+pub static DOMAINS: &[(Domain, FqlWord)] = &[
+    (Domain::Functions, word("FUNCTIONS(f)", "For `FOR`: the functions that have an edge in a filter.")),
+    (Domain::Edges, word("EDGES(f)", "For `FOR`: the edges of a filter.")),
+    (
+        Domain::Locals,
+        word(
+            "LOCALS(f)",
+            "For `FOR`: the parameters and automatic variables that a filter's edges write or read. \
+             `LOCALS(f, x)` keeps those called `x`.",
+        ),
+    ),
+    (
+        Domain::Globals,
+        word(
+            "GLOBALS(f)",
+            "For `FOR`: the global and `static` variables that a filter's edges write or read. \
+             `GLOBALS(f, x)` keeps those called `x`.",
+        ),
+    ),
+];
+
 pub static CONSTANTS: &[FqlWord] = &[
     word("ID", "The filter of all edges, also written `Σ`. `\"ID*\"` matches any stretch of a run."),
     word("EPS", "The run without edges, also written `ε`."),
@@ -152,6 +197,12 @@ pub static STATEMENTS: &[FqlWord] = &[
 
 /// The words that go on with a statement.
 pub static CLAUSES: &[FqlWord] = &[
+    word(
+        "per call",
+        "Matches each goal against the edges of one call of one function. The calls that it makes show only as their \
+         call and return edges.",
+    ),
+    word("as 'name'", "Names a query in lists and reports."),
     word("passing PATTERN", "A pattern that every test of the query must match as well."),
     word("member(\"R\", A)", "Holds if the language `R` is one of the goals of `A`."),
     word("subset(A, B)", "Holds if every goal of `A` is a goal of `B`."),
@@ -160,7 +211,7 @@ pub static CLAUSES: &[FqlWord] = &[
 
 /// The words without `@` that can start an expression.
 pub fn expression_words() -> impl Iterator<Item = &'static FqlWord> {
-    OPERATORS.iter().map(|(_, word)| word).chain([&PATHS]).chain(CONSTANTS)
+    OPERATORS.iter().map(|(_, word)| word).chain([&PATHS, &FOR, &MCDC]).chain(CONSTANTS)
 }
 
 /// The entry for a keyword, an operator or a filter, in any case.
@@ -169,9 +220,21 @@ pub fn lookup(text: &str) -> Option<&'static FqlWord> {
         Some(Kind::AllEdges) => "ID",
         Some(Kind::Epsilon) => "EPS",
         Some(Kind::Nothing) => "NONE",
+        _ if text.eq_ignore_ascii_case("call") => "per",
         _ => text,
     };
-    FILTERS.iter().chain(expression_words()).chain(STATEMENTS).chain(CLAUSES).find(|word| word.is(text))
+    let domains = DOMAINS.iter().map(|(_, word)| word);
+    FILTERS
+        .iter()
+        .chain(expression_words())
+        .chain(domains)
+        .chain(STATEMENTS)
+        .chain(CLAUSES)
+        .find(|word| word.is(text))
+}
+
+pub fn domain(text: &str) -> Option<Domain> {
+    DOMAINS.iter().find(|(_, word)| word.is(text)).map(|&(domain, _)| domain)
 }
 
 pub fn filter(text: &str) -> Option<&'static FqlWord> {
@@ -223,6 +286,21 @@ pub fn closest_keyword(name: &str) -> Option<&'static str> {
     }
     let words = expression_words().chain(STATEMENTS).chain(CLAUSES).chain(FILTERS);
     filter(&format!("@{name}")).map(FqlWord::name).or_else(|| closest(name, words.map(FqlWord::name)))
+}
+
+impl Domain {
+    pub fn word(self) -> &'static FqlWord {
+        DOMAINS.iter().find(|(domain, _)| *domain == self).map_or(&FOR, |(_, word)| word)
+    }
+
+    /// The usual spelling, such as `LOCALS`.
+    pub fn name(self) -> &'static str {
+        self.word().name()
+    }
+
+    pub fn is_of_variables(self) -> bool {
+        matches!(self, Self::Locals | Self::Globals)
+    }
 }
 
 impl Operator {

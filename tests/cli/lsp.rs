@@ -90,6 +90,9 @@ fn completion_knows_the_language_and_the_program() {
         ("cover @DEF(", &["total", "n"], "step"),
         ("cover { n > t", &["total"], "cover"),
         ("cover @FILE('sr", &["src/p.c"], "step"),
+        ("cover FOR(v IN L", &["LOCALS", "FUNCTIONS"], "cover"),
+        ("cover FOR(f IN FUNCTIONS(ID), FOR(v IN LOCALS(ID), @KILL(", &["v", "total"], "f"),
+        ("cover FOR(d IN EDGES(ID), d) + FOR(e IN EDGES(ID), ", &["e", "MCDC", "per call"], "d"),
         ("// cov", &[], "cover"),
     ] {
         editor.set_text(text);
@@ -138,6 +141,29 @@ fn names_can_be_followed_listed_and_renamed() {
         each(&result(&mut editor, "documentSymbol", json!({})), "name"),
         ["X", "M", "Y", "cover X . Y"]
     );
+}
+
+#[test]
+fn a_bound_name_is_known_within_its_for() {
+    let folder = with_program();
+    let pairs = "cover FOR(v IN LOCALS(ID), @DEF(v) . \"NOT(@KILL(v))*\" . @USE(v)) per call as 'pairs'";
+    let mut editor = open(&folder, &format!("{pairs}\ncover FOR(w IN GLOBALS(ID), @DEF(w) + @DEF(total))"));
+    let mut hover =
+        |character| result(&mut editor, "hover", at(0, character))["contents"]["value"].to_string();
+    let (name, domain, query) = (hover(32), hover(17), hover(2));
+    assert!(name.contains("**1 variable**") && name.contains("n in step, line 2"), "{name}");
+    assert!(domain.contains("automatic variables") && query.contains("n: written at"), "{domain}{query}");
+    assert_eq!(result(&mut editor, "definition", at(0, 48))["range"], range(0, 10, 11));
+
+    let mut rename = |line, name| {
+        editor
+            .request("textDocument/rename", json!({ "position": at(line, 10)["position"], "newName": name }))
+    };
+    let renamed = rename(0, "w");
+    let edits = renamed["result"]["changes"].as_object().unwrap().values().next().unwrap();
+    assert_eq!(each(edits, "range"), [10, 32, 48, 61].map(|start| range(0, start, start + 1)));
+    assert!(rename(1, "total")["error"].is_object());
+    assert_eq!(result(&mut editor, "documentSymbol", json!({}))[0]["name"], "pairs");
 }
 
 #[test]

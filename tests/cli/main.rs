@@ -4,6 +4,7 @@ mod algebra;
 mod compile;
 mod constructs;
 mod coverage;
+mod criteria;
 mod database;
 mod editor;
 mod files;

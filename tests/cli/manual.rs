@@ -6,9 +6,10 @@ use std::process::Command;
 
 use crate::support::*;
 
-const PAGES: [&str; 6] = [
+const PAGES: [&str; 7] = [
     "README.md",
     "docs/tutorial.md",
+    "docs/criteria.md",
     "docs/algebra.md",
     "docs/commands.md",
     "docs/formats.md",

@@ -24,6 +24,11 @@ for (const [line, word, scope] of [
   ["cover @FUNC(cover)", "cover", "variable.parameter.fql"],
   ["cover @FILE('it''s).c') . ID", "ID", "constant.language.fql"],
   ["cover { c == '}' && in } . a", "in", "meta.embedded.predicate.fql"],
+  ["cover FOR(v IN locals(ID), @KILL(v))", "locals", "support.function.operator.fql"],
+  ["cover FOR(v IN locals(ID), @KILL(v))", "v", "variable.parameter.fql"],
+  ["cover MCDC(ID) per call as 'mcdc'", "call", "keyword.control.fql"],
+  ["cover MCDC(ID) per call as 'mcdc'", "as", "keyword.control.fql"],
+  ["cover call . as . for", "as", "source.fql"],
   ["cover set . edges", "edges", "source.fql"],
   ["#define PAIR(f) f -> f // why", "why", "comment.line.double-slash.fql"],
 ]) {

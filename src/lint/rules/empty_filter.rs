@@ -31,6 +31,8 @@ fn run(context: &mut Context) {
             match &expr.kind {
                 // That is `line-without-code`.
                 ExprKind::Selector(Selector::Line(_)) => {}
+                // It is there to be left out, which is right also for a program without assertions.
+                ExprKind::Selector(Selector::Asserts) => {}
                 ExprKind::Selector(selector) => context.report(unmatched(program, selector, expr)),
                 // The cause is at the `let`.
                 ExprKind::Name(_) => {}
@@ -78,6 +80,12 @@ fn unmatched(program: &Program, selector: &Selector, expr: &Expr) -> Diagnostic 
             return finding.with_help("the variable is never written");
         }
         Selector::Use(name) if is_variable(name) => return finding.with_help("the variable is never read"),
+        Selector::Kill(name) if is_variable(name) => {
+            return finding
+                .with_help("no edge overwrites all of the variable; `@DEF` has those that may write it");
+        }
+        Selector::Lines(_) => return finding.with_help("these lines have no code; check the numbers"),
+        Selector::Kill(_) => (Selector::Kill, "name a variable or a parameter of the program"),
         Selector::Call(_) => {
             (Selector::Call, "check the name; a macro is not a call, and `@REGEXP` finds its uses")
         }
@@ -106,6 +114,8 @@ mod tests {
                 "[C] cover «@FUNC(main) & @FUNC(twice)» passing NOT(«@LABEL(nope)»)",
                 "[C] in @FUNC(twice) cover «@CALL(report)» . \"@CALL(report)\" . @EXIT(twice)",
                 "[C] cover @CALL(report) + @LABEL(done)",
+                "[C] cover FOR(f IN FUNCTIONS(ID), @FUNC(f) & @CALLS + «@CALL(nope)» + @CALL(f))",
+                "[C] in NOT(@ASSERTS) cover «@LINE(900-999)»",
                 "[abc] assert equal(a & b, NONE)",
                 "cover @CALL(unknown_without_a_program)",
             ],

@@ -38,6 +38,10 @@ fn run(context: &mut Context) {
             _ => {}
         }
         while let Some((expr, grouping)) = pending.pop() {
+            // CPAtiger has no `FOR`, so it would not misread its body.
+            if matches!(expr.kind, ExprKind::For(_)) {
+                continue;
+            }
             let inside =
                 if matches!(expr.kind, ExprKind::Quoted(_)) { Grouping::FromRight } else { grouping };
             pending.extend(expr.children().iter().rev().map(|part| (part, inside)));
@@ -94,6 +98,7 @@ mod tests {
             &[
                 "[abc] cover a + «b . c»; cover a . b + c",
                 "[abc] cover \"«a . b» + c\"; cover \"a + b . c\" passing «a . b» + c",
+                "[abc] cover FOR(e IN EDGES(ID), a + e . c)",
                 "[abc] cover a + (b . c) + b c + b -> c",
             ],
         );

@@ -1,5 +1,6 @@
 //! One file for each rule, with its explanation and its tests.
 
+mod ambiguous_variable;
 mod empty_filter;
 mod empty_goal;
 mod impossible_passing;
@@ -24,9 +25,10 @@ pub use predicate_assigns::PREDICATE_ASSIGNS;
 use super::rule::Rule;
 
 /// Causes come before their consequences, which then stay quiet.
-pub(super) static RULES: [&Rule; 18] = [
+pub(super) static RULES: [&Rule; 19] = [
     &empty_filter::RULE,
     &line_without_code::RULE,
+    &ambiguous_variable::RULE,
     &no_query::RULE,
     &no_goals::RULE,
     &empty_goal::RULE,
@@ -44,3 +46,5 @@ pub(super) static RULES: [&Rule; 18] = [
     &shadowed_name::RULE,
     &many_goals::RULE,
 ];
+
+pub(super) static ABOUT_SIZES: [&Rule; 3] = [&empty_filter::RULE, &no_goals::RULE, &many_goals::RULE];

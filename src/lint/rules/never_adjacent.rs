@@ -34,6 +34,9 @@ fn run(context: &mut Context) {
     let Some(program) = context.program().filter(|program| program.node_count() > 1) else { return };
     let mut finder =
         Finder { subject: context.subject, budget: context.budget.clone(), known: FxHashMap::default() };
+    if context.queries().any(|(query, _)| query.is_per_call()) {
+        return;
+    }
     for (_, expr) in context.goal_expressions() {
         let ExprKind::Sequence { parts, joints } = &expr.kind else { continue };
         for (at, joint) in joints.iter().enumerate().filter(|(_, joint)| !joint.is_arrow) {

@@ -26,9 +26,18 @@ fn run(context: &mut Context) {
         {
             cause = part;
         }
+        let help = match &cause.kind {
+            ExprKind::For(each) if trace.elements(each).is_some_and(<[_]>::is_empty) => {
+                "its domain is empty; widen that, or remove the query"
+            }
+            ExprKind::Mcdc(_) => {
+                "its filter has no condition outside a `switch`; widen that, or remove the query"
+            }
+            _ => "widen this part, or remove the query",
+        };
         let finding = Diagnostic::new(&CODE, "this query has no goals")
             .at(cause.span, "this is an empty set of goals")
-            .with_help("widen this part, or remove the query");
+            .with_help(help);
         context.report_unless_explained(finding, query.span);
     }
 }
@@ -45,6 +54,7 @@ mod tests {
             &[
                 "[abc] cover a . («SETMINUS(a . b, \"a . b\")» . c)",
                 "[abc] cover \"NONE\"; cover a + NONE",
+                "[C] cover «MCDC(@FUNC(twice))»; cover «FOR(f IN FUNCTIONS(@FUNC(main)), @CALL(f))»",
                 "[C] cover @CALL(nope)",
                 "[C] cover «@CALL(nope)» // fqlc: allow(empty-filter)",
             ],

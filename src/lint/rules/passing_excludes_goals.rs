@@ -22,7 +22,7 @@ fn run(context: &mut Context) {
     for (query, written) in context.queries().filter(|(query, _)| query.needs_program.is_none()) {
         let (Some(passing), Some(clause)) = (&query.passing, &written.passing) else { continue };
         let (words, phi) = (query.goals.words(), query.goals.phi());
-        if context.is_done() || words.size() > LARGEST_K {
+        if context.is_done() || words.size() > LARGEST_K || query.is_per_call() {
             continue;
         }
         let under_passing =

@@ -1,6 +1,8 @@
 //! A name is declared twice.
 
-use crate::base::diagnostic::{Code, Diagnostic, Severity, excerpt};
+use rustc_hash::FxHashMap;
+
+use crate::base::diagnostic::{Code, Diagnostic, Severity, Span, excerpt};
 use crate::lint::{Context, Rule};
 use crate::syntax::names::Role;
 
@@ -10,10 +12,25 @@ static CODE: Code = Code {
     name: "shadowed-name",
     severity: Severity::Warning,
     explanation: "A name is declared twice. From the second declaration on, the first letter, `let` name or macro \
-        is out of reach, though statements in between still mean it.",
+        is out of reach, though statements in between still mean it. Two queries of one name cannot be told apart \
+        in reports.",
 };
 
 fn run(context: &mut Context) {
+    check_declarations(context);
+    let mut first_with_name = FxHashMap::default();
+    for name in context.queries().filter_map(|(_, written)| written.name.as_ref()) {
+        let first: Span = *first_with_name.entry(&name.text).or_insert(name.span);
+        if first != name.span && !context.is_full() {
+            let finding =
+                Diagnostic::new(&CODE, format!("`{}` is already the name of a query", excerpt(&name.text)));
+            let finding = finding.at(name.span, "named again here").at(first, "first named here");
+            context.report(finding.with_help("choose another name, or join the two with `+`"));
+        }
+    }
+}
+
+fn check_declarations(context: &mut Context) {
     let names = context.names();
     let graph = context.program().filter(|_| context.subject.is_from_files);
     for name in names.iter() {
@@ -34,6 +51,7 @@ fn run(context: &mut Context) {
                 Role::Letter => "a letter",
                 Role::Let => "a `let` name",
                 Role::Macro => "a macro",
+                Role::Bound(_) => "bound by a `FOR`",
             };
             context.report(finding(what).at(hidden.place, "first declared here"));
         } else if graph.is_some_and(|graph| graph.letter(&name.name).is_some()) {
@@ -53,6 +71,8 @@ mod tests {
             &CODE,
             &[
                 "[abc] let X = a; let «X» = X . b; let «c» = a; let x = b",
+                "[abc] cover FOR(e IN EDGES(ID), e) + FOR(e IN EDGES(ID), FOR(«e» IN EDGES(e), FOR(«a» IN EDGES(e), a)))",
+                "[abc] cover a as 'one'; cover b as 'two'; cover c as «'one'»",
                 "alphabet a, b, «a»",
                 "#define M 1\n#define «M» 2",
             ],

@@ -18,6 +18,7 @@ use crate::lower::Query;
 use crate::program::{Program, Tags};
 use crate::syntax::ast::ExprKind;
 use crate::syntax::c_text;
+use crate::syntax::names::Role;
 use crate::syntax::vocabulary::is_word;
 
 pub(super) static RULE: Rule = Rule { code: &CODE, is_always_run: false, run };
@@ -58,13 +59,26 @@ fn tokens_of(text: &str) -> Vec<&str> {
 }
 
 fn check_names(context: &mut Context, program: &Program) {
+    let names = context.names();
+    let bound: Vec<_> = names.iter().filter(|name| matches!(name.role, Role::Bound(_))).collect();
     for (_, expr) in context.expressions() {
         let ExprKind::Predicate(text) = &expr.kind else { continue };
+        context.charge(bound.len() as u64);
         if context.is_done() {
             return;
         }
         let tokens = tokens_of(text);
-        let finding = if let Some(name) = plain_names(&tokens).find(|name| !program.has_identifier(name)) {
+        let is_bound = |name: &&str| {
+            bound.iter().any(|it| {
+                it.name == *name && it.statement.range().contains(&expr.span.written().range().start)
+            })
+        };
+        let unknown = plain_names(&tokens).find(|name| !program.has_identifier(name));
+        let finding = if let Some(name) = unknown.filter(is_bound) {
+            Diagnostic::new(&CODE, format!("the program has no variable `{}`", excerpt(name))).with_help(
+                "a predicate is plain C, in which `FOR` binds nothing; write the variable's own name",
+            )
+        } else if let Some(name) = unknown {
             let meant = closest(name, program.variable_names()).filter(|_| name.len() > 1);
             Diagnostic::new(&CODE, format!("the program has no variable `{}`", excerpt(name))).with_help(
                 did_you_mean(meant, "name a variable or a parameter that is in scope at this point"),

@@ -1,4 +1,4 @@
-//! A `let` name or a macro is never used.
+//! A `let` name, a macro or the name of a `FOR` is never used.
 
 use crate::base::diagnostic::{Code, Diagnostic, Severity, Span, excerpt};
 use crate::lint::{Context, Rule};
@@ -10,7 +10,7 @@ pub(super) static RULE: Rule = Rule { code: &CODE, is_always_run: false, run };
 static CODE: Code = Code {
     name: "unused-name",
     severity: Severity::Warning,
-    explanation: "A `let` name or a macro is never used. The query that should use it may ask for less than \
+    explanation: "A `let` name, a macro or the name of a `FOR` is never used. The query that should use it may ask for less than \
         intended. A name that starts with `_` is exempt, and so is a file with definitions only.",
 };
 
@@ -33,7 +33,9 @@ fn run(context: &mut Context) {
         let mut finding = Diagnostic::new(&CODE, format!("`{}` is never used", excerpt(&name.name)))
             .at(name.place, "defined here")
             .with_help("use it, remove it, or start its name with `_`");
-        if name.role == Role::Macro || context.is_plainly_written(name.statement) {
+        if let Role::Bound(_) = name.role {
+            finding = finding.with_help("use it in the body, or write the body without the `FOR`");
+        } else if name.role == Role::Macro || context.is_plainly_written(name.statement) {
             let removed = with_its_ending(name.statement, context.subject.source.text());
             finding =
                 finding.with_fix("Remove the definition", vec![(removed, String::new())]).left_to_the_user();
@@ -65,6 +67,7 @@ mod tests {
             &[
                 "[abc] let «X» = a; let Y = b; let _Z = c; cover Y",
                 "#define «M» 1\n#define LIMIT 2\ncover {x > LIMIT}",
+                "[abc] cover FOR(«d» IN EDGES(ID), FOR(e IN EDGES(ID), \"NOT(e)*\" . a))",
                 "[abc] let Library = a",
             ],
         );

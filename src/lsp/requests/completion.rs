@@ -13,10 +13,11 @@ use crate::lsp::answer::Answer;
 use crate::lsp::document::Document;
 use crate::lsp::protocol::AtCursor;
 use crate::program::Program;
+use crate::syntax::ast::Domain;
 use crate::syntax::c_text::is_word_part;
 use crate::syntax::names::Role;
-use crate::syntax::token::Kind;
-use crate::syntax::vocabulary::{self, CLAUSES, FILTERS, FqlWord, STATEMENTS};
+use crate::syntax::token::{Kind, Token};
+use crate::syntax::vocabulary::{self, CLAUSES, DOMAINS, FILTERS, FqlWord, STATEMENTS};
 use crate::syntax::{STATEMENT_TYPES, is_plain_name, quote};
 
 pub fn answer(document: &Document, params: &AtCursor) -> Answer<Vec<CompletionItem>> {
@@ -46,11 +47,20 @@ pub fn answer(document: &Document, params: &AtCursor) -> Answer<Vec<CompletionIt
                 replaced.start = cursor - typed.unwrap_or(argument).len();
                 files(document, typed.is_some())?
             }
-            (name, _) => arguments(document, name)?,
+            (name, _) => {
+                let fits = |domain: Domain| match name {
+                    "@FUNC" | "@ENTRY" | "@EXIT" | "@CALL" => domain == Domain::Functions,
+                    "@DEF" | "@USE" | "@KILL" => domain.is_of_variables(),
+                    _ => false,
+                };
+                bound_names(document, cursor, fits).into_iter().chain(arguments(document, name)?).collect()
+            }
         }
     } else if stem.ends_with('@') {
         replaced.start -= 1;
         FILTERS.iter().map(|word| documented(document, word, ItemKind::FUNCTION)).collect()
+    } else if tokens_before(document, replaced.start).last().is_some_and(|token| token.kind == Kind::ForIn) {
+        DOMAINS.iter().map(|(_, word)| documented(document, word, ItemKind::FUNCTION)).collect()
     } else if ends_with_set_entry(stem) {
         arguments(document, "@FUNC")?
     } else {
@@ -63,6 +73,33 @@ pub fn answer(document: &Document, params: &AtCursor) -> Answer<Vec<CompletionIt
         item.kind = item.kind.map(|kind| document.client.completion_kind(kind));
     }
     Ok(items)
+}
+
+fn tokens_before(document: &Document, offset: usize) -> &[Token] {
+    let tokens = &document.syntax().parsed.tokens;
+    &tokens[..tokens.iter().take_while(|token| token.span.end as usize <= offset).count()]
+}
+
+/// The names of the `FOR`s that are open at `cursor`, and whose domains are `wanted`.
+fn bound_names(document: &Document, cursor: usize, wanted: impl Fn(Domain) -> bool) -> Vec<CompletionItem> {
+    let tokens = tokens_before(document, cursor);
+    let text = |token: &Token| &document.text()[token.span.written().range()];
+    // For each open parenthesis, the name that it binds.
+    let mut open = Vec::new();
+    for (at, token) in tokens.iter().enumerate() {
+        match (token.kind, &tokens[at + 1..]) {
+            (Kind::Open, [name, keyword, domain, ..]) if keyword.kind == Kind::ForIn => {
+                open.push(
+                    vocabulary::domain(text(domain)).filter(|&domain| wanted(domain)).map(|_| text(name)),
+                );
+            }
+            (Kind::Open, _) => open.push(None),
+            (Kind::Close, _) => drop(open.pop()),
+            (kind, _) if kind.is_statement_word() => open.clear(),
+            _ => {}
+        }
+    }
+    open.into_iter().rev().flatten().map(|name| item(name, ItemKind::VARIABLE)).collect()
 }
 
 fn ends_with_set_entry(text: &str) -> bool {
@@ -89,7 +126,9 @@ fn documented(document: &Document, word: &FqlWord, kind: ItemKind) -> Completion
         }
         MarkupKind::PlainText => Documentation::String(value),
     });
-    CompletionItem { detail: Some(word.usage.to_owned()), documentation, ..item(word.name(), kind) }
+    // The one keyword of two words.
+    let label = if word.name() == "per" { word.usage } else { word.name() };
+    CompletionItem { detail: Some(word.usage.to_owned()), documentation, ..item(label, kind) }
 }
 
 fn from_program(
@@ -109,7 +148,9 @@ fn arguments(document: &Document, filter: &str) -> Answer<Vec<CompletionItem>> {
             it.callee_names().chain(it.function_names()).collect()
         }),
         "@LABEL" => from_program(document, ItemKind::REFERENCE, |it| it.label_names().collect()),
-        "@DEF" | "@USE" => from_program(document, ItemKind::VARIABLE, |it| it.variable_names().collect()),
+        "@DEF" | "@USE" | "@KILL" => {
+            from_program(document, ItemKind::VARIABLE, |it| it.variable_names().collect())
+        }
         "@STMTTYPE" => Ok(STATEMENT_TYPES.iter().map(|(name, _)| item(name, ItemKind::KEYWORD)).collect()),
         _ => Ok(Vec::new()),
     }
@@ -140,13 +181,14 @@ fn files(document: &Document, is_in_quotes: bool) -> Answer<Vec<CompletionItem>>
 fn anywhere(document: &Document, cursor: usize) -> Vec<CompletionItem> {
     let mut seen = BTreeSet::new();
     let declared =
-        document.syntax().names.iter().filter(|name| (name.place.end as usize) < cursor).map(|name| {
+        document.syntax().names.iter().filter(|name| (name.place.end as usize) < cursor).filter_map(|name| {
             let kind = match name.role {
                 Role::Letter => ItemKind::ENUM_MEMBER,
                 Role::Let => ItemKind::VARIABLE,
                 Role::Macro => ItemKind::CONSTANT,
+                Role::Bound(_) => return None,
             };
-            (name.name.as_str(), kind)
+            Some((name.name.as_str(), kind))
         });
     // Keywords should not wait for a large program to load.
     let letters = document.program().ok().flatten().into_iter().flat_map(Program::letters);
@@ -159,5 +201,6 @@ fn anywhere(document: &Document, cursor: usize) -> Vec<CompletionItem> {
         .iter()
         .chain(vocabulary::expression_words())
         .map(|word| documented(document, word, ItemKind::FUNCTION));
-    names.chain(keywords).chain(operands).collect()
+    let edges = bound_names(document, cursor, |domain| domain == Domain::Edges);
+    edges.into_iter().chain(names).chain(keywords).chain(operands).collect()
 }

@@ -4,16 +4,17 @@ use std::sync::Arc;
 
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 
-use crate::base::diagnostic::shortened;
+use crate::base::diagnostic::{Span, shortened};
 use crate::base::limits::Budget;
 use crate::lint::goal_count;
+use crate::lower::Gists;
 use crate::lsp::answer::Answer;
 use crate::lsp::document::{Document, expression_at, statement_at};
 use crate::lsp::findings::Checked;
 use crate::lsp::protocol::AtCursor;
 use crate::rsrl::Listing;
 use crate::session::Compilation;
-use crate::syntax::ast::{Expr, ExprKind};
+use crate::syntax::ast::{Domain, Expr, ExprKind};
 use crate::syntax::names::Role;
 use crate::syntax::token::{Kind, Token};
 use crate::syntax::{counted, vocabulary};
@@ -53,6 +54,10 @@ pub fn answer(document: &Document, params: &AtCursor) -> Answer<Option<Hover>> {
         if name.role == Role::Macro {
             let lines = document.text()[name.statement.range()].lines().take(SHOWN);
             parts.push(Block::Code(lines.map(str::to_owned).collect()));
+        } else if let Role::Bound(domain) = name.role {
+            parts.push(Block::Code(vec![format!("{} IN {}", name.name, domain.word().usage)]));
+            parts.push(Block::Prose(domain.word().meaning));
+            parts.extend(document.checked()?.and_then(|checked| elements(&checked.compilation, name.place)));
         }
     } else if let Some(token) =
         parsed.tokens.iter().rfind(|token| is_keyword(token) && token.span.written().touches(offset))
@@ -60,12 +65,19 @@ pub fn answer(document: &Document, params: &AtCursor) -> Answer<Option<Hover>> {
         let span = token.span.written();
         let text = &document.text()[span.range()];
         let is_line = text.starts_with('@') && text[1..].starts_with(|c: char| c.is_ascii_digit());
-        if let Some(word) = vocabulary::lookup(if is_line { "@LINE" } else { text }) {
+        let word = match token.kind {
+            Kind::ForIn => Some(&vocabulary::FOR),
+            Kind::Domain => vocabulary::domain(text).map(Domain::word),
+            _ => vocabulary::lookup(if is_line { "@LINE" } else { text }),
+        };
+        if let Some(word) = word {
             place = Some(span);
             parts.extend([Block::Code(vec![word.usage.to_owned()]), Block::Prose(word.meaning)]);
         }
     }
-    parts.extend(document.checked()?.and_then(|checked| goals_at(checked, offset)));
+    if !matches!(parts.last(), Some(Block::List { .. })) {
+        parts.extend(document.checked()?.and_then(|checked| goals_at(checked, offset)));
+    }
     let kind = document.client.hover_format.clone();
     let value = parts.iter().map(|part| part.written(&kind)).collect::<Vec<_>>().join("\n\n");
     let contents = HoverContents::Markup(MarkupContent { kind, value });
@@ -77,22 +89,39 @@ fn is_keyword(token: &Token) -> bool {
         && !matches!(token.kind, Kind::Word | Kind::Argument | Kind::Not)
 }
 
+/// What the `FOR` goes through whose name is written at `place`.
+fn elements(compilation: &Compilation, place: Span) -> Option<Block> {
+    let expressions = compilation.parsed.statements().flat_map(|statement| statement.expressions());
+    let each = expressions.flat_map(Expr::descendants).find_map(|expr| match &expr.kind {
+        ExprKind::For(each) if each.name.span.written() == place => Some(each),
+        _ => None,
+    })?;
+    let elements = compilation.lowered.trace.elements(each)?;
+    let noun = match each.domain {
+        Domain::Functions => "function",
+        Domain::Edges => "edge",
+        Domain::Locals | Domain::Globals => "variable",
+    };
+    Some(listed(counted(elements.len(), noun), elements.iter().map(|it| it.describe(compilation.printer()))))
+}
+
 fn goals_at(Checked { compilation, let_goals }: &Checked, offset: usize) -> Option<Block> {
     let lowered = &compilation.lowered;
     if let Some(expr) = expression_at(&compilation.parsed.spec, offset) {
         return match lowered.trace.definition(expr).and_then(|definition| let_goals[definition].as_ref()) {
-            Some(listing) => Some(goals(compilation, listing)),
+            Some(listing) => Some(goals(compilation, listing, None)),
             None => meaning(compilation, expr),
         };
     }
     let (statement, _) = statement_at(&compilation.parsed.spec, offset)?;
-    let listing = match lowered.queries.iter().find(|query| query.statement == statement) {
+    let query = lowered.queries.iter().find(|query| query.statement == statement);
+    let listing = match query {
         Some(query) => query.listing(),
         None => let_goals
             [lowered.definitions.iter().position(|definition| definition.statement == statement)?]
         .as_ref(),
     };
-    Some(goals(compilation, listing?))
+    Some(goals(compilation, listing?, query.map(|query| Gists::new(compilation.printer(), query))))
 }
 
 /// The edges of a filter, or the goals of any other expression.
@@ -110,12 +139,15 @@ fn meaning(compilation: &Compilation, expr: &Expr) -> Option<Block> {
         return Some(listed(counted(edges.len(), "edge"), lines));
     }
     let budget = Budget::default().with_states(STATES).with_seconds(SECONDS).timed();
-    Some(goals(compilation, &trace.set(expr)?.listing(&budget).ok()??))
+    Some(goals(compilation, &trace.set(expr)?.listing(&budget).ok()??, None))
 }
 
-fn goals(compilation: &Compilation, listing: &Arc<Listing>) -> Block {
+fn goals(compilation: &Compilation, listing: &Arc<Listing>, gists: Option<Gists>) -> Block {
     let printer = compilation.printer();
     let lines = listing.iter().map(|word| {
+        if let Some(words) = gists.and_then(|gists| gists.words(&word)) {
+            return format!("// {words}");
+        }
         let edges = compilation.lowered.phi.edges_in(&word);
         let places: Vec<String> =
             edges.take(PLACES_SHOWN).filter_map(|edge| printer.describe(edge)).collect();

@@ -1,4 +1,4 @@
-//! The places of a letter, a `let` name or a macro.
+//! The places of a letter, a `let` name, a macro or a bound name.
 
 use lsp_types::{Position, ReferenceContext};
 use serde::Deserialize;

@@ -1,4 +1,4 @@
-//! Renames a letter, a `let` name or a macro, unless that would change what the file means.
+//! Renames a letter, a `let` name, a macro or a bound name, unless that would change what the file means.
 
 use lsp_server::ErrorCode;
 use lsp_types::{Position, PrepareRenameResponse};
@@ -9,7 +9,7 @@ use crate::base::diagnostic::{apply_edits, excerpt};
 use crate::lsp::answer::{Answer, Unanswered};
 use crate::lsp::document::Document;
 use crate::lsp::protocol::AtCursor;
-use crate::syntax::names::{Declaration, declarations};
+use crate::syntax::names::{Declaration, Role, declarations};
 use crate::syntax::{self, Parsed};
 
 pub fn prepare(document: &Document, params: &AtCursor) -> Answer<Option<PrepareRenameResponse>> {
@@ -39,8 +39,14 @@ pub fn answer(document: &Document, params: &Params) -> Answer<Option<Value>> {
     let edits: Vec<_> = name.places().map(|span| (span, params.new_name.clone())).collect();
     let (before, after) =
         (document.syntax(), syntax::parse(&apply_edits(document.text(), &edits), document.limits()));
-    let is_taken =
-        params.new_name != name.name && before.names.iter().any(|other| other.name == params.new_name);
+    // Two bound names meet only if one `FOR` lies within the other.
+    let is_bound = |declaration: &Declaration| matches!(declaration.role, Role::Bound(_));
+    let can_meet = |other: &Declaration| {
+        let (own, others) = (name.statement, other.statement);
+        !(is_bound(name) && is_bound(other)) || (own.start < others.end && others.start < own.end)
+    };
+    let is_taken = params.new_name != name.name
+        && before.names.iter().any(|other| other.name == params.new_name && can_meet(other));
     if is_taken || structure(&before.parsed, &before.names) != structure(&after, &declarations(&after)) {
         return refuse("would clash with another word of this file");
     }

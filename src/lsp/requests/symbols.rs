@@ -24,28 +24,30 @@ struct OutlineEntry {
 /// The symbols are plain JSON, as the typed ones cannot be built without a deprecated field.
 pub fn answer(document: &Document, _: &WholeDocument) -> Answer<Vec<Value>> {
     let syntax = document.syntax();
-    let names = syntax.names.iter().map(|name| {
+    let names = syntax.names.iter().filter_map(|name| {
         let (kind, whole) = match name.role {
             Role::Letter => (SymbolKind::ENUM_MEMBER, name.place),
             Role::Let => (SymbolKind::VARIABLE, name.statement),
             Role::Macro => (SymbolKind::FUNCTION, name.statement),
+            // It means nothing outside its statement, which has an entry of its own.
+            Role::Bound(_) => return None,
         };
         let is_inside = whole.touches(name.place.start as usize);
-        OutlineEntry {
-            name: name.name.clone(),
-            kind,
-            whole,
-            focus: if is_inside { name.place } else { whole },
-        }
+        let focus = if is_inside { name.place } else { whole };
+        Some(OutlineEntry { name: name.name.clone(), kind, whole, focus })
     });
     let statements = syntax.parsed.spec.statements.iter().filter_map(|statement| {
-        let kind = match statement.kind {
-            StatementKind::Query(_) => SymbolKind::EVENT,
-            StatementKind::Assert(_) => SymbolKind::BOOLEAN,
+        let (kind, name) = match &statement.kind {
+            StatementKind::Query(query) => (SymbolKind::EVENT, query.name.as_ref()),
+            StatementKind::Assert(_) => (SymbolKind::BOOLEAN, None),
             _ => return None,
         };
-        let words: Vec<_> =
-            document.text()[statement.span.range()].split_whitespace().take(MOST_WORDS).collect();
+        let name = name.map(|name| name.text.as_str()).filter(|name| !name.trim().is_empty());
+        let words: Vec<_> = name
+            .unwrap_or(&document.text()[statement.span.range()])
+            .split_whitespace()
+            .take(MOST_WORDS)
+            .collect();
         Some(OutlineEntry {
             name: excerpt(&words.join(" ")),
             kind,

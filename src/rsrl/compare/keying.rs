@@ -64,7 +64,11 @@ impl Keying {
         for symbol in phi.each_postponed(&symbols) {
             let least = phi.least_word(symbol, budget)?.unwrap_or_else(|| Arc::new([NO_WORD]));
             of_postponed.insert(symbol, least);
-            for test in phi.pattern(symbol).recognizer(budget)?.tests() {
+            let pattern = phi.pattern(symbol);
+            if !pattern.has_tests() {
+                continue;
+            }
+            for test in pattern.recognizer(budget)?.tests() {
                 match test {
                     // A test for any node always passes.
                     Test::Nodes { inside, all } if inside == all => {}

@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 
 use super::ambiguity::{SEVERAL, ambiguous_words};
 use super::keying::Keying;
-use crate::automata::{Dfa, Limited, Nfa, Numbering, RangeSet, StateId};
+use crate::automata::{Dfa, Limited, Nfa, Numbering, RangeSet, StateId, split};
 use crate::base::limits::Budget;
 use crate::rsrl::{Substitution, Symbol};
 
@@ -74,19 +74,27 @@ impl<'a> Keys<'a> {
         let mut result = Nfa::default();
         while let Some((from, (in_words, in_keys))) = found.next_unexplored() {
             result[from].accepting = words[in_words].accepting && keys[in_keys].accepting;
-            for (label, next) in &words[in_words].moves {
-                let kept = label.intersection(&self.keying.kept);
-                let on_kept =
-                    keys[in_keys].moves.iter().map(|(letters, after)| (kept.intersection(letters), *after));
+            let (own, of_keys) = (&words[in_words].moves, &keys[in_keys].moves);
+            for (label, next) in own {
                 let on_replaced = self.replaced(label).into_iter().filter_map(|Replaced { symbols, key }| {
                     Some((symbols, key.iter().try_fold(in_keys, |at, &letter| keys.step(at, letter))?))
                 });
-                for (symbols, after) in on_kept.chain(on_replaced).filter(|(symbols, _)| !symbols.is_empty())
-                {
+                for (symbols, after) in on_replaced {
                     let to = found.state_in(&mut result, (*next, after), self.budget)?;
                     result.add_move(from, symbols, to);
                 }
                 self.budget.tick()?;
+            }
+            // Both states may have thousands of moves, which must not be tried in pairs.
+            let kept: Vec<_> = own.iter().map(|(label, _)| label.intersection(&self.keying.kept)).collect();
+            for piece in split(kept.iter().chain(of_keys.iter().map(|(letters, _)| letters)), self.budget)? {
+                // Both automata are deterministic, so two holders are one move of each.
+                if let [of_words, of_key] = piece.holders[..] {
+                    let ((_, next), (_, after)) =
+                        (&own[of_words as usize], &of_keys[of_key as usize - own.len()]);
+                    let to = found.state_in(&mut result, (*next, *after), self.budget)?;
+                    result.add_move(from, piece.letters, to);
+                }
             }
         }
         result.to_dfa(self.budget)

@@ -47,6 +47,8 @@
 //! The second pass gets three words. They still share their key, `a` is their only separator, and
 //! ⟨…⟩ is the language of a stretch. There are two normal forms, so with `b . c` there are three goals.
 //!
+//! The sets that `FOR` makes for variables have a shape that `gap_words` decides without either pass.
+//!
 //! # The empty goal
 //!
 //! The empty language ∅ has no least word, and one empty factor makes a whole goal empty whatever the
@@ -55,6 +57,7 @@
 //! pass.
 
 mod ambiguity;
+mod gap_words;
 mod keying;
 mod keys;
 mod respelling;
@@ -137,6 +140,13 @@ impl<'a> Comparer<'a> {
 
     /// Exactly one word for each goal of `words`.
     pub fn distinct(&mut self, words: &Dfa) -> Limited<Dfa> {
+        // Of two equal words it may keep another than the passes do, and recorded runs know a goal by its word.
+        // So a set that is written out always goes through the passes.
+        if self.phi.has_generated(&words.letters())
+            && let Some(duplicates) = gap_words::duplicates(words, self.phi, self.budget)?
+        {
+            return words.minus(&Dfa::of_words(duplicates, self.budget)?, self.budget);
+        }
         let words = self.with_one_empty_goal(words)?;
         self.distinct_from(Pass::Synonyms, &words)
     }

@@ -1,5 +1,7 @@
 //! Says what a syntax error probably is, in the user's terms, from the tokens around it.
 
+mod criteria;
+
 use super::codes::{ARGUMENTS, SYNTAX};
 use super::token::{Kind, Spellings, Token};
 use super::vocabulary::{self, FqlWord, STATEMENTS};
@@ -20,6 +22,8 @@ pub fn describe(tokens: &[Token], at: usize, expected: &[String], spellings: &Sp
     let mistake = Mistake { tokens, at, expected, spellings, innermost: open.pop() };
     (mistake.statement_start())
         .or_else(|| mistake.statement_head())
+        .or_else(|| mistake.query_clauses())
+        .or_else(|| mistake.for_and_mcdc())
         .or_else(|| mistake.foreign_token())
         .or_else(|| mistake.missing_operand())
         .or_else(|| mistake.arguments())
