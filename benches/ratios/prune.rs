@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use crate::harness::{Bench, fqlc, measure, output, sqlite, zlib};
+use crate::harness::{Bench, command, fqlc, measure, output, sqlite, zlib};
 
 const CONDITIONS: &str = "cover @CONDITIONEDGE";
 const PAIRS: &str = "cover @CONDITIONEDGE -> @CONDITIONEDGE";
 /// Without threads no edge can come at any time, so there is more to search and to prune.
 const ONE_THREAD: &str = "-DSQLITE_THREADSAFE=0";
+const GIBIBYTE_IN_MEGABYTES: f64 = (1u64 << 30) as f64 / 1e6;
 
 pub fn run(bench: &mut Bench) {
     for (program, flags) in [("SQLite", &[][..]), ("SQLite without threads", &[ONE_THREAD])] {
@@ -17,6 +18,15 @@ pub fn run(bench: &mut Bench) {
         let work = format!("`count --prune` of condition pairs on {program}, against `count`");
         bench.ratio(&work, pruned.seconds, plain.seconds, "s", 10.0);
         bench.ratio("its memory", pruned.megabytes, 2048.0, "MB", 1.0);
+
+        let gcc = measure(command("gcc", &["-fsyntax-only", "-w"]).args(flags).arg(sqlite()));
+        for criterion in ["mcdc", "all-uses"] {
+            let pruned =
+                measure(fqlc(&["count", "--prune", "--criterion", criterion]).args(flags).arg(sqlite()));
+            let work = format!("`count --prune` of `{criterion}` on {program}, against `gcc -fsyntax-only`");
+            bench.ratio(&work, pruned.seconds, gcc.seconds, "s", 3.0);
+            bench.ratio("its memory", pruned.megabytes, GIBIBYTE_IN_MEGABYTES, "MB", 1.0);
+        }
     }
 }
 

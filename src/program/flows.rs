@@ -59,7 +59,6 @@ impl LocalFlow {
 
 impl Program {
     /// Whether the graph's own nodes give a function paths that none of its configurations may have.
-    #[allow(dead_code)] // PENDING
     pub fn has_several_configurations(&self, id: FunctionId) -> bool {
         self.graph.configurations.contains_key(&id)
     }

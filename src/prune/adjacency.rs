@@ -5,10 +5,12 @@
 //! exactly, by searching the whole program from its start. This search starts at the first edge and has no
 //! stack, so it lets a function return to any of its callers. It therefore says yes wherever the pruner
 //! does, and sometimes more often, and it looks at only the few points that silent moves lead to.
+//!
+//! Within one activation, the search passes over calls in place of entering and leaving them.
 
 use fixedbitset::FixedBitSet;
 
-use super::machine::{Machine, Point};
+use super::machine::{Machine, Move, Point};
 use crate::automata::{Limited, RangeSet};
 use crate::base::limits::Budget;
 use crate::base::table::Table;
@@ -28,6 +30,47 @@ pub fn may_follow(program: &Program, before: &RangeSet, after: &RangeSet, budget
         || are_joined_by_the_machine(program, before, after, &mut looks);
     budget.spend((looks / LOOKS_PER_STEP) as u64)?;
     Ok(answer)
+}
+
+/// False only if no activation has an edge of `after` directly after one of `before`.
+#[allow(dead_code)] // PENDING
+pub fn may_follow_in_a_call(
+    program: &Program,
+    before: &RangeSet,
+    after: &RangeSet,
+    budget: &Budget,
+) -> Limited<bool> {
+    let mut parallel = program.functions().filter(|(_, function)| function.parallel);
+    if parallel.any(|(_, function)| function.edges.intersects(before) && function.edges.intersects(after)) {
+        return Ok(true);
+    }
+    let machine = Machine::of_executions(program);
+    // Each of these moves is one that the activation may make next.
+    let mut pending = Vec::new();
+    let ways_back = |site| machine.ways_back(site).map(|(_, back)| back);
+    for edge in before.iter().map(EdgeId) {
+        let returns =
+            machine.returning_by(edge).iter().filter_map(|&(exit, site)| machine.resume(site, exit));
+        for step in machine.taking(edge).iter().map(|&(_, step)| step).chain(returns) {
+            match step.site {
+                Some(site) => pending.extend(ways_back(site)),
+                None => pending.push(Move::silent(step.to)),
+            }
+        }
+    }
+    let (mut reached, mut looks) = (FixedBitSet::with_capacity(machine.point_count()), before.len());
+    let mut is_found = false;
+    while let Some(step) = pending.pop().filter(|_| !is_found) {
+        looks += 1;
+        match (step.edge, step.site) {
+            (Some(edge), _) => is_found = after.contains(edge.0),
+            (None, Some(site)) => pending.extend(ways_back(site)),
+            (None, None) if reached.put(step.to.index()) => {}
+            (None, None) => pending.extend(machine.moves(step.to)),
+        }
+    }
+    budget.spend((looks / LOOKS_PER_STEP) as u64)?;
+    Ok(is_found)
 }
 
 /// True only if an edge of `before` ends where one of `after` starts. Goes through the smaller set.

@@ -17,18 +17,34 @@ pub struct GoalBlock {
 impl GoalBlock {
     /// The words from `state` of K on, if they form a block.
     pub fn at(words: &Dfa, state: StateId, phi: &Substitution) -> Option<Self> {
+        if words[state].accepting { None } else { Self::after(words, state, phi) }
+    }
+
+    /// The same for the words that go on from `state`, whether or not one ends there.
+    pub fn after(words: &Dfa, state: StateId, phi: &Substitution) -> Option<Self> {
+        let block = Self::without_members(words, state, phi)?;
+        Some(Self { members: Symbol::each_in(&block.edges).collect(), ..block })
+    }
+
+    /// Whether [`Self::after`] finds a block.
+    pub fn follows(words: &Dfa, state: StateId, phi: &Substitution) -> bool {
+        Self::without_members(words, state, phi).is_some()
+    }
+
+    fn without_members(words: &Dfa, state: StateId, phi: &Substitution) -> Option<Self> {
         let only_move = |state: StateId| match &words[state].moves[..] {
-            [(label, next)] if !words[state].accepting => Some((label, *next)),
+            [(label, next)] => Some((label, *next)),
             _ => None,
         };
         let is_last = |state: StateId| words[state].moves.is_empty();
         let (edges, after_edge) = only_move(state).filter(|(label, _)| label.is_subset(&phi.edges()))?;
         let mut ending = None;
         if !is_last(after_edge) {
-            let (label, _) = only_move(after_edge).filter(|&(_, next)| is_last(next))?;
+            let (label, _) =
+                only_move(after_edge).filter(|&(_, next)| is_last(next) && !words[after_edge].accepting)?;
             ending = Some(label.only().map(Symbol::from_letter).filter(|&symbol| phi.is_anything(symbol))?);
         }
-        Some(Self { edges: edges.clone(), members: Symbol::each_in(edges).collect(), ending })
+        Some(Self { edges: edges.clone(), members: Vec::new(), ending })
     }
 
     /// The number of its goals.

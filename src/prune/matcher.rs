@@ -139,6 +139,8 @@ pub struct Matcher<'m> {
     states: IndexSet<StateParts, FxBuildHasher>,
     /// By state, once they were asked for.
     transitions: Vec<Option<Rc<Transitions>>>,
+    /// The same for points that are not watched.
+    unwatched: FxHashMap<MatcherState, Rc<Transitions>>,
 }
 
 impl<'m> Matcher<'m> {
@@ -159,13 +161,15 @@ impl<'m> Matcher<'m> {
             predicates: IndexSet::default(),
             states: IndexSet::from_iter([StateParts::beginning(Phase::Between, StateId::START)]),
             transitions: Vec::new(),
+            unwatched: FxHashMap::default(),
         })
     }
 
     /// Whether a run that has kept to the `passing` clause so far satisfies it by ending there. That
     /// holds for no clause at all, and for one like `^ NOT(a)* $`.
     pub fn may_end_anywhere(&self) -> bool {
-        self.passing.state_ids().all(|state| self.passing.is_accepting(state))
+        self.machine.may_end_anywhere()
+            && self.passing.state_ids().all(|state| self.passing.is_accepting(state))
     }
 
     /// The number of states of the `passing` clause, or `None` if it has predicates.
@@ -193,6 +197,7 @@ impl<'m> Matcher<'m> {
     pub fn clear(&mut self) {
         self.states.truncate(1);
         self.transitions.clear();
+        self.unwatched.clear();
     }
 
     pub fn automaton(&mut self, phase: Phase) -> Limited<Rc<Recognizer>> {
@@ -234,6 +239,32 @@ impl<'m> Matcher<'m> {
         self.transitions.resize(self.states.len(), None);
         self.transitions[state.index()] = Some(Rc::clone(&built));
         Ok(built)
+    }
+
+    /// The transitions of a run at `point`. Where that is not watched, only the `passing` clause moves.
+    pub fn transitions_at(&mut self, point: Point, state: MatcherState) -> Limited<Rc<Transitions>> {
+        if self.machine.is_watched(point) {
+            return self.transitions(state);
+        }
+        if let Some(known) = self.unwatched.get(&state) {
+            return Ok(Rc::clone(known));
+        }
+        let (from, clause) = (self.states[state.index()].clone(), Rc::clone(&self.passing));
+        let mut built = Transitions { is_final: self.transitions(state)?.is_final, ..Transitions::default() };
+        for (label, in_passing) in clause.moves(from.in_passing) {
+            let mut next = StateParts { in_passing, ..from.clone() };
+            match label {
+                Label::Letters(edges) => {
+                    // The goal has seen no edge, so what it has assumed holds on. The clause has seen one.
+                    if self.passing_states_without_predicates().is_none() {
+                        next.assumed.clear();
+                    }
+                    built.within_phase.push(OnEdge { edges, next: self.state(next) });
+                }
+                test => built.in_place.extend(self.by_test(&test, next)),
+            }
+        }
+        Ok(Rc::clone(self.unwatched.entry(state).or_insert(Rc::new(built))))
     }
 
     fn state(&mut self, parts: StateParts) -> MatcherState {

@@ -54,6 +54,14 @@
 //! - That search remembers its result for each place that it passes, so the block after `c` mostly reuses
 //!   what was found for `b`. [`shared_set`] makes all those results fit in memory.
 //!
+//! Where goals have thousands of different gaps, as in def-use coverage of all variables, little can be reused.
+//! A [`sweep`] then searches for hundreds of them at once.
+//!
+//! # Goals that are matched per call
+//!
+//! A `per call` goal is matched against an *activation*: the edges of one call of one function. [`unfolding`]
+//! makes a machine whose runs are the activations, and all of the above then works on that machine.
+//!
 //! # The rest
 //!
 //! - [`minimize`] finds the implied goals, and tells the walk through the trait in [`implications`].
@@ -85,14 +93,18 @@ mod runs;
 mod saturation;
 mod shared_set;
 mod sieve;
+mod sweep;
 #[cfg(test)]
 pub mod tests;
+mod unfolding;
 mod walk;
 mod witness;
 
-pub use adjacency::may_follow;
+#[allow(unused_imports)] // PENDING
+pub use adjacency::{may_follow, may_follow_in_a_call};
 pub use pruner::{Obstacle, Pruner};
-pub use questions::{for_each_possible, reachable_edges, witness_of};
+#[allow(unused_imports)] // PENDING
+pub use questions::{for_each_possible, reachable_edges, some_call_can_match, witness_of};
 pub use sieve::{Interruption, Observer, Sieve, Sifting, Sink, Summary};
 pub use walk::Verdict;
 pub use witness::Witness;

@@ -1,5 +1,6 @@
 //! Decides whether some run can match a goal together with the `passing` clause, and says why not.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use super::block::GoalBlock;
@@ -8,12 +9,14 @@ use super::matcher::{Matcher, Phase};
 use super::reach::{Aim, MOST_PASSING_STATES};
 use super::runs::{PrefixRuns, SetId};
 use super::shared_set::SharedSet;
+use super::unfolding::Unfolding;
 use crate::automata::{Limited, Pattern, RangeSet};
 use crate::base::limits::Budget;
+use crate::lower::Query;
 use crate::program::Program;
 use crate::rsrl::{Meaning, Substitution, Symbol};
 
-/// Why no run matches a goal.
+/// Why no run matches a goal. For a `per call` goal, all but the last speak of activations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Obstacle {
     /// Its language is empty.
@@ -26,9 +29,43 @@ pub enum Obstacle {
     Passing,
 }
 
+/// Makes the pruners of one query, and holds what they share.
+pub(super) struct Pruners<'a> {
+    program: &'a Program,
+    query: &'a Query,
+    budget: &'a Budget,
+    /// For a `per call` query with a `passing` clause.
+    unfolding: OnceCell<Unfolding>,
+}
+
+impl<'a> Pruners<'a> {
+    pub fn of(program: &'a Program, query: &'a Query, budget: &'a Budget) -> Self {
+        Self { program, query, budget, unfolding: OnceCell::new() }
+    }
+
+    pub fn make(&self) -> Limited<Pruner<'_>> {
+        let Self { program, query, budget, .. } = *self;
+        let (phi, passing) = (query.goals.phi(), query.passing.as_ref());
+        let unfolding = match self.unfolding.get() {
+            _ if !query.is_per_call() => return Pruner::of(program, phi, passing, budget),
+            Some(known) => known,
+            None if passing.is_none() => Unfolding::of_activations(program, budget)?,
+            None => {
+                let built = Unfolding::under(program, passing, budget)?;
+                self.unfolding.get_or_init(|| built)
+            }
+        };
+        Pruner::on(program, Some(unfolding), phi, None, budget)
+    }
+}
+
 /// Answers for any words over one φ, under one `passing` clause. It remembers what it finds, and words
 /// that are asked in the order of a listing share most of the work.
 pub struct Pruner<'m> {
+    program: &'m Program,
+    /// For a `per call` query. The runs are then its activations, and it has the query's `passing` clause
+    /// worked in, so that the pruner has none.
+    unfolding: Option<&'m Unfolding>,
     pub(super) runs: PrefixRuns<'m>,
     /// See [`Matcher::may_end_anywhere`].
     may_end_anywhere: bool,
@@ -46,29 +83,48 @@ struct Explainers<'m> {
 }
 
 impl<'m> Pruner<'m> {
+    /// For goals that are matched against whole runs.
     pub fn of(
         program: &'m Program,
         phi: &Arc<Substitution>,
         passing: Option<&Pattern>,
         budget: &Budget,
     ) -> Limited<Self> {
-        Self::on(Machine::of_executions(program), phi, passing, budget)
+        Self::on(program, None, phi, passing, budget)
     }
 
-    fn on(
-        machine: &'m Machine,
+    pub(super) fn on(
+        program: &'m Program,
+        unfolding: Option<&'m Unfolding>,
         phi: &Arc<Substitution>,
         passing: Option<&Pattern>,
         budget: &Budget,
     ) -> Limited<Self> {
+        let machine =
+            unfolding.map_or_else(|| Machine::of_executions(program), |unfolding| &unfolding.activations);
         let matcher = Matcher::new(machine, phi, passing, budget)?;
         let may_end_anywhere = matcher.may_end_anywhere();
-        Ok(Self { runs: PrefixRuns::new(matcher, passing.cloned()), may_end_anywhere, explainers: None })
+        let runs = PrefixRuns::new(matcher, passing.cloned());
+        Ok(Self { program, unfolding, runs, may_end_anywhere, explainers: None })
     }
 
-    /// A new pruner for the same words under another `passing` clause.
+    /// A new pruner for the same words and the same runs, of which just those count that match `passing`.
     pub(super) fn with_passing(&self, passing: Option<&Pattern>) -> Limited<Self> {
-        Self::on(self.machine(), self.phi(), passing, self.budget())
+        Self::on(self.program, self.unfolding, self.phi(), passing, self.budget())
+    }
+
+    /// A new pruner for the same query without its `passing` clause.
+    fn without_passing(&self) -> Limited<Self> {
+        let unfolding = self.unfolding.map(|_| Unfolding::of_activations(self.program, self.budget()));
+        Self::on(self.program, unfolding.transpose()?, self.phi(), None, self.budget())
+    }
+
+    pub(super) fn program(&self) -> &'m Program {
+        self.program
+    }
+
+    pub(super) fn unfolding(&self) -> Option<&'m Unfolding> {
+        self.unfolding
     }
 
     pub(super) fn machine(&self) -> &'m Machine {
@@ -116,8 +172,8 @@ impl<'m> Pruner<'m> {
         let explainers = match self.explainers.take() {
             Some(known) => known,
             None => Box::new(Explainers {
-                of_prefixes: self.with_passing(None)?,
-                of_symbols: self.with_passing(None)?,
+                of_prefixes: self.without_passing()?,
+                of_symbols: self.without_passing()?,
             }),
         };
         let explainers = self.explainers.insert(explainers);

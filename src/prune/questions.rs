@@ -4,7 +4,8 @@ use std::ops::{ControlFlow, Range};
 
 use num_bigint::BigUint;
 
-use super::pruner::Pruner;
+use super::pruner::{Pruner, Pruners};
+use super::unfolding::Unfolding;
 use super::walk::{WalkRequest, WantedGoals, walk};
 use super::witness::{Witness, Witnesses};
 use crate::automata::{Limited, Pattern, RangeSet};
@@ -24,8 +25,8 @@ pub fn for_each_possible(
 ) -> Limited<()> {
     let Some(listing) = query.listing() else { return Ok(()) };
     let request = WalkRequest { indexes: Some(indexes), ..WalkRequest::all(WantedGoals::Kept) };
-    let mut pruner = pruner_for(program, query, budget)?;
-    walk(listing, &mut pruner, None, &request, &mut |index, _, _| visit(index), &|_| {}).map(drop)
+    let pruners = Pruners::of(program, query, budget);
+    walk(listing, &mut pruners.make()?, None, &request, &mut |index, _, _| visit(index), &|_| {}).map(drop)
 }
 
 /// The edges that some run can take: those whose goals in `cover ID` are possible.
@@ -40,13 +41,24 @@ pub fn reachable_edges(program: &Program, budget: &Budget) -> Limited<RangeSet> 
 /// The witness of one goal of `query`.
 pub fn witness_of(program: &Program, query: &Query, word: &[Symbol], budget: &Budget) -> Limited<Witness> {
     // The search for a path stops at the first that it finds, so for one goal it is the cheaper of the two.
-    Ok(match Witnesses::of(program, query.goals.phi(), query.passing.as_ref(), budget)?.shortest(word)? {
+    Ok(match Witnesses::of(program, query, budget)?.shortest(word)? {
         Some(path) => Witness::Path(path),
-        None if pruner_for(program, query, budget)?.is_possible(word)? => Witness::BeyondGraph,
+        None if Pruners::of(program, query, budget).make()?.is_possible(word)? => Witness::BeyondGraph,
         None => Witness::Impossible,
     })
 }
 
-pub(super) fn pruner_for<'m>(program: &'m Program, query: &Query, budget: &Budget) -> Limited<Pruner<'m>> {
-    Pruner::of(program, query.goals.phi(), query.passing.as_ref(), budget)
+/// False only if no run that satisfies `passing` has an activation that matches `goal`.
+#[allow(dead_code)] // PENDING
+pub fn some_call_can_match(
+    program: &Program,
+    goal: &Pattern,
+    passing: Option<&Pattern>,
+    budget: &Budget,
+) -> Limited<bool> {
+    let under_clause = passing.map(|passing| Unfolding::under(program, Some(passing), budget)).transpose()?;
+    let unfolding = under_clause.as_ref().map_or_else(|| Unfolding::of_activations(program, budget), Ok)?;
+    let phi = Substitution::new(program.edge_count(), RangeSet::default());
+    let symbol = phi.add(goal.clone());
+    Pruner::on(program, Some(unfolding), &phi, None, budget)?.is_possible(&[symbol])
 }

@@ -78,19 +78,35 @@ impl SharedSet {
     pub fn single(member: usize, universe: usize) -> Self {
         let mut words = [0; FAN_OUT];
         words[word_of(member)] = bit_of(member);
-        let mut node = Node { len: 1, content: Content::Leaf(words) };
+        Self::of_leaf(words, member, universe)
+    }
+
+    /// The set whose only leaf has these `words`, among whose members is `member`.
+    fn of_leaf(words: [Bits; FAN_OUT], member: usize, universe: usize) -> Self {
+        let len = words.iter().map(|word| word.count_ones() as usize).sum();
+        let mut node = Node { len, content: Content::Leaf(words) };
         let mut bits_per_branch = BITS_PER_LEAF;
         while bits_per_branch < universe {
             let mut branches: [Self; FAN_OUT] = Default::default();
             branches[member / bits_per_branch % FAN_OUT] = Self(Some(Rc::new(node)));
-            node = Node { len: 1, content: Content::Inner { bits_per_branch, branches } };
+            node = Node { len, content: Content::Inner { bits_per_branch, branches } };
             bits_per_branch *= FAN_OUT;
         }
         Self(Some(Rc::new(node)))
     }
 
+    /// Is quickest for `members` that ascend.
     pub fn of(members: impl Iterator<Item = usize>, universe: usize) -> Self {
-        members.fold(Self::default(), |set, member| set.with(member, universe))
+        let (mut set, mut members) = (Self::default(), members.peekable());
+        while let Some(&first) = members.peek() {
+            let mut words = [0; FAN_OUT];
+            while let Some(member) = members.next_if(|member| member / BITS_PER_LEAF == first / BITS_PER_LEAF)
+            {
+                words[word_of(member)] |= bit_of(member);
+            }
+            set = set.union(&Self::of_leaf(words, first, universe));
+        }
+        set
     }
 
     /// This set and `member`.

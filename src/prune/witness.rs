@@ -10,20 +10,23 @@
 //!
 //! The search has one [`Layer`] for each symbol of the goal, which starts where the previous layer can
 //! end. The layers of the last goal are kept, and the next goal reuses those of their common prefix.
+//!
+//! For a `per call` goal, the first layer is a search of the whole program that the goal does not see. The
+//! goal then starts in the watched copy of any function that this has entered, in the frame of that call.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::configuration::{Configuration, Head, StackId};
 use super::machine::{Machine, Move, Point, SiteId};
 use super::matcher::{Matcher, MatcherState, Phase};
-use crate::automata::{Limited, Pattern};
+use crate::automata::Limited;
 use crate::base::limits::Budget;
-use crate::program::{EdgeId, Program};
-use crate::rsrl::{Meaning, Substitution, Symbol, Word};
+use crate::lower::Query;
+use crate::program::{EdgeId, NodeId, Program};
+use crate::rsrl::{Meaning, Symbol, Word};
 
 /// What an arrival counts against the budget, whether it is settled or in the queue. That is about half of
 /// its size, and a higher figure would make searches fail that the same limit has allowed so far.
@@ -115,9 +118,11 @@ struct Frontier {
     entered: FxHashMap<Head, StackId>,
     /// The frames from this one on were entered in this layer.
     first_frame: usize,
+    /// Whether no symbol follows. Only then is there any use in leaving the watched copy for good.
+    is_last: bool,
 }
 
-/// Finds witnesses for any words over one φ, under one `passing` clause.
+/// Finds witnesses for the goals of one query.
 pub struct Witnesses<'m> {
     matcher: Matcher<'m>,
     /// The word that the layers are for.
@@ -130,14 +135,10 @@ pub struct Witnesses<'m> {
 }
 
 impl<'m> Witnesses<'m> {
-    pub fn of(
-        program: &'m Program,
-        phi: &Arc<Substitution>,
-        passing: Option<&Pattern>,
-        budget: &Budget,
-    ) -> Limited<Self> {
-        let machine = Machine::of_paths(program);
-        let matcher = Matcher::new(machine, phi, passing, budget)?;
+    pub fn of(program: &'m Program, query: &Query, budget: &Budget) -> Limited<Self> {
+        let machine =
+            if query.is_per_call() { Machine::of_watched_paths(program) } else { Machine::of_paths(program) };
+        let matcher = Matcher::new(machine, query.goals.phi(), query.passing.as_ref(), budget)?;
         let frames = vec![CallFrame::default()];
         let mut witnesses =
             Self { matcher, prefix: Word::new(), layers: Vec::new(), arrivals: Vec::new(), frames };
@@ -146,7 +147,24 @@ impl<'m> Witnesses<'m> {
         let mut frontier = witnesses.empty_frontier();
         frontier.queue.push(Reverse(Arrival { length: 0, at: start, last_move: LastMove::Start }));
         witnesses.add_layer(frontier)?;
+        if query.is_per_call() {
+            witnesses.enter_watched_copies()?;
+        }
         Ok(witnesses)
+    }
+
+    /// Replaces the first layer by one that starts in the watched copy of each call that it has entered.
+    fn enter_watched_copies(&mut self) -> Limited<()> {
+        let (mut frontier, machine) = (self.empty_frontier(), self.matcher.machine);
+        for id in (0..self.arrivals.len()).map(ArrivalId) {
+            if let Arrival { at, last_move: LastMove::Entered(_), .. } = self.arrival(id) {
+                for &entry in machine.watched_entries(at.point) {
+                    self.offer(&mut frontier, id, &Move::silent(entry), at.state);
+                }
+            }
+        }
+        self.layers.clear();
+        self.add_layer(frontier)
     }
 
     /// `None` if no path matches. The path is connected, except between two calls into a library.
@@ -160,14 +178,18 @@ impl<'m> Witnesses<'m> {
         for &symbol in &stem[shared..] {
             let frontier = match self.matcher.phi.meaning(symbol) {
                 Meaning::Edge(edge) => self.frontier_after(EdgeId(edge))?,
-                Meaning::Node(node) => self.frontier_from(self.ends_at(Point(node)), Phase::Between),
+                Meaning::Node(node) => {
+                    let ends =
+                        self.matcher.machine.points_at(NodeId(node)).flat_map(|point| self.ends_at(point));
+                    self.frontier_from(ends.collect(), Phase::Between)
+                }
                 Meaning::Postponed(_) => self.frontier_from(self.ends().to_vec(), Phase::Within(symbol)),
             };
             self.add_layer(frontier)?;
             self.prefix.push(symbol);
         }
         // The last phase makes no layer, since its search can stop at the first arrival that will do.
-        let mut frontier = self.frontier_from(self.ends().to_vec(), last);
+        let mut frontier = Frontier { is_last: true, ..self.frontier_from(self.ends().to_vec(), last) };
         while let Some(id) = self.settle_next(&mut frontier)? {
             let Arrival { at, length, .. } = self.arrival(id);
             if self.matcher.transitions(at.state)?.is_final {
@@ -239,7 +261,11 @@ impl<'m> Witnesses<'m> {
         let mut ends = Vec::new();
         while let Some(arrival) = self.settle_next(&mut frontier)? {
             let Configuration { point, state, .. } = self.arrival(arrival).at;
-            ends.extend(self.matcher.transitions(state)?.ended.map(|state| End { point, state, arrival }));
+            ends.extend(self.matcher.transitions_at(point, state)?.ended.map(|state| End {
+                point,
+                state,
+                arrival,
+            }));
         }
         ends.sort_unstable();
         self.layers.push(Layer { ends, arrival_count: self.arrivals.len(), frame_count: self.frames.len() });
@@ -259,7 +285,7 @@ impl<'m> Witnesses<'m> {
         if matches!(arrival.last_move, LastMove::Entered(_)) {
             frame.entered_at = arrival.length;
         }
-        let (machine, transitions) = (self.matcher.machine, self.matcher.transitions(state)?);
+        let (machine, transitions) = (self.matcher.machine, self.matcher.transitions_at(point, state)?);
         if machine.is_exit(point) {
             // A frame of an earlier layer gains no more callers, and must stay as it is for the next goal.
             if stack.index() >= frontier.first_frame {
@@ -273,6 +299,13 @@ impl<'m> Witnesses<'m> {
             self.offer(frontier, id, &Move::silent(point), state);
         }
         for step in machine.moves(point) {
+            if !frontier.is_last
+                && step.site.is_none()
+                && machine.is_watched(point)
+                && !machine.is_watched(step.to)
+            {
+                continue;
+            }
             for state in transitions.after(state, step.edge) {
                 self.offer(frontier, id, step, state);
                 let Some(site) = step.site else { continue };
@@ -311,7 +344,7 @@ impl<'m> Witnesses<'m> {
     fn resume(&mut self, frontier: &mut Frontier, caller: FrameCaller, exit: ArrivalId) -> Limited<()> {
         let Configuration { point, state, .. } = self.arrival(exit).at;
         if let Some(back) = self.matcher.machine.resume(caller.site, point) {
-            let transitions = self.matcher.transitions(state)?;
+            let transitions = self.matcher.transitions_at(point, state)?;
             let returned = |state| Reverse(self.returned(caller.call, exit, &back, state));
             frontier.queue.extend(transitions.after(state, back.edge).map(returned));
         }

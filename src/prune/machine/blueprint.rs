@@ -14,6 +14,8 @@ use crate::program::{EdgeId, FunctionId, Program};
 pub(super) enum MachineKind {
     /// The paths of the graph in which returns match calls.
     Paths,
+    /// The same, with a watched copy of each function.
+    WatchedPaths,
     /// Also all that a real execution can do without an edge.
     Executions,
 }

@@ -7,13 +7,15 @@ use super::edges::add_edges;
 use super::model::{CallSite, Machine, Move, Point, Return, SiteId};
 use super::operands::add_other_orders;
 use super::outside::{Outside, add_outside};
+use super::watched::add_watched_copy;
 use crate::automata::RangeSet;
 use crate::base::table::Table;
 use crate::program::Program;
 
-/// A program keeps one derived value of each type, so each of its two machines has a type.
+/// A program keeps one derived value of each type, so each of its machines has a type.
 struct OfExecutions(Machine);
 struct OfPaths(Machine);
+struct OfWatchedPaths(Machine);
 
 impl Machine {
     /// The machine that has every real execution among its runs. It is built once for each program.
@@ -25,6 +27,11 @@ impl Machine {
     pub fn of_paths(program: &Program) -> &Self {
         &program.derived(|| OfPaths(build(program, MachineKind::Paths))).0
     }
+
+    /// The same with a watched copy of each function.
+    pub fn of_watched_paths(program: &Program) -> &Self {
+        &program.derived(|| OfWatchedPaths(build(program, MachineKind::WatchedPaths))).0
+    }
 }
 
 fn build(program: &Program, kind: MachineKind) -> Machine {
@@ -34,10 +41,10 @@ fn build(program: &Program, kind: MachineKind) -> Machine {
         add_other_orders(&mut blueprint, &strides_by_edge);
     }
     let outside = add_outside(&mut blueprint);
-    let threads = outside.threads;
+    let watched = (kind == MachineKind::WatchedPaths).then(|| add_watched_copy(&mut blueprint));
 
-    let mut machine = finish(blueprint, outside);
-    machine.thread_edges = machine.edges_from(threads.as_slice());
+    let mut machine = Machine { watched, ..finish(blueprint, outside) };
+    machine.thread_edges = machine.edges_from(machine.threads.as_slice());
     machine.thread_nodes = program.nodes_of(&machine.thread_edges);
     machine
 }
@@ -75,6 +82,7 @@ fn finish(blueprint: Blueprint, outside: Outside) -> Machine {
         restarts: outside.restarts,
         thread_edges: RangeSet::default(),
         thread_nodes: RangeSet::default(),
+        threads: outside.threads,
         unwinding: outside.unwinding,
         interrupts: outside.interrupts,
         callbacks: outside.callbacks,
@@ -86,5 +94,7 @@ fn finish(blueprint: Blueprint, outside: Outside) -> Machine {
         sites,
         returning_by: Table::new(edge_count, returning_by.iter().copied()),
         exits,
+        ends: None,
+        watched: None,
     }
 }

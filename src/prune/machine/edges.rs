@@ -2,7 +2,7 @@
 
 use super::blueprint::{Blueprint, Callee, Landing, MachineKind, Stride, StridesByEdge, Traits};
 use super::model::Point;
-use super::operands::edges_of;
+use super::operands::unordered_edges;
 use crate::automata::RangeSet;
 use crate::program::{Edge, EdgeKind, Tags};
 
@@ -12,8 +12,7 @@ const ENDING_FUNCTIONS: &str =
 
 pub(super) fn add_edges(blueprint: &mut Blueprint) -> StridesByEdge {
     let (program, is_of_executions) = (blueprint.program, blueprint.kind == MachineKind::Executions);
-    let unordered = program.unordered().iter().filter_map(edges_of);
-    let unordered = RangeSet::from_runs(unordered.map(|edges| (edges.start, edges.end)).collect());
+    let unordered = unordered_edges(program);
     let has_setjmp = program.edges().any(|(_, edge)| edge.tags.contains(Tags::SETJMP));
     let is_ending = |name: &str| ENDING_FUNCTIONS.split(' ').any(|ending| ending == name);
 
@@ -83,9 +82,9 @@ fn point_after_call(blueprint: &mut Blueprint, call: &Edge, back: &Edge) -> Poin
 
 /// Adds `call` as its call edge, a silent call of its `callee`, and its return edge.
 ///
-/// This is for a call in an operand of no fixed order. Edges of other operands may then come between the
-/// three, but not within the callee's body.
-fn add_call_in_three_strides(blueprint: &mut Blueprint, call: Stride, callee: Callee) {
+/// For a call in an operand of no fixed order, edges of other operands may then come between the three, but
+/// not within the callee's body.
+pub(super) fn add_call_in_three_strides(blueprint: &mut Blueprint, call: Stride, callee: Callee) {
     let before = blueprint.add_point(blueprint.traits_of(callee.entry));
     blueprint.add_step(call.from, call.edge, before);
     let after = callee.exit.zip(call.to).map(|(exit, resumed)| {

@@ -25,14 +25,22 @@
 //!
 //! [`model`] is the finished machine. [`build`] makes it from a [`blueprint`], to which [`edges`],
 //! [`operands`] and [`outside`] each add their moves. [`returns`] answers one question about it.
+//!
+//! For `per call` queries, [`watched`] adds to a blueprint, [`flat`] makes a machine without one, and
+//! [`tracks`] tells the configurations of a function apart.
 
 mod blueprint;
 mod build;
 mod edges;
+mod flat;
 mod model;
 mod operands;
 mod outside;
 mod returns;
+mod tracks;
+mod watched;
 
+pub use flat::FlatParts;
 pub use model::{Machine, Move, Point, SiteId};
 pub use returns::{Returns, Way};
+pub use tracks::{Track, Tracks};

@@ -1,12 +1,14 @@
 //! The finished machine, with the look-ups that searches need.
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
 
 use crate::automata::RangeSet;
 use crate::base::table::Table;
 use crate::program::{EdgeId, NodeId};
 
-/// Where a run can be. The first points are the program's nodes, under their own numbers.
+/// Where a run can be. Unless the machine is flat, the first points are the program's nodes, under their own
+/// numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Point(pub u32);
 
@@ -61,6 +63,14 @@ pub(super) struct Return {
     pub to: Point,
 }
 
+/// The copy of the functions in which a `per call` goal sees the edges.
+pub(super) struct Watched {
+    /// The copy has all points from this one on.
+    pub first: Point,
+    /// Its first points, by the first point of the ordinary function.
+    pub entries: FxHashMap<Point, Vec<Point>>,
+}
+
 pub struct Machine {
     pub start: Point,
     /// Whether a run can come back to the start, as that of a library does after each call.
@@ -69,6 +79,8 @@ pub struct Machine {
     pub thread_edges: RangeSet,
     /// The nodes of those edges. A test for one of them passes at any time.
     pub thread_nodes: RangeSet,
+    /// Where the code starts that may run as another thread.
+    pub threads: Option<Point>,
     /// Where a run is while a jump leaves the current call.
     pub unwinding: Point,
     /// Where the code starts that may run between any two edges.
@@ -88,6 +100,9 @@ pub struct Machine {
     /// The sites by their return edge, each with the callee's exit.
     pub(super) returning_by: Table<(Point, SiteId)>,
     pub(super) exits: FixedBitSet,
+    /// The points at which a run may end. `None` if it may end at any.
+    pub(super) ends: Option<FixedBitSet>,
+    pub(super) watched: Option<Watched>,
 }
 
 impl Machine {
@@ -113,6 +128,24 @@ impl Machine {
     /// Whether some call can end at `point`.
     pub fn is_exit(&self, point: Point) -> bool {
         self.exits.contains(point.index())
+    }
+
+    pub fn may_end_anywhere(&self) -> bool {
+        self.ends.is_none()
+    }
+
+    pub fn may_end_at(&self, point: Point) -> bool {
+        self.ends.as_ref().is_none_or(|ends| ends.contains(point.index()))
+    }
+
+    /// Whether goals see what a run does at `point`. Without a watched copy they see all.
+    pub fn is_watched(&self, point: Point) -> bool {
+        self.watched.as_ref().is_none_or(|watched| point >= watched.first)
+    }
+
+    /// Where the watched copy of the function starts that starts at `entry`.
+    pub fn watched_entries(&self, entry: Point) -> &[Point] {
+        self.watched.as_ref().and_then(|watched| watched.entries.get(&entry)).map_or(&[], Vec::as_slice)
     }
 
     pub fn site_ids(&self) -> impl Iterator<Item = SiteId> {
@@ -147,9 +180,18 @@ impl Machine {
         }
     }
 
+    /// The nodes that a test sees at `point`.
+    pub fn nodes_at(&self, point: Point) -> RangeSet {
+        match point.0.checked_sub(self.node_count) {
+            None => RangeSet::single(point.0),
+            Some(added) => self.nodes_seen[added as usize].clone(),
+        }
+    }
+
     /// The points at which a test for `node` passes.
     pub fn points_at(&self, node: NodeId) -> impl Iterator<Item = Point> {
-        std::iter::once(Point::of(node)).chain(self.added_points.of(node.0).iter().copied())
+        let own = (node.0 < self.node_count).then_some(Point::of(node));
+        own.into_iter().chain(self.added_points.of(node.0).iter().copied())
     }
 
     /// The edges that signal handlers and cleanup functions may take between any two others.

@@ -22,7 +22,7 @@ use rustc_hash::FxBuildHasher;
 use super::blueprint::{Blueprint, Stride, StridesByEdge, Traits};
 use super::model::Point;
 use crate::automata::RangeSet;
-use crate::program::{EdgeId, NodeId, Operand, Unordered};
+use crate::program::{EdgeId, NodeId, Operand, Program, Unordered};
 
 /// The interleavings grow exponentially with the operands. An expression with more edges than this, or
 /// whose interleavings take more points, is pooled.
@@ -30,8 +30,14 @@ const MOST_EDGES: usize = 64;
 const MOST_POINTS: usize = 300;
 
 /// The edges from the first of the operands to the last.
-pub(super) fn edges_of(group: &Unordered) -> Option<Range<u32>> {
+fn edges_of(group: &Unordered) -> Option<Range<u32>> {
     Some(group.operands.first()?.edges.start..group.operands.last()?.edges.end)
+}
+
+/// The edges of all operands that have no fixed order.
+pub(super) fn unordered_edges(program: &Program) -> RangeSet {
+    let groups = program.unordered().iter().filter_map(edges_of);
+    RangeSet::from_runs(groups.map(|edges| (edges.start, edges.end)).collect())
 }
 
 /// An expression whose operands have no fixed order.

@@ -7,7 +7,8 @@
 //! ```
 //!
 //! A library has no entry function. Its client calls any of its functions, any number of times. The client
-//! may also unload it and load it again, so its constructors and destructors are among those functions.
+//! may also unload it and load it again, so its constructors and destructors are among those functions. A build
+//! without an entry function is a library in which no function is static.
 //!
 //! The functions that can run for one reason hang on one *hub*: a made-up function that calls any one of
 //! them. Each external call then calls the hub of the callbacks, and not each callback, so the number of
@@ -133,20 +134,22 @@ fn entry_function(blueprint: &Blueprint, entry: NodeId) -> Callee {
 fn add_hubs(blueprint: &mut Blueprint) -> Hubs {
     let (is_library, has_signals) =
         (blueprint.program.start().is_none(), blueprint.program.concurrency().signals);
-    if blueprint.kind == MachineKind::Paths {
+    let program = blueprint.program;
+    if blueprint.kind != MachineKind::Executions {
         let exported = add_hub(blueprint, |function| is_library && !function.is_static);
         return Hubs { exported, callbacks: None, interrupts: None, constructors: None, destructors: None };
     }
-    let program = blueprint.program;
     let runs_on_loading = |function: &Function| function.constructor || function.destructor;
     let loads_libraries =
         program.functions().any(|(_, function)| runs_on_loading(function)) && calls_any(program, &LOADERS);
     // In a library, a call through a pointer can get to any of these functions as it is.
     let looks_up_names = !is_library && calls_any(program, &SYMBOL_FINDERS);
+    // What a build does not measure is external code that knows the program's names.
+    let calls_by_name = looks_up_names || program.build().is_some_and(|build| !build.unmeasured.is_empty());
     let is_called_back = |function: &Function| {
         function.address_taken
             || (loads_libraries && runs_on_loading(function))
-            || (looks_up_names && !function.is_static && Some(function.entry) != program.start())
+            || (calls_by_name && !function.is_static && Some(function.entry) != program.start())
     };
     Hubs {
         exported: add_hub(blueprint, |function| {

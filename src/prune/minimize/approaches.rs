@@ -62,9 +62,11 @@ impl Barriers {
         let operands = || program.unordered().iter().flat_map(|group| &group.operands);
         let ends_of_operands = operands().map(|operand| operand.to);
         let unordered = operands().map(|operand| (operand.edges.start, operand.edges.end));
+        let parallel = program.functions().filter(|(_, function)| function.parallel);
+        let parallel = parallel.flat_map(|(_, function)| function.edges.runs()).copied();
         Self {
             nodes: entries.chain(landings).chain(ends_of_operands).map(|node| node.0).collect(),
-            edges: RangeSet::from_runs(unordered.collect()).union(&machine.thread_edges),
+            edges: RangeSet::from_runs(unordered.chain(parallel).collect()).union(&machine.thread_edges),
         }
     }
 

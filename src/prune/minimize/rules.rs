@@ -98,6 +98,7 @@ impl<'a> DominanceRules<'a> {
         rules.singles = GoalBlock::at(words, opened, phi).filter(|block| block.ending.is_some());
         rules.are_complete = rules.singles.is_some()
             && pruner.passing().is_none()
+            && machine.may_end_anywhere()
             && listing.count() == listing.count_from(opened);
 
         let (mut replaceable, mut barriers) = (Vec::new(), None);

@@ -183,7 +183,8 @@ impl Arcs {
         };
         match self.aim {
             Aim::End => {
-                transitions.is_final || (matcher.machine.is_exit(vertex.point) && leaves_by_a_good_way())
+                (transitions.is_final && matcher.machine.may_end_at(vertex.point))
+                    || (matcher.machine.is_exit(vertex.point) && leaves_by_a_good_way())
             }
             Aim::Point(point) => point == vertex.point,
             Aim::Edges(_) | Aim::EdgesThenEnd { .. } => false,

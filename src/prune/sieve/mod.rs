@@ -17,8 +17,7 @@ use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
 
 use super::minimize::find_implications;
-use super::pruner::Pruner;
-use super::questions::pruner_for;
+use super::pruner::{Pruner, Pruners};
 use super::walk::{Tally, Verdict, Visitor, WalkRequest, WantedGoals, share, walk};
 use super::witness::Witnesses;
 use crate::automata::Limited;
@@ -85,10 +84,8 @@ impl<'a> Sieve<'a> {
         if !self.sifting.drops_goals() {
             return Ok(Some(listing.count().clone()));
         }
-        self.sift(query, listing, &WalkRequest::all(WantedGoals::Numbers), &mut |_, _, _| {
-            ControlFlow::Continue(())
-        })
-        .map(Some)
+        let (pruners, request) = (self.pruners(query), WalkRequest::all(WantedGoals::Numbers));
+        self.sift(query, listing, &pruners, &request, &mut |_, _, _| ControlFlow::Continue(())).map(Some)
     }
 
     /// Gives `sink` the goals of `query` that lie in `window`.
@@ -134,7 +131,8 @@ impl<'a> Sieve<'a> {
         window: &Window,
         sink: &mut S,
     ) -> Chosen<S> {
-        let mut outlet = self.outlet(query, sink).map_err(Interruption::Search)?;
+        let pruners = self.pruners(query);
+        let mut outlet = self.outlet(query, &pruners, sink).map_err(Interruption::Search)?;
         let (shard, mut room) = (window.shard_of(listing.count()), most_goals(window));
         if room == 0 {
             return Ok(());
@@ -153,7 +151,7 @@ impl<'a> Sieve<'a> {
             let wanted =
                 if self.sifting.show_dropped { WantedGoals::KeptAndDropped } else { WantedGoals::Kept };
             let request = WalkRequest { wanted, indexes: Some(shard.clone()), skip: window.offset.clone() };
-            self.sift(query, listing, &request, &mut visit).map_err(Interruption::Search)?;
+            self.sift(query, listing, &pruners, &request, &mut visit).map_err(Interruption::Search)?;
         } else {
             let first = &shard.start + &window.offset;
             for (word, later) in listing.starting_at(&first).zip(0u64..) {
@@ -171,18 +169,21 @@ impl<'a> Sieve<'a> {
         &self,
         query: &Query,
         listing: &Listing,
+        pruners: &Pruners,
         request: &WalkRequest,
         visit: Visitor,
     ) -> Limited<BigUint> {
         let progress = |share| self.observer.progress(share);
-        let mut pruner = pruner_for(self.program, query, self.budget)?;
+        let mut pruner = pruners.make()?;
         let implications =
             self.sifting.minimize.then(|| find_implications(self.program, listing, &pruner, &progress));
         let implications = implications.transpose()?;
         let tally = walk(listing, &mut pruner, implications.as_deref(), request, visit, &progress)?;
         let minimized = match implications {
             None => Minimized::NotAsked,
-            Some(found) if found.are_complete() || tally.kept.is_zero() => Minimized::Fully,
+            Some(_) if tally.kept.is_zero() => Minimized::Fully,
+            // Goals are compared within one activation, so a callee's goal never implies its caller's.
+            Some(found) if found.are_complete() && !query.is_per_call() => Minimized::Fully,
             Some(_) => Minimized::Partly,
         };
         let kept = tally.kept.clone();
@@ -202,13 +203,14 @@ impl<'a> Sieve<'a> {
     }
 
     fn list_starred_and_sifted<S: Sink>(&self, query: &Query, window: &Window, sink: &mut S) -> Chosen<S> {
-        let mut pruner = pruner_for(self.program, query, self.budget).map_err(Interruption::Search)?;
+        let pruners = self.pruners(query);
+        let mut pruner = pruners.make().map_err(Interruption::Search)?;
         let mut found = Vec::new();
         let explored = self.explore(query, goals_to_find(window), &mut pruner, &mut found);
         let count = (explored == Ok(Explored::AllGoals)).then(|| BigUint::from(found.len()));
         sink.begin(count.as_ref()).map_err(Interruption::Sink)?;
 
-        let mut outlet = self.outlet(query, sink).map_err(Interruption::Search)?;
+        let mut outlet = self.outlet(query, &pruners, sink).map_err(Interruption::Search)?;
         let mut tally = Tally::default();
         for (index, Found { word, is_kept }) in found.iter().enumerate() {
             let is_in_window = tally.kept >= window.offset;
@@ -258,15 +260,21 @@ impl<'a> Sieve<'a> {
         Ok(Explored::Enough)
     }
 
-    fn outlet<'s, S>(&self, query: &Query, sink: &'s mut S) -> Limited<Outlet<'s, S>>
+    fn pruners<'q>(&self, query: &'q Query) -> Pruners<'q>
+    where
+        'a: 'q,
+    {
+        Pruners::of(self.program, query, self.budget)
+    }
+
+    fn outlet<'s, S>(&self, query: &Query, pruners: &'s Pruners, sink: &'s mut S) -> Limited<Outlet<'s, S>>
     where
         'a: 's,
     {
         let mut finder = None;
         if self.sifting.witness {
-            let pruner = (!self.sifting.drops_goals()).then(|| pruner_for(self.program, query, self.budget));
-            let witnesses =
-                Witnesses::of(self.program, query.goals.phi(), query.passing.as_ref(), self.budget)?;
+            let pruner = (!self.sifting.drops_goals()).then(|| pruners.make());
+            let witnesses = Witnesses::of(self.program, query, self.budget)?;
             finder = Some(WitnessFinder { witnesses, pruner: pruner.transpose()? });
         }
         Ok(Outlet { sink, observer: Some(self.observer), finder })

@@ -55,17 +55,47 @@ impl fmt::Display for Case {
 
 impl Case {
     pub fn new(dice: &mut Dice, features: Features, most_goals: usize) -> Self {
-        Self::with_queries(dice, features, most_goals, query)
+        Self::with_queries(dice, features, most_goals, |dice, edges| query(dice, edges, features, ""))
+    }
+
+    pub fn per_call(dice: &mut Dice, features: Features, most_goals: usize) -> Self {
+        Self::with_queries(dice, features, most_goals, |dice, edges| {
+            loop {
+                // Pruning lets the goal and the clause each choose the predicate's value.
+                let text = query(dice, edges, features, "per call");
+                if text.split("per call").any(|half| !half.contains('{')) {
+                    return text;
+                }
+            }
+        })
+    }
+
+    /// A sum of def-use goals with many different gaps, followed by one of `clauses`.
+    pub fn of_gaps(dice: &mut Dice, features: Features, clauses: &[&str]) -> Self {
+        Self::with_queries(dice, features, usize::MAX, |dice, edges| {
+            let terms = [
+                "\"ID*\" . F . \"NOT( x | x )*\" . ( x | x | x )",
+                "\"ID*\" . ID . \"NOT( x | x | x )*\" . ( x | x )",
+                "\"ID*\" . x . \" F *\" . F",
+                "\"ID*\" . F -> ( x | x )",
+                "\"ID*\" . F",
+                "\"NOT( x )*\" . F",
+            ];
+            let count = if dice.one_in(15) { 60 } else { 8 };
+            let sum: Vec<_> = (0..count).map(|_| filled(dice, edges, &terms)).collect();
+            let ending = if dice.one_in(5) { "$" } else { "" };
+            format!("cover ^ {} {ending} {}", sum.join(" + "), filled(dice, edges, clauses))
+        })
     }
 
     /// A random program with the query `text`.
     pub fn asking(dice: &mut Dice, features: Features, text: &str) -> Self {
-        Self::with_queries(dice, features, usize::MAX, |_, _, _| text.into())
+        Self::with_queries(dice, features, usize::MAX, |_, _| text.into())
     }
 
     /// The paths through some functions, which step over the calls of all others.
     pub fn of_paths(dice: &mut Dice, features: Features) -> Self {
-        Self::with_queries(dice, features, 300, |dice, edges, _| {
+        Self::with_queries(dice, features, 300, |dice, edges| {
             let left_out = (0..1 + dice.below(3)).map(|_| format!("@EDGE('{}')", dice.below(edges)));
             let left_out = left_out.collect::<Vec<_>>().join(" | ");
             let scope = ["@FUNC(f0)", "@CALLS | NOT(@ENTRY(f0))", "ID"][dice.below(3)];
@@ -77,12 +107,12 @@ impl Case {
         dice: &mut Dice,
         features: Features,
         most_goals: usize,
-        query: impl Fn(&mut Dice, usize, Features) -> String,
+        query: impl Fn(&mut Dice, usize) -> String,
     ) -> Self {
         let graph = Graph::random(dice, features);
         let (program, budget) = (Program::from_toml(&graph), Budget::default());
         loop {
-            let text = query(dice, program.edge_count() as usize, features);
+            let text = query(dice, program.edge_count() as usize);
             let parsed = crate::syntax::parse(&text, budget.limits());
             let mut lowered = lower(&parsed.spec.statements, Subject::Program(&program), &budget);
             let query = lowered.queries.pop().unwrap_or_else(|| panic!("{text}: {:?}", lowered.diagnostics));
@@ -223,7 +253,8 @@ fn filled(dice: &mut Dice, edges: usize, templates: &[&str]) -> String {
     words.collect::<Vec<_>>().join(" ")
 }
 
-fn query(dice: &mut Dice, edges: usize, features: Features) -> String {
+/// `matched` stands between the goals and the `passing` clause.
+fn query(dice: &mut Dice, edges: usize, features: Features, matched: &str) -> String {
     let mut covers = vec![
         "F",
         "ID",
@@ -260,5 +291,5 @@ fn query(dice: &mut Dice, edges: usize, features: Features) -> String {
         covers.extend(["PRED( F , {p} )", "F . ({p} + {!(p)}) . ({p} + F )", "\"({p} . F )*\" . F . {!(p)}"]);
         clauses.extend(["passing ^ ({p} . ID)* $", "passing x . {!(p)}"]);
     }
-    format!("cover {} {}", filled(dice, edges, &covers), filled(dice, edges, &clauses))
+    format!("cover {} {matched} {}", filled(dice, edges, &covers), filled(dice, edges, &clauses))
 }

@@ -17,18 +17,28 @@ enum Abrupt {
 struct Interpreter<'a> {
     program: &'a Program,
     dice: &'a mut Dice,
-    edges: Vec<EdgeId>,
+    edges: Vec<Taken>,
     /// For each active call, where its `setjmp`s go on.
     landings: Vec<Vec<NodeId>>,
+    /// The innermost active call.
+    activation: usize,
+    /// The number that the next call gets.
+    next_activation: usize,
 }
 
-/// The start of a run and then its edges, each with a node that tests see after it.
-pub fn sample(program: &Program, dice: &mut Dice) -> Vec<(Option<EdgeId>, NodeId)> {
-    let mut edges = Interpreter::new(program, dice).run(Interpreter::main);
+/// An edge of a run, with a number for the call that has taken it.
+#[derive(Clone, Copy, Debug)]
+pub struct Taken {
+    pub edge: EdgeId,
+    pub activation: usize,
+}
+
+pub fn with_activations(program: &Program, dice: &mut Dice) -> Vec<Taken> {
+    let mut edges = Interpreter::new(program, dice, &[]).run(Interpreter::main);
     if program.concurrency().threads {
         for _ in 0..2 {
-            let thread =
-                Interpreter::new(program, dice).run(|thread| thread.some(|function| function.address_taken));
+            let thread = Interpreter::new(program, dice, &edges)
+                .run(|thread| thread.some(|function| function.address_taken));
             let mut position = 0;
             for edge in thread {
                 position = edges.len().min(position + dice.below(3));
@@ -37,6 +47,12 @@ pub fn sample(program: &Program, dice: &mut Dice) -> Vec<(Option<EdgeId>, NodeId
             }
         }
     }
+    edges
+}
+
+/// The start of a run and then its edges, each with a node that tests see after it.
+pub fn sample(program: &Program, dice: &mut Dice) -> Vec<(Option<EdgeId>, NodeId)> {
+    let edges: Vec<EdgeId> = with_activations(program, dice).iter().map(|taken| taken.edge).collect();
     let mut steps = Vec::from_iter(edges.first().map(|&edge| (None, program.edge(edge).from)));
     for (position, &edge) in edges.iter().enumerate() {
         let next = edges.get(position + 1).filter(|_| dice.one_in(2));
@@ -46,11 +62,13 @@ pub fn sample(program: &Program, dice: &mut Dice) -> Vec<(Option<EdgeId>, NodeId
 }
 
 impl<'a> Interpreter<'a> {
-    fn new(program: &'a Program, dice: &'a mut Dice) -> Self {
-        Self { program, dice, edges: Vec::new(), landings: Vec::new() }
+    /// `others` are the edges of the other threads.
+    fn new(program: &'a Program, dice: &'a mut Dice, others: &[Taken]) -> Self {
+        let next_activation = others.iter().map(|taken| taken.activation + 1).max().unwrap_or(0);
+        Self { program, dice, edges: Vec::new(), landings: Vec::new(), activation: 0, next_activation }
     }
 
-    fn run(mut self, body: impl FnOnce(&mut Self) -> Result<(), Abrupt>) -> Vec<EdgeId> {
+    fn run(mut self, body: impl FnOnce(&mut Self) -> Result<(), Abrupt>) -> Vec<Taken> {
         let _ = body(&mut self);
         self.edges
     }
@@ -82,8 +100,10 @@ impl<'a> Interpreter<'a> {
     fn call(&mut self, function: &Function) -> Result<(), Abrupt> {
         let depth = self.landings.len();
         self.landings.push(Vec::new());
-        let mut node = function.entry;
+        let (mut node, caller, own) = (function.entry, self.activation, self.next_activation);
+        self.next_activation += 1;
         while Some(node) != function.exit {
+            self.activation = own;
             node = match self.advance(node) {
                 Ok(next) => next,
                 Err(Abrupt::Jump(target, next)) if target == depth => next,
@@ -92,6 +112,7 @@ impl<'a> Interpreter<'a> {
             self.landings.truncate(depth + 1);
         }
         self.landings.truncate(depth);
+        self.activation = caller;
         Ok(())
     }
 
@@ -117,7 +138,7 @@ impl<'a> Interpreter<'a> {
         if self.edges.len() >= LONGEST {
             return Err(Abrupt::End);
         }
-        self.edges.push(edge);
+        self.edges.push(Taken { edge, activation: self.activation });
         if self.dice.one_in(8) {
             let signals = self.program.concurrency().signals;
             self.some(|function| function.cleanup || (signals && function.address_taken))?;

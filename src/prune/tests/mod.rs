@@ -1,8 +1,11 @@
 //! Small random programs and queries, against searches that share no code with the real thing.
 
+mod activations;
 pub mod cases;
 mod executions;
 mod exhaustive;
+mod per_call;
+mod sweeps;
 
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
@@ -12,6 +15,7 @@ use proptest::prelude::*;
 
 use super::implications::Implications;
 use super::minimize::{DominanceRules, find_implications};
+use super::pruner::Pruners;
 use super::walk::{Tally, Verdict, WalkRequest, WantedGoals, walk};
 use super::witness::Witnesses;
 use super::{Pruner, reachable_edges};
@@ -68,7 +72,9 @@ fn walked(
 
 /// Minimizes as `--minimize` does, and by the rules alone, as it does for a query with many goals.
 fn minimized(case: &Case) -> [Minimized; 2] {
-    let pruner = &mut pruner(case, &Budget::default());
+    let budget = Budget::default();
+    let pruners = Pruners::of(&case.program, &case.query, &budget);
+    let pruner = &mut pruners.make().unwrap();
     let usual = find_implications(&case.program, case.listing(), pruner, &|_| {}).unwrap();
     let rules = DominanceRules::new(&case.program, case.listing(), pruner).unwrap();
     [&*usual, &rules].map(|way| {
@@ -175,8 +181,7 @@ proptest! {
     fn a_witness_is_a_shortest_path_that_matches(seed: u64) {
         let case = Case::new(&mut Dice::new(seed), Features::Plain, 100);
         let oracle = Oracle::new(&case);
-        let (phi, passing) = (case.query.goals.phi(), case.query.passing.as_ref());
-        let mut witnesses = Witnesses::of(&case.program, phi, passing, &Budget::default()).unwrap();
+        let mut witnesses = Witnesses::of(&case.program, &case.query, &Budget::default()).unwrap();
         for word in case.goals() {
             let path = witnesses.shortest(&word).unwrap();
             prop_assert_eq!(path.as_ref().map(Vec::len), oracle.shortest(&word, None), "{:?}: {}", word, case);

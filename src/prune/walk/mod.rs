@@ -8,7 +8,7 @@
 //! - no run matches the prefix, so none is;
 //! - another prefix has led to the same state of K and the same set of configurations, and its goals were
 //!   counted;
-//! - the subtree is a [`GoalBlock`], which one search decides;
+//! - the subtree is a [`GoalBlock`], which one search decides, perhaps with others in one of the [`Sweeps`];
 //! - a sample of runs shows that all are possible.
 //!
 //! So counting the goals of `A -> B` takes one step for each edge of `A`, and not one for each pair.
@@ -29,6 +29,7 @@ use super::implications::Implications;
 use super::pruner::Pruner;
 use super::runs::{SetId, Subtree};
 use super::shared_set::SharedSet;
+use super::sweep::Sweeps;
 use crate::automata::{Limited, RangeSet, StateId};
 use crate::base::limits::{LimitExceeded, with_stack};
 use crate::rsrl::{Listing, Symbol, Word};
@@ -62,8 +63,11 @@ pub fn walk(
         implications,
         indexes,
         wanted: request.wanted,
-        tries_samples: pruner.phi().postponed_among(&listing.words().letters()).len() >= MANY_POSTPONED,
+        // A sample spares the search of callees, and an activation has none.
+        tries_samples: pruner.unfolding().is_none()
+            && pruner.phi().postponed_among(&listing.words().letters()).len() >= MANY_POSTPONED,
         pace: Pace::new(pruner, listing.words().size(), progress),
+        sweeps: Sweeps::plan(listing, pruner),
         pruner,
         visit,
         blocks: FxHashMap::default(),
@@ -113,6 +117,7 @@ struct Walk<'a, 'm, 'v> {
     visit: Visitor<'v>,
     tries_samples: bool,
     pace: Pace<'a>,
+    sweeps: Sweeps<'m>,
     /// For each state of K that was met, the block that starts there, if any.
     blocks: FxHashMap<StateId, Option<Rc<GoalBlock>>>,
     /// For each state of K that was met and has [`MANY_EDGES`] on its only move, those edges by position.
@@ -140,14 +145,20 @@ impl Walk<'_, '_, '_> {
             if self.is_within_request(size) && !self.may_hold_implied() && self.try_to_pass_over(size, size) {
                 return Ok(());
             }
-        } else if self.tries_samples && self.pruner.runs.shows_all_possible(words, &self.word, state)? {
+        } else if self.tries_samples
+            && !self.sweeps.has(&self.word)
+            && self.pruner.runs.shows_all_possible(words, &self.word, state)?
+        {
             self.are_all_possible = true;
             let outcome = self.subtree(state);
             self.are_all_possible = false;
             return outcome;
         }
         if let Some(block) = self.block_at(state) {
-            self.block(&block, size)
+            if words[state].accepting {
+                self.whole_word()?;
+            }
+            self.block(&block)
         } else if words[state].moves.is_empty() {
             self.whole_word()
         } else if self.are_all_possible {
@@ -209,7 +220,7 @@ impl Walk<'_, '_, '_> {
     }
 
     fn block_at(&mut self, state: StateId) -> Option<Rc<GoalBlock>> {
-        let find = || GoalBlock::at(self.listing.words(), state, self.pruner.phi()).map(Rc::new);
+        let find = || GoalBlock::after(self.listing.words(), state, self.pruner.phi()).map(Rc::new);
         self.blocks.entry(state).or_insert_with(find).clone()
     }
 
@@ -297,11 +308,15 @@ impl Walk<'_, '_, '_> {
         self.goal(ruling)
     }
 
-    /// Decides the `size` goals of the block after the current word.
-    fn block(&mut self, block: &GoalBlock, size: &BigUint) -> Result<(), Stop> {
-        let possible = match self.are_all_possible {
-            true => SharedSet::of(0..block.size(), block.size()),
-            false => self.pruner.possible_in(&self.word, block)?,
+    /// Decides the goals of the block after the current word.
+    fn block(&mut self, block: &GoalBlock) -> Result<(), Stop> {
+        let size = &BigUint::from(block.size());
+        let possible = if self.are_all_possible {
+            SharedSet::of(0..block.size(), block.size())
+        } else if let Some(swept) = self.sweeps.possible_in(&self.word, block, self.pruner)? {
+            swept
+        } else {
+            self.pruner.possible_in(&self.word, block)?
         };
         let implied = match self.implications {
             Some(implications) => implications.dropped_in(self.pruner, &self.word, block, &possible)?,
