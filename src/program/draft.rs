@@ -123,6 +123,10 @@ impl Draft {
         self.texts.get(text)
     }
 
+    pub(super) fn all_texts(&self) -> &str {
+        self.texts.all()
+    }
+
     pub(super) fn has_text(&self, text: Text) -> bool {
         self.texts.has(text)
     }
@@ -190,7 +194,7 @@ impl Draft {
         }
     }
 
-    /// Only right once the draft is finished.
+    /// Only right once the draft is finished, or if it is unpacked.
     pub(super) fn names_of(&self, edge: EdgeId, role: Role) -> impl Iterator<Item = &str> {
         let from_edge = &self.mentions[self.mentions.partition_point(|mention| mention.edge < edge)..];
         let of_edge = from_edge.iter().take_while(move |mention| mention.edge == edge);

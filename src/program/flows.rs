@@ -4,6 +4,8 @@
 //! nodes in the graph, which therefore has paths that no configuration has. If one is `a; b; c;` and the
 //! other `a; c;`, then `b` becomes a loop. So the graph also keeps each configuration's own *flow*.
 
+use std::hash::Hash;
+
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -25,34 +27,46 @@ pub struct LocalStep {
     pub to: u32,
 }
 
+/// A node of a flow before it has its number.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Point<N> {
+    At(N),
+    /// Between this call and its return.
+    Within(EdgeId),
+}
+
 impl LocalFlow {
     /// The node where each call of the function starts.
     pub const ENTRY: u32 = 0;
 
     /// The flow that the graph's own nodes give to some edges, which must ascend.
     pub(super) fn of(graph: &Draft, entry: NodeId, edges: impl Iterator<Item = EdgeId>) -> Self {
-        #[derive(PartialEq, Eq, Hash)]
-        enum Point {
-            At(NodeId),
-            Within(EdgeId),
-        }
-        let mut numbers = FxHashMap::from_iter([(Point::At(entry), Self::ENTRY)]);
+        let step = |id: EdgeId| {
+            let edge = &graph.edges[id.index()];
+            let ends = match edge.kind {
+                EdgeKind::Call { .. } | EdgeKind::IndirectCall { .. } => {
+                    [Point::At(edge.from), Point::Within(id)]
+                }
+                EdgeKind::Return { call } => [Point::Within(call), Point::At(edge.to)],
+                EdgeKind::Step | EdgeKind::ExternalCall => [Point::At(edge.from), Point::At(edge.to)],
+            };
+            (id, ends)
+        };
+        Self::between(Point::At(entry), edges.map(step))
+    }
+
+    /// The flow of edges that each lead from one point to another.
+    pub(super) fn between<N: Eq + Hash>(
+        entry: Point<N>,
+        edges: impl Iterator<Item = (EdgeId, [Point<N>; 2])>,
+    ) -> Self {
+        let mut numbers = FxHashMap::from_iter([(entry, Self::ENTRY)]);
         let mut number = |point| {
             let next = numbers.len() as u32;
             *numbers.entry(point).or_insert(next)
         };
-        let step = |id: EdgeId| {
-            let edge = &graph.edges[id.index()];
-            let (from, to) = match edge.kind {
-                EdgeKind::Call { .. } | EdgeKind::IndirectCall { .. } => {
-                    (Point::At(edge.from), Point::Within(id))
-                }
-                EdgeKind::Return { call } => (Point::Within(call), Point::At(edge.to)),
-                EdgeKind::Step | EdgeKind::ExternalCall => (Point::At(edge.from), Point::At(edge.to)),
-            };
-            LocalStep { edge: id, from: number(from), to: number(to) }
-        };
-        let steps = edges.map(step).collect();
+        let steps =
+            edges.map(|(edge, [from, to])| LocalStep { edge, from: number(from), to: number(to) }).collect();
         Self { node_count: numbers.len() as u32, steps }
     }
 }

@@ -31,6 +31,8 @@ pub mod formulas;
 pub mod graph_file;
 mod index;
 pub mod linkage;
+#[allow(dead_code)] // PENDING
+mod merge;
 mod model;
 #[allow(dead_code)] // PENDING
 mod packed;
@@ -53,10 +55,14 @@ pub use formulas::{Condition, Formula, Term, Unmasked};
 #[cfg(test)]
 pub use graph_file::EdgeRecord;
 pub use graph_file::Key;
+#[allow(unused_imports)] // PENDING
+pub use merge::{Merged, merge};
 pub use model::{
     Concurrency, Edge, EdgeId, EdgeKind, FileId, Function, FunctionId, NodeId, ObjectId, Operand, Place,
     Unordered, VariableId,
 };
+#[cfg(test)]
+pub use paths::PathDag;
 pub use paths::PathStep;
 pub use tags::Tags;
 pub use text::Text;

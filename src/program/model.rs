@@ -181,13 +181,13 @@ pub struct Concurrency {
 
 /// Two or more operands that the graph chains left to right, although a compiler may evaluate them
 /// in any order. It may also interleave their edges, but never the bodies of functions they call.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Unordered {
     pub operands: Vec<Operand>,
 }
 
 /// The part of the graph that evaluates one operand.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Operand {
     pub from: NodeId,
     /// Where the next operand starts.

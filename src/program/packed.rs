@@ -15,13 +15,17 @@ const FORM: u8 = 1;
 impl Program {
     /// The graph without its input files, its warnings and the scopes of its variables.
     pub fn pack(&self) -> Vec<u8> {
-        let files: Vec<&str> = self.graph.file_names().collect();
-        // Only a sequence of unknown length can fail.
-        postcard::to_extend(&(files, &self.graph), vec![FORM]).unwrap_or_default()
+        self.graph.pack()
     }
 }
 
 impl Draft {
+    pub(super) fn pack(&self) -> Vec<u8> {
+        let files: Vec<&str> = self.file_names().collect();
+        // Only a sequence of unknown length can fail.
+        postcard::to_extend(&(files, self), vec![FORM]).unwrap_or_default()
+    }
+
     /// The open graph that [`Program::pack`] wrote. `None` if the bytes are damaged, or of another version.
     pub fn unpack(bytes: &[u8]) -> Option<Self> {
         let (files, mut graph): (Vec<&str>, Self) =

@@ -63,6 +63,10 @@ impl Tags {
         self.0 & any.0 != 0
     }
 
+    pub(super) fn without(self, others: Self) -> Self {
+        Self(self.0 & !others.0)
+    }
+
     /// The names that graph files use.
     pub fn names(self) -> impl Iterator<Item = &'static str> {
         Self::NAMED.iter().filter(move |(tag, _)| self.contains(*tag)).map(|&(_, name)| name)

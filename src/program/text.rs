@@ -15,6 +15,11 @@ pub struct Text {
 }
 
 impl Text {
+    /// The same text in `copy`, which is a copy of all the texts that it was among.
+    pub(super) fn within(self, copy: Self) -> Self {
+        copy.part(self.start..self.end)
+    }
+
     /// These bytes of the text, counted from its start.
     pub fn part(self, bytes: Range<u32>) -> Self {
         debug_assert!(bytes.start <= bytes.end && self.start + bytes.end <= self.end);
@@ -30,6 +35,10 @@ impl Texts {
         let start = self.0.len() as u32;
         self.0.push_str(text);
         Text { start, end: self.0.len() as u32 }
+    }
+
+    pub fn all(&self) -> &str {
+        &self.0
     }
 
     pub fn has(&self, text: Text) -> bool {

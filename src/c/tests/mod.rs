@@ -1,5 +1,6 @@
 //! The graphs of small programs. They are given as `.i` files, so no compiler runs.
 
+mod builds;
 mod criteria;
 
 use proptest::prelude::*;
