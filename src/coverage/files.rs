@@ -1,7 +1,8 @@
 //! Finds and reads the files of records.
 
 use std::fs;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
@@ -53,4 +54,11 @@ pub fn read_at_rest(path: &Path) -> io::Result<Option<Vec<u8>>> {
         }
     }
     Ok(None)
+}
+
+pub fn read_part(path: &Path, part: Range<usize>) -> io::Result<Vec<u8>> {
+    let (mut file, mut bytes) = (fs::File::open(path)?, Vec::with_capacity(part.len()));
+    file.seek(SeekFrom::Start(part.start as u64))?;
+    file.take(part.len() as u64).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }

@@ -36,6 +36,8 @@ pub enum Mismatch {
     Specification,
     /// The program was given as a graph file, which lacks the sources that a fingerprint is made of.
     GraphFile,
+    /// The record is from `fqlc cc`, and the program was not given as a build.
+    Build,
 }
 
 impl ForeignRecords {
@@ -88,6 +90,10 @@ impl ForeignRecord {
             Mismatch::GraphFile => (
                 "was recorded from C files, and a graph file cannot stand for them",
                 "name the C files or the database that `fqlc instrument` was given",
+            ),
+            Mismatch::Build => (
+                "was recorded from a program that was built with `fqlc cc`",
+                "name the folder of that build as the program",
             ),
         };
         let error =

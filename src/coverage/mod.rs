@@ -3,7 +3,9 @@
 //! | File | Does |
 //! | --- | --- |
 //! | `files` | finds the records on disk, and reads each when its program is not writing it |
-//! | `runs` | decodes them, and sums up for each goal which runs cover it; they may be of several builds |
+//! | `runs` | decodes them, and decides which count |
+//! | `tally`, `run_sets` | sum up for each goal which runs cover it |
+//! | `gaps` | says what the records of a build cannot tell |
 //! | `foreign` | decides what to do about records of another program |
 //! | `places` | gives goals their files and lines |
 //! | `exclusion` | decides which goals count |
@@ -22,6 +24,7 @@ mod exclusion;
 mod files;
 mod foreign;
 mod formats;
+mod gaps;
 mod gate;
 mod highlight;
 pub mod html;
@@ -29,11 +32,14 @@ mod markup;
 mod places;
 mod query;
 mod report;
+#[allow(dead_code)] // PENDING
+mod run_sets;
 mod runs;
 mod select;
 mod set_aside;
 mod source_view;
 mod sums;
+mod tally;
 
 use std::io::{self, Write};
 

@@ -60,7 +60,14 @@ impl<'a> Coverage<'a> {
             Some(fingerprint.with_own_files(program, &files))
         });
         let is_from_graph_file = matches!(program.input_files(), [only] if describes_a_whole_program(only));
-        let scope = Scope { indexes, fingerprint, first_releases: &|| *first_releases, is_from_graph_file };
+        let scope = Scope {
+            indexes,
+            fingerprint,
+            first_releases: &|| *first_releases,
+            is_from_graph_file,
+            queries: &lowered.queries,
+            build: None,
+        };
         let mut warnings = Vec::new();
         let runs = Runs::read(paths, &scope, &mut warnings, budget)?;
 

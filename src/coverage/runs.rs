@@ -1,30 +1,24 @@
-//! Reads records, and sums up which runs cover each goal.
+//! Reads records, and decides which of them count.
 //!
-//! The records may come from several builds of one program, such as one for each shard. Each build has
-//! the goals at positions of its own, so the sums are kept by build and position, and are merged by
-//! index at the end. Nothing else is kept of a record, so any number of them fits in memory.
+//! Nothing is kept of a record but its place and its sums, so any number of them fits in memory.
 
-use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
-
 use super::codes::{DAMAGED_RUN, FOREIGN_RUN, PARTIAL_COVERAGE};
-use super::files::{find, read_at_rest};
+use super::files::{find, read_at_rest, read_part};
 use super::foreign::{ForeignRecords, Mismatch};
+use super::gaps::{Gap, Gaps};
+pub use super::tally::{BuildScope, GoalName, Hit, Recorded};
+use super::tally::{Series, Tally};
 use crate::base::diagnostic::{Diagnostic, Fallible, Severity, printable};
 use crate::base::limits::Budget;
 use crate::base::output::file_error;
-use crate::record::{Body, Fingerprint, Head, Indexes, MAGIC, Undecoded, Unreadable, check_size};
+use crate::lower::Query;
+use crate::record::{Body, Fingerprint, Head, MAGIC, Marks, Undecoded, Unreadable};
 
 /// A folder of stale records would otherwise fill the screen.
 const MOST_PROBLEMS: usize = 20;
-
-/// A goal may be watched by a few builds at once: a whole one, a pruned one, a shard. All builds
-/// together may therefore hold this many times the limit of goals.
-const BUILDS_PER_GOAL: usize = 4;
 
 /// What a report is about.
 pub struct Scope<'a> {
@@ -32,64 +26,36 @@ pub struct Scope<'a> {
     /// The fingerprint that the first release gave the same program, if that can differ. It is slow to find.
     pub first_releases: &'a dyn Fn() -> Option<Fingerprint>,
     pub is_from_graph_file: bool,
+    pub queries: &'a [Query],
     /// For each query, the indexes of all its goals or of one shard.
     pub indexes: Vec<Range<u64>>,
+    pub build: Option<BuildScope>,
 }
 
 pub struct Run {
     pub path: PathBuf,
+    /// Where in that file it lies. A device may write several records in a row.
+    bytes: Range<usize>,
     pub label: String,
     /// The number of goals that it covers, in all queries.
     pub covered: u64,
 }
 
-/// The runs that cover one goal.
-#[derive(Clone, Copy)]
-pub struct Hit {
-    pub index: u64,
-    /// A place in [`Runs::list`], if there are any `runs`.
-    pub first_run: u32,
-    pub runs: u32,
-}
-
-impl Hit {
-    fn none(index: u64) -> Self {
-        Self { index, first_run: u32::MAX, runs: 0 }
-    }
-
-    fn add(&mut self, first_run: u32, runs: u32) {
-        self.first_run = self.first_run.min(first_run);
-        self.runs += runs;
-    }
-}
-
-/// What the records say of one query.
-pub struct Recorded {
-    /// The goals that some build watched.
-    pub watched: Indexes,
-    /// Those of them that a run covers, ascending.
-    pub hits: Vec<Hit>,
-}
-
-/// A goal of one of the queries.
-pub struct GoalName {
-    pub query: usize,
-    pub index: u64,
-}
-
-#[derive(Default)]
 pub struct Runs {
     /// In the order of their paths, which within a folder is the order in which they started.
     pub list: Vec<Run>,
-    /// By the bytes of their heads.
-    builds: IndexMap<Vec<u8>, Build, FxBuildHasher>,
-    foreign: ForeignRecords,
+    tally: Tally,
 }
 
-struct Build {
-    head: Head,
-    /// For each query and position; `None` for a goal outside the scope.
-    goals: Vec<Vec<Option<Hit>>>,
+/// [`Runs`] while they are being read.
+struct Reading<'a> {
+    runs: Runs,
+    scope: &'a Scope<'a>,
+    budget: &'a Budget,
+    needs_monitor: bool,
+    foreign: ForeignRecords,
+    gaps: Gaps,
+    warnings: &'a mut Vec<Diagnostic>,
 }
 
 impl Runs {
@@ -99,138 +65,185 @@ impl Runs {
         warnings: &mut Vec<Diagnostic>,
         budget: &Budget,
     ) -> Result<Self, Vec<Diagnostic>> {
-        let (mut runs, mut errors) = (Self::default(), Vec::new());
+        let tally = Tally::new(scope.queries, &scope.indexes, scope.build.as_ref());
+        let (needs_monitor, runs) = (tally.needs_monitor(), Self { list: Vec::new(), tally });
+        let (foreign, gaps, mut errors) = (ForeignRecords::default(), Gaps::default(), Vec::new());
+        let mut reading = Reading { runs, scope, budget, needs_monitor, foreign, gaps, warnings };
         for path in find(paths).map_err(|error| vec![*error])? {
-            match runs.add(&path, scope, budget) {
-                Ok(warning) => warnings.extend(warning),
+            match reading.add_file(&path) {
+                Ok(()) => {}
                 Err(error) if error.severity == Severity::Undecided => return Err(vec![*error]),
                 Err(error) => errors.push(*error),
             }
         }
+        let Reading { runs, foreign, mut gaps, .. } = reading;
         if runs.list.is_empty() {
-            let warning = Diagnostic::new(&PARTIAL_COVERAGE, "no run has been recorded there");
+            let is_monitored = scope.build.as_ref().map(|build| build.is_monitored);
+            let help = match is_monitored {
+                None => "run the instrumented program with FQLC_RUNS set to that folder",
+                Some(false) => "record the tests with `fqlc run BUILD --runs DIR -- COMMAND`",
+                Some(true) => "check that the command runs a program of this build, and leaves it FQLC_RUNS",
+            };
             warnings
-                .push(warning.with_help("run the instrumented program with FQLC_RUNS set to that folder"));
+                .push(Diagnostic::new(&PARTIAL_COVERAGE, "no run has been recorded there").with_help(help));
+            if is_monitored != Some(true) {
+                gaps.take_unknown_as_stale();
+            }
         }
         shorten(warnings);
-        warnings.extend(runs.foreign.judge(&mut errors));
+        for problem in gaps.diagnostics() {
+            if problem.severity == Severity::Error { &mut errors } else { &mut *warnings }.push(problem);
+        }
+        warnings.extend(foreign.judge(&mut errors));
         shorten(&mut errors);
         if errors.is_empty() { Ok(runs) } else { Err(errors) }
     }
 
-    /// Adds one file, and returns any warning about it.
-    fn add(&mut self, path: &Path, scope: &Scope, budget: &Budget) -> Fallible<Option<Diagnostic>> {
-        let warning = |problem: &str| {
-            Some(Diagnostic::new(&PARTIAL_COVERAGE, format!("`{}` {problem}", path.display())))
-        };
-        let Some(bytes) = read_at_rest(path).map_err(|error| file_error("read", path, &error))? else {
-            return Ok(warning("is left out, since its program is still writing it"));
-        };
-        if !bytes.starts_with(MAGIC) && path.extension().is_none_or(|ending| ending != "run") {
-            return Ok(warning("is left out, since it is not the record of a run"));
-        }
-        let unreadable = |problem| unreadable(path, problem);
-        let record = Undecoded::of(&bytes).map_err(unreadable)?;
-        if !self.builds.contains_key(record.head) {
-            let head = Head::decode(record).map_err(unreadable)?;
-            if head.fingerprint != scope.fingerprint {
-                let process = Body::decode(record.body, &head).ok().and_then(|body| body.process);
-                // The first release wrote no process number.
-                let earlier = if process.is_none() { (scope.first_releases)() } else { None };
-                if earlier != Some(head.fingerprint) {
-                    let mut known = [scope.fingerprint].into_iter().chain(earlier);
-                    let mismatch = match known.any(|known| known.program == head.fingerprint.program) {
-                        true => Mismatch::Specification,
-                        false if scope.is_from_graph_file => Mismatch::GraphFile,
-                        false => Mismatch::Program,
-                    };
-                    self.foreign.add(path, head.fingerprint, process, mismatch);
-                    return Ok(None);
-                }
-            }
-            if head.queries.len() != scope.indexes.len() {
-                return Err(unreadable(Unreadable::SENSELESS_HEAD).into());
-            }
-            let build = self.new_build(head, scope, budget)?;
-            self.builds.insert(record.head.to_vec(), build);
-        }
-        let build = &mut self.builds[record.head];
-        let body = Body::decode(record.body, &build.head).map_err(unreadable)?;
-        self.foreign.note_own(body.process);
-        let covered = build.add_run(self.list.len() as u32, &body);
-        let label = printable(&String::from_utf8_lossy(body.label));
-        self.list.push(Run { path: path.into(), label, covered });
-        let missed = "lacks the edges of a signal handler that fqlc did not see being installed";
-        Ok(warning(missed).filter(|_| body.has_missed_edges))
-    }
-
-    fn new_build(&self, head: Head, scope: &Scope, budget: &Budget) -> Fallible<Build> {
-        let too_many = |limit| {
-            Diagnostic::limit("reading these runs", limit)
-                .with_note("`--shard I/N` reports on a part of the goals")
-        };
-        check_size(head.queries.iter().map(|query| u64::from(query.count())).sum(), budget)
-            .map_err(too_many)?;
-        let goals = head.queries.iter().zip(&scope.indexes).map(|(query, in_scope)| {
-            let not_yet_hit = |index| in_scope.contains(&index).then_some(Hit::none(index));
-            query.indexes().into_iter().map(not_yet_hit).collect::<Vec<_>>()
-        });
-        let build = Build { goals: goals.collect(), head };
-        let held: usize =
-            self.builds.values().chain([&build]).flat_map(|build| &build.goals).map(Vec::len).sum();
-        check_size((held / BUILDS_PER_GOAL) as u64, budget).map_err(too_many)?;
-        Ok(build)
-    }
-
-    /// The sums of all builds for the query with this number.
+    /// The sums of all records for the query with this number.
     pub fn recorded(&self, query: usize) -> Recorded {
-        let mut hits: Vec<Hit> =
-            self.builds.values().flat_map(|build| &build.goals[query]).flatten().copied().collect();
-        hits.sort_unstable_by_key(|hit| hit.index);
-        hits.dedup_by(|next, kept| {
-            let is_same_goal = next.index == kept.index;
-            if is_same_goal {
-                kept.add(next.first_run, next.runs);
-            }
-            is_same_goal
-        });
-        let mut watched = Indexes::default();
-        watched.extend(hits.iter().map(|hit| hit.index));
-        hits.retain(|hit| hit.runs > 0);
-        Recorded { watched, hits }
+        self.tally.recorded(query)
     }
 
     /// Reads a run again, for the goals that it covers.
     pub fn goals_of(&self, run: u32) -> Fallible<Vec<GoalName>> {
-        let path = &self.list[run as usize].path;
-        let bytes = fs::read(path).map_err(|error| file_error("read", path, &error))?;
+        let Run { path, bytes, .. } = &self.list[run as usize];
+        let bytes = read_part(path, bytes.clone()).map_err(|error| file_error("read", path, &error))?;
         let unreadable = |problem| unreadable(path, problem);
         let record = Undecoded::of(&bytes).map_err(unreadable)?;
-        let build = self.builds.get(record.head).ok_or(Unreadable::Damaged("it changed while it was read"));
-        let build = build.map_err(unreadable)?;
-        let body = Body::decode(record.body, &build.head).map_err(unreadable)?;
-        let queries = build.head.queries.iter().zip(&build.goals).enumerate();
-        let goals = queries.flat_map(|(query, (layout, goals))| {
-            let hits = body.covered(layout).into_iter().filter_map(|position| goals[position as usize]);
-            hits.map(move |hit| GoalName { query, index: hit.index })
-        });
-        Ok(goals.collect())
+        let series =
+            self.tally.series(record.head).ok_or(Unreadable::Damaged("it changed while it was read"));
+        let series = series.map_err(unreadable)?;
+        Ok(self.tally.goals_of(series, &Body::decode(record.body, &series.head).map_err(unreadable)?))
     }
 }
 
-impl Build {
-    /// Returns the number of goals in scope that the run covers.
-    fn add_run(&mut self, run: u32, body: &Body) -> u64 {
-        let mut covered = 0;
-        for (layout, goals) in self.head.queries.iter().zip(&mut self.goals) {
-            for position in body.covered(layout) {
-                if let Some(hit) = &mut goals[position as usize] {
-                    hit.add(run, 1);
-                    covered += 1;
-                }
+impl Reading<'_> {
+    fn warn(&mut self, path: &Path, problem: &str) {
+        self.warnings.push(Diagnostic::new(&PARTIAL_COVERAGE, format!("`{}` {problem}", path.display())));
+    }
+
+    fn add_file(&mut self, path: &Path) -> Fallible<()> {
+        let Some(bytes) = read_at_rest(path).map_err(|error| file_error("read", path, &error))? else {
+            self.warn(path, "is left out, since its program is still writing it");
+            return Ok(());
+        };
+        if !bytes.starts_with(MAGIC) && path.extension().is_none_or(|ending| ending != "run") {
+            self.warn(path, "is left out, since it is not the record of a run");
+            return Ok(());
+        }
+        let mut start = self.add_record(path, &bytes, 0)?;
+        while start < bytes.len() {
+            start = self.add_record(path, &bytes, start)?;
+        }
+        Ok(())
+    }
+
+    /// Adds the record at `start` of a file, and returns where it ends.
+    fn add_record(&mut self, path: &Path, file: &[u8], start: usize) -> Fallible<usize> {
+        let unreadable = |problem| unreadable(path, problem);
+        let record = Undecoded::of(&file[start..]).map_err(unreadable)?;
+        if self.runs.tally.series(record.head).is_none() {
+            let head = Head::decode(record).map_err(unreadable)?;
+            let body = Body::decode(record.body, &head).ok();
+            let process = body.as_ref().and_then(|body| body.process);
+            if let Some(mismatch) = self.mismatch(&head, process.is_some()) {
+                self.foreign.add(path, head.fingerprint, process, mismatch);
+                return Ok(file.len() - body.map_or(0, |body| body.rest.len()));
+            }
+            self.add_series(path, record.head, head)?;
+        }
+        let tally = &self.runs.tally;
+        let series = tally.series(record.head).ok_or_else(|| unreadable(Unreadable::SENSELESS_HEAD))?;
+        let body = Body::decode(record.body, &series.head).map_err(unreadable)?;
+        let end = file.len() - body.rest.len();
+        let mut known = 0;
+        for unit in &body.units {
+            match tally.legend(&series.head, unit) {
+                Some(legend) if legend.words() as usize == unit.words.len() => known += 1,
+                None if series.head.marks == Marks::ByUnit => {}
+                _ => return Err(unreadable(Unreadable::SENSELESS_MARKS).into()),
             }
         }
-        covered
+        if known < body.units.len() {
+            let is_stale =
+                body.units.iter().any(|unit| unit.is_in_tables && tally.legend(&series.head, unit).is_none());
+            self.gaps.add(if is_stale { Gap::Stale } else { Gap::UnknownUnits }, path);
+            if is_stale || known == 0 {
+                return Ok(end);
+            }
+        }
+        if let Some(gap) = self.gap_of_monitor(series, &body) {
+            self.gaps.add(gap, path);
+        }
+
+        self.foreign.note_own(body.process);
+        let covered = self.runs.tally.add_run(self.runs.list.len() as u32, record.head, &body);
+        let label = printable(&String::from_utf8_lossy(body.label));
+        self.runs.list.push(Run { path: path.into(), bytes: start..end, label, covered });
+        if body.has_missed_edges {
+            self.warn(
+                path,
+                "lacks the edges of code that ran when the runtime could not take them, such as a signal handler \
+                 that fqlc did not see being installed",
+            );
+        }
+        if body.lacks_units {
+            self.warn(
+                path,
+                "lacks some of its program's files, since it could not be extended as they were loaded",
+            );
+        }
+        Ok(end)
+    }
+
+    /// Why records with this head are about something else, if they are.
+    fn mismatch(&self, head: &Head, has_process_number: bool) -> Option<Mismatch> {
+        let scope = self.scope;
+        if head.marks == Marks::ByUnit {
+            return scope.build.is_none().then_some(Mismatch::Build);
+        }
+        if head.fingerprint == scope.fingerprint {
+            return None;
+        }
+        // The first release wrote no process number.
+        let earlier = if has_process_number { None } else { (scope.first_releases)() };
+        let mut known = [scope.fingerprint].into_iter().chain(earlier);
+        (earlier != Some(head.fingerprint)).then(|| {
+            match known.any(|known| known.program == head.fingerprint.program) {
+                true => Mismatch::Specification,
+                false if scope.is_from_graph_file => Mismatch::GraphFile,
+                false => Mismatch::Program,
+            }
+        })
+    }
+
+    fn add_series(&mut self, path: &Path, bytes: &[u8], head: Head) -> Fallible<()> {
+        if head.marks == Marks::ByUnit && head.fingerprint != self.scope.fingerprint {
+            self.runs.tally.add_series_of_marks(bytes, head);
+            return Ok(());
+        }
+        if head.queries.len() != self.scope.indexes.len() {
+            return Err(unreadable(path, Unreadable::SENSELESS_HEAD).into());
+        }
+        let too_many = |limit| {
+            Diagnostic::limit("reading these runs", limit)
+                .with_note("`--shard I/N` reports on a part of the goals")
+        };
+        Ok(self.runs.tally.add_series(bytes, head, self.budget).map_err(too_many)?)
+    }
+
+    /// Why the record of a build says nothing of goals that need the monitor, if there are such goals.
+    fn gap_of_monitor(&self, series: &Series, body: &Body) -> Option<Gap> {
+        let head = &series.head;
+        if head.marks != Marks::ByUnit || !self.needs_monitor || series.monitor_counts(body) {
+            None
+        } else if !head.has_tables() {
+            Some(Gap::NoTables)
+        } else if head.fingerprint != self.scope.fingerprint {
+            Some(Gap::OtherTables)
+        } else {
+            Some(Gap::UnitsOutsideTables)
+        }
     }
 }
 

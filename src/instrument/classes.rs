@@ -11,6 +11,7 @@ use crate::automata::{Classes, Limited, RangeSet};
 use crate::base::limits::Budget;
 use crate::program::{EdgeId, Program};
 
+#[derive(Default)]
 pub struct Probes {
     /// By [`ClassId`].
     pub classes: Vec<Class>,

@@ -98,7 +98,7 @@ impl<'a> Instrumented<'a> {
 
         let program = &*compilation.program;
         let with_runtime = |span| {
-            let runtime = Runtime::new(&watch, span);
+            let runtime = Runtime::new(&watch, &crate::record::Legend::default(), span);
             let mut units = with_runtime_probes(sources, program, &watch, runtime.prelude(), budget)?;
             units.files.extend(runtime.files(program, &units.files));
             Ok(units)

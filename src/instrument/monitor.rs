@@ -20,6 +20,7 @@ use super::ids::{GuardId, MonitorId, ReadingId, Slot};
 use super::network::Match;
 use crate::automata::{Predicate, RangeSet};
 
+#[derive(Default)]
 pub struct Monitor {
     /// By [`MonitorId`]. Once the monitor is finished, those with matches come first.
     pub states: Vec<State>,
@@ -116,6 +117,11 @@ impl Monitor {
     pub fn edges_with_readings(&self, side: Side) -> RangeSet {
         let readings = self.readings.iter().filter(|reading| reading.side == side);
         RangeSet::union_of(readings.map(|reading| &reading.edges))
+    }
+
+    /// Whether all states are permanent, so that classes soon settle for good.
+    pub fn steps_are_few(&self) -> bool {
+        self.states.iter().all(State::is_permanent)
     }
 
     /// If so, every edge needs a probe, as any may have to empty such a state.

@@ -20,7 +20,7 @@ use crate::base::diagnostic::Source;
 use crate::base::limits::Budget;
 use crate::base::testing::seeded;
 use crate::program::{EdgeId, Program};
-use crate::record::{Body, Head, Indexes, Undecoded, indexes_of};
+use crate::record::{Body, Head, Indexes, Legend, Undecoded, indexes_of};
 use crate::session::{Compilation, Input, Purpose};
 
 const GRAPH: &str = r#"edges = [
@@ -180,7 +180,7 @@ fn check(specification: &str, dropped: u64, choices: &[Vec<(u8, u8)>]) -> Result
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
     let watch = Watch::new(&compilation, &watched, &budget).unwrap();
-    let runtime = Runtime::new(&watch, RunSpan::Process);
+    let runtime = Runtime::new(&watch, &Legend::default(), RunSpan::Process);
     let (prelude, files) = (runtime.prelude(), runtime.files(program, &[]));
     files.iter().for_each(|file| std::fs::write(folder.join(&file.name), &file.text).unwrap());
     std::fs::write(folder.join("main.c"), driver(&watch, &prelude, |class| format!("fqlc_probe({class})")))
@@ -286,7 +286,8 @@ fn the_prelude_builds_without_warnings() {
     {
         let watch =
             Watch::new(&compiled(specification), &[Indexes::range(0..1)], &Budget::default()).unwrap();
-        let text = Runtime::new(&watch, span).prelude() + "int main(void) { fqlc_probe(0); return 0; }\n";
+        let text = Runtime::new(&watch, &Legend::default(), span).prelude()
+            + "int main(void) { fqlc_probe(0); return 0; }\n";
         std::fs::write(folder.path().join("prelude.c"), text).unwrap();
         build(folder.path(), &Vec::from_iter(strict.split_whitespace()));
     }

@@ -13,7 +13,9 @@ use super::prefixes::Prefixes;
 use crate::automata::Limited;
 use crate::base::diagnostic::Fallible;
 use crate::base::limits::{Budget, LimitExceeded};
-use crate::record::{Fingerprint, GoalBits, Head, Indexes, MOST_GOALS, QueryLayout, WORD_BITS, check_size};
+use crate::record::{
+    Fingerprint, GoalBits, Head, Indexes, MOST_GOALS, Marks, QueryLayout, WORD_BITS, check_size,
+};
 use crate::session::Compilation;
 
 /// The bits of all states together, so that each has a number below 2³¹.
@@ -25,24 +27,66 @@ pub struct Watch {
     pub probes: Probes,
     /// For each state, the word at which its vector starts; then the end of the last.
     pub first_words: Vec<u32>,
-    /// What each record starts with.
+    /// What each record starts with, but for a legend.
     pub head: Head,
     /// Whether the program may install signal handlers.
     pub has_signals: bool,
 }
 
+/// The queries whose `passing` clause is watched.
+#[derive(Clone, Copy, PartialEq)]
+enum Passing {
+    WithWatchedGoals,
+    All,
+}
+
 impl Watch {
-    /// `watched` holds the goals for each query. There must be a query.
+    /// `watched` holds the goals for each query. There must be a query. Goals within one call are left to
+    /// marks, so of their queries this watches only `passing`.
     pub fn new(compilation: &Compilation, watched: &[Indexes], budget: &Budget) -> Fallible<Self> {
+        Self::of_queries(compilation, watched, Passing::WithWatchedGoals, budget)
+    }
+
+    /// The same for the units of `fqlc cc`, whose marks may need the `passing` of any query.
+    #[allow(dead_code)] // PENDING
+    pub fn of_build(compilation: &Compilation, watched: &[Indexes], budget: &Budget) -> Fallible<Self> {
+        let mut watch = match compilation.lowered.queries.is_empty() {
+            true => Self::nothing(),
+            false => Self::of_queries(compilation, watched, Passing::All, budget)?,
+        };
+        watch.head.marks = Marks::ByUnit;
+        Ok(watch)
+    }
+
+    /// What the units of `fqlc cc` have when nobody hands them tables.
+    pub fn nothing() -> Self {
+        let head = Head { marks: Marks::ByUnit, ..Head::default() };
+        Self {
+            monitor: Monitor::default(),
+            probes: Probes::default(),
+            first_words: vec![0],
+            head,
+            has_signals: false,
+        }
+    }
+
+    fn of_queries(
+        compilation: &Compilation,
+        watched: &[Indexes],
+        passing: Passing,
+        budget: &Budget,
+    ) -> Fallible<Self> {
         let (queries, phi) = (&compilation.lowered.queries, &compilation.lowered.phi);
         let (mut network, mut layouts, mut goals) = (Network::default(), Vec::new(), 0u64);
         for (number, (query, watched)) in queries.iter().zip(watched).enumerate() {
             goals = goals.saturating_add(watched.count());
             let mut add = || {
                 check_size(goals, budget)?;
-                let prefixes = Prefixes::new(query.words(), watched, budget)?;
+                let monitored = if query.is_per_call() { &Indexes::default() } else { watched };
+                let prefixes = Prefixes::new(query.words(), monitored, budget)?;
                 network.add_goals(number, &prefixes, phi, budget)?;
-                let passing = query.passing.as_ref().filter(|_| watched.count() > 0);
+                let passing =
+                    query.passing.as_ref().filter(|_| passing == Passing::All || watched.count() > 0);
                 passing.iter().try_for_each(|passing| network.add_passing(number, passing, budget))?;
                 let passing = passing.map(|_| Vec::new());
                 Ok(QueryLayout { groups: prefixes.recipe(), goals: Vec::new(), passing })
@@ -70,6 +114,7 @@ impl Watch {
             fingerprint: Fingerprint::new(program, &lowered.queries, &lowered.phi, budget)?,
             words: first_words[recorded_states],
             queries: layouts,
+            marks: Marks::Absent,
         };
         Ok(Self { monitor, probes, first_words, head, has_signals: program.concurrency().signals })
     }

@@ -17,7 +17,7 @@ use crate::program::Program;
 use crate::rsrl::{Substitution, Symbol};
 use crate::syntax::c_text::fingerprint_text;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Fingerprint {
     pub program: [u8; 16],
     pub specification: [u8; 16],
@@ -95,7 +95,8 @@ impl Hasher {
     fn query(&mut self, query: &Query, phi: &Substitution, budget: &Budget) -> Limited<()> {
         let words = query.words();
         let postponed: Vec<Symbol> = phi.each_postponed(&words.letters()).collect();
-        self.numbers(&[words.size() as u32, postponed.len() as u32, query.passing.is_some().into()]);
+        let kind = u32::from(query.passing.is_some()) | u32::from(query.is_per_call()) << 1;
+        self.numbers(&[words.size() as u32, postponed.len() as u32, kind]);
         for (_, state) in words.states() {
             self.numbers(&[state.accepting.into(), state.moves.len() as u32]);
             for (label, to) in &state.moves {

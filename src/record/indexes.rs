@@ -13,6 +13,15 @@ impl Indexes {
         indexes
     }
 
+    /// The ranges may come in any order, and overlap.
+    pub fn of_ranges(ranges: impl IntoIterator<Item = Range<u64>>) -> Self {
+        let mut ranges = Vec::from_iter(ranges);
+        ranges.sort_by_key(|range| range.start);
+        let mut indexes = Self::default();
+        ranges.into_iter().for_each(|range| indexes.push(range));
+        indexes
+    }
+
     /// Adds indexes that start at or after the last range's start.
     pub fn push(&mut self, range: Range<u64>) {
         match self.0.last_mut() {
@@ -40,11 +49,20 @@ impl Indexes {
     }
 
     pub fn union(&self, other: &Self) -> Self {
-        let mut ranges = [&self.0[..], &other.0].concat();
-        ranges.sort_by_key(|range| range.start);
-        let mut union = Self::default();
-        ranges.into_iter().for_each(|range| union.push(range));
-        union
+        Self::of_ranges([&self.0[..], &other.0].concat())
+    }
+
+    pub fn difference(&self, other: &Self) -> Self {
+        let mut difference = Self::default();
+        for range in &self.0 {
+            let mut start = range.start;
+            for hole in other.ranges_from(start).iter().take_while(|hole| hole.start < range.end) {
+                difference.push(start..hole.start);
+                start = hole.end;
+            }
+            difference.push(start..range.end);
+        }
+        difference
     }
 
     /// The members in `window`, counted from its start.

@@ -12,4 +12,5 @@ pub enum Unreadable {
 impl Unreadable {
     pub const CUT_SHORT: Self = Self::Damaged("it is cut short");
     pub const SENSELESS_HEAD: Self = Self::Damaged("its head makes no sense");
+    pub const SENSELESS_MARKS: Self = Self::Damaged("its marks make no sense");
 }

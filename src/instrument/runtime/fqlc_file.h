@@ -3,7 +3,7 @@
  * The large buffers are static, since a probe may run on a small stack. The caller holds the lock.
  */
 
-enum { FQLC_LONGEST_PATH = 4096, FQLC_LONGEST_NAME = 64, FQLC_STANDARD_ERROR = 2 };
+enum { FQLC_LONGEST_PATH = 4096, FQLC_STANDARD_ERROR = 2 };
 
 /* What the environment says about records. */
 struct fqlc_settings {
@@ -146,10 +146,10 @@ static long fqlc_create_file(char *path) {
 }
 
 /* Writes every byte, so that a full disk shows here and not as a fault in a probe. */
-static long fqlc_fill(long file) {
+static long fqlc_write_zeros(long file, size_t left) {
   static char zeros[1 << 16];
-  size_t left = FQLC_RECORD_SIZE - FQLC_HEAD_SIZE, part;
-  long error = fqlc_write_all(file, fqlc_head, FQLC_HEAD_SIZE);
+  size_t part;
+  long error = 0;
   for (; !error && left; left -= part) {
     part = left < sizeof zeros ? left : sizeof zeros;
     error = fqlc_write_all(file, zeros, part);
@@ -157,19 +157,23 @@ static long fqlc_fill(long file) {
   return error;
 }
 
+/* Writing past the limit on the size of files would end the program with a signal. */
+static int fqlc_is_too_large(size_t size) {
+  static struct rlimit limit;
+  return fqlc_file_size_limit(&limit) == 0 && limit.rlim_cur < size;
+}
+
 /* "TIME-PID.run", with the time in nanoseconds, so that names sort as the runs started. */
-static const char *fqlc_new_name(void) {
+static void fqlc_choose_name(struct fqlc_run *run) {
   enum { DIGITS_OF_SECONDS = 10, DIGITS_OF_NANOSECONDS = 9 };
-  static char name[FQLC_LONGEST_NAME];
   static struct timespec now;
-  char *at, *end = FQLC_END(name);
+  char *at, *end = FQLC_END(run->file_name);
   fqlc_now(&now);
-  at = fqlc_append_number(name, end, (unsigned long)now.tv_sec, DIGITS_OF_SECONDS);
+  at = fqlc_append_number(run->file_name, end, (unsigned long)now.tv_sec, DIGITS_OF_SECONDS);
   at = fqlc_append_number(at, end, (unsigned long)now.tv_nsec, DIGITS_OF_NANOSECONDS);
   at = fqlc_append(at, end, "-");
   at = fqlc_append_number(at, end, (unsigned long)fqlc_getpid(), 1);
   fqlc_append(at, end, ".run");
-  return name;
 }
 
 typedef char fqlc_path[FQLC_LONGEST_PATH + sizeof "/." + FQLC_LONGEST_NAME];
@@ -179,49 +183,81 @@ static void fqlc_join(char *path, const char *folder, const char *separator, con
   fqlc_append(fqlc_append(fqlc_append(path, end, folder), end, separator), end, name);
 }
 
+static void fqlc_unmap_record(volatile unsigned char *record, size_t mapped_size) {
+  if (record) fqlc_unmap(record - FQLC_HEAD_SIZE, mapped_size);
+}
+
 /* The file stays as it is. */
 static void fqlc_close_record(struct fqlc_run *run) {
-  if (run->record) fqlc_unmap(run->record - FQLC_HEAD_SIZE, FQLC_RECORD_SIZE);
+  volatile unsigned char *record = run->record;
   run->record = NULL;
+  fqlc_unmap_record(record, run->mapped_size);
+}
+
+/* Maps `size` bytes of the file, in place of any that were. Returns 0, or a negative error number. */
+static long fqlc_map_record(struct fqlc_run *run, long file, size_t size) {
+  volatile unsigned char *earlier = run->record;
+  unsigned char *start = (unsigned char *)fqlc_map(size, PROT_READ | PROT_WRITE, MAP_SHARED, file);
+  if (!start) return -ENOMEM;
+  run->record = start + FQLC_HEAD_SIZE;
+  fqlc_unmap_record(earlier, run->mapped_size);
+  run->mapped_size = size;
+  return 0;
+}
+
+#define FQLC_IN_WHOLE_PAGES(size) (((size) + fqlc_page_size() - 1) / fqlc_page_size() * fqlc_page_size())
+
+/* The size of all that follows the banks. */
+#define FQLC_UNITS_SIZE(run) ((run)->file_size - FQLC_HEAD_SIZE - FQLC_UNITS_AT)
+
+/* Writes and maps a record that has nothing yet in its banks. */
+static long fqlc_fill(struct fqlc_run *run, long file, const volatile void *units) {
+  long error = fqlc_write_all(file, fqlc_head, FQLC_HEAD_SIZE);
+  if (!error) error = fqlc_write_zeros(file, FQLC_UNITS_AT + (units ? 0 : FQLC_UNITS_SIZE(run)));
+  if (!error && units) error = fqlc_write_all(file, (const char *)(size_t)units, FQLC_UNITS_SIZE(run));
+  if (!error) error = fqlc_map_record(run, file, run->file_size);
+  if (!error && !units && FQLC_HAS_UNITS)
+    FQLC_FIELD(run->record + FQLC_UNITS_AT, FQLC_FIRST_PADDING_AT) =
+        FQLC_AS_RECORDED(FQLC_UNITS_SIZE(run) - FQLC_UNIT_LIST_SIZE);
+  return error;
 }
 
 /* The file is hidden until it is whole. Returns 0, or a negative error number. */
-static long fqlc_create_record(struct fqlc_run *run, const struct fqlc_settings *settings) {
+static long fqlc_create_record(struct fqlc_run *run, const struct fqlc_settings *settings, const volatile void *units) {
   static fqlc_path hidden, shown;
-  static struct rlimit limit;
-  const char *name = fqlc_new_name();
-  unsigned char *start;
   long file, error;
-
-  /* Writing past the limit on the size of files would end the program with a signal. */
-  if (fqlc_file_size_limit(&limit) == 0 && limit.rlim_cur < FQLC_RECORD_SIZE) return -EFBIG;
-  fqlc_join(hidden, settings->folder, "/.", name);
-  fqlc_join(shown, settings->folder, "/", name);
+  if (!units) run->file_size = FQLC_HEAD_SIZE + FQLC_UNITS_AT;
+  if (!units && FQLC_HAS_UNITS) run->file_size = FQLC_IN_WHOLE_PAGES(run->file_size + FQLC_UNIT_LIST_SIZE);
+  if (fqlc_is_too_large(run->file_size)) return -EFBIG;
+  fqlc_choose_name(run);
+  fqlc_join(hidden, settings->folder, "/.", run->file_name);
+  fqlc_join(shown, settings->folder, "/", run->file_name);
   file = fqlc_create_file(hidden);
   if (file < 0) return file;
-  error = fqlc_fill(file);
-  start = error ? NULL : (unsigned char *)fqlc_map(FQLC_RECORD_SIZE, PROT_READ | PROT_WRITE, MAP_SHARED, file);
+  error = fqlc_fill(run, file, units);
   fqlc_close(file);
-  if (start) {
-    run->record = start + FQLC_HEAD_SIZE;
+  if (!error) {
     fqlc_publish_all(run);
+    fqlc_publish_flags(run, run->flags);
     fqlc_publish_label(run, settings->label);
     fqlc_publish_process(run, fqlc_process_number());
     error = fqlc_rename(hidden, shown);
-  } else if (!error) {
-    error = -ENOMEM;
   }
   if (error) fqlc_unlink(hidden);
   return error;
 }
 
-/* Starts a new file from the run so far. If that fails, it says so and the run has no record. */
-static void fqlc_open_record(struct fqlc_run *run, const struct fqlc_settings *settings) {
+/* Starts a new file from the run so far, and leaves any earlier one mapped. `units` is null, or what
+ * follows the banks in that earlier one. If it fails, it says so and the run has no record. */
+static void fqlc_open_record(struct fqlc_run *run, const struct fqlc_settings *settings, const volatile void *units) {
   long error;
-  fqlc_close_record(run);
-  error = fqlc_create_record(run, settings);
+  run->record = NULL;
+  error = fqlc_create_record(run, settings, units);
   if (error) {
     fqlc_complain(settings, error);
     fqlc_close_record(run);
   }
 }
+
+/* What `fqlc_open_record` needs to go on from the run's record as it is now. */
+#define FQLC_UNITS_OF(run) (FQLC_HAS_UNITS && (run)->record ? (run)->record + FQLC_UNITS_AT : NULL)

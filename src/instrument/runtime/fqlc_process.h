@@ -15,7 +15,7 @@ struct fqlc_lock {
   int is_claimed; /* this process has made the run its own */
 };
 
-/* What all copies of the runtime share. It points into none of them, as any may be unloaded. */
+/* What all copies of the runtime share. It points to no code or constant of theirs, as any may be unloaded. */
 struct fqlc_process {
   struct fqlc_run run;
   struct fqlc_settings settings;
@@ -25,6 +25,10 @@ struct fqlc_process {
    * the C library's back. Elsewhere it is `plain_lock`, which our fork handler zeroes. */
   struct fqlc_lock *lock;
   struct fqlc_lock plain_lock;
+  struct fqlc_unit *units; /* those that are loaded */
+  void *units_at_fork;     /* during a fork, a copy of all that follows the record's banks; or null */
+  size_t size_at_fork;
+  const fqlc_entry *tables; /* those that were loaded, or null */
   /* These are for fqlc_vfork.h. */
   struct fqlc_guest *guests;
   long last_guest;       /* the id of the one that was dismissed last */
@@ -35,7 +39,7 @@ struct fqlc_process {
 /* What `fqlc_leave` has to put back. */
 struct fqlc_visit {
   fqlc_signals signals;
-  int error_number, has_borrowed_lock;
+  int error_number, has_borrowed_lock, has_blocked_signals;
 };
 
 /* ThreadSanitizer is told to overlook visits. It would take our lock to order the program's
@@ -68,11 +72,6 @@ static __inline__ int fqlc_acquire(size_t *holder) {
 static struct fqlc_process *fqlc_known_process;
 static int fqlc_is_constructed;
 
-/* Returns zeroed memory that no library owns, or null. */
-static void *fqlc_allocate(size_t size) {
-  return fqlc_map(size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1);
-}
-
 static struct fqlc_process *fqlc_new_process(void) {
   static struct fqlc_process last_resort;
   struct fqlc_process *process = (struct fqlc_process *)fqlc_allocate(sizeof *process);
@@ -84,8 +83,8 @@ static struct fqlc_process *fqlc_new_process(void) {
     if (page && fqlc_madvise(page, sizeof *page, MADV_WIPEONFORK) == 0) process->lock = page;
   }
 #endif
-  /* Under libFuzzer, it is each input that begins a run. */
-  if (!FQLC_LIBFUZZER) fqlc_begin_run(&process->run);
+  /* Under libFuzzer, it is each input that begins a run. Tables that are loaded come with the settings. */
+  if (!FQLC_LIBFUZZER && !FQLC_LOADS_TABLES) fqlc_begin_run(&process->run);
   if (process != &last_resort) fqlc_leave_signpost(process);
   return process;
 }
@@ -103,10 +102,44 @@ static struct fqlc_process *fqlc_find_process(void) {
   return process;
 }
 
+#if FQLC_HAS_UNITS
+static void fqlc_record_unit(struct fqlc_process *process, struct fqlc_unit *unit) {
+#if FQLC_LOADS_TABLES
+  if (process->run.is_watching && !unit->classes) fqlc_look_up(unit);
+#endif
+  fqlc_share_marks(&process->run, &process->settings, unit);
+}
+
+static void fqlc_record_units(struct fqlc_process *process) {
+  struct fqlc_unit *unit;
+  for (unit = process->units; unit; unit = unit->next) fqlc_record_unit(process, unit);
+}
+
+static void fqlc_add_unit(struct fqlc_process *process, struct fqlc_unit *unit) {
+  unit->next = process->units;
+  process->units = unit;
+  fqlc_record_unit(process, unit);
+  __atomic_store_n(&unit->stage, FQLC_LISTED, __ATOMIC_RELEASE);
+}
+#else
+#define fqlc_record_units(process) ((void)0)
+#endif
+
 /* After a failure the process records no more, so that it complains only once. */
 static void fqlc_start_record(struct fqlc_process *process) {
-  fqlc_open_record(&process->run, &process->settings);
-  if (!process->run.record) process->settings.folder[0] = 0;
+  struct fqlc_run *run = &process->run;
+  volatile unsigned char *earlier = run->record;
+  size_t earlier_size = run->mapped_size;
+  int has_copy = process->units_at_fork && process->size_at_fork == FQLC_UNITS_SIZE(run);
+  fqlc_open_record(run, &process->settings, has_copy ? (unsigned char *)process->units_at_fork : FQLC_UNITS_OF(run));
+  fqlc_unmap_record(earlier, earlier_size);
+  if (!run->record) process->settings.folder[0] = 0;
+  fqlc_record_units(process);
+}
+
+static void fqlc_drop_units_at_fork(struct fqlc_process *process) {
+  if (process->units_at_fork) fqlc_unmap(process->units_at_fork, process->size_at_fork);
+  process->units_at_fork = NULL;
 }
 
 static void fqlc_read_settings(struct fqlc_process *process) {
@@ -118,6 +151,9 @@ static void fqlc_read_settings(struct fqlc_process *process) {
   if (folder) {
     fqlc_choose_folder(&process->settings, folder);
     fqlc_choose_label(&process->settings);
+#if FQLC_LOADS_TABLES
+    process->tables = fqlc_load_tables(&process->run);
+#endif
     if (!FQLC_LIBFUZZER) fqlc_start_record(process);
   }
   if (!process->run.record) fqlc_stop_watching(&process->run);
@@ -129,6 +165,7 @@ static void fqlc_claim(struct fqlc_process *process) {
   process->id = fqlc_getpid();
   process->guests = NULL;
   if (process->run.record) fqlc_start_record(process);
+  fqlc_drop_units_at_fork(process);
 }
 
 /* ---- Visits ---- */
@@ -136,13 +173,15 @@ static void fqlc_claim(struct fqlc_process *process) {
 static __inline__ void fqlc_return_to_program(const struct fqlc_visit *visit) {
   fqlc_restore_errno(visit->error_number);
   fqlc_show_to_tsan();
-  if (FQLC_BLOCKS_SIGNALS) fqlc_restore_signals(&visit->signals);
+  if (FQLC_BLOCKS_SIGNALS && visit->has_blocked_signals) fqlc_restore_signals(&visit->signals);
 }
 
 /* Returns null if this thread is on a visit already, and must not go on. That happens when a signal
  * handler that fqlc did not expect interrupts the runtime. */
 static __inline__ struct fqlc_process *fqlc_enter(struct fqlc_visit *visit) {
   struct fqlc_process *process;
+  /* The visit that loads the tables does not know yet. */
+  visit->has_blocked_signals = FQLC_BLOCKS_SIGNALS != 0;
   if (FQLC_BLOCKS_SIGNALS) fqlc_block_signals(&visit->signals);
   fqlc_hide_from_tsan();
   visit->error_number = fqlc_errno();
@@ -159,6 +198,9 @@ static __inline__ struct fqlc_process *fqlc_enter(struct fqlc_visit *visit) {
     }
     process->lock->is_lent = 0;
   }
+#if FQLC_LOADS_TABLES
+  if (process->tables) fqlc_tables = process->tables;
+#endif
   if (!process->lock->is_claimed) fqlc_claim(process);
   if (!process->has_read_settings) fqlc_read_settings(process);
   return process;
@@ -172,8 +214,8 @@ static __inline__ void fqlc_leave(struct fqlc_process *process, const struct fql
 
 /* For an edge that `fqlc_enter` turned away. This thread holds the lock, in the interrupted visit. */
 static void fqlc_note_missed_edge(void) {
-  const struct fqlc_process *process = fqlc_known_process;
-  if (process && process->run.record) process->run.record[FQLC_FLAGS_AT] = FQLC_MISSED_EDGES;
+  struct fqlc_process *process = fqlc_known_process;
+  if (process) fqlc_publish_flags(&process->run, process->run.flags | FQLC_MISSED_EDGES);
 }
 
 /* A visit only for what `fqlc_enter` does on the way: starting, or claiming the run in a child. */
@@ -198,6 +240,13 @@ static void fqlc_before_fork(void) {
   fqlc_has_fork_visit = process != NULL;
   if (!process) return;
   fqlc_fork_visit = visit;
+  /* The child's record starts with the marks as they are now. By the time that it looks, its parent may have set more. */
+  if (FQLC_UNITS_OF(&process->run) && !visit.has_borrowed_lock) {
+    process->size_at_fork = FQLC_UNITS_SIZE(&process->run);
+    process->units_at_fork = fqlc_allocate(process->size_at_fork);
+    if (process->units_at_fork)
+      fqlc_copy_words(process->units_at_fork, FQLC_UNITS_OF(&process->run), process->size_at_fork / sizeof(fqlc_mark_word));
+  }
   process->lock->is_lent = 1;
 }
 
@@ -205,6 +254,7 @@ static void fqlc_after_fork_in_parent(void) {
   /* A copy, as the next thread to fork overwrites it once the lock is free. */
   struct fqlc_visit visit = fqlc_fork_visit;
   if (!fqlc_has_fork_visit) return;
+  fqlc_drop_units_at_fork(fqlc_known_process);
   fqlc_known_process->lock->is_lent = 0;
   fqlc_leave(fqlc_known_process, &visit);
 }
@@ -221,11 +271,15 @@ static void fqlc_after_fork_in_child(void) {
 }
 
 /* A run that passes no probe is still a run. With the first priority that is not the system's, this
- * comes before the program's own constructors. */
-__attribute__((__constructor__(101))) static void fqlc_construct(void) {
+ * comes before the program's own constructors. Under `fqlc cc` a link has a copy of the runtime for each
+ * object, so there the first unit calls this, in the one copy that counts. */
+#if !FQLC_LOADS_TABLES
+__attribute__((__constructor__(101)))
+#endif
+static void fqlc_construct(void) {
   int error_number = errno;
   fqlc_is_constructed = 1;
   fqlc_catch_up();
-  pthread_atfork(fqlc_before_fork, fqlc_after_fork_in_parent, fqlc_after_fork_in_child);
+  fqlc_at_fork(fqlc_before_fork, fqlc_after_fork_in_parent, fqlc_after_fork_in_child);
   errno = error_number;
 }

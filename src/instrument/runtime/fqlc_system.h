@@ -42,10 +42,10 @@ enum { FQLC_MEMORY_FILE_CLOSES_ON_EXEC = 1 };
 
 #if defined __linux__ && defined __x86_64__ && defined __LP64__ && !defined FQLC_USE_LIBC
 
-static long fqlc_call(long number, long a, long b, long c, long d, long e) {
+static long fqlc_call_with_six(long number, long a, long b, long c, long d, long e, long f) {
   register long r10 __asm__("r10") = d;
   register long r8 __asm__("r8") = e;
-  register long r9 __asm__("r9") = 0;
+  register long r9 __asm__("r9") = f;
   __asm__ volatile("syscall"
                    : "+a"(number)
                    : "D"(a), "S"(b), "d"(c), "r"(r10), "r"(r8), "r"(r9)
@@ -53,6 +53,7 @@ static long fqlc_call(long number, long a, long b, long c, long d, long e) {
   return number;
 }
 
+#define fqlc_call(number, a, b, c, d, e) fqlc_call_with_six(number, a, b, c, d, e, 0)
 #define fqlc_open(path, flags) fqlc_call(SYS_openat, AT_FDCWD, (long)(path), (flags) | O_CLOEXEC, 0666, 0)
 #define fqlc_close(file) fqlc_call(SYS_close, file, 0, 0, 0, 0)
 #define fqlc_read(file, bytes, size) fqlc_call(SYS_read, file, (long)(bytes), (long)(size), 0, 0)
@@ -73,10 +74,12 @@ static long fqlc_call(long number, long a, long b, long c, long d, long e) {
 #define fqlc_madvise(start, size, advice) fqlc_call(SYS_madvise, (long)(start), size, advice, 0, 0)
 
 /* Returns NULL on failure. */
-static void *fqlc_map(size_t size, int access, int flags, long file) {
-  long start = fqlc_call(SYS_mmap, 0, (long)size, access, flags, file);
+static void *fqlc_map_at(size_t address, size_t size, int access, int flags, long file, size_t offset) {
+  long start = fqlc_call_with_six(SYS_mmap, (long)address, (long)size, access, flags, file, (long)offset);
   return start < 0 ? NULL : (void *)start;
 }
+
+#define fqlc_page_size() ((size_t)4096)
 
 /* A number for the calling thread, which is not 0: the address of its thread-local storage. */
 static __inline__ size_t fqlc_thread(void) {
@@ -126,26 +129,56 @@ static long fqlc_result(long result) { return result < 0 ? -errno : result; }
 #define fqlc_unmap(start, size) munmap((void *)(size_t)(start), size)
 #define fqlc_madvise(start, size, advice) fqlc_result(madvise(start, size, advice))
 
-static void *fqlc_map(size_t size, int access, int flags, long file) {
-  void *start = mmap(NULL, size, access, flags, (int)file, 0);
+static void *fqlc_map_at(size_t address, size_t size, int access, int flags, long file, size_t offset) {
+  void *start = mmap((void *)address, size, access, flags, (int)file, (off_t)offset);
   return start == MAP_FAILED ? NULL : start;
 }
 
+#define fqlc_page_size() ((size_t)sysconf(_SC_PAGESIZE))
 #define fqlc_thread() ((size_t)pthread_self())
+
+/* On Linux the two are the same, and an older C library has only the first without -lpthread. */
+#ifdef __linux__
+#define fqlc_mask_signals sigprocmask
+#else
+#define fqlc_mask_signals pthread_sigmask
+#endif
 
 typedef sigset_t fqlc_signals;
 
 static void fqlc_block_signals(fqlc_signals *earlier) {
   sigset_t all;
   sigfillset(&all);
-  pthread_sigmask(SIG_BLOCK, &all, earlier);
+  fqlc_mask_signals(SIG_BLOCK, &all, earlier);
 }
 
-static void fqlc_restore_signals(const fqlc_signals *earlier) { pthread_sigmask(SIG_SETMASK, earlier, NULL); }
+static void fqlc_restore_signals(const fqlc_signals *earlier) { fqlc_mask_signals(SIG_SETMASK, earlier, NULL); }
 
 #define fqlc_errno() errno
 #define fqlc_restore_errno(earlier) (errno = (earlier))
 
+#endif
+
+#define fqlc_map(size, access, flags, file) fqlc_map_at(0, size, access, flags, file, 0)
+
+/* Returns zeroed memory that no library owns, or null. */
+static void *fqlc_allocate(size_t size) {
+  return fqlc_map(size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1);
+}
+
+/* Volatile, so that it does not become a call of memcpy, which the program may define. */
+static void fqlc_copy_words(volatile void *to, const volatile void *from, size_t count) {
+  while (count--) ((volatile fqlc_mark_word *)to)[count] = FQLC_LOAD(((const volatile fqlc_mark_word *)from)[count]);
+}
+
+#if defined __GLIBC__ && !defined __UCLIBC__
+/* What `pthread_atfork` calls. Before version 2.28, that itself needs -lpthread. */
+extern int __register_atfork(void (*)(void), void (*)(void), void (*)(void), void *);
+extern __attribute__((__weak__, __visibility__("hidden"))) void *__dso_handle;
+#define fqlc_at_fork(before, in_parent, in_child) \
+  __register_atfork(before, in_parent, in_child, &__dso_handle ? __dso_handle : NULL)
+#else
+#define fqlc_at_fork pthread_atfork
 #endif
 
 #ifdef __GLIBC__

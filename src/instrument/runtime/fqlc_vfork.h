@@ -5,7 +5,8 @@
  * Asking for the id is a system call, so it is done only where FQLC_EXPECTS_VFORK is set.
  *
  * Like a forked child, a guest goes on from a copy of the run, in a record of its own. The probes'
- * flags cannot speak for two runs, so no class is settled while there is a guest.
+ * flags cannot speak for two runs, so no class is settled while there is a guest. Marks are set without
+ * the runtime, so those of a guest do go into its parent's record.
  */
 
 struct fqlc_guest {
@@ -15,21 +16,29 @@ struct fqlc_guest {
   long id;
 };
 
+#if FQLC_LOADS_TABLES
+#define FQLC_GUEST_SIZE (sizeof(struct fqlc_guest) + fqlc_size_of_arrays())
+#else
+#define FQLC_GUEST_SIZE sizeof(struct fqlc_guest)
+#endif
+
 /* Returns null if there is no memory. */
 static struct fqlc_guest *fqlc_admit_guest(struct fqlc_process *process, long id) {
-  struct fqlc_guest *guest = (struct fqlc_guest *)fqlc_allocate(sizeof *guest);
-  size_t at;
+  struct fqlc_guest *guest = (struct fqlc_guest *)fqlc_allocate(FQLC_GUEST_SIZE);
   if (!guest) return NULL;
-  for (at = 0; at < sizeof guest->run; at++)
-    ((volatile char *)&guest->run)[at] = ((const char *)&process->run)[at];
+  fqlc_unsettle_all(&process->run);
+  fqlc_copy_words(&guest->run, &process->run, sizeof guest->run / sizeof(fqlc_mark_word));
+#if FQLC_LOADS_TABLES
+  fqlc_place_arrays(&guest->run, guest + 1);
+  fqlc_copy_words(guest->run.bits, process->run.bits, fqlc_size_of_arrays() / sizeof(fqlc_mark_word));
+#endif
   guest->run.record = guest->run.counters = NULL;
   guest->run.modules = NULL;
   guest->thread = fqlc_thread();
   guest->id = id;
   guest->next = process->guests;
   process->guests = guest;
-  fqlc_unsettle_all(&process->run);
-  if (process->run.record) fqlc_open_record(&guest->run, &process->settings);
+  if (process->run.record) fqlc_open_record(&guest->run, &process->settings, FQLC_UNITS_OF(&process->run));
   return guest;
 }
 
@@ -38,7 +47,7 @@ static void fqlc_dismiss_guest(struct fqlc_process *process, struct fqlc_guest *
   *link = guest->next;
   process->last_guest = guest->id;
   fqlc_close_record(&guest->run);
-  fqlc_unmap(guest, sizeof *guest);
+  fqlc_unmap(guest, FQLC_GUEST_SIZE);
 }
 
 #ifdef fqlc_cycles
