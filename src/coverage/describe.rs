@@ -3,10 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::counts::{Status, shown_percent};
+use super::places::SourceFile;
 use super::query::QueryCoverage;
 use super::set_aside::{Reason, SetAside};
 use crate::base::diagnostic::printable;
-use crate::lower::{Printer, describe};
+use crate::lower::{Gist, Gists, Printer, Query, describe};
 use crate::program::Program;
 use crate::rsrl::Symbol;
 use crate::syntax::counted;
@@ -69,11 +70,61 @@ impl<'a> Describer<'a> {
             Passed::Gap => {}
         }
     }
+}
 
+/// The goals of one query as plain text.
+pub struct Wording<'a> {
+    describer: Describer<'a>,
+    gists: Gists<'a>,
+}
+
+impl<'a> Wording<'a> {
+    pub fn new(printer: Printer<'a>, query: &Query) -> Self {
+        Self { describer: Describer::new(printer), gists: Gists::new(printer, query) }
+    }
+
+    /// In a tester's words if the goal has a gist, and otherwise spelled like a query.
     pub fn text(&mut self, word: &[Symbol]) -> String {
-        let mut text = String::new();
-        self.spell(word, |(Fragment::Symbol(_, part) | Fragment::Joint(part))| text.push_str(part));
-        text
+        self.gists.words(word).unwrap_or_else(|| {
+            let mut text = String::new();
+            self.describer
+                .spell(word, |(Fragment::Symbol(_, part) | Fragment::Joint(part))| text.push_str(part));
+            text
+        })
+    }
+
+    /// For a reader who knows the `file` already: places in it have only their line and column.
+    pub fn text_within(&mut self, file: Option<&SourceFile>, word: &[Symbol]) -> String {
+        let text = self.text(word);
+        let Some(file) = file else { return text };
+        let (name, mut short, mut kept_from) = (printable(file.name) + ":", String::new(), 0);
+        for (start, _) in text.match_indices(&name) {
+            let end = start + name.len();
+            if (start == 0 || text[..start].ends_with(' '))
+                && text[end..].starts_with(|c: char| c.is_ascii_digit())
+            {
+                short += &text[kept_from..start];
+                kept_from = end;
+            }
+        }
+        short + &text[kept_from..]
+    }
+
+    /// For a goal of MC/DC that other conditions bear on, values that cover it: `a [false], b [true]`.
+    pub fn assignment(&self, word: &[Symbol]) -> Option<String> {
+        /// Nobody reads a longer line, and the lines of one formula grow with the square of its size.
+        const MOST_CONDITIONS: usize = 16;
+        let Gist::Condition { edge } = self.gists.of(word) else { return None };
+        let program = self.describer.printer.program;
+        let formula =
+            program.formula_of(edge).filter(|formula| formula.conditions().len() <= MOST_CONDITIONS)?;
+        let values = formula.conditions().zip(formula.assignment_covering(edge)?);
+        let values: Vec<_> = values
+            .filter_map(|(condition, value)| {
+                Some(format!("{} [{}]", program.condition_label(condition.yes), value?))
+            })
+            .collect();
+        (values.len() > 1).then(|| printable(&values.join(", ")))
     }
 }
 

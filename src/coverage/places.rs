@@ -86,16 +86,20 @@ impl<'a> Places<'a> {
         }
     }
 
-    /// The edges that a goal names outside quotes, in its order. Nodes count only if it names no edge.
-    pub fn edges_named(&self, word: &[Symbol]) -> impl Iterator<Item = EdgeId> {
-        let mut edges = self.printer.phi.edges_in(word).map(EdgeId).peekable();
-        let for_nodes = if edges.peek().is_none() { word } else { &[] };
-        edges.chain(for_nodes.iter().filter_map(|&symbol| self.edge_of(symbol)))
+    /// The symbols that place a goal, in its order: the edges that it names outside quotes, or if there are
+    /// none, all others.
+    pub fn placing(&self, word: &[Symbol]) -> impl DoubleEndedIterator<Item = Symbol> {
+        let names_an_edge = word.iter().any(|&symbol| self.is_edge(symbol));
+        word.iter().copied().filter(move |&symbol| !names_an_edge || self.is_edge(symbol))
+    }
+
+    pub fn is_edge(&self, symbol: Symbol) -> bool {
+        self.printer.phi.edges_in(&[symbol]).next().is_some()
     }
 
     /// The edge that gives a goal its place.
     pub fn of_goal(&self, word: &[Symbol]) -> Option<EdgeId> {
-        self.edges_named(word).last()
+        self.placing(word).rev().find_map(|symbol| self.edge_of(symbol))
     }
 }
 

@@ -118,7 +118,7 @@ impl<'a> QueryCoverage<'a> {
         let place = || format!("{}:{}", compilation.source.name(), compilation.line_of(query.span));
         let mut coverage = Self {
             query,
-            title: name_of(query).map_or_else(place, str::to_owned),
+            title: query.name.as_deref().map_or_else(place, str::to_owned),
             counts,
             set_aside: Vec::new(),
             exclusions: excluder.exclusions.clone(),
@@ -170,7 +170,7 @@ impl<'a> QueryCoverage<'a> {
     }
 
     pub fn name(&self) -> Option<&'a str> {
-        name_of(self.query)
+        self.query.name.as_deref()
     }
 
     pub fn places(&self) -> &Places<'a> {
@@ -220,10 +220,6 @@ impl<'a> QueryCoverage<'a> {
             None => Status::Unwatched,
         }
     }
-}
-
-fn name_of(_query: &Query) -> Option<&str> {
-    None // PENDING
 }
 
 fn covered_but_pruned(first: u64, others: usize) -> Diagnostic {

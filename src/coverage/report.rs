@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::exclusion::{Excluder, Exclusion};
-use super::places::Places;
+use super::places::{Places, SourceFile};
 use super::query::{QueryCoverage, Shared};
 use super::runs::{GoalName, Runs, Scope};
 use super::set_aside::UnreachableEdges;
@@ -84,7 +84,14 @@ impl<'a> Coverage<'a> {
             QueryCoverage::new(query, indexes, runs.recorded(number), &shared, warn, budget)
         });
         let queries = queries.collect();
-        let (excluder, unmeasured) = (shared.excluder, Vec::new()); // PENDING
+        let excluder = shared.excluder;
+        let unmeasured =
+            program.build().into_iter().flat_map(|build| &build.unmeasured).map(|unmeasured| Unmeasured {
+                file: SourceFile::new(&unmeasured.file.to_string_lossy(), excluder.places.current_folder())
+                    .path,
+                reason: unmeasured.reason.clone(),
+            });
+        let unmeasured = unmeasured.collect();
         let exclusions = excluder.exclusions.clone();
         let mut coverage =
             Self { compilation, runs, queries, selected: None, exclusions, unmeasured, warnings, excluder };

@@ -48,9 +48,7 @@ pub use assertion::{AssertionResult, Outcome};
 pub use codes::{ALPHABET, CODES, ENTRY, INFINITE_GOALS, NO_PROGRAM, UNRELATED};
 pub use describe::describe;
 pub use evidence::undecided;
-#[allow(unused_imports)] // PENDING
-pub use gist::Gist;
-pub use gist::Gists;
+pub use gist::{Gist, Gists};
 pub use node_tests::confirm;
 pub use operators::refused;
 pub use pieces::Pieces;

@@ -1,6 +1,8 @@
 //! `fqlc instrument`, the programs that it writes, and `fqlc cover`.
 
 mod children;
+mod exclusions;
+mod formats;
 mod goal_files;
 #[cfg(target_os = "linux")]
 mod libraries;

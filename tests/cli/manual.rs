@@ -6,7 +6,7 @@ use std::process::Command;
 
 use crate::support::*;
 
-const PAGES: [&str; 7] = [
+const PAGES: [&str; 8] = [
     "README.md",
     "docs/tutorial.md",
     "docs/criteria.md",
@@ -14,6 +14,7 @@ const PAGES: [&str; 7] = [
     "docs/commands.md",
     "docs/formats.md",
     "docs/pruning.md",
+    "docs/reports.md",
 ];
 
 /// What `line` prints in `folder`, with this build standing in for `cargo run` and for `fqlc`.

@@ -99,8 +99,16 @@ impl Repository {
 
     fn lines_in_patch(&self, tree: &str, change: &Change) -> Fallible<RangeSet> {
         let paths: Vec<&Path> = change.old_path.iter().chain([&change.path]).map(PathBuf::as_path).collect();
-        let flags =
-            ["--patch", "--unified=0", "--inter-hunk-context=0", "--text", "--no-ext-diff", "--no-textconv"];
+        let flags = [
+            "--patch",
+            "--unified=0",
+            "--inter-hunk-context=0",
+            "--text",
+            "--no-ext-diff",
+            "--no-textconv",
+            "--diff-algorithm=myers",
+            "--indent-heuristic",
+        ];
         Ok(added_lines(&self.compare(tree, &flags, &paths)?))
     }
 

@@ -158,7 +158,22 @@ pub struct Excluder<'a> {
     /// What `--only` does not match, as it cannot match a goal with no file.
     outside_only: Option<usize>,
     changes: Option<Changes>,
-    by_marked_edge: FxHashMap<EdgeId, usize>,
+    marks: MarkedEdges,
+}
+
+/// For each edge on a marked line, the narrowest of its markers, which has the most fitting reason.
+#[derive(Default)]
+struct MarkedEdges {
+    by_any: FxHashMap<EdgeId, usize>,
+    /// Without the markers for branches, which do not reach the node before a condition.
+    by_whole_line: FxHashMap<EdgeId, usize>,
+}
+
+impl MarkedEdges {
+    fn on(&self, symbol: Symbol, places: &Places) -> Option<usize> {
+        let markers = if places.is_edge(symbol) { &self.by_any } else { &self.by_whole_line };
+        markers.get(&places.edge_of(symbol)?).copied()
+    }
 }
 
 struct Changes {
@@ -175,7 +190,7 @@ impl<'a> Excluder<'a> {
             by_file: Vec::new(),
             outside_only: None,
             changes: None,
-            by_marked_edge: FxHashMap::default(),
+            marks: MarkedEdges::default(),
         };
         excluder.apply_patterns(choice);
         if let Some(revision) = &choice.since {
@@ -187,7 +202,7 @@ impl<'a> Excluder<'a> {
             excluder.warnings.truncate(warnings);
             excluder.warnings.extend(excluder.note_on_ignored_markers(compilation));
             excluder.exclusions.truncate(unmarked);
-            excluder.by_marked_edge.clear();
+            excluder.marks = MarkedEdges::default();
         }
         Ok(excluder)
     }
@@ -197,17 +212,25 @@ impl<'a> Excluder<'a> {
         if self.exclusions.is_empty() {
             return None;
         }
-        let named = || self.places.edges_named(word);
         let by_diff = || {
-            let Changes { exclusion, edges } = self.changes.as_ref()?;
-            named().all(|edge| !edges.contains(edge.index())).then_some(*exclusion)
+            let Changes { exclusion, .. } = self.changes.as_ref()?;
+            self.places.placing(word).all(|symbol| !self.is_changed(symbol)).then_some(*exclusion)
         };
-        let by_marker = || named().filter_map(|edge| self.by_marked_edge.get(&edge).copied()).last();
+        let by_marker =
+            || self.places.placing(word).rev().find_map(|symbol| self.marks.on(symbol, &self.places));
         self.by_pattern(place).or_else(by_diff).or_else(by_marker)
     }
 
     pub fn is_by_diff(&self) -> bool {
         self.changes.is_some()
+    }
+
+    /// Without `--diff`, everything counts as changed.
+    fn is_changed(&self, symbol: Symbol) -> bool {
+        let has_its_edge = |changes: &Changes| {
+            self.places.edge_of(symbol).is_some_and(|edge| changes.edges.contains(edge.index()))
+        };
+        self.changes.as_ref().is_none_or(has_its_edge)
     }
 
     fn by_pattern(&self, place: Option<EdgeId>) -> Option<usize> {
@@ -285,7 +308,6 @@ impl<'a> Excluder<'a> {
             let found = markers::find(&source, end_of_function_at, &mut self.warnings);
             let first_exclusion = self.exclusions.len();
             self.exclusions.extend(found.iter().map(|marker| Exclusion::of_marker(marker, &path, &source)));
-            // Where markers overlap, the narrowest has the most fitting reason.
             let mut narrowest_first: Vec<_> = (first_exclusion..).zip(&found).collect();
             narrowest_first.sort_by_key(|(_, marker)| marker.last - marker.first);
             for (exclusion, marker) in narrowest_first {
@@ -294,7 +316,10 @@ impl<'a> Excluder<'a> {
                     if marker.reach == Reach::Everything
                         || edge.tags.intersects(Tags::CONDITION | Tags::DECISION)
                     {
-                        self.by_marked_edge.entry(*id).or_insert(exclusion);
+                        self.marks.by_any.entry(*id).or_insert(exclusion);
+                    }
+                    if marker.reach == Reach::Everything {
+                        self.marks.by_whole_line.entry(*id).or_insert(exclusion);
                     }
                 }
             }
@@ -303,18 +328,17 @@ impl<'a> Excluder<'a> {
 
     /// A note if obeying the markers would exclude a goal that counts now.
     fn note_on_ignored_markers(&self, compilation: &Compilation) -> Option<Diagnostic> {
-        if self.by_marked_edge.is_empty() {
+        if self.marks.by_any.is_empty() {
             return None;
         }
         let states = compilation.lowered.queries.iter().flat_map(|query| query.words().states());
         let symbols = RangeSet::union_of(states.flat_map(|(_, state)| &state.moves).map(|(label, _)| label));
-        let named = Symbol::each_in(&symbols).filter_map(|symbol| self.places.edge_of(symbol));
-        let counted_now = named
-            .filter(|edge| self.changes.as_ref().is_none_or(|changes| changes.edges.contains(edge.index())));
-        let mut mattering: Vec<_> = counted_now.filter_map(|edge| self.by_marked_edge.get(&edge)).collect();
+        let counted_now = Symbol::each_in(&symbols).filter(|&symbol| self.is_changed(symbol));
+        let mut mattering: Vec<_> =
+            counted_now.filter_map(|symbol| self.marks.on(symbol, &self.places)).collect();
         mattering.sort_unstable();
         mattering.dedup();
-        let first = &self.exclusions[**mattering.first()?];
+        let first = &self.exclusions[*mattering.first()?];
         let message = format!(
             "goals count that {} in the source would exclude, such as `{}` at {}",
             counted(mattering.len() as u64, "marker"),

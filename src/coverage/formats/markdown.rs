@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use super::missed::MissedGoals;
 use super::rows::{NO_PLACE, Rows, figures};
 use crate::base::diagnostic::shortened;
-use crate::coverage::describe::{Describer, set_aside_in_words};
+use crate::coverage::describe::{Wording, set_aside_in_words};
 use crate::coverage::query::QueryCoverage;
 use crate::coverage::report::Coverage;
 use crate::syntax::counted;
@@ -64,14 +64,16 @@ fn write_missed(
     let open = if missed.goals.len() <= FEWEST_ROWS { " open" } else { "" };
     writeln!(out, "\n<details{open}><summary>{}</summary>\n", counted(query.counts.missed, "missed goal"))?;
     writeln!(out, "| Place | Function | Goal |\n| --- | --- | --- |")?;
-    let mut describer = Describer::new(coverage.compilation.printer());
+    let mut wording = Wording::new(coverage.compilation.printer(), query.query);
     for goal in missed.goals.iter().take(most_rows) {
-        let place =
-            goal.line.map(|place| format!("{}:{}", coverage.places().files()[place.file].path, place.line));
+        let (file, word) = (goal.line.map(|place| &coverage.places().files()[place.file]), missed.word(goal));
+        let place = file.zip(goal.line).map(|(file, place)| format!("{}:{}", file.path, place.line));
+        let place = code(place.as_deref().unwrap_or(NO_PLACE));
         let function = goal.edge.and_then(|edge| coverage.compilation.program.edge_function(edge));
-        let (place, function) =
-            (code(place.as_deref().unwrap_or(NO_PLACE)), code(function.unwrap_or_default()));
-        writeln!(out, "| {place} | {function} | {} |", code(&describer.text(missed.word(goal))))?;
+        let (function, text) = (code(function.unwrap_or_default()), code(&wording.text_within(file, word)));
+        let advice =
+            wording.assignment(word).map(|values| format!("; try {}", code(&values))).unwrap_or_default();
+        writeln!(out, "| {place} | {function} | {text}{advice} |")?;
     }
     write_rest(missed.goals.len(), most_rows, "`--missed` lists all", out)?;
     writeln!(out, "\n</details>")

@@ -7,7 +7,7 @@ use super::remarks;
 use super::rows::NO_PLACE;
 use crate::base::diagnostic::{printable, shortened};
 use crate::coverage::counts::Status;
-use crate::coverage::describe::{Describer, summary};
+use crate::coverage::describe::{Wording, summary};
 use crate::coverage::places::SourceLine;
 use crate::coverage::query::QueryCoverage;
 use crate::coverage::report::Coverage;
@@ -56,7 +56,9 @@ impl MissedGoals {
 pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
     let (program, files) = (&*coverage.compilation.program, coverage.places().files());
     let missed = MissedGoals::of(&coverage.queries);
-    let mut describer = Describer::new(coverage.compilation.printer());
+    let printer = coverage.compilation.printer();
+    let mut wordings: Vec<_> =
+        coverage.queries.iter().map(|query| Wording::new(printer, query.query)).collect();
     let file_of = |goal: &MissedGoal| goal.line.map(|line| line.file);
     for in_file in missed.goals.chunk_by(|a, b| file_of(a) == file_of(b)) {
         let file = file_of(&in_file[0]).map(|file| &files[file]);
@@ -76,7 +78,9 @@ pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
             }
             for goal in on_line {
                 let title = printable(&coverage.queries[goal.query].title);
-                writeln!(out, "  {title}: {}", describer.text(missed.word(goal)))?;
+                let (wording, word) = (&mut wordings[goal.query], missed.word(goal));
+                writeln!(out, "  {title}: {}", wording.text_within(file, word))?;
+                wording.assignment(word).iter().try_for_each(|values| writeln!(out, "    try {values}"))?;
             }
             writeln!(out)?;
         }

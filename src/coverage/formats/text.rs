@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::remarks;
 use crate::base::diagnostic::printable;
 use crate::coverage::counts::Status;
-use crate::coverage::describe::{Describer, set_aside_in_words, summary};
+use crate::coverage::describe::{Wording, set_aside_in_words, summary};
 use crate::coverage::exclusion::Cause;
 use crate::coverage::report::Coverage;
 use crate::coverage::set_aside::{Reason, SetAside};
@@ -17,8 +17,8 @@ pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
         let line = format!("// run {number}: {}  {}", printable(&run.path.to_string_lossy()), run.label);
         writeln!(out, "{}", line.trim_end())?;
     }
-    let mut describer = Describer::new(coverage.compilation.printer());
     for query in &coverage.queries {
+        let mut wording = Wording::new(coverage.compilation.printer(), query.query);
         writeln!(out)?;
         write_heading(
             out,
@@ -32,7 +32,7 @@ pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
             if goal.status == Status::Unwatched || matches!(cause, Some(Cause::Pattern | Cause::Unchanged)) {
                 return Ok(());
             }
-            write!(out, "{:10} {:width$}  {}", goal.status.name(), goal.index, describer.text(goal.word))?;
+            write!(out, "{:10} {:width$}  {}", goal.status.name(), goal.index, wording.text(goal.word))?;
             match goal.hit {
                 Some(hit) if hit.runs > 1 => {
                     writeln!(out, "  // run {} and {} more", hit.first_run, hit.runs - 1)
