@@ -1,6 +1,8 @@
 //! Drives the real runtime with random edges, and compares its records with a matcher that follows
 //! the definitions.
 
+mod objects;
+
 use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::path::Path;
@@ -12,7 +14,7 @@ use proptest::prelude::*;
 
 use super::ids::ClassId;
 use super::monitor::Side;
-use super::runtime::{RunSpan, Runtime};
+use super::runtime::{RunSpan, Runtime, TABLES_VARIABLE};
 use super::single_goal;
 use super::watch::Watch;
 use crate::automata::{BooleanOperator, Pattern, Shape, Test};
@@ -29,6 +31,8 @@ const GRAPH: &str = r#"edges = [
     { name = "f", from = 2, to = 1 }, { name = "g", from = 0, to = 2 },
 ]"#;
 
+const EDGES: u32 = 7;
+
 /// `values` has the bits of `p` and `q` for each state, which is one more than there are edges.
 #[derive(Clone, Debug)]
 struct Run {
@@ -44,7 +48,7 @@ fn run_from(program: &Program, choices: &[(u8, u8)]) -> Run {
         let jumps_here = choice > 240 && jumps < 2 && !edges.is_empty();
         let next = program.out_edges(at);
         let edge =
-            if jumps_here { EdgeId(u32::from(choice) % 7) } else { next[choice as usize % next.len()] };
+            if jumps_here { EdgeId(u32::from(choice) % EDGES) } else { next[choice as usize % next.len()] };
         jumps += u8::from(jumps_here);
         edges.push(edge.0);
         at = program.edge(edge).to;
@@ -117,7 +121,7 @@ fn driver(watch: &Watch, prelude: &str, call: impl Fn(ClassId) -> String) -> Str
     let mut text = format!(
         "{prelude}\nint main(int n, char **a) {{ for (n = 0; a[1][n]; n++) switch (a[1][n] - '0') {{\n"
     );
-    for edge in 0..7 {
+    for edge in 0..EDGES {
         let _ = write!(text, "case {edge}:");
         let classes = [watch.probes.at_start(EdgeId(edge)), watch.probes.at_end(EdgeId(edge))];
         for (state, (side, class)) in [Side::Before, Side::After].into_iter().zip(classes).enumerate() {
@@ -147,6 +151,7 @@ fn execute(folder: &Path, run: &Run) -> std::process::Output {
     Command::new(folder.join("driver"))
         .args(arguments)
         .env("FQLC_RUNS", folder.join("runs"))
+        .env(TABLES_VARIABLE, folder.join(objects::TABLES))
         .output()
         .unwrap()
 }
@@ -157,8 +162,9 @@ fn compiled(specification: &str) -> Compilation {
     Compilation::about(&Arc::new(Program::from_toml(GRAPH)), &input, Purpose::AllGoals, &Budget::default())
 }
 
-/// Checks the record of each run, and then the goal file of one goal that some run covered. Each run is
-/// made from `choices` by [`run_from`]. The bits of `dropped` pick goals that are not to be watched.
+/// Checks the records of each run, with the tables compiled in and loaded, and then the goal file of one
+/// goal that some run covered. Each run is made from `choices` by [`run_from`].
+/// The bits of `dropped` pick goals that are not to be watched.
 fn check(specification: &str, dropped: u64, choices: &[Vec<(u8, u8)>]) -> Result<(), TestCaseError> {
     let (compilation, budget) = (compiled(specification), Budget::default());
     prop_assume!(compilation.is_sound());
@@ -186,8 +192,11 @@ fn check(specification: &str, dropped: u64, choices: &[Vec<(u8, u8)>]) -> Result
     std::fs::write(folder.join("main.c"), driver(&watch, &prelude, |class| format!("fqlc_probe({class})")))
         .unwrap();
     build(folder, &["main.c", "fqlc_runtime.c"]);
+    let of_objects = &folder.join("objects");
+    std::fs::create_dir(of_objects).unwrap();
+    objects::build_driver(of_objects, &Watch::of_build(&compilation, &watched, &budget).unwrap(), program);
     let mut met = Vec::new();
-    for run in &runs {
+    for (folder, run) in runs.iter().flat_map(|run| [(folder, run), (of_objects, run)]) {
         prop_assert!(execute(folder, run).status.success());
         let path = folder.join("runs").read_dir().unwrap().next().unwrap().unwrap().path();
         let bytes = std::fs::read(&path).unwrap();
@@ -291,6 +300,15 @@ fn the_prelude_builds_without_warnings() {
         std::fs::write(folder.path().join("prelude.c"), text).unwrap();
         build(folder.path(), &Vec::from_iter(strict.split_whitespace()));
     }
+}
+
+#[test]
+fn a_write_that_repeats_itself_keeps_its_state() {
+    let specification = r#"cover ^ (EPS + "ID*" . (c + g)) . "NOT(c | g | f)*" . (b + e)"#;
+    // The edges are a c c c b g f c b, and then a c c d f b.
+    let choices = |choices: &[u8]| choices.iter().map(|&choice| (choice, 0)).collect();
+    check(specification, 0, &[choices(&[0, 0, 1, 1, 1, 0, 1, 1, 1, 0]), choices(&[0, 0, 1, 1, 2, 1, 0])])
+        .unwrap();
 }
 
 #[test]

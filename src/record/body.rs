@@ -116,11 +116,11 @@ impl<'a> Body<'a> {
             units = (0..count).map(|_| UnitMarks::decode(&mut rest)).collect::<Result<_, _>>()?;
         }
         if flags & known_flags & IS_GROWING != 0 {
-            // The pages of a unit that is not counted yet, of which only the id may have been written.
-            let next = memchr::memmem::find(rest, MAGIC).unwrap_or(rest.len());
-            rest = &rest[next..];
+            rest = &[];
         }
-        if !rest.starts_with(MAGIC) && !MAGIC.starts_with(rest) {
+        // A process has a file to itself. Only a device writes one record after another.
+        let process = bytes[PROCESS].try_into().ok().filter(|number| *number != [0; _]).map(ProcessNumber);
+        if !rest.is_empty() && (process.is_some() || !(rest.starts_with(MAGIC) || MAGIC.starts_with(rest))) {
             return Err(Unreadable::Damaged("it is too long"));
         }
         let (first, second) = bytes[BANKS_AT..].split_at(bank_size);
@@ -132,7 +132,6 @@ impl<'a> Body<'a> {
             _ => return Err(Unreadable::Damaged("its flags make no sense")),
         };
         let label = bytes[LABEL].split(|&byte| byte == 0).next().unwrap_or_default();
-        let process = bytes[PROCESS].try_into().ok().filter(|number| *number != [0; _]).map(ProcessNumber);
         let (has_missed_edges, lacks_units) = (flags & MISSED_EDGES != 0, flags & LACKS_UNITS != 0);
         Ok(Self { bank, label, process, has_missed_edges, lacks_units, units, rest })
     }
