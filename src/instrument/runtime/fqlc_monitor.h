@@ -168,6 +168,7 @@ static int fqlc_step(struct fqlc_run *run, const fqlc_caller *caller, unsigned p
 
 static void fqlc_publish_all(struct fqlc_run *run) {
   run->change_count = 0;
+  if (!FQLC_RECORDED_WORDS) return; /* without tables, a run has no arrays */
   fqlc_note_change(run, 0, FQLC_RECORDED_WORDS);
   if (run->change_count) fqlc_publish(run);
 }
