@@ -93,7 +93,7 @@ fn command(unit: &UnitOptions, place: impl Fn(&Path) -> PathBuf, stubs: &mut Stu
     command.args(["-E", "-dD", "-dI", "-w"]);
     confine(&mut command);
     // A file from `fqlc instrument` poses as a system header, whose functions would get no edges.
-    if super::files::starts_with(&unit.path, b"/* Written by `fqlc instrument`.") {
+    if super::files::starts_with(&unit.path, super::rewrite::FIRST_LINE.trim_end().as_bytes()) {
         command.arg("-D__fqlc_rw_is_input");
     }
     for flag in &unit.flags {

@@ -105,9 +105,4 @@ impl Probes {
         let letter = if self.waiting.contains(edge.0) { edge.0 } else { end_letter(edge.0, self.edge_count) };
         self.class_of_letter[letter as usize]
     }
-
-    /// The number of edges that have a probe.
-    pub fn count(&self) -> usize {
-        self.class_of_letter[..self.edge_count as usize].iter().flatten().count()
-    }
 }

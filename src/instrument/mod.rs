@@ -24,6 +24,8 @@
 //! covered. No edge empties these states, so all other edges need no probe. And `b` can never add
 //! anything again, so the next time that its probe calls, it is told to stop.
 //!
+//! The goals of a `per call` query need no monitor: see `frames`.
+//!
 //! # The steps
 //!
 //! | File | Makes |
@@ -36,6 +38,7 @@
 //! | `classes` | the classes of edges that share a probe, and what each does to the monitor |
 //! | `watch` | all of these in turn, and the place of each vector in memory and in the record |
 //! | `tables`, `runtime` | the monitor as C data, and the C code that steps it and records the run |
+//! | `frames` | beside the monitor, the code for `per call` goals |
 //! | `single_goal` | in place of those, the monitor of one goal as plain C code |
 //! | `units` | the program's own files with their probes, by way of `c::rewrite` |
 //! | `output_folder` | the files on disk |
@@ -45,6 +48,7 @@ mod codes;
 mod file;
 mod finishing;
 mod folding;
+mod frames;
 mod ids;
 mod monitor;
 mod network;
@@ -68,9 +72,11 @@ pub use request::{Request, Selection};
 
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::limits::Budget;
+use crate::program::EdgeId;
 use crate::record::Indexes;
 use crate::session::Compilation;
 use file::File;
+use frames::{Dialect, Frames};
 use runtime::{RunSpan, Runtime};
 use units::{Units, with_goal_probes, with_runtime_probes};
 use watch::Watch;
@@ -97,19 +103,30 @@ impl<'a> Instrumented<'a> {
         let watch = Watch::new(compilation, &watched, budget).map_err(in_specification)?;
 
         let program = &*compilation.program;
+        let dialect = if matches!(request, Request::SingleGoal { .. }) { Dialect::Iso } else { Dialect::Gnu };
+        let (frames, legend) = Frames::for_program(program, &compilation.lowered, &watched, dialect, budget)
+            .map_err(in_specification)?;
         let with_runtime = |span| {
-            let runtime = Runtime::new(&watch, &crate::record::Legend::default(), span);
-            let mut units = with_runtime_probes(sources, program, &watch, runtime.prelude(), budget)?;
+            let runtime = Runtime::new(&watch, &legend, span);
+            let mut units =
+                with_runtime_probes(sources, program, &watch, &frames, runtime.prelude(), budget)?;
             units.files.extend(runtime.files(program, &units.files));
             Ok(units)
         };
         let Units { files, warnings } = match request {
             Request::Record(_) => with_runtime(RunSpan::Process),
             Request::LibFuzzer(_) => with_runtime(RunSpan::FuzzerInput),
-            Request::SingleGoal { .. } => with_goal_probes(sources, program, &watch, budget),
+            Request::SingleGoal { .. } => {
+                with_goal_probes(sources, program, &watch, &frames, &legend, budget)
+            }
         }?;
         let watched_goals = watched.iter().map(Indexes::count).sum();
-        Ok(Self { compilation, files, watched_goals, probed_edges: watch.probes.count(), warnings })
+        let has_probe = |&(edge, _): &(EdgeId, _)| {
+            watch.probes.at_start(edge).or(watch.probes.at_end(edge)).is_some()
+                || frames.at_start(edge).or(frames.at_end(edge)).is_some()
+        };
+        let probed_edges = program.edges().filter(has_probe).count();
+        Ok(Self { compilation, files, watched_goals, probed_edges, warnings })
     }
 
     /// Writes the files, and removes those that an earlier `fqlc instrument` left in the folder.

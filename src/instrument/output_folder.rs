@@ -7,10 +7,11 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 
 use super::codes::INSTRUMENT;
-use super::file::{File, MARK};
+use super::file::File;
 use super::single_goal::{PROPERTY_END, PROPERTY_FILE};
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::output::{Staged, file_error};
+use crate::c::rewrite::FIRST_LINE;
 
 /// Each staged file is open until it is committed, and a process may have only so many.
 const MOST_STAGED: usize = 200;
@@ -70,7 +71,7 @@ fn is_ours(path: &Path) -> bool {
         && fs::File::open(path).and_then(|file| file.take(START_SIZE).read_to_end(&mut start)).is_ok();
     is_read
         && match path.extension().and_then(|ending| ending.to_str()) {
-            Some("c" | "h") => start.starts_with(MARK.as_bytes()),
+            Some("c" | "h") => start.starts_with(FIRST_LINE.as_bytes()),
             _ => path.ends_with(PROPERTY_FILE) && start.ends_with(PROPERTY_END.as_bytes()),
         }
 }

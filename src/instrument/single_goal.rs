@@ -13,6 +13,8 @@
 //!
 //! `fqlc_check` calls `reach_error()` if the goal is met in a *permanent* state, one that no later edge
 //! can leave. A goal that can still be undone, as with `$`, is judged by `fqlc_end` when the run ends.
+//!
+//! A `per call` goal is matched by the code of `frames`. All its marks mean that goal, so they are one byte.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -24,6 +26,7 @@ use super::monitor::{Monitor, Need, State};
 use super::network::Match;
 use super::watch::Watch;
 use crate::program::{Edge, EdgeId, EdgeKind, Program, Tags};
+use crate::record::{Legend, Mark};
 
 pub const PROPERTY_FILE: &str = "coverage-error-call.prp";
 /// Follows the entry function's name in the property, and is how `folder` recognises that file.
@@ -39,7 +42,7 @@ pub fn property(program: &Program) -> File {
 }
 
 /// The monitor, which goes before the program.
-pub fn prelude(watch: &Watch, program: &Program) -> String {
+pub fn prelude(watch: &Watch, legend: &Legend, program: &Program) -> String {
     let Watch { monitor, probes, .. } = watch;
     let mut text = String::from(include_str!("runtime/single_goal.h"));
     for (id, _) in monitor.numbered_states() {
@@ -49,9 +52,13 @@ pub fn prelude(watch: &Watch, program: &Program) -> String {
     if !monitor.readings.is_empty() {
         _ = writeln!(text, "unsigned char fqlc_readings[{}];", monitor.readings.len());
     }
-    text += &function("fqlc_check", &format!("  if ({}) fqlc_met();\n", is_met(watch, State::is_permanent)));
-    if depends_on_the_end(watch) {
-        text += &function("fqlc_end", &format!("  if ({}) fqlc_met();\n", is_met(watch, |_| true)));
+    if !legend.goals.is_empty() {
+        text += include_str!("frames/single_goal.h");
+    }
+    let check = |moment| format!("  if ({}) fqlc_met();\n", is_met(watch, legend, moment));
+    text += &function("fqlc_check", &check(Moment::DuringRun));
+    if depends_on_the_end(watch, legend) {
+        text += &function("fqlc_end", &check(Moment::AtEnd));
         text += &Endings::of(program).last_resort().definition(program);
     }
     for (id, class) in probes.numbered_classes() {
@@ -103,27 +110,40 @@ fn any(terms: &[String]) -> String {
     if terms.is_empty() { "0".into() } else { terms.join(" | ") }
 }
 
-/// A C condition: the goal and `passing` are matched, going by the states that `counts`.
-fn is_met(watch: &Watch, counts: impl Fn(&State) -> bool) -> String {
+#[derive(Clone, Copy, PartialEq)]
+enum Moment {
+    DuringRun,
+    AtEnd,
+}
+
+/// A C condition: the goal and `passing` are matched, and no edge can come that undoes it.
+fn is_met(watch: &Watch, legend: &Legend, moment: Moment) -> String {
+    let counts = |state: &State| moment == Moment::AtEnd || state.is_permanent();
     let matches = |is_wanted: fn(&Match) -> bool| {
         let states = watch.monitor.states.iter().enumerate();
         let states = states.filter(|(_, state)| counts(state) && state.matches.iter().any(is_wanted));
         any(&states.map(|(id, _)| format!("fqlc_s{id}")).collect::<Vec<_>>())
     };
-    let goal = matches(|found| matches!(found, Match::Goals { .. }));
+    let goal = match moment {
+        _ if legend.goals.is_empty() => matches(|found| matches!(found, Match::Goals { .. })),
+        Moment::DuringRun => "fqlc_marked".into(),
+        Moment::AtEnd => "fqlc_marked | (fqlc_open_calls > 0)".into(),
+    };
     match watch.head.queries.iter().any(|layout| layout.passing.is_some()) {
         true => format!("({goal}) & ({})", matches(|found| matches!(found, Match::Passing { .. }))),
         false => goal,
     }
 }
 
-fn depends_on_the_end(watch: &Watch) -> bool {
-    watch.monitor.states.iter().any(|state| !state.matches.is_empty() && !state.is_permanent())
+fn depends_on_the_end(watch: &Watch, legend: &Legend) -> bool {
+    legend.goals.iter().any(|goal| matches!(goal.mark, Mark::Count(_)))
+        || watch.monitor.states.iter().any(|state| !state.matches.is_empty() && !state.is_permanent())
 }
 
 /// Adds to the probes of each edge the checks for the start and the end of the run.
 pub fn add_checks(
     watch: &Watch,
+    legend: &Legend,
     program: &Program,
     at_start: &mut [Option<String>],
     at_end: &mut [Option<String>],
@@ -136,7 +156,7 @@ pub fn add_checks(
     let starts_met = monitor.starts.iter().map(|start| monitor.state(start.state)).any(|state| {
         state.is_permanent() && state.matches.iter().any(|found| matches!(found, Match::Goals { .. }))
     });
-    let endings = depends_on_the_end(watch).then(|| Endings::of(program));
+    let endings = depends_on_the_end(watch, legend).then(|| Endings::of(program));
     let needs_handler =
         endings.as_ref().is_some_and(|endings| endings.last_resort() == LastResort::ExitHandler);
     for (id, edge) in program.edges() {

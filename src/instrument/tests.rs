@@ -219,7 +219,9 @@ fn check(specification: &str, dropped: u64, choices: &[Vec<(u8, u8)>]) -> Result
     let mut watched = vec![Indexes::default(); queries.len()];
     watched[query].extend([index]);
     let watch = Watch::new(&compilation, &watched, &budget).unwrap();
-    let main = driver(&watch, &single_goal::prelude(&watch, program), |class| format!("fqlc_take_{class}()"));
+    let main = driver(&watch, &single_goal::prelude(&watch, &Default::default(), program), |class| {
+        format!("fqlc_take_{class}()")
+    });
     let end = if main.contains("fqlc_end") { "fqlc_end();" } else { "" };
     let main = main.replace("} return 0;", &format!("}} fqlc_check(); {end} return 0;"));
     std::fs::write(folder.join("main.c"), main).unwrap();

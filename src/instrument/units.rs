@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::classes::Probes;
 use super::file::File;
+use super::frames::Frames;
 use super::ids::ClassId;
 use super::monitor::{Monitor, Side};
 use super::single_goal;
@@ -14,6 +15,7 @@ use crate::base::limits::Budget;
 use crate::c::ProgramOptions;
 use crate::c::rewrite::{ProbePlan, ProbePredicate, rewrite};
 use crate::program::{EdgeId, Program};
+use crate::record::Legend;
 
 pub struct Units {
     pub files: Vec<File>,
@@ -25,10 +27,11 @@ pub fn with_runtime_probes(
     sources: &ProgramOptions,
     program: &Program,
     watch: &Watch,
+    frames: &Frames,
     prelude: String,
     budget: &Budget,
 ) -> Result<Units, Vec<Diagnostic>> {
-    let calls = Calls::new(program, &watch.probes, |class| format!("fqlc_probe({class})"));
+    let calls = Calls::new(program, &watch.probes, frames, |class| format!("fqlc_probe({class})"));
     calls.insert(sources, Output::FileForFile, prelude, &watch.monitor, budget)
 }
 
@@ -37,11 +40,13 @@ pub fn with_goal_probes(
     sources: &ProgramOptions,
     program: &Program,
     watch: &Watch,
+    frames: &Frames,
+    legend: &Legend,
     budget: &Budget,
 ) -> Result<Units, Vec<Diagnostic>> {
-    let mut calls = Calls::new(program, &watch.probes, |class| format!("fqlc_take_{class}()"));
-    single_goal::add_checks(watch, program, &mut calls.at_start, &mut calls.at_end);
-    let prelude = single_goal::prelude(watch, program);
+    let mut calls = Calls::new(program, &watch.probes, frames, |class| format!("fqlc_take_{class}()"));
+    single_goal::add_checks(watch, legend, program, &mut calls.at_start, &mut calls.at_end);
+    let prelude = single_goal::prelude(watch, legend, program) + &frames.definitions;
     let mut units = calls.insert(sources, Output::OneFile, prelude, &watch.monitor, budget)?;
     units.files.push(single_goal::property(program));
     Ok(units)
@@ -54,16 +59,27 @@ enum Output {
 }
 
 /// For each edge, a C expression to evaluate as it starts, and one for when its effect is over.
-struct Calls {
+struct Calls<'a> {
+    frames: &'a Frames,
     at_start: Vec<Option<String>>,
     at_end: Vec<Option<String>>,
 }
 
-impl Calls {
-    fn new(program: &Program, probes: &Probes, call: impl Fn(ClassId) -> String) -> Self {
+impl<'a> Calls<'a> {
+    fn new(program: &Program, probes: &Probes, frames: &'a Frames, call: impl Fn(ClassId) -> String) -> Self {
+        let both = |own: Option<&str>, class: Option<ClassId>| {
+            own.map(String::from)
+                .into_iter()
+                .chain(class.map(&call))
+                .reduce(|own, call| format!("{own}, {call}"))
+        };
         Self {
-            at_start: program.edges().map(|(edge, _)| probes.at_start(edge).map(&call)).collect(),
-            at_end: program.edges().map(|(edge, _)| probes.at_end(edge).map(&call)).collect(),
+            frames,
+            at_start: program
+                .edges()
+                .map(|(edge, _)| both(frames.at_start(edge), probes.at_start(edge)))
+                .collect(),
+            at_end: program.edges().map(|(edge, _)| both(frames.at_end(edge), probes.at_end(edge))).collect(),
         }
     }
 
@@ -79,7 +95,9 @@ impl Calls {
             prelude,
             probe: &|edge: EdgeId| self.at_start.get(edge.index()).cloned().flatten(),
             settle: &|edge: EdgeId| self.at_end.get(edge.index()).cloned().flatten(),
-            predicates: predicates(monitor),
+            predicates: predicates(monitor).into_iter().chain(self.frames.predicates()).collect(),
+            wanted: &|_, _| None,
+            frames: &self.frames.by_entry,
             single_file: output == Output::OneFile,
         };
         let mut rewritten = rewrite(sources, &plan, budget)?;

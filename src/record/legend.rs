@@ -27,7 +27,6 @@ pub enum Mark {
 
 impl Mark {
     /// What `FQLC_MARK(byte)` sets.
-    #[allow(dead_code)] // PENDING
     pub fn byte(byte: u32) -> Self {
         Self::Bit(byte * u8::BITS)
     }

@@ -16,6 +16,7 @@ mod lint;
 mod lsp;
 mod manual;
 mod membership;
+mod per_call;
 mod program;
 mod protocols;
 mod prune;

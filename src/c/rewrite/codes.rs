@@ -19,8 +19,8 @@ pub static INEXACT_PROBES: Code = Code {
     name: "inexact-probes",
     severity: Severity::Warning,
     explanation: "A construct leaves no place to report an edge each time that it is taken. This holds for \
-        the return from a `musttail` call, and for the inner loops of an OpenMP `collapse`. The program \
-        behaves as before, but a goal that depends on how often or in which order those edges are taken may be \
+        the return from a `musttail` call, for the inner loops of an OpenMP `collapse`, and for a `per call` \
+        goal that leads out of an OpenMP construct. The program behaves as before, but a goal that depends on how often or in which order those edges are taken may be \
         judged wrongly.",
 };
 

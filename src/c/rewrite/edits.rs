@@ -27,12 +27,13 @@ pub struct Edits<'a> {
     before_pragmas: FxHashMap<DirectiveId, String>,
     /// Pragmas that are printed in front of another token than their own.
     moved_pragmas: FxHashMap<DirectiveId, TokenId>,
+    clauses: FxHashMap<DirectiveId, String>,
 }
 
 impl<'a> Edits<'a> {
     pub fn new(unit: &'a Unit, renaming: &'a Renaming) -> Self {
-        let (before, after, replacements, before_pragmas, moved_pragmas) = Default::default();
-        Self { unit, renaming, before, after, replacements, before_pragmas, moved_pragmas }
+        let (before, after, replacements, before_pragmas, moved_pragmas, clauses) = Default::default();
+        Self { unit, renaming, before, after, replacements, before_pragmas, moved_pragmas, clauses }
     }
 
     pub fn before(&mut self, token: TokenId, text: impl Into<String>) {
@@ -67,6 +68,15 @@ impl<'a> Edits<'a> {
 
     pub fn move_pragma(&mut self, pragma: DirectiveId, before: TokenId) {
         self.moved_pragmas.insert(pragma, before);
+    }
+
+    /// Adds a clause to an OpenMP directive.
+    pub fn add_clause(&mut self, pragma: DirectiveId, clause: &str) {
+        _ = write!(self.clauses.entry(pragma).or_default(), " {clause}");
+    }
+
+    pub fn clause_of(&self, pragma: DirectiveId) -> &str {
+        self.clauses.get(&pragma).map_or("", String::as_str)
     }
 
     pub fn drop_pragma(&mut self, pragma: DirectiveId) {

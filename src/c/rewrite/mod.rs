@@ -48,16 +48,16 @@ use rustc_hash::FxHashSet;
 
 use super::build::{Hooks, build};
 use super::link::link;
-use super::{ProgramOptions, Unit, inputs, parse_all};
+use super::{OpenUnit, ProgramOptions, Unit, inputs, parse_all};
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::limits::Budget;
 pub use codes::CODES;
 use goal_file::GoalFile;
 use original::Original;
 use plan::Muting;
-pub use plan::{ProbePlan, ProbePredicate};
+pub use plan::{FIRST_LINE, Frame, ProbePlan, ProbePredicate, Trail};
 use print::Head;
-use probes::UnitProbes;
+use probes::{Probed, UnitProbes};
 use renaming::Renaming;
 
 /// Leaves room for a number within the 255 bytes that file systems allow for a name.
@@ -93,9 +93,7 @@ fn rewrite_units(units: &[Unit], plan: &ProbePlan, budget: &Budget) -> Fallible<
         .zip(&hooks)
         .map(|(original, hooks)| UnitProbes::new(original, hooks, plan))
         .collect();
-    let may_call = probes.iter().any(|unit| unit.predicates.may_call());
-    let muting = if may_call { Muting::Needed } else { Muting::Needless };
-    let head = Head::new(plan, muting);
+    let head = Head::new(plan, muting_for(&probes));
     probes.iter_mut().try_for_each(|unit| try_predicates(unit, &head, budget))?;
 
     let mut rewritten = Rewritten { units: Vec::new(), warnings: rejected_predicates(&probes, plan) };
@@ -114,6 +112,28 @@ fn rewrite_units(units: &[Unit], plan: &ProbePlan, budget: &Budget) -> Fallible<
         rewritten.warnings.extend(probed.warnings);
     }
     Ok(rewritten)
+}
+
+/// The text of one unit of a build, for the compiler that preprocessed it and with warnings off. Its system
+/// headers stay expanded, so it needs no `-I`, `-D` or `-include`, and any file name will do.
+#[allow(dead_code)] // PENDING
+pub fn rewrite_open(open: &OpenUnit, plan: &ProbePlan, budget: &Budget) -> Fallible<Rewritten> {
+    let original = Original::expanded(&open.unit);
+    let mut probes = [UnitProbes::new(&original, &open.hooks, plan)];
+    let head = Head::new(plan, muting_for(&probes));
+    try_predicates(&mut probes[0], &head, budget)?;
+    let unchanged = Renaming::default();
+    let Probed { edits, warnings } = probes[0].insert(&unchanged, head.muting, None)?;
+    let text = print::expanded_file(&head, &original, &edits);
+    let units = file_names(std::slice::from_ref(&open.unit)).zip([text]);
+    Ok(Rewritten {
+        units: units.map(|(name, text)| RewrittenUnit { name, text }).collect(),
+        warnings: [rejected_predicates(&probes, plan), warnings].concat(),
+    })
+}
+
+fn muting_for(units: &[UnitProbes]) -> Muting {
+    if units.iter().any(|unit| unit.predicates.may_call()) { Muting::Needed } else { Muting::Needless }
 }
 
 /// Runs trial builds of a unit until it is known where its predicates compile.

@@ -19,6 +19,15 @@ impl<'a> Original<'a> {
     pub fn of(unit: &'a Unit) -> Self {
         let history = MacroHistory::of(unit);
         let includes = system_includes(unit, &history);
+        Self::with(unit, history, includes)
+    }
+
+    /// For text in which the system headers stay as the preprocessor has left them.
+    pub fn expanded(unit: &'a Unit) -> Self {
+        Self::with(unit, MacroHistory::of(unit), Vec::new())
+    }
+
+    fn with(unit: &'a Unit, history: MacroHistory<'a>, includes: Vec<Include<'a>>) -> Self {
         let pragmas = pragmas(unit, &history, &includes);
         Self { unit, scopes: Scopes::of(unit), history, includes, pragmas }
     }

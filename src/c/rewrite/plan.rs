@@ -1,7 +1,12 @@
 //! What the caller of the rewriter wants inserted.
 
+use rustc_hash::FxHashMap;
+
 use crate::automata::RangeSet;
 use crate::program::EdgeId;
+
+/// The first line of every C file that `fqlc instrument` writes, by which fqlc knows its own.
+pub const FIRST_LINE: &str = "/* Written by `fqlc instrument`. */\n";
 
 /// The C variable that is non-zero while a predicate runs. Probes do nothing then, so the functions
 /// that a predicate calls are no part of the run.
@@ -25,6 +30,11 @@ pub struct ProbePlan<'a> {
     /// A second expression, which can read what the predicates after the edge stored.
     pub settle: &'a dyn Fn(EdgeId) -> Option<String>,
     pub predicates: Vec<ProbePredicate>,
+    /// A C condition without which the predicate at this position is not evaluated for the edge. Its
+    /// `store` then keeps the old value.
+    pub wanted: &'a dyn Fn(usize, EdgeId) -> Option<String>,
+    /// The variables that the code above uses in each function, by its entry edge.
+    pub frames: &'a FxHashMap<EdgeId, Frame>,
     /// Write a goal file: all units in one, in ISO C wherever they are.
     pub single_file: bool,
 }
@@ -40,6 +50,24 @@ pub struct ProbePredicate {
     pub store: String,
 }
 
+/// Variables that each call of a function has for itself.
+pub struct Frame {
+    /// They go before the function's code, where no jump can pass them.
+    pub declarations: String,
+    /// The names of those that change. Each thread that OpenMP starts in the call gets a copy.
+    pub variables: Vec<String>,
+    /// What they keep track of. Only a function with OpenMP directives needs these.
+    pub trails: Vec<Trail>,
+}
+
+/// Something that a frame keeps track of. If a thread's copy sees it change, all of it must lie in that
+/// thread's code, since the copy is then thrown away.
+pub struct Trail {
+    pub changes: RangeSet,
+    /// The edges at which it changes or is looked at.
+    pub moves: RangeSet,
+}
+
 /// A position in [`ProbePlan::predicates`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct PredicateId(usize);
@@ -47,6 +75,10 @@ pub struct PredicateId(usize);
 impl ProbePlan<'_> {
     pub fn predicate(&self, id: PredicateId) -> &ProbePredicate {
         &self.predicates[id.0]
+    }
+
+    pub fn wanted(&self, id: PredicateId, edge: EdgeId) -> Option<String> {
+        (self.wanted)(id.0, edge)
     }
 
     pub fn predicate_ids(&self) -> impl Iterator<Item = PredicateId> + use<> {

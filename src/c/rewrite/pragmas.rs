@@ -74,9 +74,17 @@ pub fn pragmas<'a>(unit: &'a Unit, history: &MacroHistory, includes: &[Include])
     .collect()
 }
 
+fn is_among(list: &str, word: &str) -> bool {
+    list.split_ascii_whitespace().any(|known| known == word)
+}
+
+/// The name of the directive, from the words behind `omp`.
+fn openmp_name<'a>(words: &'a [&'a str]) -> &'a [&'a str] {
+    &words[..words.iter().take_while(|word| is_among(OPENMP_NAMES, word)).count()]
+}
+
 fn openmp_tie(words: &[&str]) -> Tie {
-    let is_among = |list: &str, word: &str| list.split_ascii_whitespace().any(|known| known == word);
-    let name = &words[..words.iter().take_while(|word| is_among(OPENMP_NAMES, word)).count()];
+    let name = openmp_name(words);
     match words {
         _ if name.is_empty() => Tie::Free,
         ["target", "enter" | "exit" | "update", ..] | ["ordered", "depend" | "doacross", ..] => Tie::Free,
@@ -91,6 +99,11 @@ fn openmp_tie(words: &[&str]) -> Tie {
 impl<'a> Pragma<'a> {
     pub fn is_parallel(&self) -> bool {
         !matches!(self.tie, Tie::Free | Tie::LoopHint)
+    }
+
+    /// Whether it is an OpenMP directive with one of the words of `list` in its name.
+    pub fn is_named(&self, list: &str) -> bool {
+        matches!(&self.words[..], ["omp", rest @ ..] if openmp_name(rest).iter().any(|word| is_among(list, word)))
     }
 
     /// The tokens between the parentheses of a clause, such as the `2` of `collapse(2)`.

@@ -74,6 +74,8 @@ fn trace(options: &ProgramOptions, predicate: Option<(&str, RangeSet)>, output: 
         probe: &|edge| Some(format!("trace({}, 'p')", edge.0)),
         settle: &|edge| settles(edge).then(|| format!("trace({}, 's')", edge.0)),
         predicates: predicates.collect(),
+        wanted: &|_, _| None,
+        frames: &Default::default(),
         single_file: output == Output::GoalFile,
     };
     run_traced(options, &plan)
@@ -180,6 +182,8 @@ fn a_probe_stays_with_its_call_among_unordered_operands() {
         probe: &|edge| is_probed(edge).then(|| format!("trace({}, 'p')", edge.0)),
         settle: &|_| None,
         predicates: Vec::new(),
+        wanted: &|_, _| None,
+        frames: &Default::default(),
         single_file: false,
     };
     let calls: Vec<_> = run_traced(&options, &plan).steps.iter().map(|step| is_call(step.edge)).collect();

@@ -286,7 +286,7 @@ proptest! {
                 let mut written = Vec::new();
                 program.write_toml(&mut written).unwrap();
                 assert_eq!(Program::from_toml(str::from_utf8(&written).unwrap()).node_count(), program.node_count());
-                let plan = ProbePlan { prelude: String::new(), probe: &|_| Some("0".into()), settle: &|_| None, predicates: Vec::new(), single_file: true };
+                let plan = ProbePlan { prelude: String::new(), probe: &|_| Some("0".into()), settle: &|_| None, predicates: Vec::new(), wanted: &|_, _| None, frames: &Default::default(), single_file: true };
                 assert!(rewrite(options, &plan, &Budget::default()).is_ok());
             }
         });

@@ -20,11 +20,12 @@ pub use objects::{
     OBJECT_FLAGS, ObjectRuntime, TABLES_VARIABLE, UnitShape, for_objects, tables_file, unit_prelude,
 };
 
-use super::file::{File, MARK};
+use super::file::File;
 use super::tables::Tables;
 #[allow(unused_imports)] // PENDING
 pub use super::tables::{UnitClasses, Wanted};
 use super::watch::Watch;
+use crate::c::rewrite::FIRST_LINE;
 use crate::program::Program;
 use crate::record::{Head, Legend, Marks, WHOLE_PROGRAM};
 use sources::{COMMON, FOR_FUZZER, FOR_MARKS, MARKS, MODULE, Macros, Name, SHARED_NAMES, Source, UNIT_NAMES};
@@ -94,7 +95,7 @@ impl<'a> Runtime<'a> {
         ];
         let file = |&Source { name, text }: &Source| {
             let quiet = if name.ends_with(".h") { QUIET } else { "" };
-            File { name: name.into(), text: [MARK, quiet, text].concat() }
+            File { name: name.into(), text: [FIRST_LINE, quiet, text].concat() }
         };
         self.sources.iter().chain(&written).map(file).collect()
     }

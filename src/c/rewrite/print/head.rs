@@ -5,11 +5,9 @@ use std::fmt::Write;
 
 use crate::c::rewrite::macros::Setting;
 use crate::c::rewrite::original::Original;
-use crate::c::rewrite::plan::{COUNT_DOWN, MUTED, Muting, ProbePlan};
+use crate::c::rewrite::plan::{COUNT_DOWN, FIRST_LINE, MUTED, Muting, ProbePlan};
 
-/// The first line of every file, by which fqlc knows its own, and a request that Clang understands.
-const FIRST_LINES: &str = "/* Written by `fqlc instrument`. */\n\
-    #ifdef __clang__\n#pragma clang diagnostic ignored \"-Weverything\"\n#endif\n";
+const QUIET_CLANG: &str = "#ifdef __clang__\n#pragma clang diagnostic ignored \"-Weverything\"\n#endif\n";
 
 /// GCC's warnings that a goal file could draw although its units draw none.
 const GOAL_FILE_WARNINGS: &[&str] = &[
@@ -49,7 +47,7 @@ pub fn start_of_goal_file() -> String {
         .map(|name| format!("#pragma GCC diagnostic ignored \"-W{name}\"\n"))
         .collect();
     format!(
-        "{FIRST_LINES}#if defined __GNUC__ && !defined __clang__ && !defined __FRAMAC__\n{ignored}#endif\n"
+        "{FIRST_LINE}{QUIET_CLANG}#if defined __GNUC__ && !defined __clang__ && !defined __FRAMAC__\n{ignored}#endif\n"
     )
 }
 
@@ -61,7 +59,7 @@ pub fn start_of_goal_file() -> String {
 /// reads it as a program, and defines `__fqlc_rw_is_input`.
 pub fn silenced(text: &str, name: &str) -> String {
     format!(
-        r#"{FIRST_LINES}#undef __fqlc_rw_self
+        r#"{FIRST_LINE}{QUIET_CLANG}#undef __fqlc_rw_self
 #ifdef __FILE_NAME__
 #define __fqlc_rw_self __FILE_NAME__
 #else
@@ -84,7 +82,7 @@ pub fn silenced(text: &str, name: &str) -> String {
 
 /// The declarations that inserted code needs.
 pub struct Head {
-    declarations: String,
+    pub(super) declarations: String,
     /// What the probes behind it must do.
     pub muting: Muting,
 }
@@ -98,7 +96,8 @@ impl Head {
         }
         if muting == Muting::Needed {
             // All units and libraries of a process share it: a predicate may call into any of them.
-            let storage = "__attribute__((__weak__, __visibility__(\"default\"))) __thread ";
+            let storage = "#ifndef FQLC_PER_THREAD\n#define FQLC_PER_THREAD __thread\n#endif\n\
+                __attribute__((__weak__, __visibility__(\"default\"))) FQLC_PER_THREAD ";
             _ = writeln!(text, "{}int {MUTED};", if plan.single_file { "" } else { storage });
         }
         Self { declarations: text, muting }

@@ -50,7 +50,12 @@ impl Layout<'_> {
                     due.push((token, format!("{before}\n")));
                 }
                 if !renaming.is_in_dropped_body(pragma.before) {
-                    let text = pragma_text::of(pragma, self.original, renaming);
+                    let text = pragma_text::with_clause(
+                        pragma,
+                        self.edits.clause_of(pragma.id),
+                        self.original,
+                        renaming,
+                    );
                     match self.edits.destination_of(pragma.id) {
                         Some(destination) => moved.push((destination, text)),
                         None => due.push((token, text)),

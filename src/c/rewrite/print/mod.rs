@@ -46,6 +46,14 @@ pub fn trial_file(head: &Head, original: &Original, edits: &Edits) -> String {
     printer.text
 }
 
+/// One unit for the compiler that preprocessed it. It poses as a system header, since it holds their text,
+/// which may break rules that the flags of the build enforce.
+pub fn expanded_file(head: &Head, original: &Original, edits: &Edits) -> String {
+    let mut printer = Printer::new(format!("# 1 \"<fqlc>\" 3\n{}", head.declarations));
+    printer.unit(original, edits, &MacroCalls::default());
+    printer.text
+}
+
 /// All units in one file. `library` has the macros that the headers define in that file, if they may differ.
 pub fn goal_file(
     head: &Head,

@@ -14,6 +14,11 @@ use crate::c::rewrite::renaming::{Name, Renaming};
 
 /// Whole lines.
 pub fn of(pragma: &Pragma, original: &Original, renaming: &Renaming) -> String {
+    with_clause(pragma, "", original, renaming)
+}
+
+/// The same with `clause` at the end of the pragma.
+pub fn with_clause(pragma: &Pragma, clause: &str, original: &Original, renaming: &Renaming) -> String {
     let (mut definitions, mut waiting) = (BTreeMap::new(), vec![pragma.text]);
     while let Some(text) = waiting.pop() {
         for word in Scanner::new(text).map(|word| word.text(text)) {
@@ -26,7 +31,7 @@ pub fn of(pragma: &Pragma, original: &Original, renaming: &Renaming) -> String {
             }
         }
     }
-    let mut lines = format!("#pragma {}\n", respelled(pragma.text, pragma, original, renaming));
+    let mut lines = format!("#pragma {}{clause}\n", respelled(pragma.text, pragma, original, renaming));
     for (name, definition) in definitions {
         let rest = respelled(&definition[name.len().min(definition.len())..], pragma, original, renaming);
         lines = format!(

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::c::ast::Extent;
 use crate::c::build::FunctionHooks;
 use crate::c::hooks::{Hook, HookKind};
-use crate::c::rewrite::plan::{MUTED, Muting, PredicateId, ProbePlan};
+use crate::c::rewrite::plan::{Frame, MUTED, Muting, PredicateId, ProbePlan};
 use crate::c::rewrite::predicates::Predicates;
 use crate::c::rewrite::renaming::Renaming;
 use crate::c::tokens::TokenId;
@@ -57,6 +57,19 @@ struct OuterEdge {
     start: TokenId,
 }
 
+/// A predicate that is to be evaluated for an edge.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Due {
+    predicate: PredicateId,
+    edge: EdgeId,
+}
+
+impl Due {
+    fn each(predicates: impl Iterator<Item = PredicateId>, edge: EdgeId) -> impl Iterator<Item = Self> {
+        predicates.map(move |predicate| Self { predicate, edge })
+    }
+}
+
 /// Edges are given as the hooks number them. Tokens called `at` choose the scope of predicates.
 pub struct EdgeCode<'a, 'p> {
     plan: &'a ProbePlan<'a>,
@@ -65,6 +78,7 @@ pub struct EdgeCode<'a, 'p> {
     muting: Muting,
     /// What turns the edges of this function's hooks into those of the plan.
     shift: u32,
+    frame: Option<&'a Frame>,
     /// In `x = f()`, the edge of the assignment comes right after the return from `f`, and no code fits
     /// between them but that of the return. So a predicate before an outer edge is evaluated again after
     /// each edge within. This maps those inner edges to the outer ones.
@@ -78,12 +92,18 @@ impl<'a, 'p> EdgeCode<'a, 'p> {
         renaming: &'p Renaming,
         muting: Muting,
     ) -> Self {
-        Self { plan, predicates, renaming, muting, shift: 0, outer_edges: FxHashMap::default() }
+        Self { plan, predicates, renaming, muting, shift: 0, frame: None, outer_edges: FxHashMap::default() }
     }
 
     pub fn enter_function(&mut self, function: &FunctionHooks, body: Extent) {
         self.predicates.enter_function(body);
         self.shift = function.shift;
+        self.frame = match function.hooks.last() {
+            Some(&Hook { kind: HookKind::Body { entry, .. }, .. }) => {
+                self.plan.frames.get(&self.in_plan(entry))
+            }
+            _ => None,
+        };
         self.outer_edges.clear();
         for Hook { extent, inner, kind } in &function.hooks {
             let (edges, start) = match *kind {
@@ -106,7 +126,12 @@ impl<'a, 'p> EdgeCode<'a, 'p> {
         }
     }
 
-    fn in_plan(&self, edge: EdgeId) -> EdgeId {
+    /// That of the current function.
+    pub fn frame(&self) -> Option<&'a Frame> {
+        self.frame
+    }
+
+    pub fn in_plan(&self, edge: EdgeId) -> EdgeId {
         EdgeId(edge.0 + self.shift)
     }
 
@@ -141,17 +166,29 @@ impl<'a, 'p> EdgeCode<'a, 'p> {
         Code(expressions.into_iter().map(guarded).collect())
     }
 
-    fn evaluations(&mut self, mut predicates: Vec<PredicateId>, at: TokenId) -> Code {
-        predicates.sort_unstable();
-        predicates.dedup();
-        let evaluation = |id| self.predicates.evaluation(id, at, self.renaming, self.muting);
-        let expressions: Vec<_> = predicates.into_iter().map(evaluation).collect();
+    /// Evaluates each predicate once, if any of the edges that it is due for wants it.
+    fn evaluations(&mut self, mut due: Vec<Due>, at: TokenId) -> Code {
+        due.sort_unstable();
+        let mut expressions = Vec::new();
+        for same in due.chunk_by(|one, next| one.predicate == next.predicate) {
+            let evaluation = self.predicates.evaluation(same[0].predicate, at, self.renaming, self.muting);
+            let wanted = same.iter().map(|due| self.plan.wanted(due.predicate, self.in_plan(due.edge)));
+            expressions.push(match wanted.collect::<Option<Vec<_>>>() {
+                Some(conditions) => {
+                    format!("({}) ? (void)({evaluation}) : (void)0", conditions.join(") || ("))
+                }
+                None => evaluation,
+            });
+        }
         self.unless_muted(expressions)
     }
 
     /// The predicates before any of `edges`, of which the run is about to take one.
     pub fn before(&mut self, edges: &[EdgeId], at: TokenId) -> Code {
-        self.evaluations(edges.iter().flat_map(|&edge| self.predicates_before(edge)).collect(), at)
+        self.evaluations(
+            edges.iter().flat_map(|&edge| Due::each(self.predicates_before(edge), edge)).collect(),
+            at,
+        )
     }
 
     pub fn probe(&self, edge: EdgeId) -> Code {
@@ -160,10 +197,11 @@ impl<'a, 'p> EdgeCode<'a, 'p> {
 
     /// All that runs once the edge has had its effect.
     pub fn after(&mut self, edge: EdgeId, at: TokenId) -> Code {
-        let mut predicates: Vec<_> = self.predicates_after(edge).collect();
+        let mut predicates: Vec<_> = Due::each(self.predicates_after(edge), edge).collect();
         for outer in self.outer_edges.remove(&edge).unwrap_or_default() {
-            let due = self.predicates_before(outer.edge);
-            predicates.extend(due.filter(|&id| self.predicates.means_the_same(id, outer.start, at)));
+            let due = Due::each(self.predicates_before(outer.edge), outer.edge);
+            predicates
+                .extend(due.filter(|due| self.predicates.means_the_same(due.predicate, outer.start, at)));
         }
         self.evaluations(predicates, at) + self.unless_muted((self.plan.settle)(self.in_plan(edge)))
     }

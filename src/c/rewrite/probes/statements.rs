@@ -22,6 +22,7 @@ impl Prober<'_, '_, '_> {
     /// The body goes into a second pair of braces, so that the code of `entry` comes before its
     /// declarations and leading pragmas without being among them. `end` falls off its end.
     pub(super) fn body(&mut self, body: Extent, entry: EdgeId, end: Option<EdgeId>) {
+        let frame = self.code.frame().map_or("", |frame| &frame.declarations);
         let entry = self.code.passed(entry, body.first);
         let end = end.map(|end| self.code.passed(end, body.last)).unwrap_or_default();
         self.edits.before(body.last, end.statements());
@@ -29,7 +30,7 @@ impl Prober<'_, '_, '_> {
             self.before_statement(item, DirectiveId(0), &declarations);
         }
         // What is left is used by the sizes of parameters.
-        let declarations = self.temporaries.take(|_| true);
+        let declarations = self.temporaries.take(|_| true) + frame;
         if !entry.is_empty() || !declarations.is_empty() {
             self.edits.around(body, format!("{{ {declarations}{}", entry.statements()), "}");
         }

@@ -29,7 +29,7 @@ pub struct LoopNest {
     /// Outermost first. There is at least one.
     headers: Vec<Header>,
     /// That of the innermost loop, and the `continue` statements that end it.
-    body: Extent,
+    pub body: Extent,
     continues: Vec<Extent>,
 }
 

@@ -10,6 +10,7 @@
 
 mod atomic;
 mod loops;
+mod threads;
 
 use std::cmp::Reverse;
 
@@ -75,7 +76,11 @@ impl<'a> Prober<'a, '_, '_> {
                 Some(obstacle) if pragma.is_enabled => return Err(refusal(unit, pragma.before, obstacle)),
                 // Without `-fopenmp` the directive means nothing, and its statement is plain C.
                 Some(_) => continue,
-                None => self.constructs.push(Construct { pragma, statement: statement.extent, form }),
+                None => {
+                    let threaded = if let Form::Loops(nest) = &form { nest.body } else { statement.extent };
+                    self.copy_frame_to_threads(stack, threaded, &within)?;
+                    self.constructs.push(Construct { pragma, statement: statement.extent, form });
+                }
             }
             // The first section needs no directive of its own.
             if let (Tie::Sections, StmtKind::Block(sections)) = (pragma.tie, &statement.kind) {
