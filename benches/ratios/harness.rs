@@ -9,8 +9,9 @@ use std::{fs, io};
 use wait4::Wait4;
 
 const REPETITIONS: usize = 5;
-/// Crates that ship the sources of zlib and SQLite.
-const PROGRAMS: [(&str, &str); 2] = [("libz-sys", "1.1.33"), ("libsqlite3-sys", "0.41.0")];
+/// Crates that ship the sources of zlib, SQLite and Lua.
+const PROGRAMS: [(&str, &str); 3] =
+    [("libz-sys", "1.1.33"), ("libsqlite3-sys", "0.41.0"), ("lua-src", "551.1.1")];
 
 #[derive(Clone, Copy)]
 pub struct Measure {
@@ -125,7 +126,16 @@ pub fn sqlite() -> PathBuf {
 
 /// The C files of zlib, which need `-DHAVE_UNISTD_H`.
 pub fn zlib() -> Vec<PathBuf> {
-    let entries = fs::read_dir(programs().join("libz-sys/src/zlib")).unwrap();
+    c_files_in(&programs().join("libz-sys/src/zlib"))
+}
+
+/// The C files of Lua 5.4 as a library.
+pub fn lua() -> Vec<PathBuf> {
+    c_files_in(&programs().join("lua-src/lua-5.4.9"))
+}
+
+pub fn c_files_in(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).unwrap();
     let mut files: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
     files.retain(|file| file.extension().is_some_and(|ending| ending == "c"));
     files.sort();
