@@ -12,7 +12,6 @@ mod command_line;
 mod compiler;
 mod constant;
 mod database;
-#[allow(dead_code)] // PENDING
 mod extent;
 mod file_names;
 mod files;
@@ -39,9 +38,8 @@ mod types;
 mod unit;
 
 pub use codes::CODES;
-#[allow(unused_imports)] // PENDING
 pub use extent::extent_of;
-pub use files::read as read_file;
+pub use files::{read as read_file, read_text};
 pub use graph::graph_of;
 pub use inputs::{ending_of, is_database};
 #[allow(unused_imports)] // PENDING

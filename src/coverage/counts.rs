@@ -5,7 +5,7 @@ use std::ops::AddAssign;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Status {
     Covered,
@@ -60,16 +60,6 @@ impl AddAssign for Counts {
 }
 
 impl Counts {
-    pub fn of(&self, status: Status) -> u64 {
-        match status {
-            Status::Covered => self.covered,
-            Status::Missed => self.missed,
-            Status::Impossible => self.impossible,
-            Status::Unwatched => self.unwatched,
-            Status::Excluded => self.excluded,
-        }
-    }
-
     fn of_mut(&mut self, status: Status) -> &mut u64 {
         match status {
             Status::Covered => &mut self.covered,

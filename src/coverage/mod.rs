@@ -15,7 +15,8 @@
 //! | `report` | has all that for all queries |
 //! | `gate` | judges the result by thresholds |
 //! | `select` | picks a few runs that keep the coverage |
-//! | `formats`, `html` | write the report, with the words of `describe` |
+//! | `source_text` | reads the source that a report may quote |
+//! | `formats`, `page` | write the report, with the words of `describe` |
 
 mod codes;
 mod counts;
@@ -26,18 +27,15 @@ mod foreign;
 mod formats;
 mod gaps;
 mod gate;
-mod highlight;
-pub mod html;
-mod markup;
+mod page;
 mod places;
 mod query;
 mod report;
-#[allow(dead_code)] // PENDING
 mod run_sets;
 mod runs;
 mod select;
 mod set_aside;
-mod source_view;
+mod source_text;
 mod sums;
 mod tally;
 
@@ -90,7 +88,7 @@ impl Form {
             Self::Text(TextForm::Missed) => missed::write(coverage, out),
             Self::Text(TextForm::Selection) => text::write_selection(coverage, out),
             Self::Json => json::write(coverage, out),
-            Self::Html => html::write(coverage, out),
+            Self::Html => page::write(coverage, out),
             Self::Lcov => lcov::write(coverage, out),
             Self::Cobertura => cobertura::write(coverage, out),
             Self::Markdown(rows) => markdown::write(coverage, rows, out),

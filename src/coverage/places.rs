@@ -119,15 +119,6 @@ impl<'a> SourceFile<'a> {
         let path = real.strip_prefix(current_folder).ok().or_else(through_link).unwrap_or(&real);
         Self { name, path: path.to_string_lossy().into(), real }
     }
-
-    /// Its text, if the preprocessor read it. A `#line` can name any file on the machine.
-    pub fn text(&self, program: &Program) -> Option<String> {
-        let mut inputs = program.input_files().iter();
-        inputs.find(|input| {
-            input.file_name() == Path::new(self.name).file_name() && real_path(input) == self.real
-        })?;
-        Some(crate::base::text::decode(&std::fs::read(&self.real).ok()?))
-    }
 }
 
 /// `path` from the root. If it exists, links are followed.

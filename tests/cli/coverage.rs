@@ -7,6 +7,7 @@ mod goal_files;
 #[cfg(target_os = "linux")]
 mod libraries;
 mod linking;
+mod page;
 mod recording;
 mod reports;
 

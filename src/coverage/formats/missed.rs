@@ -11,6 +11,7 @@ use crate::coverage::describe::{Wording, summary};
 use crate::coverage::places::SourceLine;
 use crate::coverage::query::QueryCoverage;
 use crate::coverage::report::Coverage;
+use crate::coverage::source_text::SourceText;
 use crate::program::EdgeId;
 use crate::rsrl::Symbol;
 
@@ -62,8 +63,8 @@ pub fn write(coverage: &Coverage, out: &mut impl Write) -> io::Result<()> {
     let file_of = |goal: &MissedGoal| goal.line.map(|line| line.file);
     for in_file in missed.goals.chunk_by(|a, b| file_of(a) == file_of(b)) {
         let file = file_of(&in_file[0]).map(|file| &files[file]);
-        let text = file.and_then(|file| file.text(program)).unwrap_or_default().replace("\r\n", "\n");
-        let source_lines: Vec<&str> = text.split(['\n', '\r']).collect();
+        let source = file_of(&in_file[0]).and_then(|file| SourceText::read(coverage.places(), file).ok());
+        let source_lines: Vec<&str> = source.iter().flat_map(|source| source.text().lines()).collect();
         for on_line in in_file.chunk_by(|a, b| a.line == b.line) {
             let first = &on_line[0];
             if let Some((file, SourceLine { line, .. })) = file.zip(first.line) {

@@ -16,7 +16,7 @@ pub mod lcov;
 mod lines;
 pub mod markdown;
 pub mod missed;
-mod remarks;
+pub mod remarks;
 mod rows;
 pub mod table;
 pub mod text;

@@ -8,7 +8,7 @@ const CALLS: &str = "cover @CALL(a) + @CALL(b) + @CALL(c)";
 
 #[test]
 fn every_format_tells_covered_missed_and_impossible_apart() {
-    let project = Project::built(CALLS, &format!("{LETTERS}/* </script><b> */"));
+    let project = Project::built(CALLS, LETTERS);
     project.record("a");
     project.shell("FQLC_LABEL='<both>' FQLC_RUNS=runs ./prog ab");
 
@@ -35,18 +35,6 @@ missed     3  prog.c:14:15 c(total)
 // 2 of 3 possible goals covered (66.6%), 1 missed, 1 impossible (in code that no run from `main` reaches)
 ";
     assert_eq!(text.split_once("\n\n").unwrap().1, expected);
-
-    let page = project.cover(&["--format", "html"]).ok();
-    for part in [
-        "/* &lt;/script&gt;&lt;b&gt; */",
-        "&lt;both&gt;",
-        "c(total): missed",
-        "<a href=\"#f0-14\">",
-        "id=\"f0-14\"",
-    ] {
-        assert!(page.contains(part), "{part} is not in {page}");
-    }
-    assert!(!page.contains("</script>") && !page.contains("<both>"));
 
     project.cover(&["--fail-under", "66.6"]).ok();
     project.cover(&["--fail-under", "67"]).says(1, &["66.6%", "2 of 3"]);
