@@ -7,7 +7,7 @@ use crate::base::diagnostic::{Diagnostic, Source, render};
 use crate::base::limits::{Budget, Limits};
 use crate::c::ProgramOptions;
 use crate::c::rewrite::{ProbePlan, rewrite};
-use crate::coverage::{Choice, Coverage, Excluder, Form, Rows, TextForm};
+use crate::coverage::{Choice, Coverage, Excluder, Form, Records, Rows, TextForm};
 use crate::program::Program;
 use crate::prune::Pruner;
 use crate::session::settings::Settings;
@@ -152,7 +152,7 @@ pub fn record(bytes: &[u8]) {
     let compilation =
         compiled(include_str!("../tests/fixtures/v1/coverage/spec.fql"), &PROGRAM, Purpose::AllGoals);
     let excluder = Excluder::new(&compilation, &Choice::default()).unwrap();
-    match Coverage::new(&compilation, &[saved("one.run", bytes)], None, excluder, &budget()) {
+    match Coverage::new(&compilation, Records::at(&[saved("one.run", bytes)]), None, excluder, &budget()) {
         Ok(mut coverage) => {
             coverage.select().unwrap();
             let texts =

@@ -1,5 +1,7 @@
 //! One unit of a build, parsed once for both its graph and its probes.
 
+use std::sync::Arc;
+
 use super::build::{FunctionHooks, Hooks, build};
 use super::graph::{FilesRead, list_names};
 use super::link::link_open;
@@ -13,7 +15,7 @@ use crate::program::Program;
 pub struct OpenUnit {
     pub(super) unit: Unit,
     pub(super) hooks: Vec<FunctionHooks>,
-    program: Program,
+    program: Arc<Program>,
 }
 
 impl OpenUnit {
@@ -27,7 +29,7 @@ impl OpenUnit {
         list_names(&unit, &mut graph);
         graph.list_accessed_variables();
         graph.tag_block_entries();
-        Ok(Self { unit, hooks: hooks.pop().unwrap_or_default(), program: graph.finish() })
+        Ok(Self { unit, hooks: hooks.pop().unwrap_or_default(), program: graph.finish().into() })
     }
 
     /// The unit of the first C file of `options`.
@@ -37,7 +39,7 @@ impl OpenUnit {
     }
 
     /// The open graph. It has no start, as other units may call into it.
-    pub fn program(&self) -> &Program {
+    pub fn program(&self) -> &Arc<Program> {
         &self.program
     }
 }

@@ -10,7 +10,9 @@ use super::arguments::Specification;
 use super::terminal::{self, Status, write_result};
 use crate::base::diagnostic::Fallible;
 use crate::base::limits::Budget;
-use crate::coverage::{Choice, Coverage, Excluder, FilePattern, Form, Rows, TextForm, selection_note};
+use crate::coverage::{
+    Choice, Coverage, Excluder, FilePattern, Form, Records, Rows, TextForm, selection_note,
+};
 use crate::rsrl::Shard;
 use crate::session::settings::{Settings, Thresholds};
 use crate::session::{Compilation, Input, Purpose};
@@ -39,7 +41,7 @@ impl Cover {
         self.specification.check_output(self.report.output(), &compilation)?;
         let settings = self.specification.options.settings(Input::folder_of(self.specification.path()));
         let settings = settings.map_err(terminal::report_one)?;
-        self.report.prepare(&compilation, &settings, TextForm::Goals)?.write(&self.runs, &budget)
+        self.report.prepare(&compilation, &settings, TextForm::Goals)?.write(Records::at(&self.runs), &budget)
     }
 }
 
@@ -195,10 +197,10 @@ impl ReportFlags {
 }
 
 impl Report<'_> {
-    /// Reads the records at `runs`, writes the report, and judges it by the thresholds.
-    pub fn write(self, runs: &[PathBuf], budget: &Budget) -> Outcome {
+    /// Reads the records, writes the report, and judges it by the thresholds.
+    pub fn write(self, records: Records, budget: &Budget) -> Outcome {
         let Self { flags, compilation, form, excluder, thresholds } = self;
-        let mut coverage = Coverage::new(compilation, runs, flags.shard, excluder, budget)
+        let mut coverage = Coverage::new(compilation, records, flags.shard, excluder, budget)
             .map_err(|errors| terminal::report(&errors))?;
         terminal::report(&coverage.warnings);
         terminal::report(&form.warnings(&coverage));

@@ -46,7 +46,7 @@ pub use exclusion::{Choice, Excluder, FilePattern};
 pub use formats::Rows;
 pub use formats::text::selection_note;
 use formats::{cobertura, json, lcov, markdown, missed, table, text};
-pub use report::Coverage;
+pub use report::{Coverage, Records};
 
 use crate::base::diagnostic::Diagnostic;
 

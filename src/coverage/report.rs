@@ -10,10 +10,11 @@ use serde::Serialize;
 use super::exclusion::{Excluder, Exclusion};
 use super::places::{Places, SourceFile};
 use super::query::{QueryCoverage, Shared};
-use super::runs::{GoalName, Runs, Scope};
+use super::runs::{BuildScope, GoalName, Runs, Scope};
 use super::set_aside::UnreachableEdges;
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::limits::Budget;
+use crate::instrument::WatchedBuild;
 use crate::record::{Fingerprint, indexes_of};
 use crate::rsrl::Shard;
 use crate::session::{Compilation, describes_a_whole_program};
@@ -26,6 +27,22 @@ const MOST_WARNINGS_ON_EXCLUSIONS: usize = 20;
 pub struct Unmeasured {
     pub file: String,
     pub reason: String,
+}
+
+/// The records to report on.
+#[derive(Clone, Copy)]
+pub struct Records<'a> {
+    /// Files or folders.
+    pub paths: &'a [PathBuf],
+    /// The tests of a build have just been run with its monitor. So its goals were watched, even if no
+    /// process has left a record.
+    pub is_monitored: bool,
+}
+
+impl<'a> Records<'a> {
+    pub fn at(paths: &'a [PathBuf]) -> Self {
+        Self { paths, is_monitored: false }
+    }
 }
 
 pub struct Coverage<'a> {
@@ -42,10 +59,9 @@ pub struct Coverage<'a> {
 }
 
 impl<'a> Coverage<'a> {
-    /// Reads the records at `paths`, which are files or folders.
     pub fn new(
         compilation: &'a Compilation,
-        paths: &[PathBuf],
+        Records { paths, is_monitored }: Records,
         shard: Option<Shard>,
         excluder: Excluder<'a>,
         budget: &Budget,
@@ -60,13 +76,14 @@ impl<'a> Coverage<'a> {
             Some(fingerprint.with_own_files(program, &files))
         });
         let is_from_graph_file = matches!(program.input_files(), [only] if describes_a_whole_program(only));
+        let build = WatchedBuild::of(compilation, budget).map_err(|error| vec![error.in_source(source)])?;
         let scope = Scope {
             indexes,
             fingerprint,
             first_releases: &|| *first_releases,
             is_from_graph_file,
             queries: &lowered.queries,
-            build: None,
+            build: build.map(|build| BuildScope { legends: build.legends, is_monitored }),
         };
         let mut warnings = Vec::new();
         let runs = Runs::read(paths, &scope, &mut warnings, budget)?;

@@ -42,7 +42,10 @@
 //! | `single_goal` | in place of those, the monitor of one goal as plain C code |
 //! | `units` | the program's own files with their probes, by way of `c::rewrite` |
 //! | `output_folder` | the files on disk |
+//! | `build` | all this for a build, whose units are compiled one at a time |
 
+#[allow(dead_code, unused_imports)] // PENDING
+mod build;
 mod classes;
 mod codes;
 mod file;
@@ -67,6 +70,7 @@ use std::path::Path;
 
 use num_bigint::BigUint;
 
+pub use build::WatchedBuild;
 pub use codes::CODES;
 pub use request::{Request, Selection};
 

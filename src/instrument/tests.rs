@@ -35,14 +35,14 @@ const EDGES: u32 = 7;
 
 /// `values` has the bits of `p` and `q` for each state, which is one more than there are edges.
 #[derive(Clone, Debug)]
-struct Run {
-    edges: Vec<u32>,
-    values: Vec<u8>,
+pub struct Run {
+    pub edges: Vec<u32>,
+    pub values: Vec<u8>,
 }
 
 /// Walks the graph, but for up to two jumps. Each choice picks an edge and the values after it; the
 /// first gives only the values at the start.
-fn run_from(program: &Program, choices: &[(u8, u8)]) -> Run {
+pub fn run_from(program: &Program, choices: &[(u8, u8)]) -> Run {
     let (mut edges, mut at, mut jumps) = (Vec::new(), program.start().unwrap(), 0);
     for &(choice, _) in &choices[1..] {
         let jumps_here = choice > 240 && jumps < 2 && !edges.is_empty();
@@ -101,7 +101,7 @@ fn ends(pattern: &Pattern, start: usize, run: &Run, nodes: &[Vec<u32>]) -> BTree
 
 /// At a jump the run is at two nodes. A match that needs one of them must be found. One that needs
 /// both, as `NODES(…) -> NODES(…)` can, may be found; it counts here if `may_use_both`.
-fn matches(program: &Program, pattern: &Pattern, run: &Run, may_use_both: bool) -> bool {
+pub fn matches(program: &Program, pattern: &Pattern, run: &Run, may_use_both: bool) -> bool {
     let mut choices = vec![vec![program.edge(EdgeId(run.edges[0])).from.0]];
     for (position, &edge) in run.edges.iter().enumerate() {
         let next = run.edges.get(position + 1).map(|&next| program.edge(EdgeId(next)).from.0);
@@ -156,7 +156,7 @@ fn execute(folder: &Path, run: &Run) -> std::process::Output {
         .unwrap()
 }
 
-fn compiled(specification: &str) -> Compilation {
+pub fn compiled(specification: &str) -> Compilation {
     let source = Source::new("test.fql", specification);
     let input = Input::new(source, Path::new(""), Default::default(), Default::default());
     Compilation::about(&Arc::new(Program::from_toml(GRAPH)), &input, Purpose::AllGoals, &Budget::default())
@@ -239,7 +239,7 @@ fn check(specification: &str, dropped: u64, choices: &[Vec<(u8, u8)>]) -> Result
     Ok(())
 }
 
-fn one_of(texts: &'static str) -> impl Strategy<Value = String> {
+pub fn one_of(texts: &'static str) -> impl Strategy<Value = String> {
     proptest::sample::select(texts.split("; ").collect::<Vec<_>>()).prop_map(str::to_owned)
 }
 
@@ -250,7 +250,7 @@ fn patterns() -> impl Strategy<Value = String> {
     })
 }
 
-fn any_query() -> impl Strategy<Value = String> {
+pub fn any_query() -> impl Strategy<Value = String> {
     let atom = prop_oneof![
         3 => one_of("a; d; (b + c); ID; NODES(ID); {p}; ({q} + {!(q)}); PRED(c | d, {p}); (EPS + e); PATHS(a | c | d, 1)"),
         2 => patterns().prop_map(|pattern| format!("\"{pattern}\"")),
@@ -267,7 +267,7 @@ fn any_query() -> impl Strategy<Value = String> {
 }
 
 /// Without fleeting states, nearly every probe is settled.
-fn query_with_gaps() -> impl Strategy<Value = String> {
+pub fn query_with_gaps() -> impl Strategy<Value = String> {
     let atom = || one_of("a; (b + c); ID; ID; NODES(e); (d . {p}); ({q} . f)");
     let gaps = vec((one_of("->; . \"NOT(b)*\" .; . \"NOT(a | c)*\" ."), atom()), 0..3);
     (atom(), gaps, one_of("; . \"NOT(g)*\" $; passing ^ NOT(e)* $; passing f")).prop_map(
@@ -280,7 +280,7 @@ fn query_with_gaps() -> impl Strategy<Value = String> {
     )
 }
 
-fn runs(longest: usize) -> impl Strategy<Value = Vec<Vec<(u8, u8)>>> {
+pub fn runs(longest: usize) -> impl Strategy<Value = Vec<Vec<(u8, u8)>>> {
     vec(vec((any::<u8>(), 0..4u8), 2..longest), 8)
 }
 

@@ -52,6 +52,7 @@ pub use gist::{Gist, Gists};
 pub use node_tests::confirm;
 pub use operators::refused;
 pub use pieces::Pieces;
+pub use predicate::predicate_test;
 pub use print::Printer;
 pub use query::{Extent, Matched, Query};
 pub use trace::Trace;

@@ -27,8 +27,11 @@ impl Fingerprint {
     pub fn new(program: &Program, queries: &[Query], phi: &Substitution, budget: &Budget) -> Limited<Self> {
         let mut specification = Hasher::default();
         queries.iter().try_for_each(|query| specification.query(query, phi, budget))?;
-        let program = Hasher::program(program, program.own_files()).finish();
-        Ok(Self { program, specification: specification.finish() })
+        Ok(Self { program: Self::of_program(program), specification: specification.finish() })
+    }
+
+    pub fn of_program(program: &Program) -> [u8; 16] {
+        Hasher::program(program, program.own_files()).finish()
     }
 
     /// The fingerprint of the same graph and goals, if `files` were the program's own.
