@@ -14,7 +14,7 @@ use super::mcdc::sequel_of;
 use super::{Printer, Query, describe};
 use crate::automata::{Pattern, RangeSet, Shape};
 use crate::base::diagnostic::{printable, shortened};
-use crate::program::{EdgeId, Storage, VariableId};
+use crate::program::{EdgeId, NodeId, Storage, Tags, VariableId};
 use crate::rsrl::{Meaning, Symbol};
 
 /// A struct can have hundreds of members with the same goal.
@@ -46,11 +46,17 @@ pub struct Gists<'a> {
     printer: Printer<'a>,
     has_conditions: bool,
     has_variables: bool,
+    is_per_call: bool,
 }
 
 impl<'a> Gists<'a> {
     pub fn new(printer: Printer<'a>, query: &Query) -> Self {
-        Self { printer, has_conditions: query.forms.mcdc, has_variables: query.forms.variables }
+        Self {
+            printer,
+            has_conditions: query.forms.mcdc,
+            has_variables: query.forms.variables,
+            is_per_call: query.is_per_call(),
+        }
     }
 
     pub fn of(&self, word: &[Symbol]) -> Gist {
@@ -69,12 +75,12 @@ impl<'a> Gists<'a> {
         after_an_edge().or_else(|| self.def_use(None, word)).unwrap_or(Gist::Other)
     }
 
-    /// The goal as a tester would say it, on one line; `None` if it has no gist.
+    /// The goal as a tester would say it, on one line; `None` if it is best spelled symbol by symbol.
     pub fn words(&self, word: &[Symbol]) -> Option<String> {
         let program = self.printer.program;
         let shown = |edge: EdgeId| describe(self.printer, Symbol::of_edge(edge.0));
         Some(match self.of(word) {
-            Gist::Other => return None,
+            Gist::Other => return self.reached_condition(word),
             Gist::Condition { edge } => {
                 let formula = program.formula_of(edge)?;
                 let text = formula.text.as_str();
@@ -92,6 +98,18 @@ impl<'a> Gists<'a> {
                 read.map_or("any read".into(), |edge| format!("read at {}", shown(edge))),
             ),
         })
+    }
+
+    /// Statement coverage asks only that a call gets to the node before a condition. That reads as the condition.
+    fn reached_condition(&self, word: &[Symbol]) -> Option<String> {
+        let (program, phi) = (self.printer.program, self.printer.phi);
+        let (&[before, node, after], true) = (word, self.is_per_call) else { return None };
+        let Meaning::Node(node) = phi.meaning(node) else { return None };
+        let edge = *program.out_edges(NodeId(node)).first()?;
+        let is_reached = phi.is_anything(before)
+            && phi.is_anything(after)
+            && program.edge(edge).tags.contains(Tags::CONDITION);
+        is_reached.then(|| self.printer.describe_with(edge.0, None))?
     }
 
     /// `x`, or `s.a, s.b, s.c and 2 more`.

@@ -71,6 +71,11 @@ impl<'a> Printer<'a> {
 
     /// An edge for people: its place, its source text and its outcome, if it has any of them.
     pub fn describe(&self, edge: u32) -> Option<String> {
+        self.describe_with(edge, self.program.edge_outcome(EdgeId(edge)))
+    }
+
+    /// The same with another `outcome`, or with none.
+    pub fn describe_with(&self, edge: u32, outcome: Option<&str>) -> Option<String> {
         let (program, id) = (self.program, EdgeId(edge));
         let Edge { line, column, .. } = *program.edge(id);
         let numbers =
@@ -79,8 +84,7 @@ impl<'a> Printer<'a> {
             program.edge_file(id).map(str::to_owned).into_iter().chain(numbers).collect();
         let label = program.condition_label(id);
         let text = Some(label).filter(|text| Some(text.as_str()) != program.edge_letter(id));
-        let parts =
-            [Some(place.join(":")), text, program.edge_outcome(id).map(|outcome| format!("[{outcome}]"))];
+        let parts = [Some(place.join(":")), text, outcome.map(|outcome| format!("[{outcome}]"))];
         let parts: Vec<String> = parts.into_iter().flatten().filter(|part| !part.is_empty()).collect();
         (!parts.is_empty()).then(|| printable(&parts.join(" ")))
     }

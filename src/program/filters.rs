@@ -76,7 +76,7 @@ impl Program {
                 self.variables().ok_or(SelectError::NotInGraph { facts: "variables" })?;
                 RangeSet::union_of(self.variables_called(name).map(|variable| &variable.kills))
             }
-            Selector::Returns => self.edges_where(|edge| matches!(edge.kind, EdgeKind::Return { .. })),
+            Selector::Statements => self.statements(),
             Selector::Asserts => {
                 self.assertion_edges().ok_or(SelectError::NotInGraph { facts: "assertions" })?
             }
@@ -170,6 +170,30 @@ impl Program {
             }),
             functions => Ok(functions.iter().map(|&function| self.function(function))),
         }
+    }
+
+    /// The edges of `@STATEMENTS`. A decision counts once on each of its lines, as it does for gcov, and a
+    /// condition is stood for by its first outcome.
+    fn statements(&self) -> RangeSet {
+        let evaluates = |edge: &Edge| edge.tags.intersects(Tags::CONDITION | Tags::CONDITION_GRAPH);
+        let ends_decision =
+            |edge: &Edge| edge.tags.contains(Tags::DECISION) && !edge.tags.contains(Tags::NESTED);
+        let continues = |before: &Edge, edge: &Edge| {
+            let is_same_line = (before.file, before.line) == (edge.file, edge.line);
+            evaluates(before) && (before.from == edge.from || (is_same_line && !ends_decision(before)))
+        };
+        let assertions = self.assertion_edges().unwrap_or_default();
+        let is_statement = |&(id, edge): &(EdgeId, &Edge)| {
+            let (tags, before) = (edge.tags, id.0.checked_sub(1).map(|before| self.edge(EdgeId(before))));
+            let only_joins = matches!(edge.kind, EdgeKind::Return { .. })
+                || (tags.contains(Tags::DECISION) && !tags.contains(Tags::CONDITION))
+                || tags.contains(Tags::CONDITION | Tags::SWITCH);
+            let fails_an_assertion = tags.contains(Tags::NORETURN) && assertions.contains(id.0);
+            !(only_joins
+                || fails_an_assertion
+                || (evaluates(edge) && before.is_some_and(|it| continues(it, edge))))
+        };
+        self.edges().filter(is_statement).map(|(id, _)| id.0).collect()
     }
 
     /// The variables of that name, and their members.

@@ -284,7 +284,7 @@ pub enum Selector {
     Label(String),
     Call(String),
     Calls,
-    Returns,
+    Statements,
     Asserts,
     Entry(String),
     Exit(String),

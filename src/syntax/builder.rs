@@ -255,8 +255,8 @@ impl<'a> Builder<'a> {
             self.blames_a_name |= self.tokens[..at].iter().any(is_blamed);
             self.errors.push(mistake);
         }
-        // Recovery may drop a `FOR` and keep its body, whose bound name would then be unknown.
-        self.blames_a_name |= self.tokens.iter().any(|token| token.kind == Kind::For);
+        // Recovery may keep a bound name without its `FOR`, or a query's name as a letter. Both would be unknown.
+        self.blames_a_name |= self.tokens.iter().any(|token| matches!(token.kind, Kind::For | Kind::As));
         self.is_broken = true;
         self.mistakes.update(|count| count + 1);
         ExprKind::Error

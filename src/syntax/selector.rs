@@ -33,7 +33,7 @@ pub fn read(head: &Token, arguments: &[Token], span: Span, spellings: &Spellings
         "@DECISIONEDGE" => Selector::DecisionEdge,
         "@CONDITIONGRAPH" => Selector::ConditionGraph,
         "@CALLS" => Selector::Calls,
-        "@RETURNS" => Selector::Returns,
+        "@STATEMENTS" => Selector::Statements,
         "@ASSERTS" => Selector::Asserts,
         "@STMTTYPE" => Selector::StmtType(given.statement_types()?),
         "@FILE" => Selector::File(given.text("a file name in single quotes")?),
@@ -214,7 +214,7 @@ impl fmt::Display for Selector {
             }
             Self::Line(line) => write!(f, "@LINE({line})"),
             Self::Lines(lines) => write!(f, "@LINE({}-{})", lines.start(), lines.end()),
-            Self::Returns => f.write_str("@RETURNS"),
+            Self::Statements => f.write_str("@STATEMENTS"),
             Self::Asserts => f.write_str("@ASSERTS"),
             Self::Column(column) => write!(f, "@COLUMN({column})"),
             Self::Calls => f.write_str("@CALLS"),

@@ -57,7 +57,10 @@ pub static FILTERS: &[FqlWord] = &[
     word("@LABEL(l)", "The edges that start at a C label."),
     word("@CALL(f)", "One edge for each place that calls a function."),
     word("@CALLS", "One edge for each call in the program."),
-    word("@RETURNS", "The edges by which calls come back from the program's functions."),
+    word(
+        "@STATEMENTS",
+        "The edges of statements and calls, and the first edge of each decision on each of its lines.",
+    ),
     word("@ASSERTS", "All edges that `assert` expands to. `in NOT(@ASSERTS) cover …` leaves them out."),
     word("@ENTRY(f)", "The edge with which a function begins."),
     word(

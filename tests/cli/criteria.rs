@@ -50,7 +50,7 @@ fn a_criterion_is_its_file_and_warns_of_nothing() {
         assert_eq!((run.code, run.stderr.as_str()), (0, ""));
     }
     let counted = folder.run(&[&["count", "src/p.c", "--criterion", "function"], &all[..]].concat()).ok();
-    assert_eq!(counted.replace('\n', " "), "COUNTS");
+    assert_eq!(counted.replace('\n', " "), "2 3 12 4 8 7 8 4 2 12 4 ");
     let copies = CRITERIA.map(|name| folder.run(&["explain", name]).ok());
     assert_eq!(counts(&folder, &copies.concat()), counted.trim_end().replace('\n', " "));
 }
@@ -65,8 +65,10 @@ fn a_wrong_criterion_is_wrong_usage() {
 
 #[test]
 fn goals_read_as_a_tester_would_say_them() {
-    insta::assert_snapshot!(listed(&["--criterion", "mcdc", "--criterion", "all-uses"]), @"");
-    insta::assert_snapshot!(listed(&["--criterion", "all-defs", "--offset", "1", "--limit", "1"]), @"");
+    let criteria = ["statement", "mcdc", "all-defs", "all-uses"].map(|name| listed(&["--criterion", name]));
+    insta::with_settings!({ snapshot_path => "../fixtures", prepend_module_to_snapshot => false, omit_expression => true }, {
+        insta::assert_snapshot!("criteria", criteria.join("\n"));
+    });
 }
 
 #[test]
@@ -143,7 +145,7 @@ fn filters_take_ranges_and_patterns_and_find_assertions() {
     same("@FILE('*.c')", "ID");
     same("@FILE('a[1].c')", "@FUNC(other)");
     same("@FILE('sr*') | @FILE('{')", "NONE");
-    assert_eq!(counts(&folder, "cover @RETURNS cover @KILL(x) in NOT(@ASSERTS) cover MCDC(ID)"), "2 3 6");
+    assert_eq!(counts(&folder, "cover @KILL(x) in NOT(@ASSERTS) cover MCDC(ID)"), "3 6");
 }
 
 #[test]

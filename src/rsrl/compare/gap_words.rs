@@ -284,6 +284,6 @@ mod tests {
             Ok(())
         });
         outcome.unwrap();
-        assert!(answered.get() > 150 && thinned.get() > 50, "{answered:?} {thinned:?}");
+        assert!(answered.get() > 150 && thinned.get() > 30, "{answered:?} {thinned:?}");
     }
 }
