@@ -29,6 +29,7 @@ pub struct GoalText<'a, W> {
     has_query: bool,
     /// Those of the current query.
     gists: Option<Gists<'a>>,
+    is_per_call: bool,
     /// The symbols of the current query that stand for `ID*`, ascending.
     anything: Vec<Symbol>,
     index_width: usize,
@@ -49,6 +50,7 @@ impl<'a, W: Write> GoalText<'a, W> {
             has_places,
             has_query: false,
             gists: None,
+            is_per_call: false,
             anything,
             index_width: 0,
             pieces,
@@ -90,11 +92,12 @@ impl<'a, W: Write> GoalText<'a, W> {
 
     fn explain(&self, obstacle: Obstacle, word: &[Symbol]) -> String {
         let at = |position: usize| describe(self.compilation.printer(), word[position]);
+        let matched = if self.is_per_call { "call" } else { "run" };
         match obstacle {
             Obstacle::Empty => "its language is empty".into(),
             Obstacle::Unreachable(position) => format!("no run gets to {}", at(position)),
-            Obstacle::Order(0) => format!("no run starts with {}", at(0)),
-            Obstacle::Order(position) => format!("no run goes on to {}", at(position)),
+            Obstacle::Order(0) => format!("no {matched} starts with {}", at(0)),
+            Obstacle::Order(position) => format!("no {matched} goes on to {}", at(position)),
             Obstacle::Passing => "no run that matches it satisfies `passing`".into(),
         }
     }
@@ -137,6 +140,7 @@ impl<W: Write> Format for GoalText<'_, W> {
         if std::mem::replace(&mut self.has_query, true) {
             writeln!(self.out)?;
         }
+        self.is_per_call = query.is_per_call();
         self.gists = Some(Gists::new(self.compilation.printer(), query));
         let phi = &self.compilation.lowered.phi;
         let postponed = phi.postponed_among(&query.words().letters());

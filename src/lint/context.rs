@@ -11,7 +11,7 @@ use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits::Budget;
 use crate::lower::{self, Trace};
 use crate::program::Program;
-use crate::prune::Pruner;
+use crate::prune::{Pruner, some_call_can_match};
 use crate::rsrl::Substitution;
 use crate::syntax::ast::{self, Expr, ExprKind, Statement, StatementKind};
 use crate::syntax::names::{Declaration, declarations};
@@ -183,12 +183,24 @@ impl<'a> Context<'a> {
         self.automaton(pattern).and_then(least_word).is_some_and(|word| word.is_none())
     }
 
+    /// The program, if a search of its control flow is quick and can tell anything.
+    fn program_to_search(&self) -> Option<&'a Program> {
+        // An alphabet has one node, and allows every sequence.
+        self.program()
+            .filter(|program| program.node_count() > 1 && program.edge_count() <= MOST_EDGES_SEARCHED)
+    }
+
+    /// Whether it is known that no activation matches `pattern`, in any run that matches `passing`.
+    pub fn has_no_call(&self, pattern: &Pattern, passing: Option<&Pattern>) -> bool {
+        self.program_to_search().is_some_and(|program| {
+            self.charge(program.edge_count().into());
+            self.unless_limited(some_call_can_match(program, pattern, passing, &self.budget)) == Some(false)
+        })
+    }
+
     /// Whether the control flow is known to have no run that matches `pattern`.
     pub fn has_no_run(&self, pattern: &Pattern) -> bool {
-        // An alphabet has one node, and allows every sequence.
-        let is_worth_it =
-            |program: &&Program| program.node_count() > 1 && program.edge_count() <= MOST_EDGES_SEARCHED;
-        let Some(program) = self.program().filter(is_worth_it) else { return false };
+        let Some(program) = self.program_to_search() else { return false };
         // A φ of its own keeps the question out of the specification's symbols.
         let phi = Substitution::new(program.edge_count(), self.subject.lowered.phi.nodes().clone());
         let symbol = phi.add(pattern.clone());

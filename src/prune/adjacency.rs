@@ -33,7 +33,6 @@ pub fn may_follow(program: &Program, before: &RangeSet, after: &RangeSet, budget
 }
 
 /// False only if no activation has an edge of `after` directly after one of `before`.
-#[allow(dead_code)] // PENDING
 pub fn may_follow_in_a_call(
     program: &Program,
     before: &RangeSet,

@@ -100,10 +100,8 @@ mod unfolding;
 mod walk;
 mod witness;
 
-#[allow(unused_imports)] // PENDING
 pub use adjacency::{may_follow, may_follow_in_a_call};
 pub use pruner::{Obstacle, Pruner};
-#[allow(unused_imports)] // PENDING
 pub use questions::{for_each_possible, reachable_edges, some_call_can_match, witness_of};
 pub use sieve::{Interruption, Observer, Sieve, Sifting, Sink, Summary};
 pub use walk::Verdict;

@@ -49,7 +49,6 @@ pub fn witness_of(program: &Program, query: &Query, word: &[Symbol], budget: &Bu
 }
 
 /// False only if no run that satisfies `passing` has an activation that matches `goal`.
-#[allow(dead_code)] // PENDING
 pub fn some_call_can_match(
     program: &Program,
     goal: &Pattern,

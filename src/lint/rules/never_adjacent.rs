@@ -11,8 +11,9 @@ use crate::base::diagnostic::{Code, Diagnostic, Severity};
 use crate::base::limits::{Budget, with_stack};
 use crate::lint::context::steps_to_combine;
 use crate::lint::{Context, Rule, Subject};
-use crate::prune::may_follow;
-use crate::syntax::ast::{Expr, ExprKind, Joint, Operator, Repetition};
+use crate::lower::Matched;
+use crate::prune::{may_follow, may_follow_in_a_call};
+use crate::syntax::ast::{Expr, ExprKind, Joint, Operator, Repetition, StatementKind};
 
 pub(super) static RULE: Rule = Rule { code: &CODE, is_always_run: false, run };
 
@@ -34,10 +35,7 @@ fn run(context: &mut Context) {
     let Some(program) = context.program().filter(|program| program.node_count() > 1) else { return };
     let mut finder =
         Finder { subject: context.subject, budget: context.budget.clone(), known: FxHashMap::default() };
-    if context.queries().any(|(query, _)| query.is_per_call()) {
-        return;
-    }
-    for (_, expr) in context.goal_expressions() {
+    for (expr, matched) in expressions(context) {
         let ExprKind::Sequence { parts, joints } = &expr.kind else { continue };
         for (at, joint) in joints.iter().enumerate().filter(|(_, joint)| !joint.is_arrow) {
             if context.is_done() {
@@ -52,12 +50,46 @@ fn run(context: &mut Context) {
             // A side without edges has a warning of its own.
             if let Some((before, after)) = before.zip(after)
                 && !(before.is_empty() || after.is_empty())
-                && may_follow(program, &before, &after, &context.budget) == Ok(false)
+                && matched.iter().all(|matched| match matched {
+                    Matched::WholeRun => may_follow(program, &before, &after, &context.budget) == Ok(false),
+                    Matched::PerCall => {
+                        may_follow_in_a_call(program, &before, &after, &context.budget) == Ok(false)
+                    }
+                })
             {
                 context.report(finding(context, &parts[at], joint, &parts[at + 1]));
             }
         }
     }
+}
+
+/// The expressions outside assertions, each with all that it may be matched against.
+fn expressions<'a>(context: &Context<'a>) -> impl Iterator<Item = (&'a Expr, &'static [Matched])> + use<'a> {
+    const EITHER: &[Matched] = &[Matched::WholeRun, Matched::PerCall];
+    let of_queries: FxHashMap<_, _> =
+        context.queries().map(|(query, _)| (query.statement, query.matched)).collect();
+    let has_per_call = of_queries.values().any(|&matched| matched == Matched::PerCall);
+    let mut roots: Vec<(&Expr, &[Matched])> = Vec::new();
+    for (position, statement) in context.subject.parsed.statements().enumerate() {
+        match &statement.kind {
+            StatementKind::Query(query) => {
+                roots.push((
+                    &query.cover.expr,
+                    match of_queries.get(&position) {
+                        Some(Matched::WholeRun) => &[Matched::WholeRun],
+                        Some(Matched::PerCall) => &[Matched::PerCall],
+                        None => EITHER,
+                    },
+                ));
+                roots.extend(query.passing.iter().map(|passing| (&passing.expr, &[Matched::WholeRun][..])));
+            }
+            StatementKind::Let { value, .. } => {
+                roots.push((value, if has_per_call { EITHER } else { &[Matched::WholeRun] }))
+            }
+            _ => {}
+        }
+    }
+    roots.into_iter().flat_map(|(root, matched)| root.descendants().map(move |expr| (expr, matched)))
 }
 
 fn finding(context: &Context, left: &Expr, joint: &Joint, right: &Expr) -> Diagnostic {
@@ -203,6 +235,8 @@ mod tests {
                 "[C] cover @ENTRY(main) . \"NOT(@CALLS)*\" «.» @EXIT(main)",
                 "[C] cover @ENTRY(main) . \"NOT(@CALL(twice))*\" . @EXIT(main) passing @ENTRY(main) -> @EXIT(main)",
                 "[C] cover @ENTRY(main) -> {total > 0} . @EXIT(main)",
+                "[C] cover @CALL(twice) «.» @ENTRY(twice) per call passing @CALL(twice) . @ENTRY(twice)",
+                "[C] let Back = @CALL(twice) . @FUNC(main); cover Back per call; cover @CALL(twice) «.» @FUNC(main)",
                 "[abc] cover a . b",
             ],
         );

@@ -22,14 +22,20 @@ fn run(context: &mut Context) {
     for (query, written) in context.queries().filter(|(query, _)| query.needs_program.is_none()) {
         let (Some(passing), Some(clause)) = (&query.passing, &written.passing) else { continue };
         let (words, phi) = (query.goals.words(), query.goals.phi());
-        if context.is_done() || words.size() > LARGEST_K || query.is_per_call() {
+        if context.is_done() || words.size() > LARGEST_K {
             continue;
         }
-        let under_passing =
-            |goals: Pattern| Pattern::boolean(BooleanOperator::Intersection, goals, passing.clone());
+        let is_ruled_out = |context: &Context, goals: &Pattern, passing: Option<&Pattern>| match passing {
+            _ if query.is_per_call() => context.has_no_call(goals, passing),
+            Some(passing) => is_impossible(
+                context,
+                &Pattern::boolean(BooleanOperator::Intersection, goals.clone(), passing.clone()),
+            ),
+            None => is_impossible(context, goals),
+        };
         // The first goal is mostly possible, which settles it at a fraction of the cost.
         let Some(first) = words.least_word().map(Symbol::word_of) else { continue };
-        if !is_impossible(context, &under_passing(phi.language(&first))) {
+        if !is_ruled_out(context, &phi.language(&first), Some(passing)) {
             continue;
         }
         let any_goal = words.to_pattern(|symbols| phi.union_of(symbols), &context.budget);
@@ -37,9 +43,9 @@ fn run(context: &mut Context) {
             continue;
         };
         // If either is impossible by itself, the clause is not what excludes the goals.
-        if is_impossible(context, &under_passing(any_goal.clone()))
+        if is_ruled_out(context, &any_goal, Some(passing))
             && !is_impossible(context, passing)
-            && !is_impossible(context, &any_goal)
+            && !is_ruled_out(context, &any_goal, None)
         {
             let finding = Diagnostic::new(&CODE, "this `passing` clause excludes every goal")
                 .at(clause.expr.span, "every run must match this")
@@ -67,6 +73,8 @@ mod tests {
                 "[abc] cover a + b passing ^ «c*» $",
                 "[abc] cover a + b passing ^ NOT(a)* $",
                 "[abc] cover a passing NONE",
+                "[C] cover @FUNC(twice) per call passing ^ «NOT(@CALL(twice))*» $",
+                "[C] cover ^ @ENTRY(twice) . @EXIT(twice) $ per call passing @CALL(report)",
                 "[C] cover @FUNC(twice) passing ^ «NOT(@CALL(twice))*» $",
             ],
         );
