@@ -20,6 +20,7 @@ mod per_call;
 mod program;
 mod protocols;
 mod prune;
+mod prune_per_call;
 mod same_program;
 mod support;
 mod syntax;

@@ -1,4 +1,4 @@
-//! Decides the blocks after many different gaps, hundreds of them in one search.
+//! Decides goals with many different gaps, hundreds of them in one search.
 //!
 //! Def-use coverage has the goals `write . "NOT(kill)*" . read`, with a gap of its own for each variable. The
 //! pruner shares its work among the goals of one gap, but must search anew for each other gap: the whole
@@ -8,117 +8,45 @@
 //! bit. So a *sweep* gives each prefix a bit, its *lane*, and moves all lanes through the program together. An
 //! edge lets those lanes pass whose gaps have it. This is how a compiler finds reaching definitions.
 //!
-//! It takes the prefixes `"ID*" edge gap` and `gap`. They are listed beforehand from K, and when the walk
-//! asks for one, the same sweep answers for those that the walk comes to next.
+//! It takes the prefixes `"ID*" edge gap` and `gap`, and tells which edges can come next. That decides a block
+//! after the gap. It also decides a goal that ends with `"gap . edges"` in one symbol, as those of MC/DC do.
+//! [`plan`] lists the prefixes beforehand. When the walk asks for one, the same [`search`] answers for those
+//! that the walk comes to next.
 
 mod lanes;
+mod plan;
 mod search;
 
 use std::ops::Range;
-
-use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
 
 use super::block::GoalBlock;
 use super::pruner::Pruner;
 use super::shared_set::SharedSet;
 use super::unfolding::Unfolding;
-use crate::automata::{Limited, RangeSet, Shape, StateId, unless_too_large};
+use crate::automata::{Limited, RangeSet, unless_too_large};
 use crate::program::EdgeId;
-use crate::rsrl::{Listing, Meaning, Substitution, Symbol};
+use crate::rsrl::{Listing, Symbol};
 use lanes::LANES;
-use search::{Question, Search};
-
-/// The pruner takes one search for a gap and the block after it, however many first edges lead there. With
-/// more first edges than this, that beats the sweeps.
-const MOST_FIRST_EDGES: usize = 2 * LANES;
-/// For fewer searches than this, it is not worth while to unfold the program.
-const FEWEST_SEARCHES: usize = 4;
-const CELLS_PER_PREFIX: usize = 6;
+use plan::Prefix;
+use search::Search;
 
 pub struct Sweeps<'m> {
-    /// Ascending, as the walk meets them.
-    prefixes: Vec<SmallVec<[Symbol; 3]>>,
-    /// One for each prefix.
-    questions: Vec<Question>,
+    /// Ascending.
+    prefixes: Vec<Prefix>,
     /// Made when it is first needed.
     search: Option<Search<'m>>,
     /// The positions of the prefixes that the last sweep was for.
     swept: Range<usize>,
 }
 
-/// A gap in K, and the state that it leads to.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct GapMove {
-    symbol: Symbol,
-    to: StateId,
-}
-
 impl<'m> Sweeps<'m> {
-    /// Lists the prefixes of `listing` that are worth sweeping for.
     pub fn plan(listing: &Listing, pruner: &Pruner) -> Self {
-        let mut sweeps = Self { prefixes: Vec::new(), questions: Vec::new(), search: None, swept: 0..0 };
-        if pruner.passing().is_some() {
-            return sweeps;
-        }
-        let (phi, words) = (pruner.phi(), listing.words());
-        let (edges, mut gaps) = (phi.edges(), FxHashMap::default());
-        let mut gap_moves = |state: StateId| {
-            let mut found = SmallVec::<[GapMove; 2]>::new();
-            for &(ref label, to) in
-                words[state].moves.iter().filter(|(_, to)| GoalBlock::follows(words, *to, phi))
-            {
-                let symbols = phi.each_postponed(label);
-                let are_gaps = symbols
-                    .filter(|&symbol| gaps.entry(symbol).or_insert_with(|| gap(symbol, phi)).is_some());
-                found.extend(are_gaps.map(|symbol| GapMove { symbol, to }));
-            }
-            found
+        // A lane has no room for the state of a clause.
+        let prefixes = match pruner.passing() {
+            None => plan::prefixes(listing.words(), pruner.phi(), pruner.budget()),
+            Some(_) => Vec::new(),
         };
-        let at_start = gap_moves(StateId::START);
-        let mut after_edges = Vec::new();
-        for (label, opened) in &words[StateId::START].moves {
-            for opening in phi.each_postponed(label).filter(|&symbol| phi.is_anything(symbol)) {
-                for (firsts, next) in &words[*opened].moves {
-                    after_edges.push((opening, firsts.intersection(&edges), gap_moves(*next)));
-                }
-            }
-        }
-        let mut first_edges: FxHashMap<GapMove, usize> = at_start.iter().map(|&gap| (gap, 1)).collect();
-        for (_, firsts, moves) in &after_edges {
-            moves.iter().for_each(|&gap| *first_edges.entry(gap).or_default() += firsts.len());
-        }
-        first_edges.retain(|_, count| *count <= MOST_FIRST_EDGES);
-        let cells = CELLS_PER_PREFIX * first_edges.values().sum::<usize>();
-        if first_edges.len() < FEWEST_SEARCHES || pruner.budget().cells(cells).is_err() {
-            return sweeps;
-        }
-
-        let is_swept = |gap: &&GapMove| first_edges.contains_key(gap);
-        sweeps.prefixes.extend(at_start.iter().filter(is_swept).map(|gap| smallvec![gap.symbol]));
-        for (opening, firsts, moves) in &after_edges {
-            for gap in moves.iter().filter(is_swept) {
-                sweeps
-                    .prefixes
-                    .extend(Symbol::each_in(firsts).map(|first| smallvec![*opening, first, gap.symbol]));
-            }
-        }
-        sweeps.prefixes.sort_unstable();
-        let question = |prefix: &[Symbol]| Question {
-            first: phi.edges_in(prefix).next().map(EdgeId),
-            gap: prefix.last().and_then(|symbol| gaps[symbol].clone()).unwrap_or_default(),
-        };
-        sweeps.questions = sweeps.prefixes.iter().map(|prefix| question(prefix)).collect();
-        sweeps
-    }
-
-    fn position(&self, prefix: &[Symbol]) -> Option<usize> {
-        // The walk mostly asks for one of the last sweep's.
-        let among = |range: Range<usize>| {
-            let found = self.prefixes[range.clone()].binary_search_by(|other| other[..].cmp(prefix));
-            found.ok().map(|position| range.start + position)
-        };
-        among(self.swept.clone()).or_else(|| among(0..self.prefixes.len()))
+        Self { prefixes, search: None, swept: 0..0 }
     }
 
     pub fn has(&self, prefix: &[Symbol]) -> bool {
@@ -132,9 +60,49 @@ impl<'m> Sweeps<'m> {
         block: &GoalBlock,
         pruner: &mut Pruner<'m>,
     ) -> Limited<Option<SharedSet>> {
-        // Every point of an unfolding leads to an end, but need not be one.
-        let may_stop_short = block.ending.is_none() && !pruner.machine().may_end_anywhere();
-        let Some(position) = self.position(prefix).filter(|_| !may_stop_short) else { return Ok(None) };
+        let position = self.position(prefix).filter(|&position| self.prefixes[position].closing.is_none());
+        let Some((search, lane)) = self.sweep_for(position, block.ending, pruner)? else { return Ok(None) };
+        let before = |edge| block.members.partition_point(|member| member.letter() < edge);
+        let positions = before(search.hull().start)..before(search.hull().end);
+        let is_possible =
+            |&position: &usize| search.can_come_next(EdgeId(block.members[position].letter()), lane);
+        Ok(Some(SharedSet::of(positions.filter(is_possible), block.size())))
+    }
+
+    /// What [`Pruner::is_possible`] gives. `None` if that must be asked.
+    pub fn is_possible(&mut self, word: &[Symbol], pruner: &mut Pruner<'m>) -> Limited<Option<bool>> {
+        if self.prefixes.is_empty() {
+            return Ok(None);
+        }
+        let ending = word.last().copied().filter(|&last| pruner.phi().is_anything(last));
+        let position = self.position(&word[..word.len() - ending.iter().len()]);
+        let closing: Option<RangeSet> = position.and_then(|position| self.prefixes[position].closing.clone());
+        let Some(closing) = closing else { return Ok(None) };
+        let Some((search, lane)) = self.sweep_for(position, ending, pruner)? else { return Ok(None) };
+        let mut candidates =
+            closing.iter_from(search.hull().start).take_while(|&edge| edge < search.hull().end);
+        Ok(Some(candidates.any(|edge| search.can_come_next(EdgeId(edge), lane))))
+    }
+
+    fn position(&self, prefix: &[Symbol]) -> Option<usize> {
+        let among = |range: Range<usize>| {
+            let found = self.prefixes[range.clone()].binary_search_by(|other| other.symbols[..].cmp(prefix));
+            found.ok().map(|position| range.start + position)
+        };
+        // The walk mostly asks for one of the last sweep's.
+        among(self.swept.clone()).or_else(|| among(0..self.prefixes.len()))
+    }
+
+    /// The search and the lane that answer for the prefix at `position`, in goals with this `ending`.
+    fn sweep_for(
+        &mut self,
+        position: Option<usize>,
+        ending: Option<Symbol>,
+        pruner: &mut Pruner<'m>,
+    ) -> Limited<Option<(&Search<'m>, usize)>> {
+        // Every link of an unfolding leads on to an end, but need not arrive at one.
+        let can_tell = ending.is_some() || pruner.machine().may_end_anywhere();
+        let Some(position) = position.filter(|_| can_tell) else { return Ok(None) };
         if self.search.is_none() {
             self.search = search_for(pruner)?;
         }
@@ -145,14 +113,11 @@ impl<'m> Sweeps<'m> {
         if !self.swept.contains(&position) {
             pruner.budget().tick()?;
             self.swept = position..self.prefixes.len().min(position + LANES);
-            pruner.add_work(search.run(&self.questions[self.swept.clone()]));
+            let questions =
+                Vec::from_iter(self.prefixes[self.swept.clone()].iter().map(|prefix| &prefix.question));
+            pruner.add_work(search.run(&questions));
         }
-        let (lane, hull) = (position - self.swept.start, search.hull());
-        let [first, end] =
-            [hull.start, hull.end].map(|edge| block.members.partition_point(|member| member.letter() < edge));
-        let is_possible =
-            |&position: &usize| search.can_come_next(EdgeId(block.members[position].letter()), lane);
-        Ok(Some(SharedSet::of((first..end).filter(is_possible), block.size())))
+        Ok(Some((search, position - self.swept.start)))
     }
 }
 
@@ -163,13 +128,6 @@ fn search_for<'m>(pruner: &Pruner<'m>) -> Limited<Option<Search<'m>>> {
         return Ok(Some(Search::of_activations(unfolding, edge_count)));
     }
     let unfolding = unless_too_large(Unfolding::of_whole_runs(program, pruner.budget()))?;
-    Ok(unfolding
-        .map(|unfolding| Search::of_whole_runs(unfolding, edge_count, pruner.machine().thread_edges.clone())))
-}
-
-/// The edges of a symbol that is a loop over them.
-fn gap(symbol: Symbol, phi: &Substitution) -> Option<RangeSet> {
-    let Meaning::Postponed(pattern) = phi.meaning(symbol) else { return None };
-    let Shape::Repeat { body, min: 0, max: None } = pattern.shape() else { return None };
-    if let Shape::Letters(edges) = body.shape() { Some(edges.intersection(&phi.edges())) } else { None }
+    let thread_edges = pruner.machine().thread_edges.clone();
+    Ok(unfolding.map(|unfolding| Search::of_whole_runs(unfolding, edge_count, thread_edges)))
 }

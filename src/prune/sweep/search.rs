@@ -19,7 +19,6 @@ use crate::prune::machine::Point;
 use crate::prune::unfolding::{LinkKind, Unfolding};
 
 /// Which edges can directly follow a stretch of a gap's edges?
-#[derive(Clone)]
 pub struct Question {
     /// The edge before the stretch. `None` if the run starts with the stretch.
     pub first: Option<EdgeId>,
@@ -91,7 +90,7 @@ impl<'m> Search<'m> {
     }
 
     /// Answers `questions`, each in the lane of its position. Returns the work.
-    pub fn run(&mut self, questions: &[Question]) -> u64 {
+    pub fn run(&mut self, questions: &[&Question]) -> u64 {
         self.gaps.set(questions);
         self.flood.clear();
         let started = self.start(questions);
@@ -107,7 +106,7 @@ impl<'m> Search<'m> {
     }
 
     /// Puts each lane where its stretch can start. Returns those that have such a place.
-    fn start(&mut self, questions: &[Question]) -> Lanes {
+    fn start(&mut self, questions: &[&Question]) -> Lanes {
         let (machine, mut started) = (&self.unfolding.activations, Lanes::NONE);
         let start = if self.calls.is_some() { self.unfolding.start } else { machine.start };
         for (lane, question) in questions.iter().enumerate() {
@@ -207,7 +206,7 @@ struct Gaps {
 }
 
 impl Gaps {
-    fn set(&mut self, questions: &[Question]) {
+    fn set(&mut self, questions: &[&Question]) {
         let mut borders = Vec::new();
         for (lane, question) in questions.iter().enumerate() {
             borders.extend(question.gap.runs().iter().flat_map(|&(start, end)| [(start, lane), (end, lane)]));

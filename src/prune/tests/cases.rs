@@ -80,8 +80,10 @@ impl Case {
                 "\"ID*\" . F -> ( x | x )",
                 "\"ID*\" . F",
                 "\"NOT( x )*\" . F",
+                "\"ID*\" . F . \"NOT( x | x )* . ( x | x )\"",
+                "\"NOT( x )* . F \"",
             ];
-            let count = if dice.one_in(15) { 60 } else { 8 };
+            let count = if dice.one_in(15) { 60 } else { 10 };
             let sum: Vec<_> = (0..count).map(|_| filled(dice, edges, &terms)).collect();
             let ending = if dice.one_in(5) { "$" } else { "" };
             format!("cover ^ {} {ending} {}", sum.join(" + "), filled(dice, edges, clauses))

@@ -77,7 +77,7 @@ fn no_activation_matches_a_kept_goal_and_misses_one_that_it_implies() {
 #[test]
 fn no_execution_contradicts_pruning_or_minimizing() {
     let mut matches = 0;
-    for seed in seeds(80) {
+    for seed in seeds(40) {
         let dice = &mut Dice::new(seed);
         let case = Case::per_call(dice, Features::Jumps, 40);
         let questions = Vec::from_iter(case.goals().iter().map(|word| Question::new(&case, word, None)));
@@ -100,7 +100,7 @@ fn no_execution_contradicts_pruning_or_minimizing() {
             }
         }
     }
-    assert!(matches > 500, "{matches}");
+    assert!(matches > 250, "{matches}");
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::prune::walk::{WalkRequest, WantedGoals};
 
 #[test]
 fn a_sweep_finds_what_a_search_for_each_gap_finds() {
-    let (budget, mut swept, mut most_in_one_query) = (Budget::default(), 0, 0);
+    let (budget, mut swept, mut closed, mut most_in_one_query) = (Budget::default(), 0, 0, 0);
     for seed in seeds(90) {
         let features = if seed % 4 == 0 { Features::Plain } else { Features::Jumps };
         let clauses = ["", "", "per call", "per call passing x", "per call passing ^ NOT( x )* $"];
@@ -27,8 +27,14 @@ fn a_sweep_finds_what_a_search_for_each_gap_finds() {
         prefixes.retain(|prefix| sweeps.has(prefix));
         most_in_one_query = most_in_one_query.max(prefixes.len());
         for prefix in prefixes {
-            let block = GoalBlock::after(listing.words(), listing.state_after(prefix).unwrap(), pruner.phi())
-                .unwrap();
+            for word in goals.iter().filter(|word| word.starts_with(prefix) && word.len() <= prefix.len() + 1)
+            {
+                let Some(found) = sweeps.is_possible(word, &mut pruner).unwrap() else { continue };
+                assert_eq!(found, pruner.is_possible(word).unwrap(), "{word:?}: {case}");
+                closed += 1;
+            }
+            let block = GoalBlock::after(listing.words(), listing.state_after(prefix).unwrap(), pruner.phi());
+            let Some(block) = block else { continue };
             let Some(found) = sweeps.possible_in(prefix, &block, &mut pruner).unwrap() else { continue };
             assert_eq!(
                 found.members(),
@@ -44,5 +50,5 @@ fn a_sweep_finds_what_a_search_for_each_gap_finds() {
         assert_eq!(found, expected, "{case}");
     }
     // Some query has needed more than one sweep.
-    assert!(swept > 2_000 && most_in_one_query > 256, "{swept} {most_in_one_query}");
+    assert!(swept > 2_000 && closed > 200 && most_in_one_query > 256, "{swept} {closed} {most_in_one_query}");
 }

@@ -298,7 +298,12 @@ impl Walk<'_, '_, '_> {
 
     /// Decides the current word, which is a goal that is in no block.
     fn whole_word(&mut self) -> Result<(), Stop> {
-        let ruling = if !(self.are_all_possible || self.pruner.is_possible(&self.word)?) {
+        let is_possible = self.are_all_possible
+            || match self.sweeps.is_possible(&self.word, self.pruner)? {
+                Some(swept) => swept,
+                None => self.pruner.is_possible(&self.word)?,
+            };
+        let ruling = if !is_possible {
             Ruling::Impossible
         } else if self.implications.is_some_and(|implications| implications.drops(&self.word)) {
             Ruling::Implied
