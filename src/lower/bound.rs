@@ -31,7 +31,8 @@ impl Lowerer<'_> {
             (Some(Element::Variable(variable)), Some(selector)) => {
                 self.of_variable(self.program.variable(variable), selector)
             }
-            _ => Filter::new(RangeSet::default(), None),
+            // With no element any edge will do, but some operators refuse an operand that has none.
+            _ => Filter::new(RangeSet::range(0..self.program.edge_count().min(1)), None),
         })
     }
 

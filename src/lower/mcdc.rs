@@ -11,11 +11,13 @@
 //! In general the quotes hold `between* . last`, where `between` also has the edges that evaluate the later
 //! conditions, such as their calls. The program says which those are.
 
+use rustc_hash::FxHashSet;
+
 use super::Lowerer;
 use super::selector::incomplete_graph;
 use crate::automata::{Dfa, Limited, Nfa, Pattern, RangeSet, StateId};
 use crate::base::diagnostic::Span;
-use crate::program::{EdgeId, Program, Unmasked};
+use crate::program::{EdgeId, Formula, Program, Unmasked};
 use crate::rsrl::{GoalSet, Symbol};
 
 impl Lowerer<'_> {
@@ -34,7 +36,7 @@ impl Lowerer<'_> {
     fn mcdc_words(&mut self, edges: &RangeSet) -> Limited<Dfa> {
         let (mut words, end) = Nfa::with_end();
         let (mut at_once, mut cells) = (Vec::new(), 0);
-        for outcome in outcomes_among(self.program, edges) {
+        for outcome in outcomes_among(self.program, edges).iter().map(EdgeId) {
             let Some(sequel) = sequel_of(self.program, outcome) else {
                 at_once.push(outcome.0);
                 continue;
@@ -51,9 +53,14 @@ impl Lowerer<'_> {
     }
 }
 
-/// The outcomes of conditions among `edges`, but for those of a `switch`.
-fn outcomes_among(program: &Program, edges: &RangeSet) -> Vec<EdgeId> {
-    edges.iter().map(EdgeId).filter(|&edge| program.formula_of(edge).is_some()).collect()
+/// Both outcomes of each condition that has one among `edges`. The cases of a `switch` are in no formula.
+fn outcomes_among(program: &Program, edges: &RangeSet) -> RangeSet {
+    let mut seen = FxHashSet::default();
+    let formulas = edges.iter().filter_map(|edge| program.formula_of(EdgeId(edge)));
+    let conditions =
+        formulas.filter(|&formula| seen.insert(std::ptr::from_ref(formula))).flat_map(Formula::conditions);
+    let outcomes = conditions.map(|condition| [condition.yes.0, condition.no.0]);
+    outcomes.filter(|both| both.iter().any(|&edge| edges.contains(edge))).flatten().collect()
 }
 
 /// The edges that may follow `outcome` while it is not masked, and those after which it can no longer be.

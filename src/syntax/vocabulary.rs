@@ -288,6 +288,8 @@ pub fn closest_keyword(name: &str) -> Option<&'static str> {
         return None;
     }
     let words = expression_words().chain(STATEMENTS).chain(CLAUSES).chain(FILTERS);
+    // These are within one edit of many names, such as `foo`, and are no reserved words.
+    let words = words.filter(|word| !matches!(word.name(), "FOR" | "per" | "as") || word.is(name));
     filter(&format!("@{name}")).map(FqlWord::name).or_else(|| closest(name, words.map(FqlWord::name)))
 }
 

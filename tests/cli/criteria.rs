@@ -130,6 +130,9 @@ fn fors_nest_and_bind_their_names_where_they_are_written() {
         let Main = @ENTRY(main)
         cover FOR(main IN FUNCTIONS(ID), Main + \"@ENTRY('main') . @EXIT(main)\")";
     assert_eq!(counts(&folder(), text), "4 2 3");
+    let edges = "cover FOR(e IN EDGES(@CONDITIONEDGE & @8), MCDC(e)) cover MCDC(@STATEMENTS & @8)
+        cover FOR(e IN EDGES(@CALL(main)), EACH_UNION(@CALLS, e))";
+    assert_eq!(counts(&folder(), edges), "2 2 0");
 }
 
 #[test]
