@@ -1,5 +1,7 @@
 //! `FOR` and `MCDC` against their definitions.
 
+use std::collections::BTreeSet;
+
 use proptest::prelude::*;
 
 use super::{AssertionResult, Gist, Gists, Lowered, Printer, Subject, lower};
@@ -76,6 +78,10 @@ fn elements(program: &Program, domain: &str, within: &RangeSet) -> Vec<[RangeSet
     }
 }
 
+fn listed(edges: RangeSet) -> String {
+    edges.iter().fold("(NOT(ID)".to_owned(), |list, edge| format!("{list} | @EDGE({edge})")) + ")"
+}
+
 const BODIES: [&str; 7] = [
     r#"$1 . "NOT($2)*" . $3"#,
     r#"(EPS + "ID*" . $1) . "NOT($2)*" . $3"#,
@@ -106,8 +112,7 @@ proptest! {
         };
         let each = format!("FOR(v IN {domain}({filter}), {})", filled(bound.map(str::to_owned)));
         let within = lowered(&format!("cover ^ {filter} $"), Subject::Program(&program)).queries[0].words().letters();
-        let list = |edges: RangeSet| edges.iter().fold("(NOT(ID)".to_owned(), |list, edge| format!("{list} | @EDGE({edge})")) + ")";
-        let terms = elements(&program, domain, &within).into_iter().map(|sets| filled(sets.map(list)));
+        let terms = elements(&program, domain, &within).into_iter().map(|sets| filled(sets.map(listed)));
         let union = terms.fold("NONE".to_owned(), |sum, term| format!("{sum} + {term}"));
 
         let [start, end] = anchors;
@@ -155,11 +160,19 @@ struct Evaluated {
 
 impl Formula {
     fn any() -> impl Strategy<Value = Self> {
-        let leaf = prop_oneof![6 => any::<bool>().prop_map(|has_call| Self::Condition { has_call }), 1 => any::<bool>().prop_map(Self::Constant)];
-        leaf.prop_recursive(3, 8, 2, |inner| prop_oneof![
-            1 => inner.clone().prop_map(|operand| Self::Not(operand.into())),
-            5 => (any::<bool>(), inner.clone(), inner).prop_map(|(goes_on, left, right)| Self::Binary { goes_on, left: left.into(), right: right.into() }),
-        ])
+        let condition = any::<bool>().prop_map(|has_call| Self::Condition { has_call });
+        let leaf = prop_oneof![6 => condition, 1 => any::<bool>().prop_map(Self::Constant)];
+        let binary = |(goes_on, left, right): (bool, Self, Self)| Self::Binary {
+            goes_on,
+            left: left.into(),
+            right: right.into(),
+        };
+        leaf.prop_recursive(3, 8, 2, move |inner| {
+            prop_oneof![
+                1 => inner.clone().prop_map(|operand| Self::Not(operand.into())),
+                5 => (any::<bool>(), inner.clone(), inner).prop_map(binary),
+            ]
+        })
     }
 
     fn conditions(&self) -> u32 {
@@ -249,7 +262,10 @@ proptest! {
         other_values: u32,
     ) {
         let statement = statement.replace('@', &formula.text(0));
-        let code = format!("int *same(int *c) {{ return c; }} void f(int *c, int r, int rounds) {{ for (;;) {{ {statement} rounds++; }} }}");
+        let code = format!(
+            "int *same(int *c) {{ return c; }}
+            void f(int *c, int r, int rounds) {{ for (;;) {{ {statement} rounds++; }} }}"
+        );
         let (program, budget) = (program_of(&code), Budget::default());
         let lowered = lowered("cover MCDC(ID)", Subject::Program(&program));
         let query = &lowered.queries[0];
@@ -268,10 +284,10 @@ proptest! {
                 let mut trace = Vec::new();
                 rounds.iter().for_each(|&values| _ = formula.evaluate(0, values, &mut trace));
                 let unmasked = trace.iter().filter(|it| !it.is_masked).map(|it| (it.condition, it.value));
-                let expected: std::collections::BTreeSet<_> = unmasked.collect();
+                let expected: BTreeSet<_> = unmasked.collect();
                 let edges = activation(&program, rounds);
                 let matched = goals.iter().filter(|(_, goal)| goal.as_plain().unwrap().accepts(&edges));
-                prop_assert_eq!(matched.map(|(outcome, _)| *outcome).collect::<std::collections::BTreeSet<_>>(), expected, "{}", code);
+                prop_assert_eq!(matched.map(|(outcome, _)| *outcome).collect::<BTreeSet<_>>(), expected, "{}", code);
             }
         }
     }

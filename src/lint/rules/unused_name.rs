@@ -10,8 +10,9 @@ pub(super) static RULE: Rule = Rule { code: &CODE, is_always_run: false, run };
 static CODE: Code = Code {
     name: "unused-name",
     severity: Severity::Warning,
-    explanation: "A `let` name, a macro or the name of a `FOR` is never used. The query that should use it may ask for less than \
-        intended. A name that starts with `_` is exempt, and so is a file with definitions only.",
+    explanation: "A `let` name, a macro or the name of a `FOR` is never used. The query that should use it may \
+        ask for less than intended. A name that starts with `_` is exempt, and so is a file with definitions \
+        only.",
 };
 
 fn run(context: &mut Context) {

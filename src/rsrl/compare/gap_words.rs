@@ -15,8 +15,8 @@
 //! `A`, since a run can match the `w` outside the quotes with its last one. If some are not plainly equal, this
 //! module gives no answer, and the general method decides.
 //!
-//! The words are never listed. A search follows all *threads*, which are beginnings of words, that have read the
-//! same edges, and drops a thread as soon as no other can stay with it.
+//! The words are never listed. A search follows all *strands*, which are beginnings of words, that have read the
+//! same edges, and drops a strand as soon as no other can stay with it.
 
 use std::hash::BuildHasher;
 
@@ -27,7 +27,7 @@ use crate::automata::{Dfa, Limited, RangeSet, StateId, split};
 use crate::base::limits::Budget;
 use crate::rsrl::{Substitution, Symbol, Word};
 
-/// The search gives up after so many threads for each state and symbol of K. It then has more in common with a
+/// The search gives up after so many strands for each state and symbol of K. It then has more in common with a
 /// product of large sets, which the general method does not multiply out.
 const WORK_PER_PART: usize = 256;
 
@@ -40,16 +40,16 @@ struct Gap {
 }
 
 #[derive(Clone)]
-struct Thread {
+struct Strand {
     state: StateId,
     /// The loop that it has taken before each edge, and perhaps after the last.
     gaps: SmallVec<[Option<Symbol>; 4]>,
 }
 
-/// Threads that have all read some edge of each of these sets, whichever it is.
+/// Strands that have all read some edge of each of these sets, whichever it is.
 struct Bundle {
     edges: Vec<RangeSet>,
-    threads: Vec<Thread>,
+    strands: Vec<Strand>,
 }
 
 struct Search<'a> {
@@ -65,17 +65,17 @@ struct Search<'a> {
 pub fn duplicates(words: &Dfa, phi: &Substitution, budget: &Budget) -> Limited<Option<Vec<Word>>> {
     let Some(mut search) = Search::new(words, phi) else { return Ok(None) };
     let Some(can_fork) = search.forks() else { return Ok(None) };
-    let start = Thread { state: StateId::START, gaps: SmallVec::new() };
-    let mut pending = vec![Bundle { edges: Vec::new(), threads: vec![start] }];
-    while let Some(Bundle { edges, threads }) = pending.pop() {
+    let start = Strand { state: StateId::START, gaps: SmallVec::new() };
+    let mut pending = vec![Bundle { edges: Vec::new(), strands: vec![start] }];
+    while let Some(Bundle { edges, strands }) = pending.pop() {
         budget.tick()?;
-        let Some(threads) = search.past_gaps(threads) else { return Ok(None) };
-        let ended: Vec<&Thread> = threads.iter().filter(|thread| words[thread.state].accepting).collect();
+        let Some(strands) = search.past_gaps(strands) else { return Ok(None) };
+        let ended: Vec<&Strand> = strands.iter().filter(|strand| words[strand.state].accepting).collect();
         if ended.len() > 1 && search.compare_for_all(&edges, &ended).is_none() {
             return Ok(None);
         }
-        let moves = threads.iter().flat_map(|thread| {
-            words[thread.state].moves.iter().map(move |(label, to)| (phi.edges_among(label), thread, *to))
+        let moves = strands.iter().flat_map(|strand| {
+            words[strand.state].moves.iter().map(move |(label, to)| (phi.edges_among(label), strand, *to))
         });
         let moves: Vec<_> = moves.collect();
         if search.spend(moves.len()).is_none() {
@@ -84,10 +84,10 @@ pub fn duplicates(words: &Dfa, phi: &Substitution, budget: &Budget) -> Limited<O
         for piece in split(moves.iter().map(|(label, ..)| label), budget)? {
             if piece.holders.len() > 1 || piece.holders_in(&moves).any(|(.., to)| can_fork[to.index()]) {
                 let moved =
-                    piece.holders_in(&moves).map(|&(_, thread, state)| Thread { state, ..thread.clone() });
-                let threads = moved.collect();
+                    piece.holders_in(&moves).map(|&(_, strand, state)| Strand { state, ..strand.clone() });
+                let strands = moved.collect();
                 pending
-                    .push(Bundle { edges: edges.iter().cloned().chain([piece.letters]).collect(), threads });
+                    .push(Bundle { edges: edges.iter().cloned().chain([piece.letters]).collect(), strands });
             }
         }
     }
@@ -115,7 +115,7 @@ impl<'a> Search<'a> {
         Some(())
     }
 
-    /// For each state, whether a thread can become several from there on. `None` if a word has two loops in a row.
+    /// For each state, whether a strand can become several from there on. `None` if a word has two loops in a row.
     fn forks(&self) -> Option<Vec<bool>> {
         let (words, phi) = (self.words, self.phi);
         let loops_in = |label: &RangeSet| phi.postponed_among(label).len();
@@ -137,11 +137,11 @@ impl<'a> Search<'a> {
         Some(can_fork)
     }
 
-    /// Each of `threads` without a loop at its end, and with each that it can take there.
-    fn past_gaps(&mut self, threads: Vec<Thread>) -> Option<Vec<Thread>> {
+    /// Each of `strands` without a loop at its end, and with each that it can take there.
+    fn past_gaps(&mut self, strands: Vec<Strand>) -> Option<Vec<Strand>> {
         let mut longer = Vec::new();
-        for Thread { state, gaps } in threads {
-            let with = |gap, state| Thread { state, gaps: gaps.iter().copied().chain([gap]).collect() };
+        for Strand { state, gaps } in strands {
+            let with = |gap, state| Strand { state, gaps: gaps.iter().copied().chain([gap]).collect() };
             let before = longer.len();
             longer.push(with(None, state));
             for (label, to) in &self.words[state].moves {
@@ -152,13 +152,13 @@ impl<'a> Search<'a> {
         Some(longer)
     }
 
-    /// Compares the words of `threads` for each way to choose one edge from each of `sets`.
-    fn compare_for_all(&mut self, sets: &[RangeSet], threads: &[&Thread]) -> Option<()> {
-        let work = threads.len() * (1 + sets.len());
+    /// Compares the words of `strands` for each way to choose one edge from each of `sets`.
+    fn compare_for_all(&mut self, sets: &[RangeSet], strands: &[&Strand]) -> Option<()> {
+        let work = strands.len() * (1 + sets.len());
         self.spend(sets.iter().try_fold(work, |work, set| work.checked_mul(set.len()))?)?;
         let mut edges: Vec<u32> = sets.iter().filter_map(RangeSet::first).collect();
         loop {
-            self.compare(&edges, threads)?;
+            self.compare(&edges, strands)?;
             // The next choice, as an odometer counts.
             let next = |at: usize| Some((at, sets[at].first_from(edges[at] + 1)?));
             let Some((at, edge)) = (0..sets.len()).rev().find_map(next) else { return Some(()) };
@@ -168,11 +168,11 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Notes the duplicates among the words that have these `edges`, and the loops of one of `threads`.
-    fn compare(&mut self, edges: &[u32], threads: &[&Thread]) -> Option<()> {
+    /// Notes the duplicates among the words that have these `edges`, and the loops of one of `strands`.
+    fn compare(&mut self, edges: &[u32], strands: &[&Strand]) -> Option<()> {
         let mut keyed: Vec<_> =
-            threads.iter().map(|thread| (self.finer_key(edges, thread), *thread)).collect();
-        keyed.sort_unstable_by_key(|&(key, thread)| (key, &thread.gaps));
+            strands.iter().map(|strand| (self.finer_key(edges, strand), *strand)).collect();
+        keyed.sort_unstable_by_key(|&(key, strand)| (key, &strand.gaps));
         for alike in keyed.chunk_by(|(one, _), (other, _)| one == other) {
             let (_, kept) = alike[0];
             for &(_, other) in &alike[1..] {
@@ -187,11 +187,11 @@ impl<'a> Search<'a> {
     }
 
     /// A hash of the finer key. A collision costs only the answer, since it fails [`Self::are_plainly_equal`].
-    fn finer_key(&self, edges: &[u32], thread: &Thread) -> u64 {
-        let gap = |at: usize| &self.gaps[&thread.gaps[at]];
+    fn finer_key(&self, edges: &[u32], strand: &Strand) -> u64 {
+        let gap = |at: usize| &self.gaps[&strand.gaps[at]];
         let edge = |at: Option<usize>| edges.get(at?).copied();
         let mut parts = SmallVec::<[u64; 8]>::new();
-        for at in 0..thread.gaps.len() {
+        for at in 0..strand.gaps.len() {
             let (before, after) = (edge(at.checked_sub(1)), edge(Some(at)));
             let own = before.into_iter().chain(after.filter(|_| after != before));
             let own =
@@ -205,8 +205,8 @@ impl<'a> Search<'a> {
         FxBuildHasher.hash_one(parts)
     }
 
-    fn are_plainly_equal(&self, edges: &[u32], one: &Thread, other: &Thread) -> bool {
-        let both = |at: usize| [one, other].map(|thread| &self.gaps[&thread.gaps[at]].edges);
+    fn are_plainly_equal(&self, edges: &[u32], one: &Strand, other: &Strand) -> bool {
+        let both = |at: usize| [one, other].map(|strand| &self.gaps[&strand.gaps[at]].edges);
         let are_all = |at| both(at).iter().all(|&set| *set == self.phi.edges());
         (0..=edges.len()).all(|at| {
             let first = edges.first().filter(|_| at == 1 && are_all(0));
