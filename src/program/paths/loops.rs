@@ -14,6 +14,8 @@
 //! A count stops mattering once its node cannot be reached again. To tell that, each node knows its
 //! outermost loop, and the functions that can still be called from it.
 
+use std::ops::Range;
+
 use fixedbitset::FixedBitSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -35,6 +37,9 @@ enum Owner {
 }
 
 pub struct Loops {
+    /// The nodes that the tables below are about, which number them from its start. `FOR` may ask for the
+    /// paths of each function in turn, and must not pay for the whole program each time.
+    window: Range<u32>,
     /// The nodes whose visits are counted.
     counted: FixedBitSet,
     /// The nodes within loops.
@@ -44,6 +49,8 @@ pub struct Loops {
     owners: Vec<Owner>,
     /// For each node, the functions that a path can enter before it leaves the node's function.
     callable: Vec<RangeSet>,
+    /// What is callable from outside the window.
+    nothing: RangeSet,
 }
 
 /// For each node, the nodes that a path can be at next.
@@ -60,35 +67,42 @@ const PATIENCE_PER_NODE: usize = 4;
 impl Loops {
     pub fn new(region: &Region, budget: &Budget) -> Result<Self, LimitExceeded> {
         let program = region.program;
-        let nodes = program.node_count() as usize;
+        let resumed = region.lone_returns.iter().map(|&edge| program.edge(edge).to);
+        let starts: Vec<NodeId> = region.starts.iter().copied().chain(resumed).collect();
+        let window = window(region, &starts);
+        let (nodes, first) = (window.len(), window.start);
+        let local = |node: NodeId| NodeId(node.0 - first);
         let mut successors: Successors = vec![Vec::new(); nodes];
         let mut callees = vec![Vec::new(); nodes];
         let mut pointer_sites = Vec::new();
         for id in region.filter.iter().map(EdgeId) {
             let edge = program.edge(id);
-            successors[edge.from.index()].extend(region.next_node(id).map(|node| node.0));
+            if let Some(next) = region.next_node(id) {
+                successors[local(edge.from).index()].push(local(next).0);
+            }
             match edge.kind {
                 EdgeKind::Call { callee, .. } if region.enters(callee) => {
-                    callees[edge.from.index()].push(callee)
+                    callees[local(edge.from).index()].push(callee)
                 }
-                EdgeKind::IndirectCall { .. } => pointer_sites.push(edge.from),
+                EdgeKind::IndirectCall { .. } => pointer_sites.push(local(edge.from)),
                 _ => {}
             }
         }
         // One more node calls every target of a pointer, so that each indirect call needs just one successor.
         callees.push(if pointer_sites.is_empty() { Vec::new() } else { region.pointer_targets.clone() });
         let mut loops = Self {
+            window,
             counted: FixedBitSet::with_capacity(nodes),
             cyclic: FixedBitSet::with_capacity(nodes),
             components: vec![0; nodes],
             owners: vec![Owner::Nobody; nodes],
             callable: vec![RangeSet::default(); nodes + 1],
+            nothing: RangeSet::default(),
         };
-        let resumed = region.lone_returns.iter().map(|&edge| program.edge(edge).to);
-        let starts: Vec<NodeId> = region.starts.iter().copied().chain(resumed).collect();
+        let starts: Vec<NodeId> = starts.into_iter().map(local).collect();
         let entered: RangeSet = callees.iter().flatten().map(|function| function.0).collect();
         let entries: Vec<_> =
-            entered.iter().map(FunctionId).map(|id| (id, program.function(id).entry)).collect();
+            entered.iter().map(FunctionId).map(|id| (id, local(program.function(id).entry))).collect();
         loops.find_owners(&successors, &entries, &starts);
         loops.find_heads(
             &successors,
@@ -99,7 +113,7 @@ impl Loops {
         // From here on, a call also leads into its callee.
         successors.push(Vec::new());
         for (next, callees) in successors.iter_mut().zip(&callees) {
-            next.extend(callees.iter().map(|&callee| program.function(callee).entry.0));
+            next.extend(callees.iter().map(|&callee| local(program.function(callee).entry).0));
         }
         for site in pointer_sites {
             successors[site.index()].push(nodes as u32);
@@ -208,31 +222,53 @@ impl Loops {
         Ok(())
     }
 
+    /// The node's position in the tables. One without any is in no loop, and leads to no call.
+    fn position(&self, node: NodeId) -> Option<usize> {
+        self.window.contains(&node.0).then(|| (node.0 - self.window.start) as usize)
+    }
+
     pub fn is_counted(&self, node: NodeId) -> bool {
-        self.counted.contains(node.index())
+        self.position(node).is_some_and(|node| self.counted.contains(node))
     }
 
     pub fn is_cyclic(&self, node: NodeId) -> bool {
-        self.cyclic.contains(node.index())
+        self.position(node).is_some_and(|node| self.cyclic.contains(node))
     }
 
     /// The same for nodes that reach each other without a call or a return.
     pub fn component(&self, node: NodeId) -> u32 {
-        self.components[node.index()]
+        self.position(node).map_or(0, |node| self.components[node])
     }
 
     pub fn callable(&self, node: NodeId) -> &RangeSet {
-        &self.callable[node.index()]
+        self.position(node).map_or(&self.nothing, |node| &self.callable[node])
     }
 
     /// Whether a call to one of `functions` may lead to `node`.
     pub fn is_entered_by(&self, node: NodeId, functions: &RangeSet) -> bool {
-        match self.owners[node.index()] {
+        match self.position(node).map_or(Owner::Nobody, |node| self.owners[node]) {
             Owner::Nobody => false,
             Owner::Function(function) => functions.contains(function.0),
             Owner::Shared => true,
         }
     }
+}
+
+/// From the first node that a path can be at to the last. A call that is stepped over stays in its function.
+fn window(region: &Region, starts: &[NodeId]) -> Range<u32> {
+    let program = region.program;
+    let of_edges = region.filter.iter().map(EdgeId).flat_map(|id| {
+        let edge = program.edge(id);
+        let entered = match edge.kind {
+            EdgeKind::Call { callee, .. } if region.enters(callee) => Some(program.function(callee).entry),
+            _ => None,
+        };
+        let from = (!matches!(edge.kind, EdgeKind::Return { .. })).then_some(edge.from);
+        [from, region.next_node(id), entered].into_iter().flatten()
+    });
+    let of_pointers = region.pointer_targets.iter().map(|&target| program.function(target).entry);
+    let nodes = of_edges.chain(of_pointers).chain(starts.iter().copied()).map(|node| node.0..node.0 + 1);
+    nodes.reduce(|all, node| all.start.min(node.start)..all.end.max(node.end)).unwrap_or_default()
 }
 
 /// A union that reuses the memory of an operand where it can.
