@@ -39,6 +39,7 @@ mod instrument;
 mod lint;
 mod lower;
 mod lsp;
+mod notes;
 mod program;
 mod prune;
 mod record;

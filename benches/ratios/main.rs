@@ -3,6 +3,7 @@
 //! `cargo bench --bench ratios` runs every group; `cargo bench --bench ratios -- NAME…` runs some.
 
 mod algebra;
+mod builds;
 mod editor;
 mod harness;
 mod listing;
@@ -24,6 +25,7 @@ const GROUPS: &[Group] = &[
     ("membership", membership::run),
     ("prune", prune::run),
     ("probes", probes::run),
+    ("builds", builds::run),
     ("scaling", scaling::run),
     ("shares", prune::shares),
 ];

@@ -6,6 +6,7 @@ pub mod diagnostic;
 pub mod json;
 pub mod limits;
 pub mod output;
+pub mod signals;
 pub mod table;
 #[cfg(test)]
 pub mod testing;

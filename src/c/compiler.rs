@@ -8,6 +8,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use super::codes::PREPROCESSOR;
+use super::command_line::without_wrapper;
 use super::files::MOST_BYTES;
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::limits::Budget;
@@ -18,11 +19,14 @@ const MOST_MESSAGE_BYTES: u64 = 16 << 20;
 /// How often to look at the budget while the compiler runs.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
+/// Tells a compiler how many runs of fqlc stand above it, in case it is a script that runs `fqlc cc`.
+const NESTING_VARIABLE: &str = "FQLC_NESTING";
+
 /// The words of `$CC`, which may hold flags unless all of it is the name of a file. None if it is not set.
-fn words_of_cc() -> Vec<OsString> {
+pub fn words_of_cc() -> Vec<OsString> {
     let setting = std::env::var_os("CC").unwrap_or_default();
     match setting.to_str().filter(|_| !Path::new(&setting).is_file()).and_then(shlex::split) {
-        Some(words) => words.into_iter().map(OsString::from).collect(),
+        Some(words) => without_wrapper(words.into_iter().map(OsString::from).collect()),
         None => vec![setting],
     }
 }
@@ -32,15 +36,44 @@ pub fn compiler_words() -> Vec<String> {
     words_of_cc().iter().map(|word| word.to_string_lossy().into_owned()).collect()
 }
 
-/// A command that runs `$CC`, or else `cc`.
-pub fn compiler() -> Command {
-    let words = words_of_cc();
-    let mut command = Command::new(words.first().map_or("cc".as_ref(), OsString::as_os_str));
-    // Its messages are parsed, so they must be in English.
-    command.args(words.iter().skip(1)).env("LC_ALL", "C");
-    // These would make it write a dependency file.
-    command.env_remove("DEPENDENCIES_OUTPUT").env_remove("SUNPRO_DEPENDENCIES");
-    command
+/// How many runs of fqlc stand above this process, each waiting for its compiler.
+pub fn nesting() -> u32 {
+    std::env::var(NESTING_VARIABLE).ok().and_then(|number| number.parse().ok()).unwrap_or(0)
+}
+
+/// The compiler to run. The default is `$CC`, or else `cc`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Compiler {
+    /// Those that start its command, where they are not the default's.
+    pub words: Vec<OsString>,
+}
+
+impl Compiler {
+    /// A command that behaves as if the user had run it.
+    pub fn plain_command(&self) -> Command {
+        let words = if self.words.is_empty() { words_of_cc() } else { self.words.clone() };
+        let mut command = Command::new(words.first().map_or("cc".as_ref(), OsString::as_os_str));
+        command.args(words.iter().skip(1)).env(NESTING_VARIABLE, nesting().saturating_add(1).to_string());
+        command
+    }
+
+    /// A command for fqlc's own use.
+    pub fn command(&self) -> Command {
+        let mut command = self.plain_command();
+        // Its messages are parsed, so they must be in English.
+        command.env("LC_ALL", "C");
+        // These would make it write a dependency file.
+        command.env_remove("DEPENDENCIES_OUTPUT").env_remove("SUNPRO_DEPENDENCIES");
+        command
+    }
+}
+
+pub fn cannot_run(command: &Command, error: &io::Error) -> Diagnostic {
+    let name = command.get_program().to_string_lossy();
+    let reason =
+        if error.kind() == io::ErrorKind::NotFound { "it was not found".into() } else { error.to_string() };
+    Diagnostic::new(&PREPROCESSOR, format!("cannot run the C compiler `{name}`: {reason}"))
+        .with_help("install a C compiler, or name one in the environment variable CC")
 }
 
 /// Macros that keep doubling can fill all memory before the preprocessor writes a byte, and it is
@@ -79,18 +112,9 @@ pub fn run<T>(
     budget: &Budget,
     meanwhile: impl FnOnce() -> T,
 ) -> Fallible<(Outcome, T)> {
-    let name = command.get_program().to_string_lossy().into_owned();
-    let cannot_run = |error: io::Error| {
-        let reason = if error.kind() == io::ErrorKind::NotFound {
-            "it was not found".into()
-        } else {
-            error.to_string()
-        };
-        Diagnostic::new(&PREPROCESSOR, format!("cannot run the C compiler `{name}`: {reason}"))
-            .with_help("install a C compiler, or name one in the environment variable CC")
-    };
-    command.stdin(input).stdout(Stdio::piped()).stderr(Stdio::piped());
-    let mut child = command.spawn().map_err(cannot_run)?;
+    let spawned = command.stdin(input).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
+    let cannot_run = |error: io::Error| cannot_run(&command, &error);
+    let mut child = spawned.map_err(cannot_run)?;
     // Each pipe gets a thread, since the compiler blocks when either is full.
     let (sender, receiver) = mpsc::channel();
     let drain = |pipe: Option<Box<dyn Read + Send>>, most: u64, stream: Stream| {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::codes::{PROGRAM_INPUT, UNKNOWN_TARGET};
 use super::command_line::CommandLine;
-use super::compiler::compiler_words;
+use super::compiler::{Compiler, compiler_words};
 use super::database::{Build, Database, ForeignCode, own_files_as_written};
 use super::files;
 use super::flags::{
@@ -45,6 +45,7 @@ pub fn read(options: &ProgramOptions, budget: &Budget) -> Fallible<Inputs> {
             true => inputs.units.push(UnitOptions {
                 path: path.clone(),
                 flags: Vec::new(),
+                compiler: Compiler::default(),
                 from_database: false,
                 has_rival: false,
             }),
@@ -95,6 +96,9 @@ impl Inputs {
 /// The inputs that are no C files, all of which must be databases.
 fn read_databases(options: &ProgramOptions) -> Fallible<Vec<Database>> {
     let read = |path: &PathBuf| {
+        if let Some(commands) = options.build_commands.get(path) {
+            return Database::read(path, commands);
+        }
         if !["json", "toml"].contains(&ending_of(path).as_str()) {
             return Err(unknown_kind(path).into());
         }
@@ -132,10 +136,11 @@ pub fn is_database(path: &Path, text: &str) -> bool {
 
 fn unknown_kind(path: &Path) -> Diagnostic {
     let message = match std::fs::metadata(path) {
-        Ok(metadata) if metadata.is_dir() => format!("`{}` is a folder, not a program", path.display()),
+        Ok(metadata) if metadata.is_dir() => format!("`{}` is a folder, not C or a database", path.display()),
         Ok(_) => format!("cannot tell what kind of program `{}` is", path.display()),
         Err(_) => format!("cannot find `{}`", path.display()),
     };
-    Diagnostic::new(&PROGRAM_INPUT, message)
-        .with_help("name C files (.c, .i), a compile_commands.json, or a graph file (.json, .toml)")
+    Diagnostic::new(&PROGRAM_INPUT, message).with_help(
+        "name C files (.c, .i), a compile_commands.json, a graph file (.json, .toml), or a build folder",
+    )
 }

@@ -9,6 +9,7 @@ mod ast;
 mod build;
 pub mod codes;
 mod command_line;
+mod compile_command;
 mod compiler;
 mod constant;
 mod database;
@@ -23,7 +24,6 @@ mod inputs;
 mod known;
 mod link;
 mod mirror;
-#[allow(dead_code)] // PENDING
 mod open;
 mod options;
 mod origin;
@@ -38,11 +38,13 @@ mod types;
 mod unit;
 
 pub use codes::CODES;
+pub use command_line::{WrapperCall, find_program};
+pub use compile_command::{CompileCommand, CompiledFile, Product};
+pub use compiler::{Compiler, cannot_run, nesting, words_of_cc};
 pub use extent::extent_of;
-pub use files::{read as read_file, read_text};
+pub use files::{as_argument, read as read_file, read_source, read_text};
 pub use graph::graph_of;
 pub use inputs::{ending_of, is_database};
-#[allow(unused_imports)] // PENDING
 pub use open::OpenUnit;
 pub use options::{ProgramOptions, ProjectFlags};
 use unit::{Unit, parse_all};

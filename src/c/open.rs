@@ -19,7 +19,7 @@ pub struct OpenUnit {
 }
 
 impl OpenUnit {
-    pub(super) fn parse(options: &UnitOptions, budget: &Budget) -> Fallible<Self> {
+    pub fn parse(options: &UnitOptions, budget: &Budget) -> Fallible<Self> {
         let unit = Unit::parse(options, budget)?;
         let units = std::slice::from_ref(&unit);
         let (linked, linkage) = link_open(&unit)?;

@@ -1,8 +1,10 @@
 //! What the user says about a program, and what that means for each of its C files.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use super::compiler::Compiler;
 use super::flags::Flag;
 
 /// Which program to load, and how to preprocess it.
@@ -22,6 +24,8 @@ pub struct ProgramOptions {
     pub targets: Vec<String>,
     /// The function that runs start in, if not `main`.
     pub entry: Option<String>,
+    /// For a build folder among the inputs whose C is to be read afresh: its commands, as a database's text.
+    pub build_commands: BTreeMap<PathBuf, Vec<u8>>,
 }
 
 /// The compiler flags of `fqlc.toml`, which are no more trusted than those of a database.
@@ -37,6 +41,7 @@ pub struct ProjectFlags {
 pub struct UnitOptions {
     pub path: PathBuf,
     pub flags: Vec<Flag>,
+    pub compiler: Compiler,
     /// A database may list several programs, so its units may define the same function.
     pub from_database: bool,
     /// The database also compiles this file with other macros.
@@ -54,7 +59,8 @@ impl UnitOptions {
 
     /// Options for a file that fqlc wrote, with this unit's machine and dialect of C.
     pub fn for_generated(&self, path: &Path) -> Self {
-        Self { path: path.into(), flags: self.dialect_flags().cloned().collect(), ..*self }
+        let flags = self.dialect_flags().cloned().collect();
+        Self { path: path.into(), flags, compiler: self.compiler.clone(), ..*self }
     }
 
     fn dialect_flags(&self) -> impl Iterator<Item = &Flag> {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use super::codes::{PREPROCESSOR, PROGRAM_INPUT};
-use super::compiler::{compiler, confine, no_temporary_file, run};
+use super::compiler::{confine, no_temporary_file, run};
 use super::file_names::FileNames;
 use super::files::{MOST_BYTES, as_argument, read, read_text};
 use super::flags::{Flag, Stubs};
@@ -88,7 +88,7 @@ fn attempt(unit: &UnitOptions, mirror: Option<&Mirror>, budget: &Budget) -> Fall
 }
 
 fn command(unit: &UnitOptions, place: impl Fn(&Path) -> PathBuf, stubs: &mut Stubs) -> Fallible<Command> {
-    let mut command = compiler();
+    let mut command = unit.compiler.command();
     // `-dD` and `-dI` keep the `#define` and `#include` lines in the output.
     command.args(["-E", "-dD", "-dI", "-w"]);
     confine(&mut command);

@@ -14,15 +14,19 @@ use crate::base::diagnostic::{Diagnostic, Fallible, Source};
 use crate::base::limits::{Budget, Limits};
 use crate::base::output::check_not_an_input;
 use crate::c::ProgramOptions;
+use crate::coverage::are_from_instrument;
 use crate::session::settings::Settings;
-use crate::session::{CRITERIA, Compilation, Criterion, Input, Purpose, is_named_like_a_program};
+use crate::session::{
+    CRITERIA, Compilation, Criterion, Input, Purpose, input_of_build, is_named_like_a_program,
+    with_commands_of_builds,
+};
 
 #[derive(Args)]
 pub struct Specification {
-    /// A .fql or .prp file, or - for standard input
+    /// A .fql or .prp file, or - for standard input; before a build folder it may be left out
     #[arg(value_name = "SPEC", required_unless_present_any = ["expression", "criterion"])]
     spec: Option<PathBuf>,
-    /// C files, a compile_commands.json, or a graph file
+    /// C files, a compile_commands.json, a graph file, or a folder built with `fqlc cc`
     #[arg(value_name = "PROGRAM")]
     programs: Vec<PathBuf>,
     /// The text of the specification, in place of SPEC
@@ -112,9 +116,19 @@ impl Specification {
         self.expression.is_some() || !self.criterion.is_empty()
     }
 
-    /// The specification's file, unless it comes from a flag or standard input.
+    /// Whether a build folder stands in the place of SPEC, so that what it watches is the specification.
+    fn is_the_builds(&self) -> bool {
+        !self.is_given_by_flag() && self.spec.as_ref().is_some_and(|path| path.is_dir())
+    }
+
+    /// The specification's file, unless it comes from a flag, a build or standard input.
     pub fn path(&self) -> Option<&Path> {
-        self.spec.as_deref().filter(|&path| !self.is_given_by_flag() && path != "-")
+        self.spec.as_deref().filter(|&path| !self.is_given_by_flag() && !self.is_the_builds() && path != "-")
+    }
+
+    pub fn programs(&self) -> Vec<PathBuf> {
+        let displaced = self.spec.iter().filter(|_| self.is_given_by_flag() || self.is_the_builds());
+        displaced.chain(&self.programs).cloned().collect()
     }
 
     /// Catches a program in the place of the specification, which would give a screen of errors, and the reverse.
@@ -146,24 +160,61 @@ impl Specification {
     pub fn input(&self) -> Fallible<Input> {
         let folder = Input::folder_of(self.path());
         let settings = self.options.settings(folder)?;
-        let displaced = self.spec.iter().filter(|_| self.is_given_by_flag());
-        let flags = self.options.program(displaced.chain(&self.programs).cloned().collect());
+        let flags = self.options.program(self.programs());
         match &self.expression {
             Some(text) => Ok(Input::new(Source::new("<expression>", text.as_str()), folder, settings, flags)),
             None if self.is_given_by_flag() => Ok(Input::of_criteria(&self.criterion, settings, flags)),
+            None if self.is_the_builds() => {
+                input_of_build(flags, settings, |folder| self.options.settings(folder))
+            }
             None => Input::read(self.path(), settings, flags),
         }
     }
 
+    /// The input, unless it has to be read from a build.
+    pub fn given_input(&self) -> Fallible<Option<Input>> {
+        (!self.is_the_builds()).then(|| self.input()).transpose()
+    }
+
     /// Compiles the specification and reports on it. Fails unless all is well but for warnings.
-    ///
-    /// The compilation is never dropped: the process is about to end, and freeing a large graph is slow.
     pub fn analyse(&self, purpose: Purpose) -> Result<(ManuallyDrop<Compilation>, Budget), Status> {
         self.check_usage()?;
-        let input = self.input().map_err(terminal::report_one)?;
+        let Analysis { compilation, budget, .. } = Analysis::reported(self.input(), purpose)?;
+        Ok((compilation, budget))
+    }
+
+    /// The same for all goals, with the C of a build folder read afresh, as `instrument` needs it.
+    pub fn analyse_sources(&self) -> Result<Analysis, Status> {
+        self.check_usage()?;
+        Analysis::reported(self.input().and_then(with_commands_of_builds), Purpose::AllGoals)
+    }
+
+    /// The same for all goals, with a build folder read as it was for the records at `runs`.
+    pub fn analyse_for_records(&self, runs: &[PathBuf]) -> Result<Analysis, Status> {
+        if are_from_instrument(runs) {
+            return self.analyse_sources();
+        }
+        self.check_usage()?;
+        Analysis::reported(self.input(), Purpose::AllGoals)
+    }
+}
+
+pub struct Analysis {
+    pub input: Input,
+    /// It is never dropped: the process is about to end, and freeing a large graph is slow.
+    pub compilation: ManuallyDrop<Compilation>,
+    pub budget: Budget,
+}
+
+impl Analysis {
+    pub fn new(input: Input, purpose: Purpose) -> Self {
         let budget = Budget::new(input.settings.limits.clone());
-        let compilation = ManuallyDrop::new(Compilation::new(&input, purpose, &budget));
-        report_and_go_on(&compilation.diagnostics).map(|()| (compilation, budget))
+        Self { compilation: ManuallyDrop::new(Compilation::new(&input, purpose, &budget)), input, budget }
+    }
+
+    fn reported(input: Fallible<Input>, purpose: Purpose) -> Result<Self, Status> {
+        let analysis = Self::new(input.map_err(terminal::report_one)?, purpose);
+        report_and_go_on(&analysis.compilation.diagnostics).map(|()| analysis)
     }
 }
 

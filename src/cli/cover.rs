@@ -6,7 +6,7 @@ use clap::builder::NonEmptyStringValueParser;
 use clap::{Args, ValueEnum};
 
 use super::Outcome;
-use super::arguments::Specification;
+use super::arguments::{Analysis, Specification};
 use super::terminal::{self, Status, write_result};
 use crate::base::diagnostic::Fallible;
 use crate::base::limits::Budget;
@@ -14,14 +14,15 @@ use crate::coverage::{
     Choice, Coverage, Excluder, FilePattern, Form, Records, Rows, TextForm, selection_note,
 };
 use crate::rsrl::Shard;
+use crate::session::Compilation;
 use crate::session::settings::{Settings, Thresholds};
-use crate::session::{Compilation, Input, Purpose};
 
 /// Report the goals that recorded runs covered
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   fqlc cover spec.fql prog.c --runs runs
+  fqlc cover build --runs runs
   fqlc cover spec.fql prog.c --runs runs --missed --diff main
   fqlc cover spec.fql prog.c --runs runs --format html -o coverage.html --fail-under 90")]
 pub struct Cover {
@@ -37,11 +38,11 @@ pub struct Cover {
 impl Cover {
     pub fn run(self) -> Outcome {
         self.report.check_usage()?;
-        let (compilation, budget) = self.specification.analyse(Purpose::AllGoals)?;
+        let Analysis { input, compilation, budget } = self.specification.analyse_for_records(&self.runs)?;
         self.specification.check_output(self.report.output(), &compilation)?;
-        let settings = self.specification.options.settings(Input::folder_of(self.specification.path()));
-        let settings = settings.map_err(terminal::report_one)?;
-        self.report.prepare(&compilation, &settings, TextForm::Goals)?.write(Records::at(&self.runs), &budget)
+        self.report
+            .prepare(&compilation, &input.settings, TextForm::Goals)?
+            .write(Records::at(&self.runs), &budget)
     }
 }
 
@@ -127,6 +128,10 @@ impl ReportFlags {
         self.output.as_deref()
     }
 
+    pub fn shard(&self) -> Option<Shard> {
+        self.shard
+    }
+
     pub fn check_usage(&self) -> Result<(), Status> {
         self.form(TextForm::Goals).map(drop)
     }
@@ -197,6 +202,12 @@ impl ReportFlags {
 }
 
 impl Report<'_> {
+    /// Fails, and says why, if these records would keep the report from being written.
+    pub fn check(self, records: Records, budget: &Budget) -> Result<(), Status> {
+        let coverage = Coverage::new(self.compilation, records, self.flags.shard, self.excluder, budget);
+        coverage.map(drop).map_err(|errors| terminal::report(&errors))
+    }
+
     /// Reads the records, writes the report, and judges it by the thresholds.
     pub fn write(self, records: Records, budget: &Budget) -> Outcome {
         let Self { flags, compilation, form, excluder, thresholds } = self;

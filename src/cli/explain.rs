@@ -22,6 +22,7 @@ fn catalogue() -> Vec<&'static Code> {
     let later_layers = [
         crate::c::rewrite::CODES,
         crate::instrument::CODES,
+        crate::instrument::cc::codes::CODES,
         crate::coverage::CODES,
         crate::session::settings::CODES,
     ];

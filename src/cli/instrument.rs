@@ -5,12 +5,11 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::Outcome;
-use super::arguments::Specification;
+use super::arguments::{Analysis, Specification};
 use super::terminal::{self, Status};
 use crate::base::diagnostic::printable;
 use crate::instrument::{Instrumented, Request, Selection};
 use crate::rsrl::Shard;
-use crate::session::Purpose;
 
 /// Write C files that watch the goals while the program runs
 #[derive(Args)]
@@ -44,7 +43,7 @@ pub struct Instrument {
 
 impl Instrument {
     pub fn run(self) -> Outcome {
-        let (compilation, budget) = self.specification.analyse(Purpose::AllGoals)?;
+        let Analysis { compilation, budget, .. } = self.specification.analyse_sources()?;
         let instrumented = Instrumented::new(&compilation, self.request(), &budget)
             .map_err(|errors| terminal::report(&errors))?;
         terminal::report(&instrumented.warnings);

@@ -1,6 +1,7 @@
 //! The command line: the only code beside the server that knows of terminals and exit codes.
 
 mod arguments;
+mod cc;
 mod check;
 mod compile;
 mod count;
@@ -13,6 +14,7 @@ mod lsp;
 mod progress;
 mod relay;
 mod rsrl;
+mod run;
 mod terminal;
 
 use std::process::ExitCode;
@@ -27,6 +29,7 @@ use terminal::{Outcome, Status};
     version,
     after_help = "\
 Examples:
+  make CC='fqlc cc --criterion mcdc' && fqlc run . -- make check
   fqlc compile spec.fql prog.c
   fqlc count -e 'cover @CONDITIONEDGE -> @CONDITIONEDGE' prog.c
 
@@ -44,6 +47,8 @@ enum Command {
     Check(check::Check),
     Rsrl(rsrl::Rsrl),
     Graph(graph::Graph),
+    Cc(cc::Cc),
+    Run(run::Run),
     Instrument(instrument::Instrument),
     Cover(cover::Cover),
     Fmt(fmt::Fmt),
@@ -68,20 +73,31 @@ pub fn run_command_line() -> ExitCode {
     unsafe {
         libc::signal(libc::SIGCHLD, libc::SIG_DFL);
     }
-    let (Ok(status) | Err(status)) = match Arguments::parse().command {
+    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
+    let is_command = |word: &std::ffi::OsStr| word.to_str().is_some_and(Command::has_subcommand);
+    let (Ok(status) | Err(status)) = match cc::words_for_a_compiler(&arguments, is_command) {
+        Some(words) => cc::run(&words),
+        None => run_command(Arguments::parse().command),
+    };
+    ExitCode::from(status as u8)
+}
+
+fn run_command(command: Command) -> Outcome {
+    match command {
         Command::Compile(command) => command.run(),
         Command::Count(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Rsrl(command) => command.run(),
         Command::Graph(command) => command.run(),
+        Command::Cc(_) => Err(terminal::wrong_usage("`cc` must be the first argument")),
+        Command::Run(command) => command.run(),
         Command::Instrument(command) => command.run(),
         Command::Cover(command) => command.run(),
         Command::Fmt(command) => command.run(),
         Command::Lsp(command) => command.run(),
         Command::Explain(command) => command.run(),
         Command::Completions { shell } => completions(shell),
-    };
-    ExitCode::from(status as u8)
+    }
 }
 
 /// Ends the command when the system has no more memory for it. It must not allocate.
@@ -91,7 +107,7 @@ pub fn exit_out_of_memory() -> ! {
         "undecided[limit]: fqlc reached the limit of the memory that the system allows it\n  \
          help: allow it more, or make the specification or the program smaller\n",
     );
-    crate::base::output::discard_unfinished();
+    crate::base::signals::discard_unfinished();
     std::process::exit(Status::Undecided as i32)
 }
 

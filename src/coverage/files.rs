@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use crate::base::diagnostic::Fallible;
 use crate::base::output::file_error;
-use crate::record::MAGIC;
+use crate::record::{Head, MAGIC, Marks, Undecoded};
 
 /// The files at `paths`, and those below them that are not hidden. Each comes once, whatever links
 /// lead to it, and those of one folder come by name.
@@ -61,4 +61,10 @@ pub fn read_part(path: &Path, part: Range<usize>) -> io::Result<Vec<u8>> {
     file.seek(SeekFrom::Start(part.start as u64))?;
     file.take(part.len() as u64).read_to_end(&mut bytes)?;
     Ok(bytes)
+}
+
+/// Whether the first record at `paths` is from a program that `fqlc instrument` wrote.
+pub fn are_from_instrument(paths: &[PathBuf]) -> bool {
+    let head = |path: &PathBuf| Head::decode(Undecoded::of(&read_at_rest(path).ok()??).ok()?).ok();
+    find(paths).unwrap_or_default().iter().find_map(head).is_some_and(|head| head.marks != Marks::ByUnit)
 }

@@ -43,6 +43,7 @@ use std::io::{self, Write};
 
 pub use codes::CODES;
 pub use exclusion::{Choice, Excluder, FilePattern};
+pub use files::are_from_instrument;
 pub use formats::Rows;
 pub use formats::text::selection_note;
 use formats::{cobertura, json, lcov, markdown, missed, table, text};

@@ -43,9 +43,10 @@
 //! | `units` | the program's own files with their probes, by way of `c::rewrite` |
 //! | `output_folder` | the files on disk |
 //! | `build` | all this for a build, whose units are compiled one at a time |
+//! | `cc` | the stand-in for a build's compiler |
 
-#[allow(dead_code, unused_imports)] // PENDING
 mod build;
+pub mod cc;
 mod classes;
 mod codes;
 mod file;
@@ -73,6 +74,7 @@ use num_bigint::BigUint;
 pub use build::WatchedBuild;
 pub use codes::CODES;
 pub use request::{Request, Selection};
+pub use runtime::TABLES_VARIABLE;
 
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::limits::Budget;

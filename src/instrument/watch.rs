@@ -48,7 +48,6 @@ impl Watch {
     }
 
     /// The same for the units of `fqlc cc`, whose marks may need the `passing` of any query.
-    #[allow(dead_code)] // PENDING
     pub fn of_build(compilation: &Compilation, watched: &[Indexes], budget: &Budget) -> Fallible<Self> {
         let mut watch = match compilation.lowered.queries.is_empty() {
             true => Self::nothing(),

@@ -10,6 +10,7 @@ pub fn codes_up_to_lint() -> impl Iterator<Item = &'static Code> + Clone {
         crate::syntax::CODES,
         crate::program::CODES,
         crate::c::CODES,
+        crate::notes::CODES,
         crate::lower::CODES,
         crate::prune::CODES,
         crate::base::text::CODES,

@@ -137,7 +137,6 @@ impl Draft {
     }
 
     /// Gives each file a new name. Those that get the same name become one.
-    #[allow(dead_code)] // PENDING
     pub fn rename_files(&mut self, mut rename: impl FnMut(&str) -> String) {
         let old_names = std::mem::take(&mut self.files);
         let new_ids: Vec<_> = old_names.iter().map(|name| self.file(&rename(name))).collect();

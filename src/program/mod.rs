@@ -19,34 +19,28 @@
 //! - [`Function`] and [`Concurrency`] say which functions start without a call;
 //! - [`Unordered`] operands may run in any order.
 
-#[allow(dead_code)] // PENDING
 mod build;
 pub mod codes;
 mod derived;
 pub mod draft;
 mod filters;
 mod flows;
-#[allow(dead_code)] // PENDING
 pub mod formulas;
 pub mod graph_file;
 mod index;
 pub mod linkage;
-#[allow(dead_code)] // PENDING
 mod merge;
 mod model;
-#[allow(dead_code)] // PENDING
 mod packed;
 mod paths;
 pub mod qualifiers;
 mod tags;
 mod text;
-#[allow(dead_code)] // PENDING
 pub mod variables;
 mod visibility;
 
 use std::path::PathBuf;
 
-#[allow(unused_imports)] // PENDING
 pub use build::{Build, BuildSpecification, BuildUnit, Unmeasured};
 pub use codes::CODES;
 pub use filters::SelectError;
@@ -55,7 +49,6 @@ pub use formulas::{Condition, Formula, Term, Unmasked};
 #[cfg(test)]
 pub use graph_file::EdgeRecord;
 pub use graph_file::Key;
-#[allow(unused_imports)] // PENDING
 pub use merge::{Merged, merge};
 pub use model::{
     Concurrency, Edge, EdgeId, EdgeKind, FileId, Function, FunctionId, NodeId, ObjectId, Operand, Place,
@@ -312,7 +305,6 @@ impl Program {
 }
 
 /// What criteria over a whole program need. A graph file may lack it.
-#[allow(dead_code)] // PENDING
 impl Program {
     /// The variables that some edge writes or reads, by [`VariableId`].
     pub fn variables(&self) -> Option<&[Variable]> {

@@ -30,6 +30,5 @@ pub use goals::{MOST_GOALS, check_size, indexes_of, possible_goals};
 pub use head::{Head, MAGIC, Marks, Undecoded};
 pub use indexes::Indexes;
 pub use layout::{Extension, GoalBits, QueryLayout, WORD_BITS};
-#[allow(unused_imports)] // PENDING
 pub use legend::{Legend, MARK_WORD_BYTES, Mark, MarkedGoal, UnitId, WHOLE_PROGRAM};
 pub use unreadable::Unreadable;

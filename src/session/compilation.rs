@@ -97,7 +97,6 @@ impl Compilation {
 
     /// Compiles a specification over one unit of a program, as [`Subject::Unit`] says. The diagnostics hold no
     /// warnings, since those about the whole program cannot be told from a part of it.
-    #[allow(dead_code)] // PENDING
     pub fn about_unit(unit: &Arc<Program>, input: &Input, budget: &Budget) -> Self {
         Self::compile(input, Purpose::AllGoals, Part::Unit, budget, |_| Ok(Arc::clone(unit)))
     }
@@ -113,7 +112,7 @@ impl Compilation {
         let mut diagnostics = Vec::new();
         let origin = origin(input, parsed.before_quit(), &mut diagnostics);
         let loaded = load(&origin);
-        let program_options = if let Origin::Files(options) = origin { Some(options) } else { None };
+        let program_options = if let Origin::Files(options) = origin { Some(*options) } else { None };
         let has_program = loaded.is_ok();
         let (program, mut load_errors) = match loaded {
             Ok(program) => (program, Vec::new()),

@@ -1,4 +1,4 @@
-//! Loads a program, from C or from a graph file.
+//! Loads a program, from C, a graph file or a build folder.
 
 use std::path::Path;
 
@@ -6,8 +6,9 @@ use super::patterns;
 use crate::base::diagnostic::{Diagnostic, Fallible, closest, did_you_mean};
 use crate::base::limits::Budget;
 use crate::base::text;
-use crate::c::codes::PROGRAM_INPUT;
+use crate::c::codes::{PROGRAM_INPUT, UNKNOWN_TARGET};
 use crate::c::{self, ProgramOptions};
+use crate::notes::BuildNotes;
 use crate::program::Program;
 use crate::program::codes::UNKNOWN_ENTRY;
 use crate::program::draft::Draft;
@@ -19,7 +20,11 @@ pub fn load_program(options: &ProgramOptions, budget: &Budget) -> Result<Program
         .iter()
         .try_for_each(|input| patterns::check_is_expanded(input))
         .map_err(|error| vec![*error])?;
-    let mut graph = match read_graph_file(options).map_err(|error| vec![*error])? {
+    let stored = match read_build(options, budget) {
+        Ok(None) => read_graph_file(options),
+        build => build,
+    };
+    let mut graph = match stored.map_err(|error| vec![*error])? {
         Some(graph) => graph,
         None => c::graph_of(options, budget)?,
     };
@@ -36,9 +41,29 @@ pub fn is_named_like_a_program(path: &Path) -> bool {
     path.extension().is_some_and(|ending| ending == "c" || ending == "i") || describes_a_whole_program(path)
 }
 
-/// Whether a file's name is that of a graph file or a compilation database.
+/// Whether `path` is a build folder, or is named like a graph file or a compilation database.
 pub fn describes_a_whole_program(path: &Path) -> bool {
-    syntax_of(path).is_some()
+    syntax_of(path).is_some() || path.is_dir()
+}
+
+/// The graph of the build folders among the inputs, if there are any.
+fn read_build(options: &ProgramOptions, budget: &Budget) -> Fallible<Option<Draft>> {
+    let mut folders =
+        options.inputs.iter().filter(|path| path.is_dir() && !options.build_commands.contains_key(*path));
+    let Some(folder) = folders.next() else { return Ok(None) };
+    if options.inputs.iter().any(|path| !path.is_dir()) {
+        let message = format!("the folder `{}` cannot be combined with files", folder.display());
+        let help = "name only folders that were built with `fqlc cc`, or only files";
+        return Err(Diagnostic::new(&PROGRAM_INPUT, message).with_help(help).into());
+    }
+    let build = BuildNotes::read(&options.inputs, budget)?;
+    if !options.targets.is_empty() {
+        let message =
+            format!("`{}` is a build folder, which has no targets to choose from", folder.display());
+        let help = "name the folder that holds the target's objects, or choose files with `--only`";
+        return Err(Diagnostic::new(&UNKNOWN_TARGET, message).with_help(help).into());
+    }
+    build.into_graph().map(Some)
 }
 
 fn syntax_of(path: &Path) -> Option<Syntax> {
@@ -52,7 +77,7 @@ fn syntax_of(path: &Path) -> Option<Syntax> {
 /// The graph file among the inputs, if there is one.
 fn read_graph_file(options: &ProgramOptions) -> Fallible<Option<Draft>> {
     for path in &options.inputs {
-        let Some(syntax) = syntax_of(path) else { continue };
+        let Some(syntax) = syntax_of(path).filter(|_| !path.is_dir()) else { continue };
         let bytes = c::read_file(path)?;
         let text = text::decode(&bytes);
         if c::is_database(path, &text) {

@@ -4,6 +4,7 @@
 //! [`origin`] works out which files are the program, and [`load`] reads them. A [`Compilation`]
 //! then lowers the specification over that program and lints it.
 
+mod build;
 mod compilation;
 mod criteria;
 mod fix;
@@ -15,6 +16,7 @@ mod patterns;
 mod picture;
 pub mod settings;
 
+pub use build::{input_of_build, with_commands_of_builds};
 pub use compilation::{Compilation, Loaded, Purpose};
 pub use criteria::{CRITERIA, Criterion};
 pub use fix::fix_all;

@@ -4,7 +4,7 @@
 //! specification's `add sourcecode` and `set entry`, and those win over `fqlc.toml`. The files of the
 //! first two add up, while the `sources` of the settings count only if no other file is named.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::input::Input;
 use super::load::describes_a_whole_program;
@@ -19,7 +19,7 @@ use crate::syntax::ast::{Name, Statement, StatementKind};
 pub enum Origin<'a> {
     /// The letters that the specification declares.
     Alphabet(Vec<&'a str>),
-    Files(ProgramOptions),
+    Files(Box<ProgramOptions>),
     /// Nothing names a program, which is enough for some checks.
     Nowhere,
 }
@@ -66,7 +66,7 @@ pub fn origin<'a>(
     }
     options.entry = options.entry.or(entry.map(|name| name.text.clone()));
     let options = with_settings(options, &input.settings);
-    if options.inputs.is_empty() { Origin::Nowhere } else { Origin::Files(options) }
+    if options.inputs.is_empty() { Origin::Nowhere } else { Origin::Files(Box::new(options)) }
 }
 
 /// Adds a file unless the command line names it too, or names a graph or a database in its place.
@@ -90,7 +90,8 @@ pub fn with_settings(mut options: ProgramOptions, settings: &Settings) -> Progra
         options.inputs = settings.sources.iter().flat_map(|source| patterns::expand(source)).collect();
     }
     // C files that are named in place of the project's database have no targets.
-    if options.targets.is_empty() && options.inputs.iter().any(|input| describes_a_whole_program(input)) {
+    let may_have_targets = |input: &PathBuf| describes_a_whole_program(input) && !input.is_dir();
+    if options.targets.is_empty() && options.inputs.iter().any(may_have_targets) {
         options.targets.clone_from(&settings.targets);
     }
     let file = settings.path.clone().filter(|_| !settings.cflags.is_empty());

@@ -57,7 +57,6 @@ pub struct Settings {
     /// The words of further compiler flags.
     pub cflags: Vec<String>,
     pub entry: Option<String>,
-    #[allow(dead_code)] // PENDING
     pub watch: Option<Watch>,
     pub report: ReportSettings,
     pub limits: Limits,

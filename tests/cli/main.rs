@@ -1,6 +1,7 @@
 //! Tests of the `fqlc` binary, in one executable because linking is slow.
 
 mod algebra;
+mod builds;
 mod compile;
 mod constructs;
 mod coverage;

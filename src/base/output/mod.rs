@@ -8,7 +8,7 @@ use std::io;
 use std::path::Path;
 
 pub use staged::{Staged, replace};
-pub use temporary::discard_unfinished;
+pub use temporary::{TEMPORARY_PREFIX, Temporary};
 
 use crate::base::diagnostic::{Code, Diagnostic, Fallible, Severity};
 

@@ -200,9 +200,12 @@ fn rest_behind<'a>(pattern: &str, word: &'a str) -> Option<&'a str> {
     }
 }
 
+pub fn is_listed(patterns: &str, word: &str) -> bool {
+    patterns.split_ascii_whitespace().any(|known| rest_behind(known, word).is_some())
+}
+
 fn look_up(table: &[(Effect, &str)], word: &str) -> Option<Effect> {
-    let has_word = |list: &str| list.split_ascii_whitespace().any(|known| rest_behind(known, word).is_some());
-    table.iter().find(|(_, list)| has_word(list)).map(|&(effect, _)| effect)
+    table.iter().find(|(_, list)| is_listed(list, word)).map(|&(effect, _)| effect)
 }
 
 /// `word` in its short spelling. The operand of a long flag, which may be the `next_word`, is joined to it.

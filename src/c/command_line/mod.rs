@@ -14,17 +14,23 @@
 //! A word `@FILE` stands for the words in that [`response`] file.
 
 mod effects;
+mod language;
 mod launcher;
 mod response;
 mod route;
+mod wrapper;
 
 use std::path::{Path, PathBuf};
 
 pub use effects::Effect;
 use effects::{OperandPosition, short_spelling};
+pub use language::{
+    has_ending_of_a_header, has_ending_of_an_input, has_foreign_ending, is_named_like_a_cxx_compiler,
+};
 pub use launcher::{Invocation, is_launcher};
 use response::ResponseFiles;
 pub use route::Route;
+pub use wrapper::{WrapperCall, find_program, without_wrapper};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Argument {
@@ -38,6 +44,11 @@ pub struct Argument {
 }
 
 impl Argument {
+    /// Whether its name is among the `patterns`, which spaces separate. One may end in `*`.
+    pub fn is_one_of(&self, patterns: &str) -> bool {
+        effects::is_listed(patterns, &self.name)
+    }
+
     /// Words that give the driver this argument.
     pub fn words(&self) -> Vec<String> {
         self.route.wrap(self.written.iter().cloned())

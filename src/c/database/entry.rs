@@ -4,12 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use crate::c::command_line::{CommandLine, Effect, Invocation};
+use crate::c::command_line::{CommandLine, Effect, Invocation, has_ending_of_a_header, has_foreign_ending};
 use crate::c::files::resolve;
-
-/// The endings of source files in languages that can call C, in lower case. `.C` is C++ too.
-const FOREIGN_ENDINGS: &str = "cc cp cpp cxx c++ ii cppm ccm cxxm ixx m mm mi mii s sx asm nasm cu hip \
-    f for ftn fpp f77 f90 f95 f03 f08 d rs swift zig adb ispc ll";
 
 /// The variables that add to the search path of headers.
 const SEARCH_VARIABLES: [&str; 3] = ["CPATH=", "C_INCLUDE_PATH=", "SDKROOT="];
@@ -94,19 +90,17 @@ impl Entry {
 
 fn content_of(file: &Path, line: &CommandLine) -> Content {
     let ending = file.extension().unwrap_or_default().to_string_lossy();
-    let is_foreign = ending == "C"
-        || FOREIGN_ENDINGS.split_ascii_whitespace().any(|known| ending.eq_ignore_ascii_case(known));
     match (line.language_of(file), &*ending) {
         // CMake precompiles a header by way of an empty `.c` file.
         (Some(language), _) if language.ends_with("-header") => Content::Header,
         _ if line.has("-emit-pch") => Content::Header,
-        (_, "h" | "hh" | "hpp" | "hxx") => Content::Header,
+        _ if has_ending_of_a_header(file) => Content::Header,
         (Some("c"), _) => Content::C,
         (Some(language), _) if language.starts_with("assembler") => Content::Foreign,
         // C that is built as C++ is still read, with a warning.
         (_, "c" | "i") => Content::C,
         (Some(_), _) => Content::Foreign,
-        (None, _) if is_foreign => Content::Foreign,
+        (None, _) if has_foreign_ending(file) => Content::Foreign,
         (None, _) => Content::Other,
     }
 }

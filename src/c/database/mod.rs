@@ -18,6 +18,7 @@ use entry::{Content, Entry};
 pub use file::Database;
 pub use targets::listed as listed_targets;
 
+use super::compiler::Compiler;
 use super::files::resolve;
 use super::flags::{Dropped, PrecompiledHeaders, Reason, Suspicion, keep_accepted, untrusted_flags};
 use super::options::UnitOptions;
@@ -100,6 +101,7 @@ impl Build {
         let units = readings.iter().zip(commands).map(|(reading, flags)| UnitOptions {
             path: reading.entry.file.clone(),
             flags,
+            compiler: Compiler::default(),
             from_database: true,
             has_rival: reading.has_rival,
         });

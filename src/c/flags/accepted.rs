@@ -11,7 +11,7 @@ use super::dropped::{Dropped, Reason};
 use super::flag::Flag;
 use crate::base::diagnostic::Fallible;
 use crate::base::limits::Budget;
-use crate::c::compiler::{Outcome, compiler, confine, input_from, no_temporary_file, run};
+use crate::c::compiler::{Compiler, Outcome, confine, input_from, no_temporary_file, run};
 
 /// Some flags, such as `-mcpu=help`, succeed without preprocessing. So a trial must give this word back.
 const PROOF: &str = "fqlc_was_preprocessed";
@@ -124,7 +124,7 @@ impl FlagTrial<'_> {
         let headers =
             if tries_headers { "#if __has_include(<stdio.h>)\n#include <stdio.h>\n#endif\n" } else { "" };
         let input = input_from(&format!("{headers}{PROOF}\n")).map_err(no_temporary_file)?;
-        let mut command = compiler();
+        let mut command = Compiler::default().command();
         confine(&mut command);
         command.args(["-E", "-w"]).args(flags.iter().flat_map(|flag| flag.arguments(Path::to_path_buf)));
         command.args(["-x", "c", "-"]);

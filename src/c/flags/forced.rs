@@ -20,7 +20,7 @@ use crate::c::command_line::{CommandLine, Effect};
 use crate::c::files::{read_text, resolve};
 
 /// What GCC and Clang add to a header's name for its precompiled form.
-const PRECOMPILED_ENDINGS: [&str; 2] = ["gch", "pch"];
+pub const PRECOMPILED_ENDINGS: [&str; 2] = ["gch", "pch"];
 
 /// The precompiled headers that a build makes, and the file that each is made from.
 pub type PrecompiledHeaders = FxHashMap<PathBuf, PathBuf>;
@@ -42,16 +42,21 @@ impl<'a> ForcedHeaders<'a> {
 
     /// What stands for `flag`, which is `-include` or `-imacros`, with the operand `name`.
     pub fn header(&mut self, flag: &str, name: &str) -> Vec<Flag> {
-        let direct = resolve(self.folder, name);
-        if flag == "-include"
-            && let Some(source) = self.precompiled_source(&direct, name)
-        {
-            return self.include_once(source);
+        if let Some(flags) = self.header_if_precompiled(flag, name) {
+            return flags;
         }
+        let direct = resolve(self.folder, name);
         vec![match direct.is_file() || Path::new(name).is_absolute() {
             true => Flag::Path(flag.into(), direct),
             false => Flag::Searched(flag.into(), format!("\"{name}\"")),
         }]
+    }
+
+    /// The same, if the compiler would read a precompiled form of the header.
+    pub fn header_if_precompiled(&mut self, flag: &str, name: &str) -> Option<Vec<Flag>> {
+        let source =
+            self.precompiled_source(&resolve(self.folder, name), name).filter(|_| flag == "-include")?;
+        Some(self.include_once(source))
     }
 
     /// What stands for `-include-pch` with the operand `name`, if its source can be found.

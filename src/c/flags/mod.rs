@@ -15,5 +15,5 @@ mod select;
 pub use accepted::{Suspicion, keep_accepted};
 pub use dropped::{Dropped, Reason};
 pub use flag::Flag;
-pub use forced::{PrecompiledHeaders, Stubs, is_system_header_pragma};
-pub use select::{own_flags, untrusted_flags};
+pub use forced::{PRECOMPILED_ENDINGS, PrecompiledHeaders, Stubs, is_system_header_pragma};
+pub use select::{own_flags, trusted_flags, untrusted_flags};

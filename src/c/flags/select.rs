@@ -60,6 +60,42 @@ pub fn own_flags(line: &CommandLine) -> Fallible<Vec<Flag>> {
     Ok(flags)
 }
 
+/// The flags of a command that runs in the current folder, and that the user's own build has written.
+///
+/// Paths keep their spelling, which shows in `__FILE__`. Fails with the name of a precompiled header whose
+/// source cannot be found.
+pub fn trusted_flags<'a>(
+    line: &CommandLine,
+    arguments: impl Iterator<Item = &'a Argument>,
+    precompiled: &PrecompiledHeaders,
+) -> Result<Vec<Flag>, String> {
+    let here = Path::new("");
+    let mut forced = ForcedHeaders::new(line, here, precompiled);
+    let (first, others): (Vec<_>, Vec<_>) =
+        arguments.partition(|argument| argument.effect == Effect::PrecompiledHeader);
+    let mut flags = Vec::new();
+    for argument in first.into_iter().chain(others) {
+        let operand = argument.operand.as_deref().unwrap_or_default();
+        let as_written = |name| vec![Flag::Path(name, operand.into())];
+        flags.extend(match argument.effect {
+            Effect::PrecompiledHeader => forced.precompiled(operand).ok_or(operand)?,
+            Effect::ForcedHeader => {
+                let sources = forced.header_if_precompiled(&argument.name, operand);
+                sources.unwrap_or_else(|| as_written(argument.name.clone()))
+            }
+            Effect::HeaderFolder => match header_folder(argument.name.clone(), operand, here) {
+                Flag::Path(name, _) => as_written(name),
+                other => vec![other],
+            },
+            // The operand of a flag that fqlc does not know.
+            Effect::Input => vec![Flag::Dialect(argument.words())],
+            _ => safe_flags(argument, here, &mut forced)
+                .unwrap_or_else(|_| vec![Flag::Dialect(argument.words())]),
+        });
+    }
+    Ok(flags)
+}
+
 /// What `argument` becomes, or why it has to be left out.
 fn safe_flags(argument: &Argument, folder: &Path, forced: &mut ForcedHeaders) -> Result<Vec<Flag>, Reason> {
     let (name, operand) = (argument.name.clone(), argument.operand.as_deref().unwrap_or_default());

@@ -116,7 +116,6 @@ fn rewrite_units(units: &[Unit], plan: &ProbePlan, budget: &Budget) -> Fallible<
 
 /// The text of one unit of a build, for the compiler that preprocessed it and with warnings off. Its system
 /// headers stay expanded, so it needs no `-I`, `-D` or `-include`, and any file name will do.
-#[allow(dead_code)] // PENDING
 pub fn rewrite_open(open: &OpenUnit, plan: &ProbePlan, budget: &Budget) -> Fallible<Rewritten> {
     let original = Original::expanded(&open.unit);
     let mut probes = [UnitProbes::new(&original, &open.hooks, plan)];

@@ -9,7 +9,7 @@ use super::replay::Replay;
 use super::{ProbePlan, ProbePredicate, Rewritten, rewrite};
 use crate::automata::RangeSet;
 use crate::base::limits::Budget;
-use crate::c::compiler::compiler;
+use crate::c::compiler::Compiler;
 use crate::c::{ProgramOptions, load};
 use crate::program::{EdgeId, Program, Tags};
 use crate::syntax::ast::Selector;
@@ -32,7 +32,8 @@ fn fixtures(names: &[&str]) -> ProgramOptions {
 fn build_and_run(files: &[PathBuf], folder: &TempDir) -> (String, String) {
     let binary = folder.path().join("binary");
     // Another compiler than the one that preprocessed, where that is to be checked.
-    let mut command = std::env::var_os("FQLC_TEST_BUILD_CC").map_or_else(compiler, Command::new);
+    let mut command =
+        std::env::var_os("FQLC_TEST_BUILD_CC").map_or_else(|| Compiler::default().command(), Command::new);
     let built = command.arg("-w").args(files).arg("-o").arg(&binary).output().unwrap();
     assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
     let run = Command::new(binary).output().unwrap();

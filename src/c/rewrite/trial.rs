@@ -7,7 +7,7 @@
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::limits::Budget;
 use crate::c::codes::PREPROCESSOR;
-use crate::c::compiler::{compiler, input_from, run};
+use crate::c::compiler::{input_from, run};
 use crate::c::options::UnitOptions;
 use crate::c::report::compiler_errors;
 
@@ -36,7 +36,7 @@ impl Objection {
 /// Checks `text` without making code of it, for the machine and in the dialect of `options`.
 pub fn compile(text: &str, options: &UnitOptions, budget: &Budget) -> Fallible<Vec<Objection>> {
     let messages_with = |flags: &[&str]| -> Fallible<Vec<u8>> {
-        let mut command = compiler();
+        let mut command = options.compiler.command();
         command.args(options.dialect_arguments()).args(flags).args(["-fsyntax-only", "-w", "-x", "c", "-"]);
         let input = input_from(text).map_err(|error| {
             Diagnostic::new(&PREPROCESSOR, format!("cannot write a temporary file: {error}"))

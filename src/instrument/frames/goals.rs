@@ -112,7 +112,6 @@ pub struct OneEdgeGoal {
 }
 
 /// The query's goals of the form `"ID*" . e . "ID*"`, by ascending index.
-#[allow(dead_code)] // PENDING
 pub fn one_edge_goals(query: &Query, phi: &Substitution) -> Vec<OneEdgeGoal> {
     let Some(listing) = query.listing() else { return Vec::new() };
     let words = listing.words();

@@ -52,9 +52,6 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-#[allow(unused_imports)] // PENDING
-pub use goals::{OneEdgeGoal, one_edge_goals};
-#[allow(unused_imports)] // PENDING
 pub use translate::{KeyedLegend, Translator};
 pub use writer::Dialect;
 
@@ -159,7 +156,6 @@ impl Frames {
     }
 
     /// Watches all `per call` goals of one unit's open graph, and whether each of the edges `also` is taken.
-    #[allow(dead_code)] // PENDING
     pub fn for_unit(
         program: &Program,
         lowered: &Lowered,

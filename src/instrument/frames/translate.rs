@@ -53,7 +53,6 @@ pub struct Translator<'a> {
     watched: Vec<Indexes>,
 }
 
-#[allow(dead_code)] // PENDING
 impl<'a> Translator<'a> {
     pub fn new(program: &'a Program, lowered: &'a Lowered, budget: &Budget) -> Fallible<Self> {
         let mut sorted = SortedGoals::new(program, &lowered.phi);

@@ -11,18 +11,13 @@
 //! each with its own monitor and record.
 
 mod encoding;
-#[allow(dead_code)] // PENDING
 mod objects;
 mod sources;
 
-#[allow(unused_imports)] // PENDING
-pub use objects::{
-    OBJECT_FLAGS, ObjectRuntime, TABLES_VARIABLE, UnitShape, for_objects, tables_file, unit_prelude,
-};
+pub use objects::{OBJECT_FLAGS, TABLES_VARIABLE, UnitShape, for_objects, tables_file, unit_prelude};
 
 use super::file::File;
 use super::tables::Tables;
-#[allow(unused_imports)] // PENDING
 pub use super::tables::{UnitClasses, Wanted};
 use super::watch::Watch;
 use crate::c::rewrite::FIRST_LINE;
