@@ -61,7 +61,6 @@ pub enum PathStep {
 impl Program {
     /// The paths within `filter` as one call of one function sees them: a call is its call edge and its return
     /// edge, whatever it calls. The work depends only on the functions that `filter` touches.
-    #[allow(dead_code)] // PENDING
     pub fn local_paths(
         &self,
         filter: &RangeSet,
