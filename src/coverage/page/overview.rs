@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::census::ShownFiles;
+use crate::base::diagnostic::excerpt;
 use crate::coverage::codes::COVERED_BUT_EXCLUDED;
 use crate::coverage::counts::Counts;
 use crate::coverage::describe::set_aside_in_words;
@@ -31,7 +32,8 @@ pub struct Report<'a> {
 struct Query<'a> {
     /// What links call it. A name stays the same when queries are added, so it is used if it is unique.
     key: String,
-    name: &'a str,
+    /// Its own, or else the start of its text.
+    name: String,
     text: &'a str,
     counts: Counts,
     set_aside: Vec<String>,
@@ -46,10 +48,12 @@ impl<'a> Report<'a> {
             while !keys.insert(key.clone()) {
                 key += &format!("-{number}");
             }
+            let text = compilation.source.text().get(query.query.span.range()).unwrap_or_default();
+            let start = || excerpt(&Vec::from_iter(text.split_whitespace()).join(" "));
             Query {
                 key,
-                name: &query.title,
-                text: compilation.source.text().get(query.query.span.range()).unwrap_or_default(),
+                name: query.name().filter(|name| !name.is_empty()).map_or_else(start, str::to_owned),
+                text,
                 counts: query.counts,
                 set_aside: set_aside_in_words(&query.set_aside, &compilation.program).collect(),
             }

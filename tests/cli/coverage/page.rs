@@ -92,3 +92,23 @@ fn a_file_that_is_left_out_is_not_in_the_page() {
     assert_eq!(page.block("report")["files"], json!(["prog.c"]));
     assert_eq!(page.block("details-0-0")["edges"][0]["path"], "f.h");
 }
+
+#[test]
+fn a_missed_condition_has_an_assignment_that_covers_it() {
+    let program = "#include <string.h>\n#define HAS(c) strchr(all[1], c)\n\
+        int main(int n, char **all) { return HAS('a') && !(HAS('b') || HAS('c')) || HAS('d') && 1; }";
+    let project = Project::built("cover MCDC(ID)", program);
+    project.record("");
+    let details = Page::of(&project, &[]).block("details-0-0");
+    assert_eq!(details["formulas"][0]["shape"], "(C1 && !(C2 || C3)) || (C4 && 1)");
+    let missed: Vec<_> =
+        details["goals"].as_array().unwrap().iter().filter(|goal| goal["status"] == "missed").collect();
+    assert_eq!(missed.len(), 6);
+    for goal in missed {
+        project.shell("rm -r runs").ok();
+        let values = goal["assignment"]["values"].as_str().unwrap().chars().zip("abcd".chars());
+        let argument: String = values.filter(|&(value, _)| value == 'T').map(|(_, letter)| letter).collect();
+        assert_eq!(project.record(&argument).code == 1, goal["assignment"]["result"], "{goal}");
+        assert_eq!(project.statuses().as_bytes()[goal["index"].as_u64().unwrap() as usize], b'c', "{goal}");
+    }
+}

@@ -64,6 +64,14 @@ export function viewHeading(...children) {
   return element("h2", { tabindex: -1 }, ...children);
 }
 
+/**
+ * A message of fqlc, with what it has in backquotes as code.
+ * @param {string} message
+ */
+export function prose(message) {
+  return message.split(/`([^`]*)`/).map((part, position) => (position % 2 === 1 ? element("code", {}, part) : part));
+}
+
 const NUMBERS = new Intl.NumberFormat("en");
 
 /** @param {number} number */

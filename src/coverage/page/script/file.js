@@ -5,7 +5,7 @@ import { decisionTable } from "./decision.js";
 import { button, counted, element, numeral, spoken, symbol, viewHeading } from "./dom.js";
 import { goalTables } from "./goals.js";
 import { MISSED_COLUMN, NAME_COLUMN, breadcrumbs } from "./index.js";
-import { drawLine, legend } from "./line.js";
+import { drawLine, legend, longestShare } from "./line.js";
 import { Listing, keepingInPlace } from "./listing.js";
 import { addressOf, currentRoute, remember } from "./route.js";
 import { Sites } from "./sites.js";
@@ -19,6 +19,8 @@ import { sortableTable } from "./table.js";
 const CONTEXT_LINES = 3;
 /** The details of a decision open beneath its last condition, if that is at most this many lines on. */
 const LONGEST_DECISION = 12;
+/** With more goals than this at first, the details of a line would push the code out of the window. */
+const FIRST_GOALS = 12;
 /** It comes before line 0, which has the edges to which a graph file gives a file but no line. */
 const NO_LINE = -1;
 
@@ -76,6 +78,7 @@ export class FileView {
     );
     const side = element("aside", { "aria-label": "Legend and functions" }, legend(this.sites), outline);
     this.element = element("div", {}, this.toolbar, element("div", { class: "file" }, code, side));
+    code.style.setProperty("--share-digits", String(longestShare(this.sites)));
     code.addEventListener("click", (event) => this.#onClick(event));
   }
 
@@ -273,7 +276,13 @@ export class FileView {
   #openAt(line) {
     const [sites, row] = [this.sites.byLine.get(line), this.listing.row(line)];
     if (!sites || !row) return;
-    const setting = { details: this.details, file: this.file, line, chosen: Number(currentRoute().goal) };
+    const setting = {
+      details: this.details,
+      firstRows: FIRST_GOALS,
+      file: this.file,
+      line,
+      chosen: Number(currentRoute().goal),
+    };
     const conditionGoals = this.details.goals.filter((goal) => goal.kind === "condition");
     const decisions = [...this.#formulasAt(line)].map((formula) =>
       decisionTable(
@@ -304,15 +313,18 @@ export class FileView {
   }
 
   /**
-   * Outlines the current line, and each site of the chosen goal.
+   * Shows the current line, and the lines and sites of the chosen goal.
    * @param {HTMLElement | null} row
    * @param {string | undefined} chosen
    */
   #emphasize(row, chosen) {
-    for (const old of this.element.querySelectorAll(".current, .chosen")) old.classList.remove("current", "chosen");
+    for (const old of this.element.querySelectorAll(".current, .chosen, .passed"))
+      old.classList.remove("current", "chosen", "passed");
     row?.classList.add("current");
     const goal = this.details.goals.find(({ index }) => String(index) === chosen);
     for (const edge of goal ? edgesOf(goal) : []) {
+      const { file, line } = this.details.edges[edge];
+      if (file === this.file) this.listing.row(line)?.classList.add("passed");
       const marks = this.element.querySelectorAll(`[data-site="${this.sites.byEdge.get(edge)?.number}"]`);
       for (const mark of marks) mark.classList.add("chosen");
     }

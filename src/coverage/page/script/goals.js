@@ -13,6 +13,7 @@ import { growingList } from "./table.js";
  * Where goals are shown.
  * @typedef {object} Setting
  * @property {Details} details
+ * @property {number} firstRows How many goals a table starts with.
  * @property {number} [file]
  * @property {number} [line]
  * @property {number} [chosen] The index of the goal that the route names.
@@ -132,7 +133,9 @@ function stepsOf(goal, setting) {
     typeof part === "number" ? setting.details.edges[part].outcome : undefined,
   );
   const letters = outcomes.map((outcome) => (outcome === "true" ? "T" : outcome === "false" ? "F" : "")).join("");
-  return [folded(letters ? `A path with the outcomes ${letters}` : "A long path", () => draw(goal.steps))];
+  const fold = folded(letters ? `A path with the outcomes ${letters}` : "A long path", () => draw(goal.steps));
+  fold.open = goal.index === setting.chosen;
+  return [fold];
 }
 
 /**
@@ -153,9 +156,8 @@ function goalTable(goals, setting, titles, cellsOf) {
     const cells = [...cellsOf(goal), evidence(goal)].map((cell) => element("td", {}, cell));
     return goalRow(goal, setting, statusCell(goal, setting), cells);
   };
-  const more = growingList(body, sorted, draw, {
-    atLeast: sorted.findIndex(({ index }) => index === setting.chosen) + 1,
-  });
+  const throughChosen = sorted.findIndex(({ index }) => index === setting.chosen) + 1;
+  const more = growingList(body, sorted, draw, { first: Math.max(throughChosen, setting.firstRows) });
   return element(
     "div",
     { class: "goals" },

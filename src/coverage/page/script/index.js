@@ -1,7 +1,7 @@
 // The index: the totals of a query, and the folders, files and functions of one folder, worst first.
 
 import { exclusions, report, sumsOf } from "./data.js";
-import { counted, element, numeral, spoken, viewHeading } from "./dom.js";
+import { counted, element, numeral, prose, spoken, viewHeading } from "./dom.js";
 import { currentRoute, link, remember } from "./route.js";
 import { bar, inWords, percent, possible, signed, sum, tally, toneOf } from "./status.js";
 import { sortableTable } from "./table.js";
@@ -159,9 +159,9 @@ export function totals(query) {
       ),
     report.selected !== undefined &&
       link({ view: "tests" }, `This coverage needs ${numeral(report.selected)} of ${counted(report.runs, "test")}`),
-    ...report.warnings,
+    ...report.warnings.map(prose),
   ].filter((note) => note !== false);
-  const covered = ` ${numeral(counts.covered)} of ${counted(possible(counts), "goal")} covered`;
+  const covered = ` · ${numeral(counts.covered)} of ${counted(possible(counts), "goal")} covered`;
   const items = notes.map((note) => element("li", {}, note));
   return element(
     "section",
@@ -171,12 +171,13 @@ export function totals(query) {
       { class: "figure" },
       element("strong", {}, percent(counts)),
       " ",
-      element("b", {}, `${query.name}:`),
+      element("b", {}, query.name),
       covered,
     ),
     tally(counts),
     bar(counts),
-    query.setAside.length > 0 && element("p", { class: "set-aside" }, `Set aside: ${query.setAside.join("; ")}.`),
+    query.setAside.length > 0 &&
+      element("p", { class: "set-aside" }, prose(`Set aside: ${query.setAside.join("; ")}.`)),
     items.length > 0 && element("ul", { class: "notes" }, items),
     element("details", {}, element("summary", {}, "The query in FQL"), element("pre", {}, query.text)),
   );

@@ -1,9 +1,9 @@
 // Draws one line of source: its number, a button for its goals, and the code with its sites marked.
 
-import { counted, element, symbol } from "./dom.js";
+import { counted, element, numeral, symbol } from "./dom.js";
 import { SIGNS, inWords, possible, signed, sum, toneOf } from "./status.js";
 
-/** @import { Details, Goal } from "./data.js" */
+/** @import { Counts, Details, Goal } from "./data.js" */
 /** @import { Piece, Site, Sites } from "./sites.js" */
 /** @import { SourceText } from "./syntax.js" */
 
@@ -29,7 +29,7 @@ function hint({ counts, goals }, details) {
   if (toneOf(counts) !== "partial") return undefined;
   const missed = goals.filter((goal) => goal.status === "missed");
   const outcome = counts.missed === 1 && outcomeOf(missed[0], details);
-  const text = outcome ? `needs ${outcome}` : `${counts.missed} missed`;
+  const text = outcome ? `needs ${outcome}` : `${numeral(counts.missed)} missed`;
   return element("span", { class: "hint missed", "data-hint": text });
 }
 
@@ -82,6 +82,23 @@ function markedCode(text, colours, pieces, details) {
 }
 
 /**
+ * How many of the goals of a line are covered: `3/4`.
+ * @param {Counts} counts
+ */
+function shareOf(counts) {
+  return possible(counts) > 0 ? `${counts.covered}/${possible(counts)}` : "";
+}
+
+/**
+ * The length of the longest share, for which all lines leave room.
+ * @param {Sites} sites
+ */
+export function longestShare(sites) {
+  const shares = [...sites.byLine.values()].map((here) => shareOf(sum(here.map((site) => site.counts))));
+  return shares.reduce((longest, share) => Math.max(longest, share.length), 0);
+}
+
+/**
  * The button that opens the details of a line.
  * @param {number} number
  * @param {Site[]} sites
@@ -90,8 +107,7 @@ function opener(number, sites) {
   const counts = sum(sites.map((site) => site.counts));
   const pairs = sites.reduce((all, site) => all + site.written.length, 0);
   const said = counts.total > 0 ? inWords(counts) : `a write, with ${counted(pairs, "def-use pair")}`;
-  const share = possible(counts) > 0 && `${counts.covered}/${possible(counts)}`;
-  const shown = counts.total > 0 ? [symbol(SIGNS[toneOf(counts)]), share] : [symbol(WRITE_SIGN)];
+  const shown = counts.total > 0 ? [symbol(SIGNS[toneOf(counts)]), shareOf(counts)] : [symbol(WRITE_SIGN)];
   const attributes = { type: "button", class: "opener", "aria-expanded": "false", "data-line": number };
   return element("button", { ...attributes, title: said, "aria-label": `Line ${number}: ${said}` }, shown);
 }

@@ -1,7 +1,7 @@
 // The views beside the code: the tests, and all that does not count.
 
 import { allTests, exclusions, report } from "./data.js";
-import { counted, element, numeral, viewHeading } from "./dom.js";
+import { counted, element, numeral, prose, viewHeading } from "./dom.js";
 import { link } from "./route.js";
 import { signed } from "./status.js";
 import { sortableTable } from "./table.js";
@@ -84,7 +84,7 @@ function exclusionsTable() {
 
 /** @param {Query | undefined} query */
 export function uncountedView(query) {
-  const setAside = (query?.setAside ?? []).map((reason) => element("li", {}, reason));
+  const setAside = (query?.setAside ?? []).map((reason) => element("li", {}, prose(reason)));
   const parts = [
     report.unmeasured.length > 0 && unmeasuredTable(),
     exclusions.length > 0 && exclusionsTable(),

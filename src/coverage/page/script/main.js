@@ -11,6 +11,8 @@ import { bar, percent, tally } from "./status.js";
 
 /** @import { Query } from "./data.js" */
 
+const FIRST_UNPLACED_GOALS = 100;
+
 const VIEWS = [
   { view: undefined, title: "Code", count: 0 },
   { view: "tests", title: "Tests", count: report.runs },
@@ -21,10 +23,10 @@ const main = element("main");
 const viewLinks = VIEWS.map(({ title, count }) =>
   element("a", {}, title, count > 0 && " ", count > 0 && element("small", {}, numeral(count))),
 );
-const queryLinks = report.queries.map(({ name, counts }) =>
+const queryLinks = report.queries.map(({ name, text, counts }) =>
   element(
     "a",
-    { title: name },
+    { title: text },
     element("span", { class: "name" }, name),
     " ",
     element("strong", {}, percent(counts)),
@@ -74,7 +76,11 @@ function unplacedView(query) {
   const { files, unplaced } = sumsOf(query);
   const details = detailsOf(query, "unplaced");
   const unlisted = unplaced.total - details.goals.length;
-  const tables = goalTables(details.goals, { details, chosen: Number(currentRoute().goal) });
+  const tables = goalTables(details.goals, {
+    details,
+    firstRows: FIRST_UNPLACED_GOALS,
+    chosen: Number(currentRoute().goal),
+  });
   const isAll = files.length === 0;
   return element(
     "div",

@@ -67,7 +67,7 @@ export function inWords(counts) {
  * @param {string} text
  */
 export function signed(tone, text = tone) {
-  return element("span", { class: `signed ${tone}` }, symbol(SIGNS[tone]), text);
+  return element("span", { class: `signed ${tone}` }, symbol(SIGNS[tone]), text && element("span", {}, text));
 }
 
 /**

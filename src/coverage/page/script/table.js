@@ -26,17 +26,17 @@ const NAMES = new Intl.Collator("en", { numeric: true });
  * @param {HTMLElement} body
  * @param {Row[]} rows
  * @param {(row: Row) => HTMLElement} draw
- * @param {{ atLeast?: number, onGrowth?: (length: number) => void }} options
+ * @param {{ first: number, onGrowth?: (length: number) => void }} options
  */
-export function growingList(body, rows, draw, { atLeast = 0, onGrowth } = {}) {
+export function growingList(body, rows, draw, { first, onGrowth }) {
   const more = button({ class: "more" }, () => {
     const before = body.children.length;
     growTo(before * GROWTH);
     onGrowth?.(body.children.length);
     // The keyboard goes on where the new rows start.
-    const first = /** @type {HTMLElement} */ (body.children[before]);
-    first.tabIndex = -1;
-    first.focus();
+    const next = /** @type {HTMLElement} */ (body.children[before]);
+    next.tabIndex = -1;
+    next.focus();
   });
   /** @param {number} length */
   function growTo(length) {
@@ -44,7 +44,7 @@ export function growingList(body, rows, draw, { atLeast = 0, onGrowth } = {}) {
     more.hidden = length >= rows.length;
     more.textContent = `Show more (${numeral(body.children.length)} of ${numeral(rows.length)} shown)`;
   }
-  growTo(Math.max(atLeast, FIRST_ROWS));
+  growTo(first);
   return more;
 }
 
@@ -104,9 +104,9 @@ export function sortableTable({ name, caption, columns, rows, order: firstOrder 
     const { value } = columns[position];
     const sorted = rows.toSorted((a, b) => compare(value(a), value(b)) * (descends ? -1 : 1));
     body.replaceChildren();
-    const atLeast = Number(currentRoute()[`${name}-rows`]) || 0;
+    const first = Math.max(Number(currentRoute()[`${name}-rows`]) || 0, FIRST_ROWS);
     const onGrowth = (/** @type {number} */ length) => remember({ [`${name}-rows`]: String(length) });
-    footer.replaceChildren(growingList(body, sorted, draw, { atLeast, onGrowth }));
+    footer.replaceChildren(growingList(body, sorted, draw, { first, onGrowth }));
   }
 
   fill();
