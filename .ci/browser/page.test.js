@@ -101,7 +101,7 @@ const BURNER = "sample.html#file=control/burner.c";
 
 visit("the index starts with what is missed, and sorts", "sample.html", async (page) => {
   const names = page.locator(".functions tbody th a");
-  await shows(names, ["read_number", "may_fire", "fan_speed", "main"]);
+  await shows(names, ["may_fire", "read_number", "fan_speed", "main"]);
   await shows(page.locator(".folders tbody th a"), ["control/", "io/"]);
   const sort = () => page.locator(".functions").getByRole("button", { name: "Name" }).click();
   await sort();
@@ -120,11 +120,11 @@ visit("the index starts with what is missed, and sorts", "sample.html", async (p
 visit("a switch of queries keeps the place", BURNER, async (page) => {
   await shows(page.locator("#line-7 .site"), ["boiler->door_open", "boiler->millibar > MOST_MILLIBAR"]);
   await shows(page.locator("#line-8 .site"), []);
-  await follow(page, /^blocks/);
+  await follow(page, /^edges/);
   await shows(page.locator("#line-8 .site"), ["alarms = 1;"]);
   await page.goBack();
   await shows(page.locator("#line-8 .site"), []);
-  await page.getByRole("combobox").selectOption("blocks");
+  await page.getByRole("combobox").selectOption("edges");
   await shows(page.locator("#line-8 .site"), ["alarms = 1;"]);
 });
 
@@ -172,7 +172,7 @@ visit("a def-use pair links two files", "sample.html#query=globals&file=main.c&l
   await shows(page.locator("#line-8 + .panel .step"), ["alarms = 1;", "main.c:13 return alarms > 1;"]);
 });
 
-visit("exclusions and selected tests have their place", "sample.html#query=blocks", async (page) => {
+visit("exclusions and selected tests have their place", "sample.html#query=edges", async (page) => {
   const reason = 'needs a broken <b>sensor</b>, or "worse"';
   await follow(page, "Not counted");
   await shows(page.locator(".exclusions tbody td:nth-of-type(2)"), [reason]);
@@ -192,7 +192,7 @@ visit("the keyboard alone does it all", "sample.html", async (page) => {
   await tabTo(page, "#line-7 + .panel a");
   await page.keyboard.press("Escape");
   await shows(page.locator(".panel"), []);
-  assert.equal(await page.locator(":focus").getAttribute("aria-label"), "Line 7: 1 missed, 3 covered");
+  assert.equal(await page.locator(":focus").getAttribute("aria-label"), "Line 7, 3/4: 1 missed, 3 covered");
   await page.keyboard.press("n");
   await shows(page.locator("#line-11:focus-within + .panel caption"), ["Decision C1 && (C2 || C3)"]);
   await page.keyboard.press("p");
@@ -209,13 +209,6 @@ for (const options of /** @type {const} */ ([
     async (page) => {
       const isDark = () => page.evaluate(() => /^rgb\(\d\d?,/.test(getComputedStyle(document.body).backgroundColor));
       assert.equal(await isDark(), options.colorScheme === "dark");
-      const underline = (/** @type {string} */ tone) =>
-        page
-          .locator(`.legend .site.${tone}`)
-          .evaluate(
-            (site) => `${getComputedStyle(site).textDecorationLine} ${getComputedStyle(site).textDecorationStyle}`,
-          );
-      assert.equal(new Set(await Promise.all(["covered", "partial", "missed"].map(underline))).size, 3);
       await assertAccessible(page);
       await follow(page, "All files");
       await page.locator(".totals").waitFor();
@@ -226,6 +219,20 @@ for (const options of /** @type {const} */ ([
     options,
   );
 }
+
+visit("status does not rest on colour", "sample.html#query=edges&file=io/number.c", async (page) => {
+  /** @param {string} tone */
+  const underline = (tone) =>
+    page
+      .locator(`.line .site.${tone}`)
+      .first()
+      .evaluate((site) => {
+        const { textDecorationLine, textDecorationStyle } = getComputedStyle(site);
+        return textDecorationLine === "none" ? "none" : textDecorationStyle;
+      });
+  assert.deepEqual(await Promise.all(["covered", "partial", "missed"].map(underline)), ["none", "dashed", "solid"]);
+  await shows(page.locator(":is(#line-6, #line-8, #line-9) button .symbol"), ["✓", "◐", "✗"]);
+});
 
 visit("hostile text stays text", "hostile.html", async (page) => {
   const assertNoMarkup = () => shows(page.locator("img, main script"), []);

@@ -107,9 +107,14 @@ function opener(number, sites) {
   const counts = sum(sites.map((site) => site.counts));
   const pairs = sites.reduce((all, site) => all + site.written.length, 0);
   const said = counts.total > 0 ? inWords(counts) : `a write, with ${counted(pairs, "def-use pair")}`;
-  const shown = counts.total > 0 ? [symbol(SIGNS[toneOf(counts)]), shareOf(counts)] : [symbol(WRITE_SIGN)];
+  const share = shareOf(counts);
+  const shown = counts.total > 0 ? [symbol(SIGNS[toneOf(counts)]), share] : [symbol(WRITE_SIGN)];
   const attributes = { type: "button", class: "opener", "aria-expanded": "false", "data-line": number };
-  return element("button", { ...attributes, title: said, "aria-label": `Line ${number}: ${said}` }, shown);
+  return element(
+    "button",
+    { ...attributes, title: said, "aria-label": `Line ${number}${share && `, ${share}`}: ${said}` },
+    shown,
+  );
 }
 
 /**
