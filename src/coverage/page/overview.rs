@@ -23,6 +23,8 @@ pub struct Report<'a> {
     selected: Option<usize>,
     /// All of them, since goals name them by position.
     exclusions: &'a [Exclusion],
+    /// The positions of those that the tests show to be needless.
+    contradicted: Vec<usize>,
     unmeasured: &'a [Unmeasured],
     warnings: Vec<&'a str>,
 }
@@ -58,6 +60,7 @@ impl<'a> Report<'a> {
                 set_aside: set_aside_in_words(&query.set_aside, &compilation.program).collect(),
             }
         });
+        let is_contradicted = |&position: &usize| coverage.exclusions[position].contradiction().is_some();
         // The page has its own way to show these, with their places.
         let warnings =
             coverage.warnings.iter().filter(|warning| warning.code.name != COVERED_BUT_EXCLUDED.name);
@@ -68,6 +71,7 @@ impl<'a> Report<'a> {
             runs: coverage.runs.list.len(),
             selected: coverage.selected.as_ref().map(Vec::len),
             exclusions: &coverage.exclusions,
+            contradicted: (0..coverage.exclusions.len()).filter(is_contradicted).collect(),
             unmeasured: &coverage.unmeasured,
             warnings: warnings.map(|warning| warning.message.as_str()).collect(),
         }

@@ -12,6 +12,7 @@
  * @property {number} runs
  * @property {number} [selected] How many runs `--select` chose.
  * @property {Exclusion[]} exclusions
+ * @property {number[]} contradicted The positions of the markers that exclude what the tests cover.
  * @property {{ file: string, reason: string }[]} unmeasured
  * @property {string[]} warnings
  */

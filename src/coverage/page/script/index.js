@@ -1,6 +1,6 @@
 // The index: the totals of a query, and the folders, files and functions of one folder, worst first.
 
-import { exclusions, report, sumsOf } from "./data.js";
+import { report, sumsOf } from "./data.js";
 import { counted, element, numeral, prose, spoken, viewHeading } from "./dom.js";
 import { currentRoute, link, remember } from "./route.js";
 import { bar, inWords, percent, possible, signed, sum, tally, toneOf } from "./status.js";
@@ -145,7 +145,7 @@ function tablesOf(folder, files, wanted) {
 export function totals(query) {
   const { counts } = query;
   const { files, unplaced } = sumsOf(query);
-  const contradicted = exclusions.filter(({ lines, covered }) => lines && covered > 0).length;
+  const contradicted = report.contradicted.length;
   const notes = [
     report.unmeasured.length > 0 &&
       link({ view: "uncounted" }, `${counted(report.unmeasured.length, "file")} could not be measured`),

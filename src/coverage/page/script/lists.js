@@ -57,6 +57,7 @@ function linkToPlace(exclusion) {
 }
 
 function exclusionsTable() {
+  const contradicted = new Set(report.contradicted.map((position) => report.exclusions[position]));
   /** @type {Column<Exclusion>[]} */
   const columns = [
     { title: "Place", style: "name", value: placeOf, cell: linkToPlace },
@@ -74,8 +75,10 @@ function exclusionsTable() {
       style: "number",
       startsDescending: true,
       value: ({ covered }) => covered,
-      cell: ({ covered, lines }) =>
-        covered > 0 && lines ? element("strong", { class: "partial" }, `⚠ ${numeral(covered)}`) : numeral(covered),
+      cell: (exclusion) => {
+        const covered = numeral(exclusion.covered);
+        return contradicted.has(exclusion) ? element("strong", { class: "partial" }, `⚠ ${covered}`) : covered;
+      },
     },
   ];
   const caption = "Exclusions, in all queries";
