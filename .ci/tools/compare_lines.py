@@ -14,8 +14,9 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-# All differences of definition together may be this share of the lines that gcov counts as run.
-MOST_SET_ASIDE = 0.03
+# The other reasons are checked in the source. This one is not, so it may explain only this share of the lines.
+NO_CODE = "GCC has no code for the line"
+MOST_WITH_NO_CODE = 0.01
 FEWEST_LINES = 1000
 
 
@@ -59,15 +60,15 @@ def difference_of_definition(line: Line, ours: dict[Line, bool], gcovs: dict[Lin
     """Why only one of the tools has the line as hit, if there is a known reason."""
     code = code_of(line.file)
     if line not in gcovs:
-        return "GCC has no code for the line"
-    if not gcovs[line]:
+        return NO_CODE
+    if line in ours:
         return None
     if re.fullmatch(r"(case \w+|\w+):", code[line.number]):
-        return "a label that was not jumped to" if line in ours else "a label has no edge"
+        return "a label is no statement"
     start = line.number
     while code[start - 1] and not code[start - 1].endswith((";", "{", "}", ":", ")")):
         start -= 1
-    if line not in ours and ours.get(Line(line.file, start)):
+    if ours.get(Line(line.file, start)):
         return "a later line of a statement"
     return None
 
@@ -80,8 +81,9 @@ def main() -> None:
     for line in unexplained:
         tool = "fqlc" if line in hit_here else "gcov"
         print(f"{line.file}:{line.number}: only {tool} has it as hit: {code_of(line.file)[line.number]}")
-    print(f"{len(hit_here & hit_there)} lines are hit for both; set aside: {dict(Counter(reasons.values()))}")
-    if unexplained or len(reasons) > MOST_SET_ASIDE * len(hit_there) or len(hit_there) < FEWEST_LINES:
+    counts = Counter(reasons.values())
+    print(f"{len(hit_here & hit_there)} lines are hit for both; set aside: {dict(counts)}")
+    if unexplained or counts[NO_CODE] > MOST_WITH_NO_CODE * len(hit_there) or len(hit_there) < FEWEST_LINES:
         sys.exit("the lines do not agree")
 
 
