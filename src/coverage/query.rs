@@ -20,7 +20,7 @@ use super::counts::{Counts, Status};
 use super::exclusion::{Cause, Excluder, Exclusion};
 use super::places::Places;
 use super::runs::{Hit, Recorded};
-use super::set_aside::{GoalsNaming, SetAside, UnreachableEdges};
+use super::set_aside::{GoalsNaming, SetAside, UnreachableSymbols};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::Budget;
 use crate::lower::Query;
@@ -65,7 +65,7 @@ pub struct Goal<'a> {
 /// What the queries of one report share.
 pub struct Shared<'a> {
     pub compilation: &'a Compilation,
-    pub unreachable_edges: UnreachableEdges<'a>,
+    pub unreachable_symbols: UnreachableSymbols<'a>,
     pub excluder: Rc<Excluder<'a>>,
 }
 
@@ -75,7 +75,7 @@ impl<'a> QueryCoverage<'a> {
         query: &'a Query,
         indexes: Range<u64>,
         Recorded { watched, hits }: Recorded,
-        Shared { compilation, unreachable_edges, excluder }: &Shared<'a>,
+        Shared { compilation, unreachable_symbols, excluder }: &Shared<'a>,
         mut warn: impl FnMut(Diagnostic),
         budget: &Budget,
     ) -> Self {
@@ -100,7 +100,7 @@ impl<'a> QueryCoverage<'a> {
         let missed = total - covered - impossible - unwatched;
         let counts = Counts { total, covered, missed, impossible, unwatched, excluded: 0 };
         let unreachable = query.listing().filter(|_| impossible > 0).map_or(0, |listing| {
-            let naming = GoalsNaming::new(listing, unreachable_edges.get(budget));
+            let naming = GoalsNaming::new(listing, unreachable_symbols.get(budget));
             let covered_anyway = wrongly_pruned.iter().filter(|&&index| naming.includes(index)).count();
             naming.count_among(indexes) - covered_anyway as u64
         });
@@ -131,15 +131,15 @@ impl<'a> QueryCoverage<'a> {
             listed,
         };
         let excluded_unreachable =
-            coverage.count_excluded(|edge| unreachable_edges.get(budget).contains(edge));
+            coverage.count_excluded(|symbol| unreachable_symbols.get(budget).contains(symbol.letter()));
         let unreachable = unreachable.saturating_sub(excluded_unreachable).min(coverage.counts.impossible);
         coverage.set_aside = SetAside::of(&coverage.counts, unreachable, &coverage.exclusions);
         coverage
     }
 
     /// Takes the excluded goals out of the other counts. Returns how many of them were counted as
-    /// impossible for naming an unreachable edge.
-    fn count_excluded(&mut self, is_unreachable: impl Fn(u32) -> bool) -> u64 {
+    /// impossible for naming an unreachable symbol.
+    fn count_excluded(&mut self, is_unreachable: impl Fn(&Symbol) -> bool) -> u64 {
         if self.exclusions.is_empty() {
             return 0;
         }
@@ -154,7 +154,7 @@ impl<'a> QueryCoverage<'a> {
             match otherwise {
                 Status::Covered => exclusion.covered += 1,
                 Status::Impossible => {
-                    unreachable += u64::from(self.query.goals.phi().edges_in(goal.word).any(&is_unreachable));
+                    unreachable += u64::from(goal.word.iter().any(&is_unreachable));
                 }
                 _ => exclusion.uncovered += 1,
             }

@@ -11,7 +11,7 @@ use super::exclusion::{Excluder, Exclusion};
 use super::places::{Places, SourceFile};
 use super::query::{QueryCoverage, Shared};
 use super::runs::{BuildScope, GoalName, Runs, Scope};
-use super::set_aside::UnreachableEdges;
+use super::set_aside::UnreachableSymbols;
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::limits::Budget;
 use crate::instrument::WatchedBuild;
@@ -90,7 +90,7 @@ impl<'a> Coverage<'a> {
 
         let shared = Shared {
             compilation,
-            unreachable_edges: UnreachableEdges::of(program),
+            unreachable_symbols: UnreachableSymbols::of(program, &lowered.phi),
             excluder: Rc::new(excluder),
         };
         let queries = lowered.queries.iter().zip(scope.indexes).enumerate();

@@ -16,14 +16,14 @@ use super::counts::{Counts, Status};
 use super::exclusion::{Cause, Exclusion};
 use crate::automata::{RangeSet, StateId};
 use crate::base::limits::Budget;
-use crate::program::Program;
+use crate::program::{EdgeId, Program};
 use crate::prune::reachable_edges;
-use crate::rsrl::Listing;
+use crate::rsrl::{Listing, Substitution};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Reason {
-    /// They are impossible, as each names an edge that no run reaches.
+    /// They are impossible, as each names an edge or a node that no run reaches.
     Unreachable,
     /// They are impossible for another reason: no path has their order, or satisfies `passing` too.
     ControlFlow,
@@ -91,22 +91,27 @@ impl SetAside {
     }
 }
 
-/// The edges that no run reaches. They are searched for only if a query has impossible goals.
-pub struct UnreachableEdges<'a> {
+/// The edges and nodes that no run reaches. They are searched for only if a query has impossible goals.
+pub struct UnreachableSymbols<'a> {
     program: &'a Program,
-    edges: OnceCell<RangeSet>,
+    phi: &'a Substitution,
+    symbols: OnceCell<RangeSet>,
 }
 
-impl<'a> UnreachableEdges<'a> {
-    pub fn of(program: &'a Program) -> Self {
-        Self { program, edges: OnceCell::new() }
+impl<'a> UnreachableSymbols<'a> {
+    pub fn of(program: &'a Program, phi: &'a Substitution) -> Self {
+        Self { program, phi, symbols: OnceCell::new() }
     }
 
     /// If the search reaches a limit then none is known, and all goals get the more general reason.
     pub fn get(&self, budget: &Budget) -> &RangeSet {
-        self.edges.get_or_init(|| match reachable_edges(self.program, &budget.timed()) {
-            Ok(reachable) => self.program.all_edges().difference(&reachable),
-            Err(_) => RangeSet::default(),
+        self.symbols.get_or_init(|| {
+            let Ok(edges) = reachable_edges(self.program, &budget.timed()) else { return RangeSet::default() };
+            let mut is_reached = vec![false; self.program.node_count() as usize];
+            let ends = edges.iter().map(|edge| self.program.edge(EdgeId(edge))).flat_map(|edge| [edge.from, edge.to]);
+            ends.chain(self.program.start()).for_each(|node| is_reached[node.index()] = true);
+            let nodes = self.phi.nodes().iter().filter(|&node| !is_reached[node as usize]).collect();
+            self.program.all_edges().difference(&edges).union(&self.phi.node_symbols(&nodes))
         })
     }
 }

@@ -98,6 +98,15 @@ fn missed_goals_read_as_a_tester_would_say_them() {
 }
 
 #[test]
+fn a_statement_that_is_a_node_has_a_place_and_a_reason() {
+    let project = Project::built("cover NODES(@CONDITIONEDGE, from) as 'reached'", SIGN);
+    project.record("");
+    let table = project.cover(&["--functions"]).ok();
+    assert!(table.contains("1 impossible (in code that no run from `main` reaches)"), "{table}");
+    assert!(table.contains("prog.c:1 sign      2/2"), "{table}");
+}
+
+#[test]
 fn lcov_and_cobertura_have_a_branch_for_each_goal_that_counts() {
     let project = recorded_twice();
     let lcov = project.cover(&["--format", "lcov"]);
