@@ -106,9 +106,14 @@ impl<'a> UnreachableSymbols<'a> {
     /// If the search reaches a limit then none is known, and all goals get the more general reason.
     pub fn get(&self, budget: &Budget) -> &RangeSet {
         self.symbols.get_or_init(|| {
-            let Ok(edges) = reachable_edges(self.program, &budget.timed()) else { return RangeSet::default() };
+            let Ok(edges) = reachable_edges(self.program, &budget.timed()) else {
+                return RangeSet::default();
+            };
             let mut is_reached = vec![false; self.program.node_count() as usize];
-            let ends = edges.iter().map(|edge| self.program.edge(EdgeId(edge))).flat_map(|edge| [edge.from, edge.to]);
+            let ends = edges
+                .iter()
+                .map(|edge| self.program.edge(EdgeId(edge)))
+                .flat_map(|edge| [edge.from, edge.to]);
             ends.chain(self.program.start()).for_each(|node| is_reached[node.index()] = true);
             let nodes = self.phi.nodes().iter().filter(|&node| !is_reached[node as usize]).collect();
             self.program.all_edges().difference(&edges).union(&self.phi.node_symbols(&nodes))

@@ -234,3 +234,42 @@ fn names_labels_and_reasons_stay_text() {
         assert!(cells.iter().all(|&count| count == cells[0]), "{table}");
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn every_format_names_the_files_that_are_not_measured() {
+    const FILE: &str = "deep<b>|--\nSF:x.c";
+    let nested = format!("int deep(void) {{ return {}0{}; }}", "(".repeat(99), ")".repeat(99));
+    let folder = Folder::with(&[
+        ("fqlc.toml", "[cc]\ncriteria = 'function'\n[limits]\nc-depth = 40"),
+        ("main.c", "int deep(void); int main(void) { return deep(); }"),
+        (FILE, &nested),
+    ]);
+    let mut build = folder.command(&["cc", "main.c", FILE, "-o", "prog"]);
+    build.env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"));
+    Run::of(build).ok();
+    let table = folder.run(&["run", ".", "--runs", "runs", "--", "./prog"]).ok();
+    assert!(
+        table.contains("  main.c      1/1") && table.contains("\nnot measured: deep<b>|-- SF:x.c: "),
+        "{table}"
+    );
+
+    let report = |flag: &str| folder.run(&["cover", ".", "--runs", "runs", flag]);
+    for (flag, remark) in [
+        ("--goals", "\n// not measured: deep<b>|-- SF:x.c: "),
+        ("--missed", "\nnot measured: deep<b>|-- SF:x.c: "),
+        ("--summary", "\nnot measured: deep<b>|-- SF:x.c: "),
+        ("--format=lcov", "\n# not measured: deep<b>|-- SF:x.c: "),
+        ("--format=cobertura", "<!-- not measured: deep&lt;b&gt;|-&#45; SF:x.c: "),
+        ("--format=markdown", "\n| <code>deep&lt;b&gt;&#124;-- SF:x.c</code> | "),
+    ] {
+        let text = report(flag).ok();
+        assert!(text.contains(remark), "{remark} is not in {text}");
+    }
+    for flag in ["--select", "--format=lcov", "--format=cobertura"] {
+        report(flag).says(0, &["not measured: deep"]);
+    }
+    let json = report("--format=json").json();
+    assert_fits_schema("cover", &json);
+    assert_eq!(json["unmeasured"][0]["file"], FILE);
+}
