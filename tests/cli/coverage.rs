@@ -7,6 +7,8 @@ mod goal_files;
 #[cfg(target_os = "linux")]
 mod libraries;
 mod linking;
+mod marks;
+mod objects;
 mod page;
 mod recording;
 mod reports;
@@ -92,18 +94,9 @@ impl Project {
         run.json()
     }
 
-    /// The first letter of each goal's status, with a space between queries.
     #[track_caller]
     fn statuses(&self) -> String {
-        let initials = |query: &Value| -> String {
-            query["goals"]
-                .as_array()
-                .unwrap()
-                .iter()
-                .map(|goal| &goal["status"].as_str().unwrap()[..1])
-                .collect()
-        };
-        self.report()["queries"].as_array().unwrap().iter().map(initials).collect::<Vec<_>>().join(" ")
+        statuses_in(&self.report())
     }
 
     /// The statuses after this run alone.
@@ -117,4 +110,12 @@ impl Project {
     fn records(&self) -> Vec<String> {
         self.shell("ls runs/*").ok().lines().map(str::to_owned).collect()
     }
+}
+
+/// The first letter of each goal's status, with a space between queries.
+fn statuses_in(report: &Value) -> String {
+    let initials = |query: &Value| -> String {
+        query["goals"].as_array().unwrap().iter().map(|goal| &goal["status"].as_str().unwrap()[..1]).collect()
+    };
+    report["queries"].as_array().unwrap().iter().map(initials).collect::<Vec<_>>().join(" ")
 }

@@ -215,7 +215,7 @@ fn what_cannot_be_instrumented_is_explained() {
 }
 
 /// Stands in for libFuzzer: gives the target `inputs`, in which `a` and `b` are calls and `r` rejects.
-fn fuzzed(specification: &str, inputs: &[&str]) -> Project {
+pub fn fuzzed(specification: &str, inputs: &[&str]) -> Project {
     let target = "void a(void) {} void b(void) {}
         int LLVMFuzzerTestOneInput(const unsigned char *data, unsigned long size) {
           for (; size--; data++) if (*data == 'r') return -1; else if (*data == 'a') a(); else b();
@@ -231,8 +231,8 @@ fn fuzzed(specification: &str, inputs: &[&str]) -> Project {
     project
 }
 
-const BOTH_ORDERS: &str = "cover @CALL(a) -> @CALL(b) + @CALL(b) -> @CALL(a)";
-const SHA1_OF_AB: &str = "da23614e02469a0d7c7bd1bdab5c9c474b1904dc";
+pub const BOTH_ORDERS: &str = "cover @CALL(a) -> @CALL(b) + @CALL(b) -> @CALL(a)";
+pub const SHA1_OF_AB: &str = "da23614e02469a0d7c7bd1bdab5c9c474b1904dc";
 
 #[test]
 fn each_input_of_a_fuzzer_is_one_run() {
