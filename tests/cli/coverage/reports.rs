@@ -177,8 +177,8 @@ fn damage_is_named_and_other_files_are_not_damage() {
 
 #[test]
 fn the_manuals_example_is_a_real_record() {
-    let page = std::fs::read_to_string(root().join("docs/coverage.md")).unwrap();
-    let (_, example) = page.split_once("### An example").unwrap();
+    let page = std::fs::read_to_string(root().join("docs/records.md")).unwrap();
+    let (_, example) = page.split_once("## An example").unwrap();
     let block = |language: &str| {
         example.split_once(&format!("```{language}\n")).unwrap().1.split_once("```").unwrap().0
     };
