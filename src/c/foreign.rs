@@ -4,6 +4,8 @@
 //! there: during an external call, before `main` from a static constructor or start-up code, from another
 //! thread, or as the handler of an interrupt. The graph says this with the marks that it has for such jumps
 //! within C, so a graph file carries it too.
+//!
+//! Firmware always has such code: its vector table, which no call leads to.
 
 use super::database::ForeignCode;
 use crate::program::EdgeKind;
@@ -16,7 +18,7 @@ pub fn admit_calls(graph: &mut Draft, foreign_code: ForeignCode) {
         ForeignCode::InOtherTargets => calls_a_library_of_the_project(graph),
         ForeignCode::InTheProgram => true,
     };
-    if !is_linked {
+    if !is_linked && !is_firmware(graph) {
         return;
     }
     // The call of `main` is the start of a run already.
@@ -28,6 +30,14 @@ pub fn admit_calls(graph: &mut Draft, foreign_code: ForeignCode) {
     }
     graph.concurrency.threads = true;
     graph.concurrency.signals = true;
+}
+
+/// Whether the program asks for its record, as only one without a system does.
+fn is_firmware(graph: &Draft) -> bool {
+    graph
+        .mentions
+        .iter()
+        .any(|mention| mention.role == Role::Callee && graph.text(mention.name) == "fqlc_save")
 }
 
 /// Whether the program may call a function that it lacks and that no system header declares.
