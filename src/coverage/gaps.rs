@@ -44,34 +44,45 @@ impl Gaps {
         }
     }
 
-    /// An error for stale records, and a warning for each other gap.
     pub fn diagnostics(&self) -> impl Iterator<Item = Diagnostic> {
         self.0.iter().map(|(gap, Records { first, count })| {
-            let records = format!("{}, such as `{}`", counted(*count, "record"), first.display());
-            let uncounted = |reason: &str| {
-                let message = format!("goals over a whole run, and `passing`, are not judged in {records}");
-                Diagnostic::new(&PARTIAL_COVERAGE, message).with_note(reason.to_owned())
-            };
-            match gap {
-                Gap::Stale => Diagnostic::new(&FOREIGN_RUN, format!("the build no longer has the code of {records}"))
-                    .with_note("a file has been edited or deleted since, or was compiled for other goals")
-                    .with_help("build again, remove the old records, and run the tests again with `fqlc run`"),
-                Gap::UnknownUnits => {
-                    let message = format!("leaving out code that is not in this build, from {records}");
-                    Diagnostic::new(&PARTIAL_COVERAGE, message).with_help(
-                        "if that code is stale, as after an edit, build again, remove the old records, and run the tests again",
-                    )
-                }
-                Gap::NoTables => uncounted("such goals are watched only under `fqlc run`").with_help(
-                    "run the tests with `fqlc run BUILD --runs DIR -- COMMAND`; on bare metal, use `fqlc instrument`",
-                ),
-                Gap::OtherTables => uncounted("`fqlc run` watched another specification, or the build has changed since it started")
-                    .with_help("finish the build first, and then run the tests with `fqlc run` and this specification"),
-                Gap::UnitsOutsideTables => {
-                    uncounted("the process held code from `fqlc cc` that was not in the build, and whose edges went unseen")
-                        .with_help("build again if that code is stale; if it is another project's, compile it without `fqlc cc`")
-                }
-            }
+            gap.diagnostic(&format!("{}, such as `{}`", counted(*count, "record"), first.display()))
         })
+    }
+}
+
+impl Gap {
+    /// An error for stale records, and a warning for any other gap.
+    fn diagnostic(self, records: &str) -> Diagnostic {
+        let unjudged = |reason: &str, help: &str| {
+            let message = format!("goals over a whole run, and `passing`, are not judged in {records}");
+            Diagnostic::new(&PARTIAL_COVERAGE, message).with_note(reason).with_help(help)
+        };
+        let again = "build again, remove the old records, and run the tests again with `fqlc run`";
+        match self {
+            Self::Stale => {
+                Diagnostic::new(&FOREIGN_RUN, format!("the build no longer has the code of {records}"))
+                    .with_note("a file has been edited or deleted since, or was compiled for other goals")
+                    .with_help(again)
+            }
+            Self::UnknownUnits => {
+                let message = format!("leaving out code that is not in this build, from {records}");
+                Diagnostic::new(&PARTIAL_COVERAGE, message)
+                    .with_help(format!("if that code is stale, as after an edit, {again}"))
+            }
+            Self::NoTables => unjudged(
+                "such goals are watched only under `fqlc run`",
+                "run the tests with `fqlc run BUILD --runs DIR -- COMMAND`; \
+                 on bare metal, use `fqlc instrument`",
+            ),
+            Self::OtherTables => unjudged(
+                "`fqlc run` watched another specification, or the build has changed since it started",
+                "finish the build first, and then run the tests with `fqlc run` and this specification",
+            ),
+            Self::UnitsOutsideTables => unjudged(
+                "the process held code from `fqlc cc` that was not in the build, and whose edges went unseen",
+                "build again if that code is stale; if it is another project's, compile it without `fqlc cc`",
+            ),
+        }
     }
 }
