@@ -17,7 +17,7 @@ target_link_libraries(journal_test journal)
 add_executable(number_test tests/number_test.c src/number.c)
 add_executable(signed_test tests/number_test.c src/number.c)
 target_compile_definitions(signed_test PRIVATE NUMBER_SIGNED)
-target_precompile_headers(signed_test PRIVATE include/number.h)
+target_precompile_headers(signed_test PRIVATE tests/pch/common.h)
 
 enable_testing()
 foreach(name queue journal number signed)

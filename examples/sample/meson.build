@@ -10,4 +10,4 @@ numbers = ['tests/number_test.c', 'src/number.c']
 test('queue', executable('queue_test', 'tests/queue_test.c', include_directories: headers))
 test('journal', executable('journal_test', 'tests/journal_test.cpp', include_directories: headers, link_with: journal))
 test('number', executable('number_test', numbers, include_directories: headers))
-test('signed', executable('signed_test', numbers, include_directories: headers, c_args: '-DNUMBER_SIGNED', c_pch: 'include/number.h'))
+test('signed', executable('signed_test', numbers, include_directories: headers, c_args: '-DNUMBER_SIGNED', c_pch: 'tests/pch/common.h'))

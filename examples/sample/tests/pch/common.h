@@ -1,0 +1,4 @@
+/* Precompiled under CMake and Meson. */
+#include <stddef.h>
+
+#include "number.h"
