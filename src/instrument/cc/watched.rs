@@ -14,6 +14,7 @@ use crate::lower::NO_PROGRAM;
 use crate::notes::{StoredPath, StoredSpecification};
 use crate::session::settings::{self, Settings, Watch};
 use crate::session::{Compilation, Criterion, Input, Purpose};
+use crate::syntax::{self, ast::StatementKind};
 
 /// What the flags of `fqlc cc` ask for.
 pub enum Wish {
@@ -74,10 +75,16 @@ impl Watched {
         // The notes are read in other folders, and messages in a build's log too.
         let path = if path.exists() { StoredPath::of(path).0 } else { path.into() };
         let settings = Settings::find(Input::folder_of(Some(&path)))?;
-        Ok(Self {
-            input: Input::read(Some(&path), settings, ProgramOptions::default())?,
-            criteria: Vec::new(),
-        })
+        let input = Input::read(Some(&path), settings, ProgramOptions::default())?;
+        let parsed = syntax::parse(input.source.text(), &input.settings.limits);
+        let has_query =
+            parsed.before_quit().iter().any(|statement| matches!(statement.kind, StatementKind::Query(_)));
+        // A mistake may be what hides the query, and is told later.
+        if !has_query && parsed.diagnostics.iter().all(|found| found.severity <= Severity::Warning) {
+            let error = Diagnostic::new(&NOTHING_TO_WATCH, format!("`{}` has no query", path.display()));
+            return Err(error.with_help("add one, such as `cover @CONDITIONEDGE`").into());
+        }
+        Ok(Self { input, criteria: Vec::new() })
     }
 
     fn of_criteria(criteria: Vec<&'static Criterion>, settings: Settings) -> Self {

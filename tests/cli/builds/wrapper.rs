@@ -100,6 +100,8 @@ fn a_mistake_in_the_specification_spares_trials_and_stops_the_build() {
     fqlc(&folder, "cc --spec bad.fql -c conftest.c").ok();
     fqlc(&folder, "cc --spec bad.fql -c sign.c").says(1, &["bad.fql", "@CONDITIONEDGE"]);
     fqlc(&folder, "cc --criterion mdcd -c sign.c").says(2, &["did you mean `mcdc`?"]);
+    folder.write("bad.fql", "let A = ID");
+    fqlc(&folder, "cc --spec bad.fql -c sign.c").says(1, &["bad.fql` has no query"]);
     fqlc(&folder, "cc -c sign.c").says(1, &["nothing-to-watch", "--criterion"]);
     fqlc(&folder, "cc --criterion mcdc absent-cc -c sign.c")
         .says(1, &["cannot run the C compiler `absent-cc`"]);
