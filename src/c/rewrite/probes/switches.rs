@@ -6,6 +6,8 @@
 //! ```c
 //! (v == 1 ? (YES1, 1) : (NO1, 0)) || (v == 2 ? (YES2, 1) : (NO2, 0)) || (DEFAULT, 1)
 //! ```
+//!
+//! If only the edge that leaves the chain has code, GNU C can jump there by a second `switch`.
 
 use super::Prober;
 use super::edge_code::{Code, Sides};
@@ -28,7 +30,11 @@ struct Case {
 
 impl Case {
     fn has_code(&self) -> bool {
-        !(self.before.is_empty() && self.yes.is_empty() && self.no.is_empty())
+        !(self.can_be_skipped() && self.yes.is_empty())
+    }
+
+    fn can_be_skipped(&self) -> bool {
+        self.before.is_empty() && self.no.is_empty()
     }
 
     fn test(&self, Held { value, type_name }: &Held) -> String {
@@ -39,6 +45,16 @@ impl Case {
         };
         format!("({}{matches} ? ({}1) : ({}0))", self.before.leading(), self.yes.leading(), self.no.leading())
     }
+}
+
+/// Runs the code of the case that matches, without walking the chain.
+fn jump_to_match(chain: &[Case], default: &Code, value: &str) -> String {
+    let case = |Case { low, high, yes, .. }: &Case| {
+        let high = high.as_ref().map(|high| format!(" ... {high}")).unwrap_or_default();
+        format!("case {low}{high}: {}break; ", yes.statements())
+    };
+    let cases: String = chain.iter().map(case).collect();
+    format!("__extension__ ({{ switch ({value}) {{ {cases}default: {}break; }} }})", default.statements())
 }
 
 /// Joins the tests by `||`, as a balanced tree. Clang takes quadratic time for a flat chain.
@@ -59,7 +75,14 @@ impl Prober<'_, '_, '_> {
         // The walk may stop at the last link that has code.
         while chain.pop_if(|case| default.is_empty() && !case.has_code()).is_some() {}
         if !(behind.is_empty() && chain.is_empty() && default.is_empty()) {
+            let can_jump = self.held_types.is_none()
+                && is_dynamic
+                && !chain.is_empty()
+                && chain.iter().all(Case::can_be_skipped);
             self.hold(value, Holding::PromotedValue, &|held| {
+                if can_jump {
+                    return behind.clone() + Code::of(&jump_to_match(&chain, &default, &held.value));
+                }
                 let mut tests: Vec<_> = chain.iter().map(|case| case.test(held)).collect();
                 tests.push(format!("({}1)", default.leading()));
                 behind.clone() + Code::of(&first_that_holds(&tests))
