@@ -84,7 +84,7 @@ impl<'a> SortedGoals<'a> {
         Ok(())
     }
 
-    pub fn add_word(&mut self, name: GoalName, word: &[Symbol], budget: &Budget) -> Limited<()> {
+    fn add_word(&mut self, name: GoalName, word: &[Symbol], budget: &Budget) -> Limited<()> {
         let program = self.program;
         let functions = match self.phi.edges_in(word).next() {
             Some(edge) => functions_of(program, &RangeSet::single(edge)),

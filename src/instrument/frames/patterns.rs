@@ -34,6 +34,12 @@ pub struct LocalGoal {
     pub ends_anywhere: bool,
 }
 
+impl LocalGoal {
+    pub fn of_edge(edge: u32) -> Self {
+        Self { starts_anywhere: true, parts: vec![Part::Edge(edge)], ends_anywhere: true }
+    }
+}
+
 /// One state of a pattern's automaton, which starts in its first state and has no empty moves.
 #[derive(Default, PartialEq, Eq, Hash)]
 pub struct PatternState {

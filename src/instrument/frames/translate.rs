@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::body::Body;
 use super::goals::{Goals, SortedGoals, one_edge_goals};
 use super::keys::{Key, Keys, edges_leaving_its_node};
-use super::patterns::{LocalGoal, Part, Patterns};
+use super::patterns::{LocalGoal, Patterns};
 use crate::automata::Limited;
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::limits::Budget;
@@ -103,7 +103,7 @@ impl<'a> Translator<'a> {
         let mut keys = Keys::new(&patterns, &in_unit);
         for &(edge, _) in edges {
             for &EdgeGoal { query, index } in self.by_edge.get(&edge).into_iter().flatten() {
-                found.add(query, index, &keys.of(&goal_of_edge(edge.0), &patterns));
+                found.add(query, index, &keys.of(&LocalGoal::of_edge(edge.0), &patterns));
             }
         }
         let function = self.program.edge(EdgeId(body.entry)).function;
@@ -123,10 +123,6 @@ impl<'a> Translator<'a> {
         }
         Ok(())
     }
-}
-
-pub(super) fn goal_of_edge(edge: u32) -> LocalGoal {
-    LocalGoal { starts_anywhere: true, parts: vec![Part::Edge(edge)], ends_anywhere: true }
 }
 
 struct Found<'a> {

@@ -13,6 +13,12 @@ use crate::base::limits::Budget;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct GoalId(pub u32);
 
+impl GoalId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ForkId(u32);
 

@@ -9,14 +9,15 @@ use std::process::Command;
 use std::sync::Arc;
 
 use proptest::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::*;
 use crate::automata::{Label, Recognizer, StateId, Test};
 use crate::base::diagnostic::Source;
 use crate::base::testing::seeded;
-use crate::c::rewrite::{ProbePlan, rewrite, rewrite_open};
+use crate::c::rewrite::{Frame, ProbePlan, rewrite, rewrite_open};
 use crate::c::{OpenUnit, ProgramOptions, load};
-use crate::program::NodeId;
+use crate::program::{EdgeId, NodeId};
 use crate::session::{Compilation, Input};
 
 const FUNCTIONS: usize = 4;
