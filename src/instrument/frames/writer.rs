@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::ops::Range;
 
-use super::automaton::{Need, Phase};
+use super::automaton::Need;
 use super::body::Body;
 use super::clusters::Letter;
 use super::tree::GoalId;
@@ -276,8 +276,7 @@ impl<'a> Writer<'a> {
         if self.dialect == Dialect::Gnu {
             return format!("__extension__ ({{ (void)({expression}); }})");
         }
-        let name =
-            format!("fqlc_{}_{}", if letter.phase == Phase::Start { "edge" } else { "behind" }, letter.edge);
+        let name = format!("fqlc_edge_{}_{}", letter.edge, letter.phase as u8);
         let arrays: Vec<_> =
             [VARIABLES, READINGS].into_iter().filter(|array| expression.contains(array)).collect();
         let parameters: Vec<_> =
