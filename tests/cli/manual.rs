@@ -17,11 +17,10 @@ const PAGES: [&str; 8] = [
     "docs/reports.md",
 ];
 
-/// What `line` prints in `folder`, with this build standing in for `cargo run` and for `fqlc`.
+/// What `line` prints in `folder`, with this build as `fqlc`.
 fn output_of(line: &str, folder: &Folder) -> String {
     let binary = Path::new(env!("CARGO_BIN_EXE_fqlc"));
     let path = format!("{}:{}", binary.parent().unwrap().display(), std::env::var("PATH").unwrap());
-    let line = line.replace("cargo run -q --release --", "fqlc");
     let mut shell = Command::new("sh");
     shell.arg("-c").arg(format!("exec 2>&1\n{line}")).current_dir(folder.path("")).env("PATH", path);
     Run::of(shell).stdout
