@@ -227,6 +227,12 @@ pub fn steps_to_combine(edges: &RangeSet) -> u64 {
     1 + (edges.runs().len() / RANGES_PER_STEP) as u64
 }
 
+/// All edges of the functions that have one of `edges`.
+pub fn functions_around(program: &Program, edges: &RangeSet) -> RangeSet {
+    let functions = program.functions().map(|(_, function)| &function.edges);
+    RangeSet::union_of(functions.filter(|own| own.intersects(edges)))
+}
+
 /// Whether `expr` matches the empty run, whatever the program is.
 pub fn may_be_skipped(expr: &Expr) -> bool {
     use ast::Repetition::*;

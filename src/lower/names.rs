@@ -194,7 +194,9 @@ impl<'a> Lowerer<'a> {
             ));
         }
         let help = match name.to_ascii_lowercase().as_str() {
-            "for" => "write it as in `FOR(f IN FUNCTIONS(ID), @ENTRY(f))`",
+            "for" | "foreach" | "for_each" | "forall" => {
+                "write it as in `FOR(f IN FUNCTIONS(ID), @ENTRY(f))`"
+            }
             "mcdc" => "write `MCDC(ID)` for the whole program, or `MCDC(@FUNC(f))` for one function",
             "per" | "percall" | "per_call" => {
                 "write `per call` behind the goals, as in `cover A -> B per call`"

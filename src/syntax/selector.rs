@@ -46,9 +46,9 @@ pub fn read(head: &Token, arguments: &[Token], span: Span, spellings: &Spellings
         "@ENTRY" => Selector::Entry(given.name("the name of a function")?),
         "@EXIT" => Selector::Exit(given.name("the name of a function")?),
         "@LABEL" => Selector::Label(given.name("the name of a label")?),
-        "@DEF" => Selector::Def(given.name("the name of a variable")?),
-        "@USE" => Selector::Use(given.name("the name of a variable")?),
-        "@KILL" => Selector::Kill(given.name("the name of a variable")?),
+        "@DEF" => Selector::Def(given.variable()?),
+        "@USE" => Selector::Use(given.variable()?),
+        "@KILL" => Selector::Kill(given.variable()?),
         "@EDGE" => {
             Selector::Edge(given.one(&[Kind::Word, Kind::EdgeName, Kind::Number], "the name of an edge")?)
         }
@@ -126,6 +126,17 @@ impl FilterArguments<'_> {
             return Ok(self.spelling(self.arguments));
         }
         self.one(&[], expected)
+    }
+
+    fn variable(&self) -> Fallible<String> {
+        self.name("the name of a variable").map_err(|error| match self.arguments {
+            [_, dot, .., last] if self.spellings.of(dot) == "." && last.lexed == Kind::Word => {
+                let (filter, member) = (self.word.name(), excerpt(&self.spelling(self.arguments)));
+                let example = format!("FOR(v IN LOCALS(ID, '{member}'), {filter}(v))");
+                error.with_help(format!("`FOR` takes a member by itself, as in `{example}`")).into()
+            }
+            _ => error,
+        })
     }
 
     fn text(&self, expected: &str) -> Fallible<String> {

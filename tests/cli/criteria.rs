@@ -172,3 +172,17 @@ fn the_library_compiles_a_criterion() {
     let query = &specification.queries()[0];
     assert_eq!((query.name(), query.is_per_call()), (Some("mcdc"), true));
 }
+
+#[test]
+fn a_slip_in_a_variable_is_answered_with_what_to_type() {
+    let folder = folder();
+    let check = |goals: &str| folder.run(&["check", "-e", &format!("cover {goals}"), "src/p.c"]);
+    check("FOR(v IN LOCALS(ID, g), @DEF(v))").says(0, &["`g` is in `GLOBALS`"]);
+    check("FOR(v IN GLOBALS(ID, x), @DEF(v))").says(0, &["`x` is in `LOCALS`"]);
+    check("FOR(v IN GLOBALS(ID, unraed), @DEF(v))").says(0, &["did you mean `unread`?"]);
+    check("FOR(v IN GLOBALS(@FUNC(twice), g), @DEF(v))").says(0, &["its domain is empty"]);
+    check("@USE(s.a)").says(1, &["`FOR(v IN LOCALS(ID, 's.a'), @USE(v))`"]);
+    check("FOR(v IN GLOBALS(ID, s.a), @USE(v))").says(1, &["`GLOBALS(ID, 's.a')`"]);
+    check("FOREACH(f IN FUNCTIONS(ID), @ENTRY(f))").says(1, &["`FOR(f IN FUNCTIONS(ID), @ENTRY(f))`"]);
+    check("@DEF(x) -> @USE(x)").says(0, &["`FOR(x IN LOCALS(ID, x), @DEF(x) -> @USE(x)) per call`"]);
+}

@@ -171,3 +171,26 @@ fn a_write_of_a_global_gets_to_the_reads_that_no_overwrite_hides() {
         assert_eq!(globals, ["9", "5"], "{criterion}");
     }
 }
+
+#[test]
+fn an_outcome_that_a_constant_always_masks_is_dropped() {
+    let cases: [(&str, &[&str]); 7] = [
+        ("a && 0", &["a [false]"]),
+        ("a || 1", &["a [true]"]),
+        ("!a && 0", &["a [true]"]),
+        ("a && b && 0", &["a [false]", "b [false]"]),
+        ("(a || b) && !1", &["a [false]", "b [false]"]),
+        ("a && 1", &["a [true]", "a [false]"]),
+        ("a && (b || 1)", &["a [true]", "a [false]", "b [true]"]),
+    ];
+    for (formula, expected) in cases {
+        for statement in [format!("return {formula};"), format!("if ({formula}) return 1;")] {
+            let folder = Folder::with(&[("p.c", &format!("int f(int a, int b) {{ {statement} }}"))]);
+            let text = folder.run(&["compile", "--criterion", "mcdc", "--prune", "p.c"]).ok();
+            let outcome = |line: &str| Vec::from_iter(line.split_whitespace().skip(2).take(2)).join(" ");
+            assert_eq!(Vec::from_iter(text.lines().skip(1).map(outcome)), expected, "{statement}");
+            let all = 2 * formula.matches(['a', 'b']).count();
+            assert!(text.contains(&format!("mcdc: {all} goals")), "{text}");
+        }
+    }
+}

@@ -7,8 +7,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use crate::automata::RangeSet;
-use crate::base::diagnostic::{Code, Diagnostic, Severity, Span, apply_edits, excerpt};
-use crate::lint::context::steps_to_combine;
+use crate::base::diagnostic::{Code, Diagnostic, Severity, Span, apply_edits, excerpt, is_unprintable};
+use crate::lint::context::{functions_around, steps_to_combine};
 use crate::lint::{Context, Rule};
 use crate::lower::Query;
 use crate::program::{EdgeId, Program, Storage, Variable};
@@ -22,12 +22,15 @@ static CODE: Code = Code {
     severity: Severity::Warning,
     explanation: "`@DEF(x)`, `@USE(x)` or `@KILL(x)` mixes several variables that are called `x`. A write of one then \
         pairs with a read of another, or seems to overwrite it. `FOR` takes the variables one by one, and \
-        `per call` keeps the calls of a recursive function apart.\n\n\
+        `per call` keeps the calls of a recursive function apart. That changes the goals, so an editor offers the \
+        fix, and `check --fix` leaves it to you.\n\n\
         ```fql\ncover FOR(x IN LOCALS(ID, x), @DEF(x) . \"NOT(@KILL(x))*\" . @USE(x)) per call\n```",
 };
 
 /// So many of the variables are named in a finding.
 const MOST_SHOWN: usize = 3;
+/// In bytes. For longer goals the help shows the usual recipe.
+const LONGEST_IN_HELP: usize = 200;
 
 /// An expression, and the edges that count where it stands.
 struct Narrowed<'a> {
@@ -53,7 +56,7 @@ fn run(context: &mut Context) {
                 reported.insert(name);
                 let finding = finding(program, expr, name, &variables);
                 context.report(match one_by_one(context, query, written, name, &variables) {
-                    Some(fix) => finding.with_fix("Take the variables one by one", fix).left_to_the_user(),
+                    Some(goals) => with_goals(finding, written.cover.expr.span, goals),
                     None => in_one_function(finding, program, expr, &variables),
                 });
             }
@@ -131,12 +134,6 @@ fn filters_by_name<'a>(
     found
 }
 
-/// All edges of the functions that have one of `edges`.
-fn functions_around(program: &Program, edges: &RangeSet) -> RangeSet {
-    let functions = program.functions().map(|(_, function)| &function.edges);
-    RangeSet::union_of(functions.filter(|own| own.intersects(edges)))
-}
-
 /// The variables called `name` that `edges` write or read. The members of one struct count once.
 fn declarations_called<'a>(program: &'a Program, name: &str, edges: &RangeSet) -> Vec<&'a Variable> {
     let mut by_declaration = IndexMap::new();
@@ -174,14 +171,14 @@ fn domain_of(storage: Storage) -> &'static str {
     if storage == Storage::Automatic { "LOCALS" } else { "GLOBALS" }
 }
 
-/// The edits that put the query's goals in a `FOR` that binds `name`, if all its uses stand right there.
+/// The query's goals put in a `FOR` that binds `name`, if all its uses stand right there.
 fn one_by_one(
     context: &Context,
     query: &Query,
     written: &ast::Query,
     name: &str,
     variables: &[&Variable],
-) -> Option<Vec<(Span, String)>> {
+) -> Option<String> {
     let (cover, parts) = (&written.cover, || written.cover.expr.descendants());
     let is_about_it = |expr: &Expr| variable_of(expr) == Some(name);
     let is_out_of_reach = parts().any(|part| matches!(part.kind, ExprKind::Name(_)))
@@ -216,7 +213,15 @@ fn one_by_one(
     {
         goals += " per call";
     }
-    Some(vec![(cover.expr.span, goals)])
+    Some(goals)
+}
+
+/// `finding` with the fix that puts `goals` in place of `span`. Its help spells them out, if they fit on a line.
+fn with_goals(mut finding: Diagnostic, span: Span, goals: String) -> Diagnostic {
+    if goals.len() <= LONGEST_IN_HELP && !goals.contains(is_unprintable) {
+        finding = finding.with_help(format!("to take them one by one, write the goals as `{goals}`"));
+    }
+    finding.with_fix("Take the variables one by one", vec![(span, goals)]).left_to_the_user()
 }
 
 /// `finding` with the fix that narrows the filter to a function which has only one of the variables.

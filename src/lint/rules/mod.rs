@@ -1,5 +1,6 @@
 //! One file for each rule, with its explanation and its tests.
 
+mod across_functions;
 mod ambiguous_variable;
 mod empty_filter;
 mod empty_goal;
@@ -25,13 +26,14 @@ pub use predicate_assigns::PREDICATE_ASSIGNS;
 use super::rule::Rule;
 
 /// Causes come before their consequences, which then stay quiet.
-pub(super) static RULES: [&Rule; 19] = [
+pub(super) static RULES: [&Rule; 20] = [
     &empty_filter::RULE,
     &line_without_code::RULE,
     &ambiguous_variable::RULE,
     &no_query::RULE,
     &no_goals::RULE,
     &empty_goal::RULE,
+    &across_functions::RULE,
     &never_adjacent::RULE,
     &impossible_passing::RULE,
     &passing_excludes_goals::RULE,

@@ -6,6 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::across_functions::first_stray;
 use crate::automata::RangeSet;
 use crate::base::diagnostic::{Code, Diagnostic, Severity};
 use crate::base::limits::{Budget, with_stack};
@@ -37,6 +38,10 @@ fn run(context: &mut Context) {
         Finder { subject: context.subject, budget: context.budget.clone(), known: FxHashMap::default() };
     for (expr, matched) in expressions(context) {
         let ExprKind::Sequence { parts, joints } = &expr.kind else { continue };
+        // That is `across-functions`, and `->` would not help.
+        if matched == [Matched::PerCall] && first_stray(context, program, parts).is_some() {
+            continue;
+        }
         for (at, joint) in joints.iter().enumerate().filter(|(_, joint)| !joint.is_arrow) {
             if context.is_done() {
                 return;
@@ -235,7 +240,8 @@ mod tests {
                 "[C] cover @ENTRY(main) . \"NOT(@CALLS)*\" «.» @EXIT(main)",
                 "[C] cover @ENTRY(main) . \"NOT(@CALL(twice))*\" . @EXIT(main) passing @ENTRY(main) -> @EXIT(main)",
                 "[C] cover @ENTRY(main) -> {total > 0} . @EXIT(main)",
-                "[C] cover @CALL(twice) «.» @ENTRY(twice) per call passing @CALL(twice) . @ENTRY(twice)",
+                "[C] cover @CALL(twice) «.» @CALL(report) per call passing @CALL(twice) . @ENTRY(twice)",
+                "[C] cover @CALL(twice) . @ENTRY(twice) per call",
                 "[C] let Back = @CALL(twice) . @FUNC(main); cover Back per call; cover @CALL(twice) «.» @FUNC(main)",
                 "[abc] cover a . b",
             ],

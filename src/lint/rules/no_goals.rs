@@ -1,8 +1,9 @@
 //! A query has no goals.
 
-use crate::base::diagnostic::{Code, Diagnostic, Severity};
+use crate::base::diagnostic::{Code, Diagnostic, Severity, closest, excerpt};
 use crate::lint::{Context, Rule};
-use crate::syntax::ast::{Expr, ExprKind};
+use crate::program::{Program, Storage, Variable};
+use crate::syntax::ast::{Domain, Expr, ExprKind, For};
 
 pub(super) static RULE: Rule = Rule { code: &CODE, is_always_run: true, run };
 
@@ -28,18 +29,38 @@ fn run(context: &mut Context) {
         }
         let help = match &cause.kind {
             ExprKind::For(each) if trace.elements(each).is_some_and(<[_]>::is_empty) => {
-                "its domain is empty; widen that, or remove the query"
+                (context.program().and_then(|program| misnamed_variable(program, each)))
+                    .unwrap_or_else(|| "its domain is empty; widen that, or remove the query".into())
             }
             ExprKind::Mcdc(_) => {
-                "its filter has no condition outside a `switch`; widen that, or remove the query"
+                "its filter has no condition outside a `switch`; widen that, or remove the query".into()
             }
-            _ => "widen this part, or remove the query",
+            _ => "widen this part, or remove the query".into(),
         };
         let finding = Diagnostic::new(&CODE, "this query has no goals")
             .at(cause.span, "this is an empty set of goals")
             .with_help(help);
         context.report_unless_explained(finding, query.span);
     }
+}
+
+/// The help for a `LOCALS(f, x)` or a `GLOBALS(f, x)` that is empty whatever `f` is.
+fn misnamed_variable(program: &Program, each: &For) -> Option<String> {
+    let (name, variables) = (each.called.as_deref()?, program.variables()?);
+    let domain_of =
+        |it: &Variable| if it.storage == Storage::Automatic { Domain::Locals } else { Domain::Globals };
+    let called = || variables.iter().filter(|it| it.is_called(name));
+    if called().any(|it| domain_of(it) == each.domain) {
+        return None;
+    }
+    let shown = excerpt(name);
+    if let Some(other) = called().next() {
+        return Some(format!("`{shown}` is in `{}`; write that domain", domain_of(other).name()));
+    }
+    Some(match closest(name, variables.iter().flat_map(|it| [it.declared_name(), &it.name])) {
+        Some(meant) => format!("no variable is called `{shown}`; did you mean `{}`?", excerpt(meant)),
+        None => format!("no variable is called `{shown}`; check the name"),
+    })
 }
 
 #[cfg(test)]

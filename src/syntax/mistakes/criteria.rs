@@ -53,7 +53,13 @@ impl Mistake<'_> {
                 .previous()
                 .is_some_and(|kind| kind.ends_operand() || matches!(kind, Kind::Open | Kind::Comma));
         let name = self.text(owner).to_ascii_uppercase();
+        let is_in_a_name =
+            self.text(self.at) == "." && self.at > open + 2 && self.kind(self.at - 2) == Some(Kind::Comma);
         Some(match self.kind(owner)? {
+            Kind::Domain if is_in_a_name => self.error(
+                "the name of a member needs single quotes",
+                format!("write it as in `{name}(ID, 's.a')`"),
+            ),
             Kind::Mcdc | Kind::Domain if miscounts || !self.expects("filter") => self.error(
                 format!("`{name}` takes one filter"),
                 format!("write `{name}(ID)` for the whole program, or `{name}(@FUNC(f))` for one function"),
