@@ -249,6 +249,12 @@ visit("hostile text stays text", "hostile.html", async (page) => {
   assert.match(await page.title(), /^<img src=x>.* Coverage$/);
 });
 
+visit("the index owns up to a file that is not measured", "partly.html", async (page) => {
+  await follow(page, "1 file could not be measured");
+  await shows(page.locator(".unmeasured tbody th"), ["<img src=x>.c"]);
+  assert.match(await page.locator(".unmeasured tbody td").innerText(), /nesting/);
+});
+
 visit("goals with no place are listed", "hostile.html#query=2", async (page) => {
   await shows(page.locator(".goals tbody .test"), ['"><img src=x>']);
 });

@@ -1,6 +1,6 @@
 //! The report as one page, which opens offline.
 //!
-//! The page is a script that draws the report from *blocks* of JSON. A block is parsed only when a view needs
+//! The page is a script that draws the report from *data blocks* of JSON. Each is parsed only when a view needs
 //! it, and those of the index come before the script, so the index shows before the rest has been read:
 //!
 //! | Part | Holds | Made by |
