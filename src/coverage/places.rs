@@ -5,7 +5,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use crate::lower::Printer;
+use crate::lower::{Gist, Gists, Printer, Query};
 use crate::program::{EdgeId, Program};
 use crate::rsrl::{Meaning, Symbol};
 
@@ -68,6 +68,15 @@ impl<'a> Places<'a> {
         self.positions[self.program().edge(edge).file?.index()]
     }
 
+    /// For a goal with no place that is about a variable: the file that declares it, or if that has no code,
+    /// that of its first read.
+    pub fn file_of_subject(&self, query: &Query, word: &[Symbol]) -> Option<usize> {
+        let Gist::DefUse { variables, .. } = Gists::new(self.printer, query).of(word) else { return None };
+        let variable = self.program().variable(*variables.first()?);
+        let declaring = variable.file.and_then(|file| *self.positions.get(file.index())?);
+        declaring.or_else(|| self.file_of(EdgeId(variable.reads.first()?)))
+    }
+
     /// The file and the line of an edge that has both.
     pub fn line_of(&self, edge: EdgeId) -> Option<SourceLine> {
         let line = Some(self.program().edge(edge).line).filter(|&line| line > 0)?;
@@ -82,7 +91,7 @@ impl<'a> Places<'a> {
         }
         match phi.meaning(symbol) {
             Meaning::Node(node) => self.printer.edge_at(node).map(|(edge, _)| EdgeId(edge)),
-            _ => None,
+            _ => self.printer.arrival_at(symbol).map(|condition| condition.yes),
         }
     }
 

@@ -84,7 +84,8 @@ impl<'a> Gists<'a> {
             Gist::Condition { edge } => {
                 let formula = program.formula_of(edge)?;
                 let text = formula.text.as_str();
-                match formula.conditions().len() == 1 && text == program.edge_text(edge) {
+                match text.is_empty() || (formula.conditions().len() == 1 && text == program.edge_text(edge))
+                {
                     true => shown(edge),
                     false => {
                         format!("{}  in  {}", shown(edge), printable(&shortened(text, LONGEST_DECISION)))
@@ -104,8 +105,10 @@ impl<'a> Gists<'a> {
     fn reached_condition(&self, word: &[Symbol]) -> Option<String> {
         let (program, phi) = (self.printer.program, self.printer.phi);
         let (&[before, node, after], true) = (word, self.is_per_call) else { return None };
-        let Meaning::Node(node) = phi.meaning(node) else { return None };
-        let edge = *program.out_edges(NodeId(node)).first()?;
+        let edge = match phi.meaning(node) {
+            Meaning::Node(node) => *program.out_edges(NodeId(node)).first()?,
+            _ => self.printer.arrival_at(node)?.yes,
+        };
         let is_reached = phi.is_anything(before)
             && phi.is_anything(after)
             && program.edge(edge).tags.contains(Tags::CONDITION);

@@ -24,6 +24,7 @@ mod filter;
 mod for_each;
 mod forms;
 mod gist;
+mod joined;
 mod language;
 mod mcdc;
 mod names;
@@ -62,7 +63,7 @@ use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits::Budget;
 use crate::program::{NodeId, Program};
 use crate::rsrl::{GoalSet, Substitution, Symbol};
-use crate::syntax::ast::{Name, Selector, Statement, StatementKind};
+use crate::syntax::ast::{Expr, Name, Selector, Statement, StatementKind};
 
 /// Diagnostics past this number are not worth reading, and suggestions for them cost time.
 const MOST_DIAGNOSTICS: usize = 100;
@@ -129,6 +130,8 @@ struct Lowerer<'a> {
     scope: Option<filter::Filter>,
     /// That of the `cover` clause being lowered.
     matched: Matched,
+    /// The terms of `cover` clauses in which a node may give way to [arrivals](joined).
+    lone_starts: FxHashSet<*const Expr>,
     loops: for_each::Loops<'a>,
     /// The symbol for what must follow a condition's edge, by the edges in between and the last ones.
     unmasking: FxHashMap<[RangeSet; 2], Symbol>,
@@ -165,6 +168,7 @@ pub fn lower(statements: &[Statement], subject: Subject, budget: &Budget) -> Low
         filter_patterns: FxHashMap::default(),
         scope: None,
         matched: Matched::WholeRun,
+        lone_starts: FxHashSet::default(),
         loops: for_each::Loops::default(),
         unmasking: FxHashMap::default(),
         needs_program: None,

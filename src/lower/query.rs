@@ -4,13 +4,14 @@
 //! written, and each that is missing stands for `"ID*"`: `cover a $` has the goal `"ID*" . a`.
 //!
 //! Under `per call` the goals are the same words, but are matched against an *activation*: the edges of one
-//! call of one function. Only `PATHS` is lowered differently there.
+//! call of one function. Only `PATHS` is lowered differently there, and in a build some [nodes](super::joined).
 
 use std::sync::Arc;
 
 use super::Lowerer;
 use super::codes::{INFINITE_GOALS, NOT_A_LANGUAGE};
 use super::forms::Forms;
+use super::joined::lone_starts;
 use super::language::Reading;
 use super::operators::UnquotedStar;
 use crate::automata::{Dfa, Pattern, RangeSet, StateId};
@@ -76,6 +77,9 @@ impl<'a> Lowerer<'a> {
         let forms = self.forms_of(&query.cover.expr);
         let matched = if query.is_per_call || forms.mcdc { Matched::PerCall } else { Matched::WholeRun };
         self.matched = matched;
+        if matched == Matched::PerCall && self.program.build().is_some() {
+            self.lone_starts.extend(lone_starts(&query.cover).into_iter().map(std::ptr::from_ref));
+        }
         let cover = self.in_scope(scope.clone().flatten(), |this| this.set(&query.cover.expr));
         self.matched = Matched::WholeRun;
         let passing = query.passing.as_ref().map(|passing| self.passing(passing));

@@ -71,6 +71,9 @@ impl<'a> Lowerer<'a> {
             ExprKind::Apply { operator: Operator::Nodes, arguments } => {
                 Ok(self.goal_for_each_node(&arguments[0], None)?)
             }
+            ExprKind::Endpoints { filter, .. } if self.lone_starts.contains(&std::ptr::from_ref(expr)) => {
+                Ok(self.goal_for_each_start(filter)?)
+            }
             ExprKind::Endpoints { filter, end } => Ok(self.goal_for_each_node(filter, Some(*end))?),
             ExprKind::Paths { filter, bound } => {
                 let edges = self.edges_for("PATHS", filter)?;

@@ -7,7 +7,7 @@ use regex::Regex;
 use rustc_hash::FxHashMap;
 
 use super::draft::Role;
-use super::{Edge, EdgeId, EdgeKind, Function, Program, Tags, Variable, VariableId};
+use super::{Edge, EdgeId, EdgeKind, Function, NodeId, Program, Tags, Variable, VariableId};
 use crate::automata::RangeSet;
 use crate::base::diagnostic::closest;
 use crate::syntax::ast::{Selector, StatementType};
@@ -183,8 +183,8 @@ impl Program {
             evaluates(before) && (before.from == edge.from || (is_same_line && !ends_decision(before)))
         };
         let assertions = self.assertion_edges().unwrap_or_default();
-        let is_statement = |&(id, edge): &(EdgeId, &Edge)| {
-            let (tags, before) = (edge.tags, id.0.checked_sub(1).map(|before| self.edge(EdgeId(before))));
+        let is_statement = |id: EdgeId, edge: &Edge, before: Option<&Edge>| {
+            let tags = edge.tags;
             let only_joins = matches!(edge.kind, EdgeKind::Return { .. })
                 || (tags.contains(Tags::DECISION) && !tags.contains(Tags::CONDITION))
                 || tags.contains(Tags::CONDITION | Tags::SWITCH);
@@ -193,7 +193,21 @@ impl Program {
                 || fails_an_assertion
                 || (evaluates(edge) && before.is_some_and(|it| continues(it, edge))))
         };
-        self.edges().filter(is_statement).map(|(id, _)| id.0).collect()
+        let is_configured = |edge: &Edge| edge.function.is_some_and(|id| self.has_several_configurations(id));
+        let before = |id: EdgeId| id.0.checked_sub(1).map(|before| self.edge(EdgeId(before)));
+        let plain =
+            self.edges().filter(|&(id, edge)| !is_configured(edge) && is_statement(id, edge, before(id)));
+        let mut statements: Vec<u32> = plain.map(|(id, _)| id.0).collect();
+        // A build mixes the edges of a function's configurations and joins their nodes, so each is read alone.
+        for flow in self.graph.configurations.values().flatten() {
+            let mut before = None;
+            for step in &flow.steps {
+                let edge = Edge { from: NodeId(step.from), ..*self.edge(step.edge) };
+                statements.extend(is_statement(step.edge, &edge, before.as_ref()).then_some(step.edge.0));
+                before = Some(edge);
+            }
+        }
+        statements.into_iter().collect()
     }
 
     /// The variables of that name, and their members.

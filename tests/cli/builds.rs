@@ -1,5 +1,6 @@
 //! `fqlc cc`, `fqlc run`, and a build folder as a program.
 
+mod configurations;
 mod leftovers;
 mod running;
 mod wrapper;

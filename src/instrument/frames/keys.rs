@@ -92,12 +92,14 @@ impl<'a> Keys<'a> {
         let Some(leaving) = edges_leaving_its_node(goal, patterns) else {
             return smallvec![self.of_parts(goal, patterns)];
         };
-        let key = |edge| {
-            let mut hasher = Hasher::default();
-            hasher.add((self.in_unit)(edge));
-            hasher.finish()
-        };
-        leaving.iter().map(key).collect()
+        leaving.iter().map(|edge| self.of_node_before(edge)).collect()
+    }
+
+    /// A key of the goal that the start of `edge` is reached.
+    pub fn of_node_before(&self, edge: u32) -> Key {
+        let mut hasher = Hasher::default();
+        hasher.add((self.in_unit)(edge));
+        hasher.finish()
     }
 
     fn of_parts(&mut self, goal: &LocalGoal, patterns: &Patterns) -> Key {

@@ -8,12 +8,12 @@ use serde::{Deserialize, Serialize};
 use super::body::Body;
 use super::goals::{Goals, SortedGoals, one_edge_goals};
 use super::keys::{Key, Keys, edges_leaving_its_node};
-use super::patterns::{LocalGoal, Patterns};
+use super::patterns::{LocalGoal, LocalTest, Part, Patterns};
 use crate::automata::Limited;
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::limits::Budget;
 use crate::instrument::codes::too_many;
-use crate::lower::Lowered;
+use crate::lower::{Lowered, Printer};
 use crate::program::{EdgeId, FunctionId, Program, Tags};
 use crate::record::{Indexes, Legend, Mark, MarkedGoal, indexes_of};
 
@@ -112,7 +112,19 @@ impl<'a> Translator<'a> {
         let Some(goals) = function.and_then(|function| self.per_call.get(&function)) else { return Ok(()) };
         for (name, word) in goals.names.iter().zip(goals.words()) {
             let Some(goal) = patterns.goal(word, budget)? else { continue };
-            let own = keys.of(&goal, &patterns);
+            // The unit has no goal for what only other configurations can do.
+            if has_other_configurations && goal.parts.iter().any(|&part| matches_nothing(part, &patterns)) {
+                continue;
+            }
+            let mut own = keys.of(&goal, &patterns);
+            // The unit has a node of its own where the build has an arrival.
+            if let [_, middle, _] = *word
+                && goal.starts_anywhere
+                && goal.ends_anywhere
+                && let Some(condition) = Printer::new(self.program, &self.lowered.phi).arrival_at(middle)
+            {
+                own.push(keys.of_node_before(condition.yes.0));
+            }
             // Where `#if` leaves code out, the nodes around it are joined with those within it.
             let is_left_out = has_other_configurations
                 && edges_leaving_its_node(&goal, &patterns).is_some()
@@ -123,6 +135,18 @@ impl<'a> Translator<'a> {
         }
         Ok(())
     }
+}
+
+/// Whether `part` needs an edge or a node that the function lacks.
+fn matches_nothing(part: Part, patterns: &Patterns) -> bool {
+    let Part::Pattern(id) = part else { return false };
+    let is_lacking = |test: &LocalTest| matches!(test, LocalTest::Nodes(nodes) if nodes.entering.is_empty() && nodes.leaving.is_empty());
+    let states = patterns.states(id);
+    let first = &states[0];
+    states.iter().all(|state| !state.accepting)
+        || (!first.accepting
+            && first.moves.is_empty()
+            && first.tests.iter().all(|(test, _)| is_lacking(test)))
 }
 
 struct Found<'a> {
