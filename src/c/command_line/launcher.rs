@@ -1,6 +1,12 @@
 //! Finds the compiler in a command, behind what a build puts around it.
 
+use std::ffi::OsStr;
 use std::path::Path;
+
+use super::language::has_ending_of_an_input;
+
+/// The flags of `fqlc cc` itself. Each has a value.
+pub const WRAPPERS_FLAGS: [&str; 2] = ["--spec", "--criterion"];
 
 /// Programs that run the command behind them.
 const LAUNCHERS: [&str; 9] =
@@ -24,12 +30,24 @@ impl<'a> Invocation<'a> {
         let mut commands = words.split(|word| SEPARATORS.contains(&word.as_str()));
         let compiling = commands.clone().find(|command| command.iter().any(|word| word == "-c"));
         let command = compiling.or_else(|| commands.next()).unwrap_or_default();
-        let start =
-            command.iter().take_while(|word| is_assignment(word) || is_launcher(word.as_ref())).count();
-        let (before, rest) = command.split_at(start);
-        let environment = before.iter().map(String::as_str).filter(|word| is_assignment(word)).collect();
+        let (mut environment, mut rest) = (Vec::new(), command);
+        loop {
+            rest = match rest {
+                [word, later @ ..] if is_assignment(word) => {
+                    environment.push(word.as_str());
+                    later
+                }
+                [word, later @ ..] if is_launcher(word.as_ref()) => later,
+                [first, second, later @ ..] if is_wrapper(first.as_ref(), second.as_ref()) => {
+                    behind_wrappers_flags(later)
+                }
+                _ => break,
+            };
+        }
         match rest.split_first() {
-            Some((compiler, arguments)) if !compiler.starts_with(['-', '@']) => {
+            Some((compiler, arguments))
+                if !compiler.starts_with(['-', '@']) && !has_ending_of_an_input(compiler.as_ref()) =>
+            {
                 Self { environment, compiler, arguments }
             }
             // As in `distcc -c a.c`.
@@ -40,6 +58,25 @@ impl<'a> Invocation<'a> {
 
 pub fn is_launcher(program: &Path) -> bool {
     program.file_stem().is_some_and(|name| LAUNCHERS.iter().any(|launcher| name == *launcher))
+}
+
+/// Whether two words are `fqlc cc`.
+pub fn is_wrapper(program: &Path, command: &OsStr) -> bool {
+    program.file_stem().is_some_and(|name| name == "fqlc") && command == "cc"
+}
+
+fn behind_wrappers_flags(mut words: &[String]) -> &[String] {
+    loop {
+        words = match words {
+            [flag, _, later @ ..] if WRAPPERS_FLAGS.contains(&flag.as_str()) => later,
+            [flag, later @ ..]
+                if flag.split_once('=').is_some_and(|(name, _)| WRAPPERS_FLAGS.contains(&name)) =>
+            {
+                later
+            }
+            _ => return words,
+        };
+    }
 }
 
 fn is_assignment(word: &str) -> bool {
@@ -54,6 +91,8 @@ fn the_compiler_is_found_behind_launchers() {
         ("A=1 env B=2 /usr/bin/ccache distcc bin/clang -c a.c", &["A=1", "B=2"], "bin/clang"),
         (": && gcc -c a.c && mv a.o b.o", &[], "gcc"),
         ("distcc -c a.c", &[], "cc"),
+        ("/bin/fqlc cc --spec s.fql -c a.c", &[], "cc"),
+        ("A=1 fqlc cc --criterion mcdc --criterion=call ccache clang -c a.c", &["A=1"], "clang"),
     ] {
         let words = shlex::split(command).unwrap();
         let arguments = &["-c".to_owned(), "a.c".to_owned()];

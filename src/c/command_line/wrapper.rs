@@ -3,11 +3,11 @@
 //! No mark separates those three, so a word is taken for part of the compiler's command unless it is a
 //! flag or looks like an input file. That also finds the compiler behind any launcher.
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::language::has_ending_of_an_input;
-use super::launcher::is_launcher;
+use super::launcher::{WRAPPERS_FLAGS, is_launcher, is_wrapper};
 
 #[derive(Debug, Default, PartialEq)]
 pub struct WrapperCall {
@@ -46,7 +46,7 @@ impl WrapperCall {
             let word = word.to_string_lossy();
             let (name, joined) =
                 word.split_once('=').map_or((&*word, None), |(name, value)| (name, Some(value)));
-            if !matches!(name, "--spec" | "--criterion") {
+            if !WRAPPERS_FLAGS.contains(&name) {
                 break;
             }
             let value = joined.map(OsString::from).or_else(|| rest.split_off_first().cloned());
@@ -77,8 +77,7 @@ pub fn without_wrapper(words: Vec<OsString>) -> Vec<OsString> {
 }
 
 fn position_of_wrapper(words: &[OsString]) -> Option<usize> {
-    let is_fqlc = |word: &OsStr| Path::new(word).file_stem().is_some_and(|name| name == "fqlc");
-    words.windows(2).position(|pair| is_fqlc(&pair[0]) && pair[1] == "cc")
+    words.windows(2).position(|pair| is_wrapper(pair[0].as_ref(), &pair[1]))
 }
 
 fn is_part_of_a_command(word: &Path) -> bool {
