@@ -195,7 +195,11 @@ impl<'a> QueryCoverage<'a> {
             for index in start..end {
                 let Some(word) = cursor.advance() else { break };
                 let (hit, edge) = (hits.next_if(|hit| hit.index == index), self.places().of_goal(word));
-                let exclusion = self.excluder.exclusion_of(word, edge);
+                let file = match edge {
+                    Some(edge) => self.places().file_of(edge),
+                    None => self.places().file_of_subject(self.query, word),
+                };
+                let exclusion = self.excluder.exclusion_of(word, file);
                 let status =
                     if exclusion.is_some() { Status::Excluded } else { self.status_if_included(index, hit) };
                 visit(Goal { index, word, status, hit, edge, exclusion })?;

@@ -107,6 +107,11 @@ impl SourceText {
             .or_else(|| from(line.find(code).filter(|&only| line.rfind(code) == Some(only))?))
     }
 
+    /// The line on which the code of an edge of this file ends, if it is there.
+    pub fn last_line_of(&self, program: &Program, edge: EdgeId) -> Option<u32> {
+        self.line_at(self.bytes_of(program, edge)?.end.checked_sub(1)?).try_into().ok()
+    }
+
     fn holds_its_code(&self, places: &Places, file: usize) -> bool {
         let (program, mut lines) = (places.program(), BTreeMap::<u32, bool>::new());
         for (id, edge) in program.edges().filter(|&(id, _)| places.file_of(id) == Some(file)) {

@@ -5,7 +5,7 @@
 //! | Cause | The goal |
 //! | --- | --- |
 //! | a pattern | has its place in a file that `--exclude` matches, or that no `--only` matches |
-//! | `--diff` | names no edge on a line that has changed |
+//! | `--diff` | names no edge whose code is on a line that has changed |
 //! | a marker | names an edge on a line that a comment such as `LCOV_EXCL_LINE` marks |
 //!
 //! Patterns go by the place alone, so that leaving out one file changes no figure of another. A marker
@@ -26,7 +26,8 @@ use serde::Serialize;
 
 use self::markers::{Marker, Reach};
 use super::codes::{COVERED_BUT_EXCLUDED, IGNORED_MARKERS, UNMATCHED_PATTERN};
-use super::places::Places;
+use super::places::{Places, SourceLine};
+use super::source_text::SourceText;
 use crate::automata::RangeSet;
 use crate::base::diagnostic::{Diagnostic, Fallible, Source, Span, printable};
 use crate::program::{EdgeId, Tags};
@@ -207,8 +208,8 @@ impl<'a> Excluder<'a> {
         Ok(excluder)
     }
 
-    /// What excludes the goal with this word and this place.
-    pub fn exclusion_of(&self, word: &[Symbol], place: Option<EdgeId>) -> Option<usize> {
+    /// What excludes the goal with this word, which patterns take to be in this one of the files.
+    pub fn exclusion_of(&self, word: &[Symbol], file: Option<usize>) -> Option<usize> {
         if self.exclusions.is_empty() {
             return None;
         }
@@ -218,7 +219,7 @@ impl<'a> Excluder<'a> {
         };
         let by_marker =
             || self.places.placing(word).rev().find_map(|symbol| self.marks.on(symbol, &self.places));
-        self.by_pattern(place).or_else(by_diff).or_else(by_marker)
+        file.map_or(self.outside_only, |file| self.by_file[file]).or_else(by_diff).or_else(by_marker)
     }
 
     pub fn is_by_diff(&self) -> bool {
@@ -231,10 +232,6 @@ impl<'a> Excluder<'a> {
             self.places.edge_of(symbol).is_some_and(|edge| changes.edges.contains(edge.index()))
         };
         self.changes.as_ref().is_none_or(has_its_edge)
-    }
-
-    fn by_pattern(&self, place: Option<EdgeId>) -> Option<usize> {
-        place.and_then(|edge| self.places.file_of(edge)).map_or(self.outside_only, |file| self.by_file[file])
     }
 
     fn add(&mut self, exclusion: Exclusion) -> usize {
@@ -281,9 +278,15 @@ impl<'a> Excluder<'a> {
         let lines = diff::changed_lines(revision, &paths)?;
         let program = self.places.program();
         let mut edges = FixedBitSet::with_capacity(program.edge_count() as usize);
+        let read = |(file, lines): (usize, &RangeSet)| {
+            (!lines.is_empty()).then(|| SourceText::read(&self.places, file).ok())?
+        };
+        let sources: Vec<_> = lines.iter().enumerate().map(read).collect();
         for (edge, _) in program.edges() {
-            let place = self.places.line_of(edge);
-            edges.set(edge.index(), place.is_some_and(|place| lines[place.file].contains(place.line)));
+            let Some(SourceLine { file, line: first }) = self.places.line_of(edge) else { continue };
+            let last = sources[file].as_ref().and_then(|source| source.last_line_of(program, edge));
+            let own = RangeSet::range(first..last.unwrap_or(first).max(first).saturating_add(1));
+            edges.set(edge.index(), lines[file].intersects(&own));
         }
         let exclusion = self.add(Exclusion::new(Cause::Unchanged, format!("--diff {revision}")));
         self.changes = Some(Changes { exclusion, edges });
