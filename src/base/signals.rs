@@ -6,12 +6,20 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 /// The files and folders to remove. The lock is held while one is made, renamed or removed, so a signal
 /// finds each either in the list or gone.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 static CHILDREN: Mutex<Vec<Running>> = Mutex::new(Vec::new());
+
+/// When the last child ended that decides what a signal means.
+static DECIDER_ENDED: Mutex<Option<Instant>> = Mutex::new(None);
+
+/// A terminal or `timeout` signals a whole group of processes, and the child may be gone before fqlc gets to
+/// its own copy. For this long after the child's end, a signal is taken for that copy.
+const ECHO: Duration = Duration::from_millis(500);
 
 struct Running {
     id: u32,
@@ -35,6 +43,10 @@ pub(super) fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
 
 fn children() -> MutexGuard<'static, Vec<Running>> {
     CHILDREN.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn decider_ended() -> MutexGuard<'static, Option<Instant>> {
+    DECIDER_ENDED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub(super) fn remove(path: &Path) {
@@ -66,7 +78,13 @@ impl Child {
         // The id must leave the list before the system can give it to another process.
         #[cfg(unix)]
         unix::wait_without_reaping(self.0.id());
-        children().retain(|running| running.id != self.0.id());
+        let mut children = children();
+        for ended in children.extract_if(.., |running| running.id == self.0.id()) {
+            if ended.after_signal == AfterSignal::Wait {
+                *decider_ended() = Some(Instant::now());
+            }
+        }
+        drop(children);
         self.0.wait()
     }
 }
@@ -90,7 +108,7 @@ mod unix {
     use signal_hook::iterator::SignalsInfo;
     use signal_hook::iterator::exfiltrator::WithRawSiginfo;
 
-    use super::{AfterSignal, UNFINISHED, children, remove};
+    use super::{AfterSignal, ECHO, UNFINISHED, children, decider_ended, remove};
 
     /// The signals by which a terminal, a supervisor or a resource limit ends a process.
     const ENDING: [c_int; 8] = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU];
@@ -121,7 +139,8 @@ mod unix {
             // SAFETY: the call takes only numbers, and the id is that of a child that is not reaped yet.
             unsafe { libc::kill(child.id as libc::pid_t, signal) };
         }
-        if children.iter().all(|child| child.after_signal == AfterSignal::End) {
+        let is_echo = decider_ended().is_some_and(|ended| ended.elapsed() < ECHO);
+        if !is_echo && children.iter().all(|child| child.after_signal == AfterSignal::End) {
             let unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
             unfinished.iter().for_each(|path| remove(path));
             _ = signal_hook::low_level::emulate_default_handler(signal);

@@ -8,14 +8,16 @@ use clap::{Args, ValueEnum};
 use super::Outcome;
 use super::arguments::{Analysis, Specification};
 use super::terminal::{self, Status, write_result};
-use crate::base::diagnostic::Fallible;
+use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::limits::Budget;
+use crate::c::ProgramOptions;
 use crate::coverage::{
-    Choice, Coverage, Excluder, FilePattern, Form, Records, Rows, TextForm, selection_note,
+    Choice, Coverage, Excluder, FilePattern, Form, OUTDATED_SPECIFICATION, Records, Rows, TextForm,
+    selection_note,
 };
 use crate::rsrl::Shard;
-use crate::session::Compilation;
 use crate::session::settings::{Settings, Thresholds};
+use crate::session::{Compilation, Input};
 
 /// Report the goals that recorded runs covered
 #[derive(Args)]
@@ -121,6 +123,7 @@ pub struct Report<'a> {
     form: Form,
     excluder: Excluder<'a>,
     thresholds: Thresholds,
+    warning: Option<Diagnostic>,
 }
 
 impl ReportFlags {
@@ -154,6 +157,7 @@ impl ReportFlags {
             form,
             excluder: excluder.map_err(terminal::report_one)?,
             thresholds,
+            warning: edited_specification(compilation, settings),
         })
     }
 
@@ -201,6 +205,21 @@ impl ReportFlags {
     }
 }
 
+/// A build keeps the text of its specification. This warns if the file has another by now.
+fn edited_specification(compilation: &Compilation, settings: &Settings) -> Option<Diagnostic> {
+    compilation.program.build()?;
+    let name = compilation.source.name();
+    let path = Some(Path::new(name)).filter(|path| path.is_file())?;
+    let now = Input::read(Some(path), settings.clone(), ProgramOptions::default()).ok()?;
+    (now.source.text() != compilation.source.text()).then(|| {
+        Diagnostic::new(&OUTDATED_SPECIFICATION, format!("`{name}` has changed since the build"))
+            .with_note("this report is on the earlier text")
+            .with_help(format!(
+                "build again from clean, or name `{name}` in this command if it asks for no more"
+            ))
+    })
+}
+
 impl Report<'_> {
     /// Fails, and says why, if these records would keep the report from being written.
     pub fn check(self, records: Records, budget: &Budget) -> Result<(), Status> {
@@ -210,7 +229,8 @@ impl Report<'_> {
 
     /// Reads the records, writes the report, and judges it by the thresholds.
     pub fn write(self, records: Records, budget: &Budget) -> Outcome {
-        let Self { flags, compilation, form, excluder, thresholds } = self;
+        let Self { flags, compilation, form, excluder, thresholds, warning } = self;
+        terminal::report(warning.as_slice());
         let mut coverage = Coverage::new(compilation, records, flags.shard, excluder, budget)
             .map_err(|errors| terminal::report(&errors))?;
         terminal::report(&coverage.warnings);

@@ -6,6 +6,7 @@ pub static CODES: &[&Code] = &[
     &DAMAGED_RUN,
     &FOREIGN_RUN,
     &PARTIAL_COVERAGE,
+    &OUTDATED_SPECIFICATION,
     &COVERED_BUT_PRUNED,
     &UNDER_THRESHOLD,
     &UNKNOWN_THRESHOLD,
@@ -114,4 +115,12 @@ pub static NOTHING_CHANGED: Code = Code {
     severity: Severity::Note,
     explanation: "`--diff` leaves a query no goal, so its threshold is met. A change to comments or documents \
         needs no test.",
+};
+
+pub static OUTDATED_SPECIFICATION: Code = Code {
+    name: "outdated-specification",
+    severity: Severity::Warning,
+    explanation: "The specification of a build was edited after `fqlc cc` had read it. The report is on the \
+        earlier text, which the build has kept. Build tools do not notice such an edit, so build again from \
+        clean. If the new text asks for no more than the old, it is enough to name its file in the command.",
 };

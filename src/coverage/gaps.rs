@@ -71,13 +71,14 @@ impl Gap {
                     .with_help(format!("if that code is stale, as after an edit, {again}"))
             }
             Self::NoTables => unjudged(
-                "such goals are watched only under `fqlc run`",
-                "run the tests with `fqlc run BUILD --runs DIR -- COMMAND`; \
-                 on bare metal, use `fqlc instrument`",
+                "such goals are watched only under `fqlc run`, and only in what was built before it started",
+                "if the tests' command also compiled, run it once more; otherwise run the tests with \
+                 `fqlc run BUILD --runs DIR -- COMMAND`, or on bare metal use `fqlc instrument`",
             ),
             Self::OtherTables => unjudged(
                 "`fqlc run` watched another specification, or the build has changed since it started",
-                "finish the build first, and then run the tests with `fqlc run` and this specification",
+                "if the tests' command also compiled, run it once more; otherwise run the tests with \
+                 `fqlc run` and this specification",
             ),
             Self::UnitsOutsideTables => unjudged(
                 "the process held code from `fqlc cc` that was not in the build, and whose edges went unseen",

@@ -41,7 +41,7 @@ mod tally;
 
 use std::io::{self, Write};
 
-pub use codes::CODES;
+pub use codes::{CODES, OUTDATED_SPECIFICATION};
 pub use exclusion::{Choice, Excluder, FilePattern};
 pub use files::are_from_instrument;
 pub use formats::Rows;

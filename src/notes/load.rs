@@ -122,8 +122,8 @@ impl BuildNotes {
         graph.rename_files(|name| shown(Path::new(name)).to_string_lossy().into_owned());
         let mut specifications = IndexSet::new();
         let units = measured.iter().zip(edges).map(|((Found { notes, .. }, unit), edges)| {
-            let StoredSpecification { name, text, .. } = &notes.specification;
-            let (specification, _) = specifications.insert_full((name, text));
+            let stored = &notes.specification;
+            let (specification, _) = specifications.insert_full((stored.description(), &stored.text));
             BuildUnit {
                 id: unit.id,
                 source: shown(&notes.source.0),
@@ -135,7 +135,7 @@ impl BuildNotes {
         let units = units.collect();
         let specifications = specifications
             .into_iter()
-            .map(|(name, text)| BuildSpecification { name: name.clone(), text: text.clone() })
+            .map(|(description, text)| BuildSpecification { description, text: text.clone() })
             .collect();
         graph.build = Some(Build { units, unmeasured: unmeasured.into_iter().collect(), specifications });
 

@@ -36,6 +36,7 @@ pub struct Unmeasured {
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct BuildSpecification {
-    pub name: String,
+    /// What a message calls it: its file or its flags, in backquotes.
+    pub description: String,
     pub text: String,
 }

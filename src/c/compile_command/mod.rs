@@ -7,6 +7,8 @@ mod precompiled;
 mod variants;
 
 use std::ffi::OsString;
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::command_line::{
@@ -21,6 +23,9 @@ use super::options::UnitOptions;
 const WITHOUT_CODE: &str = "-E -S -M -MM -fsyntax-only -### -emit-llvm -emit-ast -emit-pch --precompile --analyze \
     --preprocess --assemble --dependencies --user-dependencies --version --help* --target-help -dumpversion \
     -dumpfullversion -dumpmachine -dumpspecs -print-* --print-*";
+
+/// Some targets describe the processor before the `.file` directive.
+const ASSEMBLY_HEAD_BYTES: u64 = 4096;
 
 pub struct CompileCommand {
     pub compiler: Compiler,
@@ -74,7 +79,8 @@ impl CompileCommand {
         self.line.has("-E")
     }
 
-    /// The C files whose code goes into a regular file. Standard input is no file.
+    /// The C files whose code goes into a regular file. Standard input is no file. Assembly that was made from
+    /// C is among them, so that reports can name it as not measured.
     pub fn files(&self) -> Vec<CompiledFile> {
         let Some(product) = self.product() else { return Vec::new() };
         let file = |input: InputFile| {
@@ -93,11 +99,16 @@ impl CompileCommand {
                 position: input.position,
             })
         };
-        self.inputs().filter(|input| self.is_c(input)).filter_map(file).collect()
+        let has_c = |input: &InputFile| self.is_c(input) || self.c_behind_assembly(input).is_some();
+        self.inputs().filter(has_c).filter_map(file).collect()
     }
 
     /// How to preprocess `file`, or why that cannot be done.
     pub fn unit(&self, file: &CompiledFile) -> Result<UnitOptions, String> {
+        let input = self.inputs().find(|input| input.position == file.position);
+        if let Some(source) = input.and_then(|input| self.c_behind_assembly(&input)) {
+            return Err(format!("it was made from `{source}` with `-S`; compile that with `-c`"));
+        }
         let is_text = |path: &PathBuf| std::fs::read(path).is_ok_and(|bytes| str::from_utf8(&bytes).is_ok());
         if self.arguments.iter().any(|word| word.to_str().is_none())
             || !self.line.response_files.iter().all(is_text)
@@ -169,6 +180,20 @@ impl CompileCommand {
             Some(language) => matches!(language, "c" | "cpp-output"),
             None => (input.name.ends_with(".c") || input.name.ends_with(".i")) && !is_cxx(),
         }
+    }
+
+    /// If `input` is a compiler's assembly, the name of the C file that it gives at its start.
+    fn c_behind_assembly(&self, input: &InputFile) -> Option<String> {
+        let is_assembly =
+            input.language.map_or(input.name.ends_with(".s"), |language| language == "assembler");
+        let path = Some(self.path_of(input.name)).filter(|path| is_assembly && path.is_file())?;
+        let mut start = Vec::new();
+        File::open(path).ok()?.take(ASSEMBLY_HEAD_BYTES).read_to_end(&mut start).ok()?;
+        String::from_utf8_lossy(&start).lines().find_map(|line| {
+            let name =
+                line.trim().strip_prefix(".file")?.trim_start().strip_prefix('"')?.strip_suffix('"')?;
+            name.ends_with(".c").then(|| name.into())
+        })
     }
 
     /// The path that `word` stands for, with the bytes that reading it as text has lost.

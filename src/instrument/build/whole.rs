@@ -135,6 +135,10 @@ impl<'a> Unit<'a> {
             readings: vec![None; self.watch.reading_count() as usize],
             wanted: Vec::new(),
         };
+        // A specification with no query has no monitor.
+        if compilation.lowered.queries.is_empty() {
+            return unit;
+        }
         for Twin { own, in_build } in self.edges() {
             // A call that turned out to be external is over when the unit takes its return edge, which is the
             // next, and which the build lacks.
@@ -166,7 +170,7 @@ struct Twin {
 }
 
 fn not_watched(build: &Build, unit: &BuildUnit, query: &Query) -> Diagnostic {
-    let own = build.specifications.get(unit.specification).map_or("other goals", |own| &own.name);
+    let own = build.specifications.get(unit.specification).map_or("other goals", |own| &own.description);
     Diagnostic::new(&NOT_WATCHED, "the build does not watch this query")
         .at(query.span, "it needs probes that the build lacks")
         .with_note(format!("`{}` was compiled for {own}", unit.source.display()))

@@ -46,6 +46,6 @@ fn is_trial(CompiledFile { source, output, .. }: &CompiledFile) -> bool {
     let is_cmakes = has_part(&here, |part| part == "CMakeFiles")
         || has_part(output, |part| part.as_encoded_bytes().starts_with(b"cmTC_"));
     let is_mesons = has_part(&here.join(source), |part| part == "meson-private");
-    let is_autoconfs = source.ends_with("conftest.c");
+    let is_autoconfs = source.file_stem().is_some_and(|stem| stem == "conftest");
     is_cmakes || is_mesons || is_autoconfs
 }
