@@ -23,5 +23,6 @@ mod protocols;
 mod prune;
 mod prune_per_call;
 mod same_program;
+mod stored;
 mod support;
 mod syntax;
