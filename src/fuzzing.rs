@@ -94,6 +94,8 @@ pub fn c_source(bytes: &[u8]) {
             probe: &probe,
             settle: &probe,
             predicates: Vec::new(),
+            wanted: &|_, _| None,
+            frames: &Default::default(),
             single_file: true,
         };
         rewrite(&options, &plan, &budget()).err().iter().for_each(|errors| draw(errors));
